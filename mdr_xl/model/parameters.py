@@ -1,0 +1,223 @@
+"""The registry: every parameter's name, levels, unit, default, range and help, said once."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from enum import Flag
+from typing import Any
+
+MAX_PRODUCTS, MAX_PERIODS, MAX_CELLS = 50_000, 520, 1_000_000
+LARGEST_NUMBER = 1e30
+
+
+class Level(Flag):
+    """What a parameter may vary by. Any parameter may be given once, as a setting."""
+
+    SETTING = 0
+    PRODUCT = 1
+    PERIOD = 2
+    GRID = 3
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    level: Level
+    unit: str
+    help: str
+    default: float | str | None = None
+    low: float = 0.0
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    only: str = ""  # the one cost model in which it acts
+    workforce: bool = False  # needs opening_workforce
+    inequality: bool = False  # dropped by limits = off
+    whole: bool = False
+    group: str = ""
+
+    @property
+    def is_number(self) -> bool:
+        return not self.choices and self.unit != "date"
+
+    @property
+    def allowed(self) -> str:
+        if not self.is_number:
+            return " or ".join(self.choices) or "a date"
+        kind = "a whole number" if self.whole else "a number"
+        low = "above 0" if self.low == TINY else f"of {self.low:g} or more"
+        if self.high == math.inf:
+            return kind if self.low == ANY else f"{kind} {low}"
+        if self.low == ANY:
+            return f"{kind} of {self.high:g} or less"
+        return f"{kind} above 0, up to {self.high:g}" if self.low == TINY else f"{kind} from {self.low:g} to {self.high:g}"
+
+
+ANY, TINY = -math.inf, 1e-300
+SETTING, PRODUCT, PERIOD, GRID = Level.SETTING, Level.PRODUCT, Level.PERIOD, Level.GRID
+PARAMETERS: dict[str, Parameter] = {}
+
+
+def _group(title: str, *entries: Parameter, **shared: Any) -> None:
+    PARAMETERS.update({entry.name: replace(entry, group=title, **shared) for entry in entries})
+
+
+P = Parameter
+# fmt: off
+_group(
+    "General",
+    P("cost_model", SETTING, "", "actual: wages and prices as you pay them. quadratic: the paper's cost curves.",
+      choices=("actual", "quadratic")),
+    P("limits", SETTING, "", "off drops every inequality, as the paper does.", "on", choices=("on", "off")),
+    P("time_limit", SETTING, "seconds", "How long a search over whole numbers may run.", 60, TINY),
+    P("gap", SETTING, "share", "The search stops once it is proved this close to the best.", 1e-6, high=1),
+)
+_group(
+    "Market",
+    P("demand", GRID, "units", "What customers would buy at the usual price."),
+    P("price", GRID, "money per unit", "The usual selling price."),
+    P("elasticity", GRID, "ratio", "Sales lost, in %, for a 1% higher price. Blank keeps the price fixed.", low=ANY),
+    P("min_fill", GRID, "share", "At a fixed price, the least share of demand to serve.", 1, high=1),
+    P("revenue_scale", GRID, "factor", "Multiplies revenue and price.", 1),
+    P("price_min", GRID, "money per unit", "The lowest price allowed on a curve.", 0, inequality=True),
+    P("price_max", GRID, "money per unit", "The highest price allowed on a curve.", inequality=True),
+    P("r1", GRID, "money", "Constant of the revenue curve r1 + r2*S + r3*S^2.", low=ANY),
+    P("r2", GRID, "money per unit", "Slope of the revenue curve at no sales.", low=ANY),
+    P("r3", GRID, "money per unit^2", "Curvature of the revenue curve.", low=ANY, high=0),
+)
+_group(
+    "Production and stock",
+    P("unit_cost", GRID, "money per unit", "Cost of a unit made in-house, apart from labor."),
+    P("labor_time", GRID, "hours per unit", "Standard labor time of a unit made in-house."),
+    P("opening_inventory", PRODUCT, "units", "Stock before the first period. Negative is backlog.", 0, ANY),
+    P("closing_inventory", PRODUCT, "units", "Exact stock at the end of the last period.", low=ANY),
+    P("closing_inventory_min", PRODUCT, "units", "Least stock at the end of the last period.", 0, ANY, inequality=True),
+    P("holding_cost", GRID, "money per unit", "Cost of a unit in stock at a period's end."),
+    P("backlog_cost", GRID, "money per unit", "Cost of a unit late by one period. Blank: no late delivery."),
+    P("subcontract_cost", GRID, "money per unit", "Whole cost of a bought-in unit. Blank: none.", only="actual"),
+    P("subcontract_max", GRID, "units", "The most that can be bought in.", only="actual"),
+    P("setup_cost", GRID, "money", "Paid in each period in which the product is made.", only="actual"),
+    P("min_lot", GRID, "units", "The least to make in a period in which the product is made.", only="actual"),
+)
+_group(
+    "Limits",
+    P("sales_min", GRID, "units", "The least to sell."),
+    P("sales_max", GRID, "units", "The most to sell."),
+    P("production_min", GRID, "units", "The least to make."),
+    P("production_max", GRID, "units", "The most that can be made."),
+    P("inventory_min", GRID, "units", "The least stock at a period's end. Negative limits backlog.", low=ANY),
+    P("inventory_max", GRID, "units", "The most stock at a period's end.", low=ANY),
+    inequality=True,
+)
+_group(
+    "Overrides",
+    P("sales_fixed", GRID, "units", "Sell exactly this."),
+    P("production_fixed", GRID, "units", "Make exactly this."),
+    P("workforce_fixed", PERIOD, "people", "Employ exactly this many.", workforce=True),
+)
+_group(
+    "Workforce",
+    P("opening_workforce", SETTING, "people", "People employed now. Blank plans without a workforce."),
+    P("closing_workforce", SETTING, "people", "Exact workforce in the last period."),
+    P("wage", PERIOD, "money per person", "Pay for one person for one period, busy or not."),
+    P("hours_per_worker", PERIOD, "hours", "Regular hours of one person in one period."),
+    P("overtime_cost", PERIOD, "money per hour", "Whole pay for an overtime hour. Blank: no overtime."),
+    P("overtime_max", PERIOD, "hours", "The most overtime for one person in one period."),
+    P("hire_cost", PERIOD, "money per person", "Cost of hiring one person. Blank: no hiring."),
+    P("layoff_cost", PERIOD, "money per person", "Cost of laying one person off. Blank: no layoffs."),
+    P("hire_max", PERIOD, "people", "The most that the workforce may rise in a period.", inequality=True),
+    P("layoff_max", PERIOD, "people", "The most that the workforce may fall in a period.", inequality=True),
+    P("workforce_min", PERIOD, "people", "The fewest people to employ.", inequality=True),
+    P("workforce_max", PERIOD, "people", "The most people to employ.", inequality=True),
+    P("whole_workers", SETTING, "", "yes keeps the workforce a whole number.", "no", choices=("no", "yes"),
+      only="actual"),
+    workforce=True,
+)
+_group(
+    "Quadratic coefficients",
+    P("c1", PERIOD, "money per person", "Regular payroll, c1*W.", workforce=True),
+    P("c2", PERIOD, "money per person^2", "Workforce change costs c2*(change - c11)^2 + c13.", workforce=True),
+    P("c3", PERIOD, "money per hour^2", "Overtime and idle time cost c3*(L - c4*W)^2 + c5*L - c6*W + c12*L*W."),
+    P("c4", PERIOD, "hours per person", "Labor time that one person supplies.", workforce=True),
+    P("c5", PERIOD, "money per hour", "Labor cost in proportion to labor time."),
+    P("c6", PERIOD, "money per person", "Labor cost saved by one more person.", workforce=True),
+    P("c7", GRID, "money per unit^2", "Inventory costs c7*(I - c8 - c9*S)^2 + c13_inventory."),
+    P("c8", GRID, "units", "Fixed part of the target stock."),
+    P("c9", GRID, "share of sales", "Part of the target stock that follows sales."),
+    P("c11", PERIOD, "people", "The workforce change that costs least.", workforce=True),
+    P("c12", PERIOD, "money per hour and person", "Labor cost in proportion to L*W.", workforce=True),
+    P("c13", PERIOD, "money", "Constant of the workforce change cost.", workforce=True),
+    P("c13_inventory", GRID, "money", "Inventory cost at the target stock."),
+    P("k1", PERIOD, "money per person", "Labor costs k1*W + k2*W^2 + k3*L*W + k4*L + k5*L^2 + k6.", workforce=True),
+    P("k2", PERIOD, "money per person^2", "Labor cost in proportion to W^2.", workforce=True),
+    P("k3", PERIOD, "money per hour and person", "Labor cost in proportion to L*W.", workforce=True),
+    P("k4", PERIOD, "money per hour", "Labor cost in proportion to L."),
+    P("k5", PERIOD, "money per hour^2", "Labor cost in proportion to L^2."),
+    P("k6", PERIOD, "money", "Constant of the labor cost."),
+    only="quadratic", low=ANY,
+)
+_group(
+    "Fitting",
+    P("change_range", PERIOD, "people", "Usual size of a workforce change. Blank: 5% of the opening workforce.",
+      low=TINY, only="quadratic", workforce=True),
+    P("backlog_share", GRID, "share of sales", "Backlog expected when stock is on target.", 0.05, TINY, 1,
+      only="quadratic"),
+    P("revenue_fit", SETTING, "", "How curves are fitted to the sales history.", "pooled",
+      choices=("pooled", "three_point")),
+    P("start_date", SETTING, "date", "First day of the first period, where period labels are not dates."),
+    P("periods_per_year", SETTING, "periods", "4 for quarters, 12 for months, 52 for weeks.", low=1, high=366,
+      whole=True),
+)
+_group(
+    "Studies",
+    P("baseline_sales", GRID, "units", "Sales in management's own plan."),
+    P("baseline_production", GRID, "units", "Production in management's own plan."),
+    P("baseline_workforce", PERIOD, "people", "Workforce in management's own plan. Blank: chosen at least cost.",
+      workforce=True),
+    P("recorded_sales", GRID, "units", "What was sold in a past period."),
+    P("recorded_production", GRID, "units", "What was made in a past period."),
+    P("recorded_inventory", GRID, "units", "Stock counted at the end of a past period.", low=ANY),
+    P("recorded_workforce", PERIOD, "people", "People employed in a past period.", workforce=True),
+    P("frozen_periods", SETTING, "periods", "Coming periods whose production stays as last planned.", 0, whole=True),
+    P("demand_error", GRID, "share of demand", "Standard deviation of demand about its forecast, for simulate.", high=5),
+)
+_group(
+    "Reading text",
+    P("decimal_mark", SETTING, "", 'Settles numbers typed as text, such as "1,200".', choices=("point", "comma")),
+    P("date_order", SETTING, "", 'Settles dates typed as text, such as "03/04/2027".', choices=("dmy", "mdy")),
+)
+# fmt: on
+
+# Hours on a resource come from a grid of their own, but are checked and changed like a parameter.
+CAPACITY = P("capacity", GRID, "hours", "Hours available on a resource. Blank is unlimited.")
+USAGE = P("usage", PRODUCT, "hours per unit", "Hours on a resource for a unit made in-house.")
+
+CHANGE_COEFFICIENTS = ("c2", "c11", "c13")
+INVENTORY_COEFFICIENTS = ("c7", "c13_inventory")
+LABOR_C = ("c1", "c3", "c4", "c5", "c6", "c12")
+LABOR_K = ("k1", "k2", "k3", "k4", "k5", "k6")
+
+
+def name_key(text: object) -> str:
+    """A name without its case, spacing, punctuation or bracketed unit."""
+    plain = unicodedata.normalize("NFKC", str(text)[:300]).casefold().replace("labour", "labor")
+    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", plain)
+
+
+_BY_KEY = {name_key(name): parameter for name, parameter in PARAMETERS.items()}
+
+
+def find_parameter(text: object) -> Parameter | None:
+    return _BY_KEY.get(name_key(text))
+
+
+def size_fault(products: int, periods: int) -> str | None:
+    """The sentence that refuses a problem past one of the size limits."""
+    for count, limit, what in (
+        (products, MAX_PRODUCTS, "products"),
+        (periods, MAX_PERIODS, "periods"),
+        (products * periods, MAX_CELLS, "product-periods"),
+    ):
+        if count > limit:
+            return f"There are {count:,} {what}, and the limit is {limit:,}. Group them, or split the plan."
+    return None

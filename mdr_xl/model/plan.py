@@ -1,0 +1,141 @@
+"""The result of a solve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from mdr_xl.errors import NoPlanError
+from mdr_xl.model.labels import Label
+from mdr_xl.model.problem import Array, Problem
+
+PRODUCT_TABLES = ("sales", "price", "production", "subcontracted", "inventory")
+
+
+@dataclass(frozen=True)
+class BindingLimit:
+    """A limit that holds profit down. `value` is the gain from moving it by one `unit` in `direction`."""
+
+    parameter: str
+    item: str | None
+    period: str
+    direction: str
+    value: float
+    unit: str
+    cell: str | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """Demand that is "unserved" or "late", and why."""
+
+    product: str
+    period: str
+    kind: str
+    quantity: float
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """Why the plan is as it is. The two lists hold the largest entries; the counts cover all."""
+
+    limits: tuple[BindingLimit, ...]
+    limit_count: int
+    shortfalls: tuple[Shortfall, ...]
+    shortfall_count: int
+    marginal_cost: Array
+    choices_fixed: bool  # marginal values hold with set-ups and whole workers as they are
+
+
+@dataclass(frozen=True, eq=False)
+class Derived:
+    """A coefficient that nobody typed, NaN where it was not derived."""
+
+    values: Array
+    origin: str
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Derived coefficients, and the evidence behind those fitted to history."""
+
+    derived: Mapping[str, Derived] = field(default_factory=dict)
+    sales_seen: Mapping[int, tuple[Array, Array, Array]] = field(default_factory=dict)  # period, quantity, revenue
+    periods_per_year: int = 0
+    stock_spread: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What to sell, make, stock and employ. Tables are product by period; `to_dict` gives the JSON result."""
+
+    status: str
+    gap: float
+    profit: float
+    breakdown: Mapping[str, float]
+    products: tuple[Label, ...] = field(repr=False)
+    periods: tuple[Label, ...] = field(repr=False)
+    sales: Array = field(repr=False)
+    price: Array = field(repr=False)
+    production: Array = field(repr=False)
+    subcontracted: Array = field(repr=False)
+    inventory: Array = field(repr=False)
+    workforce: Array | None = field(repr=False)
+    labor: Array = field(repr=False)
+    period_breakdown: Mapping[str, Array] = field(repr=False)
+    capacity_use: Mapping[str, Array] = field(repr=False)
+    _problem: Problem = field(repr=False)  # as solved, derived coefficients included
+    capacity_value: Mapping[str, Array] = field(default_factory=dict, repr=False)
+    explanation: Explanation | None = field(default=None, repr=False)
+    broken_limits: tuple[str, ...] = field(default=(), repr=False)
+    baseline: "Plan | None" = field(default=None, repr=False)
+    scenarios: Mapping[str, "Plan | NoPlanError"] = field(default_factory=dict, repr=False)
+    at_actual_costs: "Plan | None" = field(default=None, repr=False)
+    actual_optimum: "Plan | None" = field(default=None, repr=False)
+    recorded_periods: int = field(default=0, repr=False)
+    warnings: tuple[str, ...] = ()
+    _calibration: Calibration = field(default_factory=Calibration, repr=False)
+    _method: str = field(default="", repr=False)
+
+    @property
+    def coefficients(self) -> dict[str, Any]:
+        """Every derived value: a number, a list per product, or lists per product and period."""
+        found = {}
+        for name, derived in self._calibration.derived.items():
+            values = derived.values
+            found[name] = plain(values[:, 0] if values.shape[1] == 1 and name not in GRID_SHAPED else values)
+            if name in PLANT_WIDE:
+                found[name] = found[name][0]
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON-ready values."""
+        keys = ("status", "gap", "profit", "breakdown", "products", "periods", *PRODUCT_TABLES, "workforce", "labor")
+        more = ("capacity_value", "capacity_use", "period_breakdown", "explanation", "broken_limits", "recorded_periods")
+        studies = ("baseline", "scenarios", "at_actual_costs", "actual_optimum", "warnings")
+        result = {key: plain(getattr(self, key)) for key in (*keys, *more, *studies)}
+        return result | {"coefficients": self.coefficients}
+
+
+GRID_SHAPED = {"demand", "price", "r1", "r2", "r3"}
+PLANT_WIDE = {"c1", "c2", "c3", "c4", "c5", "c6", "c11", "c13", "k1", "k2", "k3", "k4", "k5", "k6", "labor_r_squared"}
+
+
+def plain(value: Any) -> Any:
+    """A value in the types that JSON has, with null for NaN."""
+    if isinstance(value, np.ndarray):
+        blank = np.isnan(value)
+        return (np.where(blank, None, value) if blank.any() else value).tolist()  # type: ignore[call-overload]
+    if isinstance(value, Plan | NoPlanError):
+        return value.to_dict()
+    if isinstance(value, Mapping):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(each) for each in value]
+    if hasattr(value, "__dataclass_fields__"):
+        return plain(vars(value))
+    return value.isoformat() if isinstance(value, date) else value

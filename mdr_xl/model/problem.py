@@ -1,0 +1,199 @@
+"""A planning problem: labels and parameter values, with the cell that each value came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.labels import Label, label_names
+from mdr_xl.model.parameters import PARAMETERS, Level
+
+Array = NDArray[Any]
+
+
+def pick(array: Array, item: int, period: int) -> Any:
+    """One entry of an array that may be the same for every item or every period."""
+    return array[item if array.shape[0] > 1 else 0, period if array.shape[1] > 1 else 0]
+
+
+def between(array: Array, start: int, stop: int | None) -> Array:
+    return array[:, start:stop] if array.shape[1] > 1 else array
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Where one range holds a parameter. The arrays broadcast to item by period; a negative row or column is no cell."""
+
+    sheet: str
+    rows: Array
+    columns: Array
+    filled: Array
+
+    def cell(self, item: int, period: int) -> Cell | None:
+        row, column = int(pick(self.rows, item, period)), int(pick(self.columns, item, period))
+        return Cell(self.sheet, row, column) if min(row, column) >= 0 else None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Past sales, an entry per row. `day` holds date ordinals; where it is None, `year` and `season` place the rows."""
+
+    product: Array
+    quantity: Array
+    revenue: Array
+    day: Array | None = None
+    year: Array | None = None
+    season: Array | None = None
+    cell: Cell | None = None
+    fits: dict[Any, Any] = field(default_factory=dict, repr=False)  # shared by scenarios and sweeps
+
+
+@dataclass(frozen=True, eq=False)
+class LaborHistory:
+    labor: Array
+    workforce: Array
+    cost: Array
+    cell: Cell | None = None
+
+
+@dataclass(frozen=True)
+class CrossElasticity:
+    product: int
+    other: int
+    elasticity: float
+    cell: Cell | None = None
+
+
+@dataclass(frozen=True)
+class Change:
+    """One row of a scenario. `item` is a product, or a resource for capacity; None means all."""
+
+    parameter: str
+    how: str
+    value: float | str | date
+    item: int | None = None
+    period: int | None = None
+    cell: Cell | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Everything that a plan depends on. Make one with `mdr_xl.read` or `mdr_xl.build`.
+
+    Each array in `values` is product by period, with length 1 on an axis along which it does not vary and NaN
+    where it is blank. `capacity` is among them, resource by period.
+    """
+
+    products: tuple[Label, ...]
+    periods: tuple[Label, ...]
+    values: Mapping[str, Array] = field(repr=False)
+    options: Mapping[str, str | date]
+    resources: tuple[Label, ...] = ()
+    usage: Array | None = field(default=None, repr=False)  # resource by product
+    cross: tuple[CrossElasticity, ...] = field(default=(), repr=False)
+    history: History | None = field(default=None, repr=False)
+    labor_history: LaborHistory | None = field(default=None, repr=False)
+    scenarios: Mapping[str, tuple[Change, ...]] = field(default_factory=dict, repr=False)
+    previous: Mapping[str, Array] = field(default_factory=dict, repr=False)  # the plan already in the workbook
+    sources: Mapping[str, tuple[Source, ...]] = field(default_factory=dict, repr=False)  # most specific first
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.products), len(self.periods)
+
+    @property
+    def quadratic(self) -> bool:
+        return self.option("cost_model") == "quadratic"
+
+    @property
+    def has_workforce(self) -> bool:
+        return self.has("opening_workforce")
+
+    @cached_property
+    def product_names(self) -> list[str]:
+        return label_names(self.products)
+
+    @cached_property
+    def period_names(self) -> list[str]:
+        return label_names(self.periods)
+
+    @cached_property
+    def resource_names(self) -> list[str]:
+        return label_names(self.resources)
+
+    def has(self, *names: str) -> bool:
+        """Whether any of these parameters is given anywhere."""
+        return any(name in self.options or name in self.values for name in names)
+
+    def given(self, name: str) -> Array:
+        """A parameter's values with NaN for blanks."""
+        return self.values.get(name, np.full((1, 1), np.nan))
+
+    def is_given(self, name: str) -> Array:
+        return ~np.isnan(self.given(name))
+
+    def get(self, name: str, blank: float | Array | None = None) -> Array:
+        """A parameter's values with blanks filled by `blank`, else by its default, else by 0."""
+        values = self.given(name)
+        fill = (PARAMETERS[name].default or 0.0) if blank is None else blank
+        missing = np.isnan(values)
+        return np.where(missing, fill, values).astype(float, copy=False) if missing.any() else values
+
+    def number(self, name: str) -> float:
+        return float(self.get(name)[0, 0])
+
+    def option(self, name: str) -> Any:
+        return self.options.get(name, PARAMETERS[name].default)
+
+    def full(self, array: Array) -> Array:
+        return np.broadcast_to(array, self.shape)
+
+    def cell(self, name: str, item: int = 0, period: int = 0) -> Cell | None:
+        """The cell that decides a value or, where it is blank, the most specific one that could."""
+        sources = self.sources.get(name, ())
+        deciding = [source for source in sources if pick(source.filled, item, period)]
+        return next(filter(None, (source.cell(item, period) for source in deciding or sources)), None)
+
+    def about(self, name: str, item: int, period: int) -> str:
+        level = PARAMETERS[name].level if name in PARAMETERS else Level.GRID
+        items = self.resource_names if name == "capacity" else self.product_names
+        parts = [items[item]] * (Level.PRODUCT in level) + [self.period_names[period]] * (Level.PERIOD in level)
+        return ", ".join(parts)
+
+    def fault(self, name: str, text: str, where: Array | None = None) -> Fault:
+        """A fault at the first place where `where` holds, by default the first place where `name` is given."""
+        mask = self.is_given(name) if where is None else where
+        item, period = (int(index) for index in np.unravel_index(np.argmax(mask), mask.shape))
+        about = "" if where is None or where.size == 1 else self.about(name, item, period)
+        return Fault(text, self.cell(name, item, period), about, name)
+
+    def with_values(self, **changes: Array | float | None) -> "Problem":
+        """A copy with these parameters replaced. None, or nothing but NaN, blanks one."""
+        values = dict(self.values)
+        for name, value in changes.items():
+            if value is None or np.isnan(value).all():
+                values.pop(name, None)
+            else:  # period-major in memory, the layout that the solver works in
+                values[name] = np.asfortranarray(np.atleast_2d(value), dtype=float)
+        return replace(self, values=values)
+
+    def warned(self, *warnings: str | Fault) -> "Problem":
+        return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *map(str, warnings)))))
+
+    def window(self, start: int, stop: int | None = None) -> "Problem":
+        """The same problem over some of its periods."""
+        sources = {
+            name: tuple(
+                Source(each.sheet, *(between(part, start, stop) for part in (each.rows, each.columns, each.filled)))
+                for each in layers
+            )
+            for name, layers in self.sources.items()
+        }
+        cut = replace(self, periods=self.periods[start:stop], sources=sources)
+        return cut.with_values(**{name: between(array, start, stop) for name, array in self.values.items()})

@@ -1,0 +1,94 @@
+"""Choose the back ends for a continuous problem, and take the first answer that passes the check."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from mdr_xl.solver import equations, general, interior, structure
+from mdr_xl.solver.algebra import Algebra, SparseAlgebra
+from mdr_xl.solver.check import Verdict, judge
+from mdr_xl.solver.concavity import require_concave
+from mdr_xl.solver.form import Answer, Form
+
+LARGEST_SPARSE_POLISH = 60_000  # columns
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    form: Form
+    answer: Answer
+    verdict: Verdict
+
+
+def algebra_for(form: Form) -> Algebra:
+    """The structured algebra ends in a dense system for the plant, which pays unless the plant dwarfs the products."""
+    plant_rows = sum(len(row.size) for row in form.rows.values() if row.axis != "product") * form.periods
+    worthwhile = plant_rows <= 250 or plant_rows**3 <= 5e4 * len(form.shares) * form.periods
+    return structure.StructuredAlgebra(form) if structure.fits(form) and worthwhile else SparseAlgebra(form)
+
+
+def _one(answer: Answer | None) -> Iterator[Answer]:
+    return iter([answer] if answer else [])
+
+
+def _interior(form: Form, algebra: Algebra) -> Iterator[Answer]:
+    structured = isinstance(algebra, structure.StructuredAlgebra)
+    return interior.answers(form, algebra, "structured interior point" if structured else "sparse interior point")
+
+
+BACK_ENDS: dict[str, Callable[[Form, Algebra], Iterator[Answer]]] = {
+    "equations": lambda form, algebra: _one(equations.solve(form, algebra)),
+    "interior": _interior,
+    "clarabel": lambda form, _: _one(general.by_clarabel(form)),
+    "highs": lambda form, _: _one(general.by_highs(form)),
+}
+
+
+def _order(form: Form, algebra: Algebra, termwise_concave: bool) -> list[str]:
+    """Fastest first. The thresholds are where the benchmark's times cross."""
+    cells, structured = len(form.shares) * form.periods, isinstance(algebra, structure.StructuredAlgebra)
+    if not (form.lower < form.upper).any():
+        return ["equations"]
+    if form.is_linear:
+        return ["interior", "highs", "clarabel"] if structured and cells >= 2000 else ["highs", "clarabel", "interior"]
+    ours_first = structured and (cells >= 500 or not termwise_concave)
+    first = ["equations"] if form.program.problem.quadratic and (structured or cells < 500) else []
+    return first + (["interior", "clarabel"] if ours_first else ["clarabel", "interior"])
+
+
+@cache
+def _threads() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def solve(form: Form, back_ends: Sequence[str] = (), after_failure: Callable[[], None] = lambda: None) -> Solution | None:
+    """The optimum, or None. `after_failure` runs once a back end has failed, and may raise to end the attempts."""
+    if form.crossed:
+        return None
+    # The dense pieces are small: BLAS threads only wait for each other. Overflow ends in a failed check.
+    with _threads().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
+        algebra = algebra_for(form)
+        termwise_concave = require_concave(form, algebra)
+        for name in back_ends or _order(form, algebra, termwise_concave):
+            if solution := _attempt(name, form, algebra):
+                return solution
+            if name != "equations":
+                after_failure()
+    return None
+
+
+def _attempt(name: str, form: Form, algebra: Algebra) -> Solution | None:
+    affordable = isinstance(algebra, structure.StructuredAlgebra) or len(form.lower) <= LARGEST_SPARSE_POLISH
+    unpolished = None
+    try:
+        for answer in BACK_ENDS[name](form, algebra):
+            if name in ("interior", "clarabel") and affordable and (exact := equations.polish(form, algebra, answer)):
+                return Solution(form, *exact)
+            if (verdict := judge(form, algebra, answer)).passed:
+                unpolished = Solution(form, answer, verdict)
+    except np.linalg.LinAlgError:
+        pass
+    return unpolished

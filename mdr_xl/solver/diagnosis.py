@@ -1,0 +1,174 @@
+"""Why there is no plan: the few limits that clash and the smallest change that helps, or what lacks a limit."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from mdr_xl.errors import Fault, NoPlanError, Remedy
+from mdr_xl.model.labels import amount
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.program import Limit, Point, Program
+from mdr_xl.model.terms import formulate
+from mdr_xl.solver import wording
+from mdr_xl.solver.form import Form
+from mdr_xl.solver.general import TIGHT, Highs
+
+SECONDS = 60.0
+# Easing the market is a worse remedy than easing the plant, so it counts for more.
+RELUCTANCE = {"sales": 3.0}
+
+
+def _typed(limit: Limit) -> bool:
+    return limit.slope is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Eased:
+    """The point that breaks the soft limits least, and the column bounds that stop it breaking them less."""
+
+    form: Form
+    point: Point | None  # None if the hard limits clash among themselves
+    broken: bool
+    pressed: Array  # +1 where a lower bound takes part in one clash, -1 an upper, 2 both
+
+
+def ease(program: Program, soft: Callable[[Limit], bool], whole: bool = True) -> Eased:
+    """Minimise the scaled sum of violations: each column is its part within its bounds, plus up, less down."""
+    form = Form(program, costs=False)
+    hard_lower, hard_upper, reluctance = (np.empty(len(form.lower)) for _ in range(3))
+    for name, block in form.main.items():
+        bounds = program.bounds(name, lambda limit: not soft(limit))
+        block.of(hard_lower)[:], block.of(hard_upper)[:] = (bound / block.size for bound in bounds)
+        reluctance[block.span] = RELUCTANCE.get(name, 1.0)
+    crossed = (form.lower > form.upper) | (form.lower == np.inf) | (form.upper == -np.inf)
+    pressed = np.where(np.arange(len(crossed)) == np.argmax(crossed), 2 * crossed, 0)
+    if (hard_lower > hard_upper).any() or (form.lower == np.inf).any() or (form.upper == -np.inf).any():
+        return Eased(form, None, True, pressed)
+    lower = np.clip(np.minimum(form.lower, form.upper), hard_lower, hard_upper)
+    upper = np.clip(np.maximum(form.lower, form.upper), hard_lower, hard_upper)
+    integer = form.whole & whole
+    unit = np.where(integer, 1 / form.sizes, 1.0)
+    lower, upper, hard_lower, hard_upper = (each / unit for each in (lower, upper, hard_lower, hard_upper))
+    between_wholes = integer & (np.ceil(lower - 1e-9) > np.floor(upper + 1e-9))
+    lower[integer], upper[integer] = np.ceil(lower[integer] - 1e-9), np.floor(upper[integer] + 1e-9)
+    upper[between_wholes] = lower[between_wholes]
+    up, down = np.flatnonzero(upper < hard_upper), np.flatnonzero(lower > hard_lower)
+    soft_columns, signs = np.concatenate([up, down]), np.repeat([1.0, -1.0], [len(up), len(down)])
+    room = np.concatenate([hard_upper[up] - upper[up], lower[down] - hard_lower[down]])
+    count, matrix = len(lower), form.matrix @ sparse.diags_array(unit)
+    highs = Highs(
+        np.concatenate([np.zeros(count), (reluctance * unit)[soft_columns]]),
+        sparse.hstack([matrix, matrix.tocsc()[:, soft_columns] * signs]),
+        (form.rhs, form.rhs),
+        (np.concatenate([lower, np.zeros(len(room))]), np.concatenate([upper, room])),
+        np.concatenate([integer, integer[soft_columns]]), 0.0, time_limit=SECONDS, mip_rel_gap=0.05, **TIGHT,
+    )  # fmt: skip
+    if not highs.run() and not (highs.status == "kTimeLimit" and integer.any() and highs.solver.getSolution().value_valid):
+        return Eased(form, None, "Infeasible" in highs.status, pressed)
+    x, eased = highs.x[:count], highs.x[count:]
+    np.add.at(x, soft_columns, signs * eased)
+    broken = bool(eased.max(initial=0) > 1e-8)
+    if broken and not crossed.any() and not integer.any():
+        pressed = _one_clash(highs, count, eased)
+    return Eased(form, form.point(x * unit), broken or bool((crossed | between_wholes).any()), pressed)
+
+
+def _one_clash(highs: Highs, count: int, eased: Array) -> Array:
+    """Forgive every violation but the largest, each a little more than it needs; the duals then prove that one alone."""
+    others = np.flatnonzero((eased > 0) & (np.arange(len(eased)) != eased.argmax())).astype(np.int32)
+    highs.solver.changeColsCost(len(others), others + count, np.zeros(len(others)))
+    highs.solver.changeColsBounds(len(others), others + count, np.zeros(len(others)), eased[others] + 1e-5 * eased.max())
+    highs.run()
+    duals = np.array(highs.solver.getSolution().col_dual)[:count]
+    return np.sign(duals) * (np.abs(duals) > 1e-9)
+
+
+def _clashes(eased: Eased) -> tuple[Fault, ...]:
+    program, found = eased.form.program, []
+    for name, block in eased.form.main.items():
+        pressed = block.of(eased.pressed)
+        for other_side, bound, involved in zip(("max", "min"), eased.form.bounds[name], (pressed > 0, (pressed < 0) | (pressed == 2))):
+            left = involved.copy()
+            for limit in program.limits:
+                if limit.variable == name and limit.side != other_side and (limit.parameter or limit.wording):
+                    here = left & (limit.bound == bound)
+                    left &= ~here
+                    found += [wording.as_fault(program, limit, *place) for place in np.argwhere(here)[:200]]
+    # One of each kind first, so that a list cut short still shows every kind.
+    firsts = list({fault.parameter: fault for fault in reversed(found)}.values())[::-1]
+    return tuple(dict.fromkeys(found if len(found) <= 12 else firsts + found))
+
+
+def _rounded(value: float, direction: float, exact: bool) -> float:
+    """A number short enough to type, no nearer the old one."""
+    value = float(f"{value:.11g}")
+    if exact or value == 0:
+        return value
+    step = 10.0 ** (math.floor(math.log10(abs(value))) - 4)
+    return float(f"{(math.ceil if direction > 0 else math.floor)(round(value / step, 5)) * step:.10g}")
+
+
+def _remedies(program: Program, point: Point) -> tuple[Remedy, ...]:
+    remedies: dict[object, Remedy] = {}
+    for limit in filter(_typed, program.limits):
+        over = wording.excess(program, limit, point, 1e-9)
+        for item, period in np.argwhere(over):
+            old = wording.typed_value(program, limit, item, period)
+            move = over[item, period] / wording.at(np.asarray(limit.slope), item, period)
+            new = 0.0 if abs(old + move) < 1e-9 * abs(old) else old + move
+            new = _rounded(new, move, limit.side == "fixed" and limit.parameter != "demand")
+            who, when = wording.item_name(program, limit, item), program.problem.period_names[period]
+            cell = program.problem.cell(limit.parameter, item, period)
+            change = f"{limit.parameter}{f' of {who}' if who else ''} in {when} from {amount(old, 11)} to {amount(new, 11)}"
+            remedy = Remedy(limit.parameter, who, when, new, cell, f"{'Raise' if move > 0 else 'Lower'} {change}.")
+            key = (limit.parameter, cell) if cell and limit.side != "fixed" else (limit.parameter, item, period)
+            if key not in remedies or (new - remedies[key].value) * move > 0:  # a shared cell takes the farthest move
+                remedies[key] = remedy
+    return tuple(remedies.values())
+
+
+def infeasibility(problem: Problem, whole: bool) -> NoPlanError | None:
+    """The error that explains why no plan fits; None if one does. Without `whole`, fractions are allowed in the proof."""
+    exact = formulate(problem.with_values(setup_cost=None))
+    loose = ease(formulate(problem.with_values(setup_cost=None, min_lot=None)), _typed, whole=False)
+    if not loose.broken and not whole:
+        return None
+    has_choices = any(variable.whole for variable in exact.variables.values())
+    eased = ease(exact, _typed) if has_choices else loose
+    if not loose.broken and not eased.broken:
+        return None
+    remedies = _remedies(exact, eased.point) if eased.point else ()
+    if not loose.broken:
+        kinds = [name for name in ("min_lot", "whole_workers") if problem.has(name) and problem.options.get(name) != "no"]
+        clashes = tuple(problem.fault(name, f"{name} rules out every plan that keeps the other limits.") for name in kinds)
+    elif loose.point is None and not loose.pressed.any():
+        clashes = _clashes(ease(loose.form.program, lambda limit: bool(limit.parameter), whole=False))
+    else:
+        clashes = _clashes(loose)
+    return NoPlanError("infeasible", "No plan fits: the problem is infeasible. These cannot all hold:", clashes, remedies)
+
+
+def unboundedness(form: Form) -> NoPlanError | None:
+    """Look for a direction that keeps every equation and limit, meets no curvature, and adds profit."""
+    rows = sparse.vstack([form.matrix, form.hessian[np.flatnonzero(np.diff(form.hessian.indptr))]])
+    zeros = np.zeros(rows.shape[0])
+    bounds = np.where(np.isinf(form.lower), -1.0, 0.0), np.where(np.isinf(form.upper), 1.0, 0.0)
+    highs = Highs(form.linear, rows, (zeros, zeros), bounds, time_limit=SECONDS)
+    if not highs.run() or form.linear @ highs.x > -1e-9:
+        return None
+    problem, gains = form.program.problem, form.linear * highs.x
+    block = min(form.columns, key=lambda each: gains[each.span].min())
+    where = block.of(gains) == gains.min()
+    name = block.name if block.name in ("sales", "production", "inventory") else "workforce" if problem.has_workforce else "production"
+    item, period = np.argwhere(where)[0]
+    subject = f"{form.program.variables[name].noun}{f' of {problem.product_names[item]}' * (block.axis == 'product')}"
+    advice = f"Give {name}_{'max' if block.sign * block.of(highs.x)[item, period] > 0 else 'min'}"
+    advice += ", a capacity, or an r3 below 0" * (name == "sales")
+    if problem.option("limits") == "off":
+        advice = "Set limits to on, or give the costs that curve (c2, c3, c7, r3)"
+    cell = problem.cell("r2", item, period) if name == "sales" else None
+    text = f"Profit is unbounded: nothing limits the {subject} in {problem.period_names[period]}{f' ({cell})' if cell else ''}."
+    return NoPlanError("unbounded", f"{text} {advice}.")

@@ -1,0 +1,65 @@
+"""The paper's simultaneous linear equations: every derivative of the Lagrangian is 0.
+
+With no limit binding they are the answer. With the binding limits known and held as equations they turn an
+interior-point answer into an exact one, which is why a plan has no dust.
+"""
+
+import numpy as np
+
+from mdr_xl.model.problem import Array
+from mdr_xl.solver.algebra import Algebra, Step
+from mdr_xl.solver.check import Verdict, judge
+from mdr_xl.solver.form import Answer, Form
+
+# Both keep the equations solvable where the best plan is not unique; refinement removes their effect.
+PULL, GIVE = 1e-7, 1e-9
+
+
+def factor(form: Form, algebra: Algebra, free: Array) -> Step:
+    return algebra.factor(PULL * form.weights, free, GIVE)
+
+
+def refine(algebra: Algebra, step: Step, x: Array, y: Array, rounds: int) -> None:
+    """Move x and y, in place, to where the equations hold."""
+    for _ in range(rounds):
+        dx, dy = step(-algebra.reduced(algebra.gradient(x), y), algebra.residual(x))
+        x += dx
+        y += dy
+        if not 1e-9 < np.abs(dx).max() < 1e12:
+            break
+
+
+def solve(form: Form, algebra: Algebra) -> Answer | None:
+    """The best plan were there no inequalities, if it keeps them all."""
+    free = form.lower < form.upper
+    x, y = np.where(free, 0.0, form.lower), np.zeros(len(form.rhs))
+    step = factor(form, algebra, free)
+    for rounds, allowed in ((1, 0.1), (8, 1e-11)):
+        refine(algebra, step, x, y, rounds)
+        if not max((form.lower - x).max(), (x - form.upper).max()) <= allowed:
+            return None
+    return Answer(np.clip(x, form.lower, form.upper), y, "linear equations")
+
+
+def polish(form: Form, algebra: Algebra, answer: Answer, rounds: int = 4) -> tuple[Answer, Verdict] | None:
+    """Hold the limits that bind, and solve for the rest exactly. None if no such point passes the check."""
+    push = algebra.reduced(algebra.gradient(answer.x), answer.y) / form.weights
+    at_lower = (answer.x - form.lower < np.maximum(push, 1e-11)) | (form.lower == form.upper)
+    at_upper = (form.upper - answer.x < np.maximum(-push, 1e-11)) & ~at_lower
+    for _ in range(rounds):
+        x, y = np.where(at_lower, form.lower, np.where(at_upper, form.upper, answer.x)), answer.y.copy()
+        refine(algebra, factor(form, algebra, ~(at_lower | at_upper)), x, y, 3)
+        under, over = x < form.lower - 1e-10, x > form.upper + 1e-10
+        if under.any() or over.any():
+            at_lower, at_upper = at_lower | under, at_upper | over
+            continue
+        np.clip(x, form.lower, form.upper, out=x)
+        exact = Answer(x, y, answer.method)
+        if (verdict := judge(form, algebra, exact)).passed:
+            return exact, verdict
+        exact = Answer(x, answer.y, answer.method)  # where multipliers are not unique, the new ones may be wrong
+        if (second := judge(form, algebra, exact)).passed:
+            return exact, second
+        at_lower &= (verdict.reduced > -1e-9 * form.weights) | (form.lower == form.upper)
+        at_upper &= verdict.reduced < 1e-9 * form.weights
+    return None

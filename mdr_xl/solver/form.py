@@ -1,0 +1,224 @@
+"""A program in the scaled standard form that every back end takes:
+
+    minimise  constant + linear'x + x'Hx/2   subject to  Ax = rhs,  lower <= x <= upper.
+
+Each variable is divided by its typical size and money by a typical product's, so the units chosen change nothing.
+A variable whose cost has a kink at 0 becomes two columns, its positive and its negative part.
+"""
+
+import copy
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from mdr_xl.model.problem import Array
+from mdr_xl.model.program import Across, Axis, Each, Part, Point, Program
+
+FAR = 1e7  # a bound this many typical sizes away only spoils an interior-point method's conditioning
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One variable's columns, or its defining rows, laid out period by period."""
+
+    name: str
+    axis: Axis
+    sign: float
+    span: slice
+    size: Array
+
+    def of(self, vector: Array) -> Array:
+        """An item by period view of this block's part of a vector."""
+        return vector[self.span].reshape(-1, len(self.size)).T
+
+    def index(self, items: Array, periods: Array) -> Array:
+        return self.span.start + periods * len(self.size) + items
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Columns `x` and row multipliers `y`, and the method that found them."""
+
+    x: Array
+    y: Array
+    method: str
+
+
+class Form:
+    def __init__(self, program: Program, costs: bool = True) -> None:
+        self.program = program
+        self.periods = len(program.problem.periods)
+        self.bounds = {name: program.bounds(name) for name in program.variables}
+        self.kinks = self._kinks() if costs else {}
+        split = [name for name, kink in self.kinks.items() if ((kink > 0) & (self.bounds[name][0] < 0)).any()]
+        self.columns = self._blocks([(name, 1.0) for name in program.variables] + [(name, -1.0) for name in split])
+        self.rows = {
+            block.name: block for block in self._blocks([(name, 1.0) for name, v in program.variables.items() if v.parts])
+        }
+        self.main = {block.name: block for block in self.columns if block.sign > 0}
+        self.negative = {block.name: block for block in self.columns if block.sign < 0}
+        count = self.columns[-1].span.stop
+        self.lower, self.upper = np.empty(count), np.empty(count)
+        self.linear, self.diagonal = np.zeros(count), np.zeros(count)
+        self.rhs = np.empty(max(block.span.stop for block in self.rows.values()))
+        for name, block in self.rows.items():
+            block.of(self.rhs)[:] = program.variables[name].constant / block.size
+        self.constant = 0.0
+        self.pairs: list[tuple[Block, Each | Across]] = []  # the Hessian off its diagonal, in unscaled money
+        self._set_bounds()
+        if costs:
+            self._add_costs()
+        self._scale_money()
+
+    def _blocks(self, parts: list[tuple[str, float]]) -> list[Block]:
+        blocks, start = [], 0
+        for name, sign in sorted(parts, key=lambda part: self.program.variables[part[0]].axis != "product"):
+            variable = self.program.variables[name]
+            stop = start + len(variable.size) * self.periods
+            blocks.append(Block(name, variable.axis, sign, slice(start, stop), variable.size))
+            start = stop
+        return blocks
+
+    def _kinks(self) -> dict[str, Array]:
+        kinks: dict[str, Array] = {}
+        for cost in self.program.costs:
+            for name, factor in (*cost.above.items(), *cost.below.items()):
+                kinks[name] = kinks.get(name, 0.0) + factor
+        return kinks
+
+    def _set_bounds(self) -> None:
+        for name, (lower, upper) in self.bounds.items():
+            main = self.main[name]
+            if negative := self.negative.get(name):
+                kinked = self.kinks[name] > 0
+                negative.of(self.lower)[:] = np.where(kinked, np.maximum(-upper, 0), 0) / main.size
+                negative.of(self.upper)[:] = np.where(kinked, np.maximum(-lower, 0), 0) / main.size
+                lower, upper = (np.where(kinked, np.maximum(bound, 0), bound) for bound in (lower, upper))
+            np.divide(lower, main.size, out=main.of(self.lower))
+            np.divide(upper, main.size, out=main.of(self.upper))
+        touching = (self.lower > self.upper) & (self.lower * (1 - 1e-11 * np.sign(self.lower)) <= self.upper + 1e-12)
+        self.lower[touching] = self.upper[touching]  # limits that differ only by rounding
+
+    def _add_costs(self) -> None:
+        for cost in self.program.costs:
+            self.constant += float(np.mean(cost.constant)) * np.prod(self.program.shape(cost.axis))
+            for factors, signs in ((cost.linear, (1, -1)), (cost.above, (1,)), (cost.below, (-1,))):
+                for name, factor in factors.items():
+                    for block in self.blocks_of(name):
+                        if block.sign in signs:
+                            block.of(self.linear)[:] += factor * block.size * (block.sign if len(signs) == 2 else 1)
+            for name, part in cost.products:
+                block = self.main[name]
+                if isinstance(part, Each) and part.variable == name:
+                    block.of(self.diagonal)[:] += part.factor * (2 * block.size**2)
+                elif np.any(part.factor):
+                    self.pairs.append((block, part))
+
+    def _scale_money(self) -> None:
+        """Choose the unit of money, and each product's share of it, which evens out an interior-point method's care."""
+
+        def magnitude(block: Block) -> Array:
+            return np.abs(block.of(self.linear)).mean(axis=1) + np.abs(block.of(self.diagonal)).mean(axis=1)
+
+        names = ("sales", "production", "inventory", "relative_price")
+        shares = sum(magnitude(self.main[name]) for name in names if name in self.main)
+        plant = sorted(size for block in self.columns if block.axis == "plant" if (size := magnitude(block)[0]) > 0)
+        hours = self.program.problem.get("labor_time").mean(axis=1) * self.main["production"].size[:, 0]
+        if plant:
+            shares = shares + plant[len(plant) // 2] * (hours / hours.sum() if hours.any() else 1 / len(hours))
+        self.money = float(np.mean(shares)) or float(np.abs(self.linear).max()) or 1.0
+        self.shares = np.maximum(shares / self.money, 1e-6) if np.any(shares) else np.ones(len(hours))
+        self.linear /= self.money
+        self.diagonal /= self.money
+        self.constant /= self.money
+
+    def blocks_of(self, name: str) -> list[Block]:
+        return [blocks[name] for blocks in (self.main, self.negative) if name in blocks]
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.pairs and not self.diagonal.any()
+
+    @property
+    def crossed(self) -> bool:
+        """Whether some limit leaves no room at all."""
+        return bool((self.lower > self.upper).any() or self.lower.max() == np.inf or self.upper.min() == -np.inf)
+
+    @cached_property
+    def whole(self) -> Array:
+        """The columns whose unscaled values must be whole numbers."""
+        mask = np.zeros(len(self.lower), bool)
+        for block in self.columns:
+            mask[block.span] = self.program.variables[block.name].whole
+        return mask
+
+    @cached_property
+    def sizes(self) -> Array:
+        return np.concatenate([np.tile(block.size[:, 0], self.periods) for block in self.columns])
+
+    @cached_property
+    def weights(self) -> Array:
+        """How much money rides on each column, relative to a typical product."""
+        weights = np.full(len(self.lower), np.sqrt(len(self.shares)))
+        for block in self.columns:
+            if block.axis == "product":
+                block.of(weights)[:] = self.shares[:, None]
+        return weights
+
+    def near_bounds(self) -> tuple[Array, Array]:
+        return np.where(self.lower < -FAR, -np.inf, self.lower), np.where(self.upper > FAR, np.inf, self.upper)
+
+    def fixing(self, columns: Array, values: Array) -> "Form":
+        fixed = copy.copy(self)
+        fixed.lower, fixed.upper = self.lower.copy(), self.upper.copy()
+        fixed.lower[columns] = fixed.upper[columns] = values
+        return fixed
+
+    def _entries(self, target: Block, part: Part, source: Block) -> tuple[Array, Array, Array, Array]:
+        """Target index, source index, factor per scaled source, and target size."""
+        item, other, time, other_time, factor = part.entries(len(target.size), self.periods)
+        arrays = target.index(item, time), source.index(other, other_time), factor * source.size[other, 0]
+        return tuple(each.ravel() for each in np.broadcast_arrays(*arrays, target.size[item, 0]))  # type: ignore[return-value]
+
+    def row_entries(self, row: Block, skip: type | tuple[()] = ()) -> Iterator[tuple[Array, Array, Array]]:
+        """The entries of A in one variable's defining rows."""
+        for part in (Each(row.name, -1.0), *self.program.variables[row.name].parts):
+            for column in () if isinstance(part, skip) else self.blocks_of(part.variable):
+                rows, columns, factor, size = self._entries(row, part, column)
+                yield rows, columns, -column.sign * factor / size
+
+    def pair_entries(self, block: Block, part: Each | Across) -> Iterator[tuple[Array, Array, Array]]:
+        rows, columns, factor, size = self._entries(block, part, self.main[part.variable])
+        yield rows, columns, factor * size / self.money
+        yield columns, rows, factor * size / self.money
+
+    @cached_property
+    def matrix(self) -> Any:
+        entries = [entry for row in self.rows.values() for entry in self.row_entries(row)]
+        return assemble(entries, (len(self.rhs), len(self.lower)))
+
+    @cached_property
+    def hessian(self) -> Any:
+        every = np.arange(len(self.lower))
+        entries = [entry for pair in self.pairs for entry in self.pair_entries(*pair)]
+        return assemble([(every, every, self.diagonal), *entries], (len(every), len(every)))
+
+    def point(self, x: Array) -> Point:
+        """Every variable's values in the problem's own units."""
+        point = {name: block.of(x) * block.size for name, block in self.main.items()}
+        for name, block in self.negative.items():
+            point[name] -= block.of(x) * block.size
+        return point
+
+
+def assemble(entries: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -> Any:
+    if not entries:
+        return sparse.csc_array(shape)
+    rows, columns, values = (np.concatenate(each) for each in zip(*entries))
+    matrix = sparse.csc_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+    matrix.eliminate_zeros()
+    return matrix

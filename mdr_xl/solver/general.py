@@ -1,0 +1,86 @@
+"""The general back ends: Clarabel for any convex program, HiGHS for linear ones."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from mdr_xl.model.problem import Array
+from mdr_xl.solver.concavity import convex_objective
+from mdr_xl.solver.form import Answer, Form
+
+
+def clarabel_arguments(form: Form, tolerance: float = 1e-10) -> tuple[Any, ...]:
+    """What Clarabel's solver takes, for the form's free columns."""
+    import clarabel
+
+    hessian, linear, _ = convex_objective(form) or (form.hessian, form.linear, 0.0)
+    lower, upper = form.near_bounds()
+    free = np.flatnonzero(lower < upper)
+    fixed = np.where(lower < upper, 0.0, lower)
+    identity = sparse.eye_array(len(free), format="csr")
+    floors, ceilings = np.isfinite(lower[free]), np.isfinite(upper[free])
+    rows = sparse.vstack([form.matrix[:, free], -identity[floors], identity[ceilings]], format="csc")
+    rhs = np.concatenate([form.rhs - form.matrix @ fixed, -lower[free][floors], upper[free][ceilings]])
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+    cones = [clarabel.ZeroConeT(len(form.rhs)), clarabel.NonnegativeConeT(len(rhs) - len(form.rhs))]
+    upper_triangle = sparse.csc_matrix(sparse.triu(hessian[:, free][free]))
+    return upper_triangle, (linear + hessian @ fixed)[free], sparse.csc_matrix(rows), rhs, cones, settings
+
+
+def by_clarabel(form: Form) -> Answer | None:
+    import clarabel
+
+    solution = clarabel.DefaultSolver(*clarabel_arguments(form)).solve()
+    if "Infeasible" in str(solution.status) or not np.isfinite(solution.x).all():
+        return None
+    x = form.lower.copy()
+    x[form.lower < form.upper] = solution.x
+    return Answer(np.clip(x, form.lower, form.upper), -np.array(solution.z[: len(form.rhs)]), "Clarabel")
+
+
+class Highs:
+    """minimise cost'x subject to row bounds on matrix*x and bounds on x."""
+
+    def __init__(
+        self, cost: Array, matrix: Any, rows: tuple[Array, Array], bounds: tuple[Array, Array],
+        whole: Array | None = None, offset: float = 0.0, **options: Any,
+    ) -> None:  # fmt: skip
+        import highspy
+
+        self.solver = highspy.Highs()
+        for name, value in ({"output_flag": False} | options).items():
+            self.solver.setOptionValue(name, value)
+        matrix = sparse.csc_array(matrix)
+        kinds = np.zeros(len(cost), np.int32) if whole is None else whole.astype(np.int32)
+        self.solver.passModel(
+            len(cost), matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize),
+            offset, cost, *bounds, *rows, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data, kinds,
+        )  # fmt: skip
+
+    def run(self) -> bool:
+        """Whether it ended with a proved optimum."""
+        self.solver.run()
+        return self.status == "kOptimal"
+
+    @property
+    def status(self) -> str:
+        return self.solver.getModelStatus().name
+
+    @property
+    def x(self) -> Array:
+        return np.array(self.solver.getSolution().col_value)
+
+    @property
+    def y(self) -> Array:
+        return np.array(self.solver.getSolution().row_dual)
+
+
+TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9, "small_matrix_value": 1e-12}
+
+
+def by_highs(form: Form) -> Answer | None:
+    highs = Highs(form.linear, form.matrix, (form.rhs, form.rhs), (form.lower, form.upper), None, 0.0, **TIGHT)
+    return Answer(np.clip(highs.x, form.lower, form.upper), highs.y, "HiGHS") if highs.run() else None

@@ -1,0 +1,124 @@
+"""Mehrotra's predictor-corrector interior-point method, over any `Algebra`.
+
+x stays strictly inside its bounds throughout, so a bound's slack needs no equation of its own. Each slack is
+centred in proportion to its product's share of the money, so small products are planned as exactly as large ones.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mdr_xl.model.problem import Array
+from mdr_xl.solver.algebra import Algebra
+from mdr_xl.solver.check import yardstick
+from mdr_xl.solver.form import Answer, Form
+
+MOST_ITERATIONS = 80
+TOLERANCES = (1e-9, 1e-11, 1e-13)
+PULL, GIVE = 1e-9, 1e-11  # regularisation of columns and rows
+
+
+class Bounds:
+    """The finite bounds of free columns as one vector, moved to and from by slices wherever they are contiguous."""
+
+    def __init__(self, form: Form, lower: Array, upper: Array, free: Array) -> None:
+        self.runs: list[tuple[slice | Array, slice, bool]] = []
+        self.count = 0
+        for is_lower, bound in ((True, lower), (False, upper)):
+            for block in form.columns:
+                places = np.flatnonzero(free[block.span] & np.isfinite(bound[block.span])) + block.span.start
+                if places.size:
+                    columns = slice(places[0], places[-1] + 1) if places[-1] - places[0] < places.size else places
+                    self.runs.append((columns, slice(self.count, self.count + places.size), is_lower))
+                    self.count += places.size
+
+    def gather(self, lower_side: Array, upper_side: Array) -> Array:
+        out = np.empty(self.count)
+        for columns, own, is_lower in self.runs:
+            out[own] = (lower_side if is_lower else upper_side)[columns]
+        return out
+
+    def relative_change(self, dx: Array, slack: Array, out: Array) -> Array:
+        for columns, own, is_lower in self.runs:
+            np.divide(dx[columns], slack[own], out=out[own])
+            if not is_lower:
+                np.negative(out[own], out=out[own])
+        return out
+
+    def add_to(self, vector: Array, values: Array, signed: bool) -> Array:
+        for columns, own, is_lower in self.runs:
+            if is_lower or not signed:
+                vector[columns] += values[own]
+            else:
+                vector[columns] -= values[own]
+        return vector
+
+
+def _start(form: Form, lower: Array, upper: Array) -> Array:
+    guess = np.zeros(len(lower))
+    for name in ("sales", "production", "labor", "workforce"):
+        if name in form.main:
+            guess[form.main[name].span] = 1.0
+    margin = np.minimum(0.5, 0.3 * (upper - lower))
+    return np.clip(guess, lower + margin, upper - margin)
+
+
+def answers(form: Form, algebra: Algebra, method: str) -> Iterator[Answer]:
+    """Ever more accurate answers, until the caller is content or the method stalls."""
+    lower, upper = form.near_bounds()
+    free = lower < upper
+    bounds = Bounds(form, lower, upper, free)
+    if not bounds.count:
+        return
+    x, y = _start(form, lower, upper), np.zeros(len(form.rhs))
+    slack, weights = bounds.gather(x - lower, upper - x), bounds.gather(form.weights, form.weights)
+    del lower, upper
+    dual, total_weight = weights / np.maximum(slack, 0.0) * 0.3, weights.sum()
+    change, pull = np.empty(bounds.count), PULL * form.weights
+    tolerances, unmet, stalled = list(TOLERANCES), 1.0, 0
+    for _ in range(MOST_ITERATIONS):
+        descent, residual, products = algebra.gradient(x), algebra.residual(x), slack * dual
+        gap = float(products.sum())
+        relative_gap = gap / yardstick(form, form.constant + 0.5 * float(x @ descent + x @ form.linear))
+        if not np.isfinite(relative_gap) or stalled >= 5:
+            return
+        if relative_gap <= tolerances[0] and unmet < 1e-6:
+            yield Answer(x.copy(), y.copy(), method)
+            if not (tolerances := tolerances[1:]):
+                return
+        np.negative(algebra.reduced(descent, y), out=descent)
+        step = algebra.factor(bounds.add_to(pull.copy(), dual / slack, signed=False), free, GIVE)
+
+        # Predictor: a slack changes by the factor 1 + change, and its dual by -change.
+        bounds.relative_change(step(descent, residual)[0], slack, change)
+        primal_step, dual_step = 1 / max(-change.min(), 1), 1 / max(1 + change.max(), 1)
+        products *= change
+        first, second = float(products.sum()), float(products @ change)
+        predicted = gap * (1 - dual_step) + first * (primal_step * (1 - dual_step) - dual_step) - second * primal_step * dual_step
+        centre = min(max(predicted / gap, 0.0), 1.0) ** 3 * gap / total_weight
+
+        # Corrector: aim each slack times its dual at the centre, less the predictor's second-order error.
+        change += 1
+        target = products
+        target *= change
+        target += centre * weights
+        target /= slack
+        dx, dy = step(bounds.add_to(descent, target, signed=True), residual)
+        bounds.relative_change(dx, slack, change)
+        target /= dual
+        target -= change  # now the factor by which each dual changes in a full step
+        damping = 1 - min(0.01, max(relative_gap, 1e-4))
+        primal_step = damping / max(-change.min(), damping)
+        dual_step = damping / max(1 - target.min(), damping)
+
+        dx *= primal_step
+        x += dx
+        y += dual_step * dy
+        change *= primal_step
+        change += 1
+        slack *= change
+        target *= dual_step
+        target += 1 - dual_step
+        dual *= target
+        unmet *= 1 - min(primal_step, dual_step)
+        stalled = stalled + 1 if min(primal_step, dual_step) < 1e-3 else 0

@@ -1,0 +1,53 @@
+"""Inequalities that every plan with set-ups keeps, and that fractional set-ups break. They tighten the search's bound.
+
+What is made in period s is sold by some later period l, is still in stock then, or clears earlier backlog. For any
+reference sales d, with excess e >= max(S - d, 0):
+
+    P[s] <= y[s] * (d[s] + ... + d[l]) + e[s] + ... + e[l] + stock[l] + backlog[s-1]
+
+With d the relaxed plan's sales, these are the (l, S) inequalities of lot sizing, made valid for chosen sales.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from mdr_xl.model.problem import Array
+from mdr_xl.solver.form import Form, assemble
+
+REACH = 6  # periods ahead
+
+
+def lot_cuts(form: Form, relaxed: Array) -> tuple[Any, Array]:
+    """Rows over the form's columns and further non-negative helper columns, and each row's upper limit."""
+    count = len(form.lower)
+    if "setup" not in form.main:
+        return assemble([], (0, count)), np.zeros(0)
+    every = np.arange(count)
+    setup, made, sales, stock = (form.main[name].of(every) for name in ("setup", "production", "sales", "inventory"))
+    products = form.upper[setup].any(axis=1) & (form.lower[stock] >= 0).all(axis=1)  # free backlog has no stock column
+    setup, made, sales, stock = (each[products] for each in (setup, made, sales, stock))
+    reference, excess = relaxed[sales], count + np.arange(sales.size).reshape(sales.shape)
+    entries: list[tuple[Array, Array, Array]] = []
+    limits: list[Array] = []
+
+    def add_rows(keep: Array, limit: Array, *terms: tuple[Array, Array | float]) -> None:
+        rows = sum(map(len, limits)) + np.arange(keep.sum())
+        entries.extend((rows, columns[keep], np.broadcast_to(factor, keep.shape)[keep]) for columns, factor in terms)
+        limits.append(np.broadcast_to(limit, keep.shape)[keep])
+
+    chosen = form.upper[sales] > reference
+    add_rows(chosen, reference, (sales, 1.0), (excess, -1.0))
+    opening = np.maximum(-form.rows["inventory"].of(form.rhs)[products, :1], 0)
+    owed = np.pad(opening, ((0, 0), (0, form.periods - 1)))
+    for ahead in range(min(REACH, form.periods)):
+        starts = form.periods - ahead
+        spans = [slice(step, starts + step) for step in range(ahead + 1)]
+        terms: list[tuple[Array, Array | float]] = [(made[:, :starts], 1.0), (stock[:, ahead:], -1.0)]
+        terms.append((setup[:, :starts], -sum(reference[:, span] for span in spans)))
+        terms += [(excess[:, span], -1.0 * chosen[:, span]) for span in spans]
+        if backlog := form.negative.get("inventory"):
+            terms.append((np.roll(backlog.of(every)[products], 1, axis=1)[:, :starts], -1.0 * (np.arange(starts) > 0)))
+        add_rows(form.upper[setup[:, :starts]] > 0, owed[:, :starts], *terms)
+    limit = np.concatenate(limits)
+    return assemble(entries, (len(limit), count + excess.size)), limit

@@ -1,0 +1,81 @@
+"""The profit from easing each bound by one unit.
+
+Where a plan is degenerate its multipliers are not unique, and a solver may return what one unit less would lose.
+What one unit more gains is the least multiplier of all that prove the plan optimal.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdr_xl.model.problem import Array
+from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.general import Highs
+
+LARGEST_EXACT, MOST_EXACT = 6000, 400  # columns; bounds
+NOISE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """Per variable, in money per unit: the gain from raising its upper bound, and from lowering its lower bound."""
+
+    raising: dict[str, Array]
+    lowering: dict[str, Array]
+
+
+def margins(solution: Solution, names: set[str], point: dict[str, Array]) -> Margins:
+    form, reduced = solution.form, solution.verdict.reduced
+    up, down = np.zeros(len(reduced)), np.zeros(len(reduced))
+    for name in names:
+        block, (lower, upper) = form.main[name], form.bounds[name]
+        rising = falling = block.of(reduced)
+        if name in form.kinks:  # below 0 the cost has its other slope
+            kink = form.kinks[name] * block.size / form.money
+            rising, falling = rising - kink * (point[name] < 0), falling - kink * (point[name] <= 0)
+        near, noise = 1e-7 * block.size, NOISE * block.of(form.weights)
+        block.of(up)[:] = np.where((point[name] >= upper - near) & (rising < -noise), -rising, 0)
+        block.of(down)[:] = np.where((point[name] <= lower + near) & (falling > noise), falling, 0)
+    if len(reduced) <= LARGEST_EXACT:
+        _take_least(solution, up, down)
+    elif "use" in names:
+        _trim_closed_resources(solution, up)
+
+    def unscaled(gains: Array) -> dict[str, Array]:
+        return {name: form.main[name].of(gains) * (form.money / form.main[name].size) for name in names}
+
+    return Margins(unscaled(up), unscaled(down))
+
+
+def _take_least(solution: Solution, up: Array, down: Array) -> None:
+    """Shift the row multipliers as far as optimality allows, to lower each gain in turn."""
+    form, x, reduced = solution.form, solution.answer.x, solution.verdict.reduced
+    at_lower, at_upper = x <= form.lower + 1e-8, x >= form.upper - 1e-8
+    loose = form.matrix[:, ~(at_lower | at_upper)]
+    if not (up.any() or down.any()) or (len(form.rhs) <= 200 and np.linalg.matrix_rank(loose.toarray()) == len(form.rhs)):
+        return
+    rows = (  # a shift of A'y may use up a reduced cost, but not reverse it
+        np.where(at_lower, -np.inf, np.where(at_upper, np.minimum(reduced, 0), 0.0)),
+        np.where(at_upper, np.inf, np.where(at_lower, np.maximum(reduced, 0), 0.0)),
+    )
+    count = len(form.rhs)
+    reach = np.full(count, 1e3 * (1 + np.abs(reduced).max()))
+    highs = Highs(np.zeros(count), form.matrix.T, rows, (-reach, reach), presolve="off")
+    every, gains = np.arange(count, dtype=np.int32), up + down
+    plant_first = gains + (gains > 0) * gains.max() * (np.arange(len(gains)) >= form.main["labor"].span.start)
+    for column in np.argsort(-plant_first)[: min(MOST_EXACT, np.count_nonzero(gains))]:
+        values, sign = (up, 1.0) if up[column] else (down, -1.0)
+        highs.solver.changeColsCost(count, every, sign * form.matrix[:, [column]].toarray()[:, 0])
+        if highs.run():
+            least = values[column] + highs.solver.getObjectiveValue()
+            values[column] = least if least > NOISE * form.weights[column] else 0.0
+
+
+def _trim_closed_resources(solution: Solution, up: Array) -> None:
+    """A resource with no hours may get any multiplier above what its best user would pay."""
+    form = solution.form
+    use, made, usage = form.main["use"], form.main["production"], form.program.problem.usage
+    for resource, period in np.argwhere(form.bounds["use"][1] == 0):
+        hours = np.asarray(usage)[resource] * made.size[:, 0] / use.size[resource]
+        spare = made.of(solution.verdict.reduced)[hours > 0, period] / hours[hours > 0]
+        use.of(up)[resource, period] = max(use.of(up)[resource, period] - max(spare.min(initial=np.inf), 0), 0)

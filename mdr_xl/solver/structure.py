@@ -1,0 +1,263 @@
+"""The same algebra, using what we know of the problem: products meet only in the labor and resource rows.
+
+With its variables eliminated, each product's stock balance is a tridiagonal system over periods. These are
+factorised for all products at once, a period at a time. What remains is one small dense system for the plant.
+Arrays here are period by product.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from mdr_xl.model.problem import Array
+from mdr_xl.model.program import Total
+from mdr_xl.solver.algebra import Step
+from mdr_xl.solver.form import Block, Form, assemble
+
+FLOWS = {"sales": 1.0, "production": -1.0, "subcontracted": -1.0}  # each one's sign in the balance row
+
+
+def fits(form: Form) -> bool:
+    return all(block.name in FLOWS or block.name == "inventory" for block in form.columns if block.axis == "product")
+
+
+class Chains:
+    """LDL' factors of one tridiagonal matrix per product, with diagonal `own + rest` and off-diagonal `-link`."""
+
+    def __init__(self, own: Array, rest: Array, link: Array) -> None:
+        self.own, self.rest, self.link = own, rest, link
+        self.pivots, self.carry = own + rest, np.empty_like(link)
+        for pivot, following, carry, off in zip(self.pivots, self.pivots[1:], self.carry, link):
+            np.divide(off, pivot, out=carry)
+            following -= carry * off
+
+    def solve(self, values: Array) -> Array:
+        """Overwrites `values` with the solution."""
+        rows, scratch = list(values), np.empty(values.shape[1])
+        for row, following, carry in zip(rows, rows[1:], self.carry):
+            following += np.multiply(carry, row, out=scratch)
+        values /= self.pivots
+        for row, following, carry in zip(rows[-2::-1], rows[::-1], self.carry[::-1]):
+            row += np.multiply(carry, following, out=scratch)
+        return values
+
+    def others(self) -> Array:
+        """For each period, 1/(the inverse's diagonal) less `own`, found without subtracting a huge `own`."""
+        others = self.rest.copy()
+        for row, own, earlier, off in zip(others[::-1], self.own[::-1], others[-2::-1], self.link[::-1]):
+            earlier -= off * off / (row + own)
+        others[1:] -= self.carry * self.link
+        return np.maximum(others, 0, out=others)
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Plant rows that sum production: link k takes weights[k] * by_period * P."""
+
+    rows: Array  # link by period, counted from the first plant row
+    weights: Array
+    by_period: Array | None
+
+
+class StructuredAlgebra:
+    def __init__(self, form: Form) -> None:
+        self.form, self.periods = form, form.periods
+        self.products = [block for block in form.columns if block.axis == "product"]
+        self.stores = [block for block in self.products if block.name == "inventory"]
+        self.flows = [block for block in self.products if block.name in FLOWS]
+        self.sales, self.made, self.stock = (form.main[name] for name in ("sales", "production", "inventory"))
+        self.first_column, self.first_row = self.products[-1].span.stop, form.rows["inventory"].span.stop
+        self.bond: Array | None = None  # the Hessian between a period's sales and stock
+        for block, part in form.pairs:
+            if block.axis == "product":
+                bond = np.broadcast_to(part.factor * block.size**2 / form.money, form.program.shape("product"))
+                self.bond = np.ascontiguousarray(bond.T)
+        plant_rows = [row for row in form.rows.values() if row.axis != "product"]
+        shape = len(form.rhs) - self.first_row, len(form.lower) - self.first_column
+        entries = [entry for row in plant_rows for entry in form.row_entries(row, skip=Total)]
+        self.plant = assemble([(r - self.first_row, c - self.first_column, v) for r, c, v in entries], shape)
+        self.plant_transposed = self.plant.T
+        entries = [entry for pair in form.pairs if pair[0].axis != "product" for entry in form.pair_entries(*pair)]
+        shifted = [(r - self.first_column, c - self.first_column, v) for r, c, v in entries]
+        self.plant_pairs = assemble(shifted, (shape[1], shape[1]))
+        self.coupled = (np.diff(self.plant_pairs.indptr) > 0) | (form.diagonal[self.first_column :] < 0)
+        self.coupled_rows = self.plant[:, self.coupled].toarray()
+        self.coupled_pairs = self.plant_pairs[:, self.coupled][self.coupled].toarray()
+        self.links = self._links(plant_rows)
+
+    def _links(self, rows: list[Block]) -> list[Links]:
+        steady, varying = [], []
+        for row in rows:
+            for part in self.form.program.variables[row.name].parts:
+                if isinstance(part, Total):
+                    weights = part.weights * self.made.size[None] / row.size[:, :, None]
+                    places = row.of(np.arange(len(self.form.rhs))) - self.first_row
+                    if weights.shape[2] == 1:
+                        steady.append((places, weights[:, :, 0]))
+                    else:
+                        varying.append(Links(places, np.ones(weights.shape[:2]), np.ascontiguousarray(weights[0].T)))
+        return varying + [Links(np.vstack([s[0] for s in steady]), np.vstack([s[1] for s in steady]), None)] if steady else varying
+
+    def _view(self, vector: Array, block: Block) -> Array:
+        return vector[block.span].reshape(self.periods, -1)
+
+    def _gather(self, production: Array) -> Array:
+        """Each link's weighted sum of production, as a vector over the plant rows."""
+        sums = np.zeros(self.plant.shape[0])
+        for links in self.links:
+            sums[links.rows] = links.weights @ (production if links.by_period is None else production * links.by_period).T
+        return sums
+
+    def _spread(self, multipliers: Array) -> Array:
+        """The transpose of `_gather`."""
+        total = None
+        for links in self.links:
+            share = multipliers[links.rows].T.dot(links.weights)
+            share = share if links.by_period is None else share * links.by_period
+            total = share if total is None else total + share
+        return total  # type: ignore[return-value]
+
+    def _subtract_balance(self, x: Array, out: Array) -> None:
+        for block in self.flows:
+            (np.subtract if FLOWS[block.name] > 0 else np.add)(out, self._view(x, block), out=out)
+        stock = self._view(x, self.stock)
+        if len(self.stores) > 1:
+            stock = stock - self._view(x, self.stores[1])
+        out -= stock
+        out[1:] += stock[:-1]
+
+    def residual(self, x: Array) -> Array:
+        out = self.form.rhs.copy()
+        self._subtract_balance(x, out[: self.first_row].reshape(self.periods, -1))
+        out[self.first_row :] += self._gather(self._view(x, self.made)) - self.plant @ x[self.first_column :]
+        return out
+
+    def gradient(self, x: Array) -> Array:
+        out = self.form.diagonal * x
+        out += self.form.linear
+        if self.bond is not None:
+            self._view(out, self.sales)[:] += self.bond * self._view(x, self.stock)
+            self._view(out, self.stock)[:] += self.bond * self._view(x, self.sales)
+        out[self.first_column :] += self.plant_pairs @ x[self.first_column :]
+        return out
+
+    def _apply_transpose(self, out: Array, y: Array, spread: Array, sign: float) -> None:
+        """Add sign * A'y to `out`."""
+        balance = y[: self.first_row].reshape(self.periods, -1)
+        held = balance.copy()
+        held[:-1] -= balance[1:]
+        terms = [(block, balance, FLOWS[block.name]) for block in self.flows] + [(self.made, spread, -1.0)]
+        for block, values, factor in terms + [(block, held, block.sign) for block in self.stores]:
+            view = self._view(out, block)
+            (np.add if sign * factor > 0 else np.subtract)(view, values, out=view)
+        out[self.first_column :] += sign * (self.plant_transposed @ y[self.first_row :])
+
+    def reduced(self, gradient: Array, y: Array) -> Array:
+        self._apply_transpose(gradient, y, self._spread(y[self.first_row :]), -1.0)
+        return gradient
+
+    def eliminate_products(self, extra: Array, free: Array, give: float) -> tuple[Array, Array | None, Chains]:
+        """The inverse of H + extra as its diagonal and its sales-stock entry, and the balance rows' factors."""
+        inverse, bond = self.form.diagonal + extra, None
+        inverse[self.first_column :][self.coupled] = np.inf
+        np.divide(free, inverse, out=inverse)
+        sales, stock = self._view(inverse, self.sales), self._view(inverse, self.stock)
+        if self.bond is not None:
+            both = self.bond * sales * stock
+            boost = 1 / np.maximum(1 - self.bond * both, 1e-14)
+            sales *= boost
+            stock *= boost
+            bond = np.multiply(both, np.negative(boost, out=boost), out=both)
+        if len(self.stores) > 1:
+            stock = stock + self._view(inverse, self.stores[1])
+        link = stock if bond is None else stock + bond
+        rest = link + sales
+        if bond is not None:
+            rest += bond
+        rest[1:] += stock[:-1]
+        rest += give / self.form.shares
+        for block in self.flows[2:]:
+            rest += self._view(inverse, block)
+        return inverse, bond, Chains(self._view(inverse, self.made), rest, link[:-1])
+
+    def link_matrix(self, chains: Chains) -> Array:
+        """How the links' sums respond to their multipliers: W (D - D T^-1 D) W', summed over products.
+
+        T^-1[t, s] is T^-1[s, s] times the carries from t to s, so one period's column follows from the last.
+        """
+        others = chains.others()
+        kept = chains.own / (chains.own + others + 1e-300)
+        others *= kept
+        matrix = np.zeros((self.plant.shape[0],) * 2)
+        for early in self.links:
+            for late in self.links:
+                weights = (early.weights[:, None] * late.weights[None]).reshape(-1, early.weights.shape[1])
+                distinct, copies = np.arange(len(weights)), np.arange(len(weights))
+                if early is late:  # symmetric in the two links
+                    grid = distinct.reshape(len(early.weights), -1)
+                    distinct, copies = np.unique(np.minimum(grid, grid.T).ravel(), return_inverse=True)
+                sums = self._pair_sums(chains, kept, others, early.by_period, late.by_period, weights[distinct])
+                sums = sums[:, :, copies].reshape(self.periods, self.periods, len(early.weights), -1)
+                matrix[np.ix_(early.rows.ravel(), late.rows.ravel())] = sums.transpose(2, 1, 3, 0).reshape(early.rows.size, -1)
+        return matrix + matrix.T
+
+    def _pair_sums(
+        self, chains: Chains, kept: Array, same: Array, early: Array | None, late: Array | None, weights: Array
+    ) -> Array:
+        """[later period, earlier period, pair of links], with half of each same-period entry."""
+        reach = chains.own.copy() if early is None else chains.own * early
+        kept, same = (kept, same) if late is None else (kept * late, same * late)
+        sums = np.zeros((self.periods, self.periods, len(weights)))
+        for period in range(1, self.periods):
+            earlier = reach[:period]
+            earlier *= chains.carry[period - 1]
+            if period % 8 == 0:
+                earlier[np.abs(earlier) < 1e-100] = 0  # subnormal numbers are very slow
+            np.dot(earlier, (weights * kept[period]).T, out=sums[period, :period])
+        np.negative(sums, out=sums)
+        every = np.arange(self.periods)
+        sums[every, every] = 0.5 * ((same if early is None else same * early) @ weights.T)
+        return sums
+
+    def factor(self, extra: Array, free: Array, give: float) -> Step:
+        inverse, bond, chains = self.eliminate_products(extra, free, give)
+        plant, coupled = slice(self.first_column, None), self.coupled
+        moving, count = free[plant][coupled], int(coupled.sum())
+        system = np.zeros((count + self.plant.shape[0],) * 2)
+        system[count:, count:] = self.link_matrix(chains) + ((self.plant * inverse[plant]) @ self.plant_transposed).toarray()
+        system[count:, :count] = self.coupled_rows * moving
+        system[:count, count:] = -system[count:, :count].T
+        system[:count, :count] = self.coupled_pairs * np.outer(moving, moving)
+        own = np.where(moving, (self.form.diagonal[plant] + extra[plant])[coupled], 1.0)
+        slack = give / len(self.form.shares) + 1e-14 * system.diagonal()[count:]  # enough to survive rounding
+        system[np.diag_indices(len(system))] += np.concatenate([own, slack])
+        factors, order, singular = lapack.dgetrf(system.T, overwrite_a=True)
+        if singular:
+            raise np.linalg.LinAlgError("the plant's equations are singular")
+
+        def apply_inverse(vector: Array) -> Array:
+            out = inverse * vector
+            if bond is not None:
+                self._view(out, self.sales)[:] += bond * self._view(vector, self.stock)
+                self._view(out, self.stock)[:] += bond * self._view(vector, self.sales)
+            return out
+
+        def step(first: Array, second: Array) -> tuple[Array, Array]:
+            trial, dy = apply_inverse(first), second.copy()
+            balance = dy[: self.first_row].reshape(self.periods, -1)
+            self._subtract_balance(trial, balance)
+            made = self._view(trial, self.made) - chains.own * chains.solve(balance.copy())
+            links = second[self.first_row :] - self.plant @ trial[plant] + self._gather(made)
+            solved = lapack.dgetrs(factors, order, np.concatenate([first[plant][coupled] * moving, links]), trans=1)[0]
+            dy[self.first_row :] = solved[count:]
+            spread = self._spread(solved[count:])
+            balance -= chains.own * spread
+            chains.solve(balance)
+            trial[:] = first
+            self._apply_transpose(trial, dy, spread, 1.0)
+            dx = apply_inverse(trial)
+            dx[plant][coupled] = solved[:count]
+            return dx, dy
+
+        return step

@@ -1,0 +1,74 @@
+"""A limit in a planner's words."""
+
+import math
+
+import numpy as np
+
+from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.labels import amount
+from mdr_xl.model.parameters import PARAMETERS
+from mdr_xl.model.problem import Array, pick
+from mdr_xl.model.program import Limit, Point, Program
+
+BY_SIDE = {"min": "at least", "max": "at most", "fixed": "exactly"}
+
+
+def at(values: Array | float, item: int, period: int) -> float:
+    return float(pick(np.atleast_2d(values), item, period))
+
+
+def item_name(program: Program, limit: Limit, item: int) -> str | None:
+    axis, problem = program.variables[limit.variable].axis, program.problem
+    return None if axis == "plant" else (problem.product_names if axis == "product" else problem.resource_names)[item]
+
+
+def typed_value(program: Program, limit: Limit, item: int, period: int) -> float:
+    """The parameter behind a limit, as typed or by default."""
+    value = at(program.problem.given(limit.parameter), item, period)
+    default = PARAMETERS[limit.parameter].default if limit.parameter in PARAMETERS else None
+    return float(default) if math.isnan(value) and default is not None else value
+
+
+def cell_of(program: Program, limit: Limit, item: int, period: int) -> Cell | None:
+    """The cell behind a limit. Demand that must be served is the demand's doing unless min_fill was typed."""
+    problem = program.problem
+    typed = at(problem.is_given(limit.parameter), item, period)
+    return problem.cell(limit.parameter if typed or limit.parameter != "min_fill" else "demand", item, period)
+
+
+def sentence(program: Program, limit: Limit, item: int, period: int) -> str:
+    variable, who = program.variables[limit.variable], item_name(program, limit, item)
+    shows_bound = not limit.parameter or limit.parameter == "min_fill"
+    value = at(limit.bound, item, period) if shows_bound else typed_value(program, limit, item, period)
+    subject = f"{variable.noun} of {{who}}" if who else f"the {variable.noun}"
+    wording = limit.wording or f"{subject} in {{when}} must be {BY_SIDE[limit.side]} {{value}}"
+    text = wording.format(who=who, when=program.problem.period_names[period], value=amount(value))
+    named = f" ({limit.parameter})" if limit.parameter and limit.parameter not in wording.replace("{", " ") else ""
+    return f"{text if wording.startswith('{') else text[0].upper() + text[1:]}{named}."
+
+
+def as_fault(program: Program, limit: Limit, item: int, period: int) -> Fault:
+    return Fault(sentence(program, limit, item, period), cell_of(program, limit, item, period), parameter=limit.parameter)
+
+
+def excess(program: Program, limit: Limit, point: Point, tolerance: float = 1e-7) -> Array:
+    """How far a point is past a limit, signed like the variable; 0 where it keeps it."""
+    over = point[limit.variable] - limit.bound
+    allowed = tolerance * program.variables[limit.variable].size
+    return np.where(((over > allowed) & (limit.side != "min")) | ((over < -allowed) & (limit.side != "max")), over, 0.0)
+
+
+def broken_limits(program: Program, point: Point, most: int = 50) -> tuple[str, ...]:
+    """A sentence for each limit that a plan of someone's own breaks."""
+    found, count = [], 0
+    for limit in program.limits:
+        if limit.variable in ("beyond_lot", "setup"):
+            continue
+        over = excess(program, limit, point, 1e-6)
+        count += np.count_nonzero(over)
+        for item, period in np.argwhere(over)[: max(most - len(found), 0)]:
+            side = "over" if over[item, period] > 0 else "under"
+            noun = program.variables[limit.variable].noun
+            by = f" The plan's {noun} is {side} by {amount(abs(over[item, period]), 4)}."
+            found.append(f"{as_fault(program, limit, item, period)}{by}")
+    return (*found, f"... and {count - len(found):,} more.") if count > len(found) else tuple(found)
