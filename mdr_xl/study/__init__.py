@@ -1,0 +1,1 @@
+"""Questions asked around a plan. Knows nothing of spreadsheets."""

@@ -1,0 +1,80 @@
+"""Changes to a problem's inputs, as scenarios and sweeps make them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from mdr_xl.errors import Fault, InputError
+from mdr_xl.model import checks
+from mdr_xl.model.parameters import PARAMETERS, USAGE
+from mdr_xl.model.problem import Array, Change, Problem
+
+ZERO_WHEN_BLANK = {"unit_cost", "holding_cost", "setup_cost", "labor_time", "price", "demand", "wage"} | {
+    name for name, parameter in PARAMETERS.items() if parameter.group == "Quadratic coefficients"
+}
+
+
+def _changed(values: Array, change: Change, where: Array) -> Array:
+    amount = float(change.value)  # type: ignore[arg-type]
+    new = {"set": np.full(values.shape, amount), "scale": values * amount, "add": values + amount}[change.how]
+    return np.where(where, new, values)
+
+
+def _place(problem: Problem, change: Change) -> Array:
+    items = len(problem.resources if change.parameter == "capacity" else problem.products)
+    where = np.zeros((1 if change.item is None else items, 1 if change.period is None else len(problem.periods)), bool)
+    where[change.item or 0, change.period or 0] = True
+    return where
+
+
+class Changes:
+    """Changes apply before coefficients are derived. Scaling or adding to a value that is itself derived waits for it."""
+
+    def __init__(self, changes: Iterable[Change]) -> None:
+        self.changes = tuple(changes)
+        self.waiting: list[tuple[Change, Array]] = []
+        self.applied: set[Change] = set()
+
+    def before_deriving(self, problem: Problem) -> Problem:
+        for change in self.changes:
+            name, where = change.parameter, _place(problem, change)
+            if name == "usage" and problem.usage is not None:
+                problem = replace(problem, usage=_changed(problem.usage, change, where.T))
+                self.applied.add(change)
+            elif name in PARAMETERS and not PARAMETERS[name].is_number:
+                problem = replace(problem, options={**problem.options, name: change.value})  # type: ignore[dict-item]
+                self.applied.add(change)
+            else:
+                default = PARAMETERS[name].default if name in PARAMETERS else None
+                start = problem if default is None or change.how == "set" else problem.with_values(**{name: problem.get(name, np.where(where, default, np.nan))})
+                problem = self._apply(start, change, where)
+        return problem
+
+    def _apply(self, problem: Problem, change: Change, where: Array) -> Problem:
+        values = problem.given(change.parameter)
+        blank = where & np.isnan(values) & (change.how != "set")
+        if blank.any():
+            self.waiting.append((change, blank))
+        if (where & ~blank).any():
+            self.applied.add(change)
+        return problem.with_values(**{change.parameter: _changed(values, change, where)})
+
+    def after_deriving(self, problem: Problem) -> Problem:
+        waiting, self.waiting = self.waiting, []
+        for change, where in waiting:
+            problem = self._apply(problem, change, where)
+        return problem
+
+    def finish(self, problem: Problem) -> Problem:
+        """Add to costs that stayed blank, which are 0; check the result; warn of changes that met only blanks."""
+        for change, where in list(self.waiting):
+            if change.how == "add" and (name := change.parameter) in ZERO_WHEN_BLANK:
+                problem = self._apply(problem.with_values(**{name: problem.get(name, np.where(where, 0, np.nan))}), change, where)
+        faults = list(checks.range_faults(problem, {change.parameter for change in self.changes}))
+        if problem.usage is not None and (problem.usage < 0).any():
+            faults.append(Fault(checks.range_text(USAGE, problem.usage.min())))
+        if faults:
+            raise InputError(faults)
+        idle = [change for change in self.changes if change not in self.applied]
+        return problem.warned(*(Fault(f"{each.parameter} is blank, so this change does nothing. Use set.", each.cell) for each in idle))

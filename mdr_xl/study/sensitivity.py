@@ -1,0 +1,128 @@
+"""Which inputs matter: profit with each one moved up and down, or one moved over a range."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from mdr_xl.errors import InputError, MdrError, did_you_mean
+from mdr_xl.model.labels import Label
+from mdr_xl.model.parameters import PARAMETERS, Level, find_parameter, name_key
+from mdr_xl.model.plan import plain
+from mdr_xl.model.problem import Array, Change, Problem
+from mdr_xl.solver.optimise import Progress, quiet
+from mdr_xl.study.executor import Executor
+from mdr_xl.study.run import best_plan
+
+NOT_BUSINESS = ("General", "Studies", "Reading text")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Profit and the coming period's decisions, or in `no_plan` why there are none."""
+
+    profit: float | None = None
+    sales: Array | None = None
+    price: Array | None = None
+    production: Array | None = None
+    workforce: float | None = None
+    no_plan: str = ""
+
+
+@dataclass(frozen=True)
+class Swing:
+    """Profit with one parameter down and up; None where no plan fits."""
+
+    parameter: str
+    down: float | None
+    up: float | None
+    no_plan: str = ""
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The swings, widest first."""
+
+    profit: float
+    step: float
+    swings: tuple[Swing, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(self)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    parameter: str
+    change: str
+    products: tuple[Label, ...]
+    values: tuple[float, ...]
+    outcomes: tuple[Outcome, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(self)
+
+
+def _outcome(problem: Problem, change: Change) -> Outcome:
+    plan = best_plan(problem, (change,), explained=False)
+    now = plan.recorded_periods
+    workforce = None if plan.workforce is None else float(plan.workforce[now])
+    return Outcome(plan.profit, plan.sales[:, now], plan.price[:, now], plan.production[:, now], workforce)
+
+
+def _outcomes(problem: Problem, changes: list[Change], executor: Executor, progress: Progress) -> list[Outcome]:
+    jobs = [partial(_outcome, replace(problem, scenarios={}), change) for change in changes]
+    results = executor.results(jobs, progress, "Solving variations")
+    return [Outcome(no_plan=" ".join(str(each).splitlines()[:3])) if isinstance(each, MdrError) else each for each in results]
+
+
+def sensitivity(problem: Problem, step: float = 0.1, *, workers: int | None = None, scheduler: str | None = None, progress: Progress = quiet) -> Sensitivity:
+    """Profit with each given parameter, and each one fitted to history, `step` down and up."""
+    if not 0 < step < 1:
+        raise InputError("The step must be a share between 0 and 1, such as 0.1.")
+    base, model = best_plan(problem, explained=False), problem.option("cost_model")
+    fitted = [name for name in ("demand", "price", "elasticity") if name in base._calibration.derived]
+    names = [
+        name
+        for name in dict.fromkeys([*problem.values, *fitted])
+        if base._problem.get(name, 0.0).any() and name != "periods_per_year"
+        if name == "capacity" or (PARAMETERS[name].group not in NOT_BUSINESS and PARAMETERS[name].only in ("", model))
+    ] + ["usage"] * (problem.usage is not None)
+    changes = [Change(name, "scale", 1 + way * step) for name in names for way in (-1, 1)]
+    found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
+    swings = [Swing(name, down.profit, up.profit, down.no_plan or up.no_plan) for name, down, up in zip(names, found[::2], found[1::2])]
+
+    def width(swing: Swing) -> float:
+        profits = [profit for profit in (swing.down, swing.up, base.profit) if profit is not None]
+        return max(profits) - min(profits)
+
+    return Sensitivity(base.profit, step, tuple(sorted(swings, key=width, reverse=True)))
+
+
+def _position(label: Label | None, names: list[str], what: str) -> int | None:
+    keys = [name.casefold() for name in names]
+    if label is not None and str(label).casefold() not in keys:
+        raise InputError(f'There is no {what} "{label}".{did_you_mean(str(label), names)}')
+    return None if label is None else keys.index(str(label).casefold())
+
+
+def sweep(
+    problem: Problem, parameter: str, values: Sequence[float], *, change: str = "set", product: Label | None = None,
+    period: Label | None = None, workers: int | None = None, scheduler: str | None = None, progress: Progress = quiet,
+) -> Sweep:  # fmt: skip
+    """Solve with one parameter set to, scaled by, or raised by each value. For capacity, `product` names the resource."""
+    known = find_parameter(parameter)
+    name = known.name if known and known.is_number else name_key(parameter)
+    if not (known and known.is_number) and not (name in ("capacity", "usage") and problem.resources):
+        raise InputError(f'"{parameter}" is not a number that can be swept.{did_you_mean(parameter, PARAMETERS)}')
+    if change not in ("set", "scale", "add") or not len(values):
+        raise InputError("A sweep needs at least one value, and its change is set, scale or add.")
+    for label, level, what in ((product, Level.PRODUCT, "product"), (period, Level.PERIOD, "period")):
+        if known and label is not None and level not in known.level:
+            raise InputError(f"{name} does not vary by {what}.")
+    if change == "scale" and not best_plan(problem, explained=False)._problem.has(name) and not (known and known.default) and name != "usage":
+        raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
+    item = _position(product, *((problem.resource_names, "resource") if name == "capacity" else (problem.product_names, "product")))
+    changes = [Change(name, change, float(value), item, _position(period, problem.period_names, "period")) for value in values]
+    found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
+    return Sweep(name, change, problem.products, tuple(map(float, values)), tuple(found))
