@@ -89,6 +89,16 @@ def _shaped(parameter: Parameter, value: Any, shape: tuple[int, int]) -> Array:
     return array
 
 
+def padded(parameter: Parameter, value: Any, shape: tuple[int, int]) -> Array:
+    """Values for the first periods only, with the rest blank."""
+    rows = shape[0] if Level.PRODUCT in parameter.level else 1
+    try:
+        array = np.array(value, dtype=float).reshape(rows, -1)
+        return np.pad(array, ((0, 0), (0, shape[1] - array.shape[1])), constant_values=np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"{parameter.name} must be {rows} rows of numbers, with at most {shape[1]} in each.") from None
+
+
 def _with_resources(problem: Problem, capacity: Mapping[str, Any], usage: Mapping[str, Any]) -> Problem:
     if unmatched := set(capacity) ^ set(usage):
         raise InputError(f"capacity and usage must name the same resources: {sorted(unmatched)[0]!r} is in only one.")

@@ -196,6 +196,7 @@ CHANGE_COEFFICIENTS = ("c2", "c11", "c13")
 INVENTORY_COEFFICIENTS = ("c7", "c13_inventory")
 LABOR_C = ("c1", "c3", "c4", "c5", "c6", "c12")
 LABOR_K = ("k1", "k2", "k3", "k4", "k5", "k6")
+RECORDS = ("recorded_sales", "recorded_production", "recorded_inventory", "recorded_workforce")
 
 
 def name_key(text: object) -> str:

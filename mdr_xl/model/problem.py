@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.labels import Label, label_names
-from mdr_xl.model.parameters import PARAMETERS, Level
+from mdr_xl.model.parameters import PARAMETERS, RECORDS, Level
 
 Array = NDArray[Any]
 
@@ -114,6 +114,11 @@ class Problem:
     @property
     def has_workforce(self) -> bool:
         return self.has("opening_workforce")
+
+    @property
+    def takes_records(self) -> bool:
+        """Whether the workbook has somewhere to type what happened."""
+        return any(name in self.sources for name in RECORDS)
 
     @cached_property
     def product_names(self) -> list[str]:

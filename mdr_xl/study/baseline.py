@@ -14,7 +14,7 @@ from mdr_xl.solver import continuous
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.optimise import Progress, quiet
 from mdr_xl.solver.pricing import price_decisions, significant
-from mdr_xl.study import replan
+from mdr_xl.study.replanning import optimise_rest
 
 WORKFORCE = {"workforce", "change", "extra_hours", "excess_overtime"}
 
@@ -74,6 +74,6 @@ def with_actual_costs(plan: Plan, progress: Progress) -> Plan:
     actual = replace(problem, options={**problem.options, "cost_model": "actual", "limits": "on"}, warnings=())
     plan = replace(plan, at_actual_costs=price_decisions(actual, plan.sales, plan.production, plan.workforce))
     try:
-        return replace(plan, actual_optimum=replan.optimise_rest(actual, progress, explained=False))
+        return replace(plan, actual_optimum=optimise_rest(actual, progress, explained=False))
     except NoPlanError as error:
         return replace(plan, warnings=(*plan.warnings, f"At actual costs there is no plan to compare with. {error.reason}"))

@@ -17,7 +17,7 @@ from mdr_xl.model.terms import formulate, revenue
 from mdr_xl.solver.optimise import Progress, optimise, quiet
 from mdr_xl.solver.pricing import price_decisions
 from mdr_xl.study.executor import Executor
-from mdr_xl.study.replan import starting_from
+from mdr_xl.study.replanning import starting_from
 from mdr_xl.study.run import best_plan
 
 # What gives way when a surprise leaves no plan within the limits.
@@ -40,6 +40,8 @@ class Policy:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
+    FIGURES = ("Average profit", "Standard deviation", "Bad case (1 run in 20 is worse)", "Middle case", "Good case (1 run in 20 is better)", "Fill rate (orders served on time)")
+
     planned_profit: float
     seed: int
     replanning: Policy

@@ -1,24 +1,28 @@
 """One Solve: the plan, and every study that the problem asks for."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.fit import calibrate
 from mdr_xl.model.labels import listing
+from mdr_xl.model.arrays import padded
+from mdr_xl.model.parameters import PARAMETERS, RECORDS
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Change, Problem
 from mdr_xl.solver.optimise import Progress, quiet
-from mdr_xl.study import baseline, replan
+from mdr_xl.study import baseline
 from mdr_xl.study.changes import Changes
+from mdr_xl.study.replanning import optimise_rest
 
 
 def best_plan(problem: Problem, changes: tuple[Change, ...] = (), progress: Progress = quiet, explained: bool = True) -> Plan:
     """The plan alone, after any changes to the inputs."""
     pending = Changes(changes)
     known, calibration = calibrate(pending.before_deriving(problem), pending.after_deriving)
-    plan = replace(replan.optimise_rest(pending.finish(known), progress, explained), _calibration=calibration)
+    plan = replace(optimise_rest(pending.finish(known), progress, explained), _calibration=calibration)
     return replace(plan, warnings=(*plan.warnings, *_stray_stock(plan)))
 
 
@@ -42,6 +46,25 @@ def solve(problem: Problem, progress: Progress = quiet) -> Plan:
             why = str(error) if isinstance(error, InputError) else " ".join(str(error).splitlines()[:3])
             warnings.append(f"Scenario {name} has no plan. {why}")
     return replace(plan, scenarios=scenarios, warnings=tuple(warnings))
+
+
+def replan(problem: Problem, previous: Plan | None = None, *, frozen_periods: int | None = None, **recorded: Any) -> Plan:
+    """Plan the rest of the horizon.
+
+    `sales`, `production` and `inventory` are product by past period, and `workforce` has a value per past period.
+    `previous` is the plan to compare with and to keep for `frozen_periods`.
+    """
+    values: dict[str, Any] = {} if frozen_periods is None else {"frozen_periods": frozen_periods}
+    for key, table in recorded.items():
+        if (name := f"recorded_{key}") not in RECORDS:
+            raise InputError(f'"{key}" cannot be recorded. Give sales, production, inventory or workforce.')
+        values[name] = padded(PARAMETERS[name], table, problem.shape)
+    if previous:
+        if (previous.products, previous.periods) != (problem.products, problem.periods):
+            raise InputError("The previous plan must have the same products and periods as the problem.")
+        tables = {name: getattr(previous, name) for name in ("sales", "production", "inventory", "workforce")}
+        problem = replace(problem, previous={name: np.atleast_2d(table) for name, table in tables.items() if table is not None})
+    return solve(problem.with_values(**values))
 
 
 def _stray_stock(plan: Plan) -> list[str]:

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import Fault, InputError
+from mdr_xl.model.parameters import RECORDS
 from mdr_xl.model.plan import PRODUCT_TABLES, Plan
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.solver.optimise import Progress, optimise
 from mdr_xl.solver.pricing import price_decisions
 
-RECORDS = ("recorded_sales", "recorded_production", "recorded_inventory", "recorded_workforce")
 
 
 def recorded_periods(problem: Problem) -> int:

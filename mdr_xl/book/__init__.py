@@ -1,0 +1,1 @@
+"""Workbooks: the Book interface, the one reader of named ranges, and the headless and the live adapter."""

@@ -1,0 +1,115 @@
+"""The small interface that a file and live Excel share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Protocol
+
+import numpy as np
+
+from mdr_xl.errors import column_letters
+from mdr_xl.model.problem import Array
+from mdr_xl.report.sheet import Sheet
+
+LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
+MOST_CELLS = 6_000_000  # in one range: the largest plan as a long table, with room for notes
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell with no usable value. It must never pass for blank or 0."""
+
+    reason: str
+
+    @classmethod
+    def error(cls, code: str) -> "Unreadable":
+        return cls(f"The cell shows the error {code}. Mend its formula, or type a value.")
+
+
+UNCALCULATED = Unreadable("The formula has never been calculated. Open the workbook in Excel or LibreOffice and save it.")
+
+
+@dataclass(frozen=True)
+class Area:
+    """A rectangle of cells, counted from 0, both ends included."""
+
+    sheet: str
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def holds(self, rows: Array, columns: Array) -> Array:
+        return (rows >= self.top) & (rows <= self.bottom) & (columns >= self.left) & (columns <= self.right)
+
+    @property
+    def address(self) -> str:
+        return f"{column_letters(self.left)}{self.top + 1}:{column_letters(self.right)}{self.bottom + 1}"
+
+    @property
+    def reference(self) -> str:
+        corners = ((self.left, self.top), (self.right, self.bottom))
+        ends = dict.fromkeys(f"${column_letters(column)}${row + 1}" for column, row in corners)
+        return "'{}'!{}".format(self.sheet.replace("'", "''"), ":".join(ends))
+
+
+@dataclass(frozen=True)
+class Name:
+    """A defined name with its formula, or a table with its area (header included, totals row not)."""
+
+    name: str
+    target: str | Area
+    scope: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Filled cells: a row, a column and a value each. A value is a float, str, bool, date or Unreadable."""
+
+    rows: Array
+    columns: Array
+    values: Array
+
+    def within(self, area: Area) -> "Cells":
+        kept = area.holds(self.rows, self.columns)
+        return self if kept.all() else Cells(self.rows[kept], self.columns[kept], self.values[kept])
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[object]], top: int = 0, left: int = 0) -> "Cells":
+        found = [(r, c, value) for r, row in enumerate(rows, top) for c, value in enumerate(row, left) if is_filled(value)]
+        return cls.listed(found)
+
+    @classmethod
+    def listed(cls, found: Sequence[tuple[int, int, object]]) -> "Cells":
+        rows, columns, values = zip(*found) if found else ((), (), ())
+        return cls(np.array(rows, np.int32), np.array(columns, np.int32), np.array(values, object))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Cells"]) -> "Cells":
+        parts = parts or [cls.listed([])]
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in ("rows", "columns", "values")))
+
+
+def is_filled(value: object) -> bool:
+    return value is not None and not (isinstance(value, str) and not value.strip())
+
+
+class Source(Protocol):
+    """What the reader needs."""
+
+    epoch: date  # day 0 of the workbook's date numbers
+
+    def names(self) -> list[Name]: ...
+
+    def sheet_names(self) -> list[str]: ...
+
+    def cells(self, area: Area, most_rows: int) -> Cells:
+        """The filled cells. It may stop early once it has more than `most_rows` filled rows."""
+
+    def merged(self, area: Area) -> list[Area]:
+        """The merged areas that touch this one, and perhaps others."""
+
+
+class Book(Source, Protocol):
+    def write(self, sheets: Sequence[Sheet]) -> None:
+        """Add these sheets with their names and charts, replacing those of an earlier run and nothing else."""

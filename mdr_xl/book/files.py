@@ -1,0 +1,92 @@
+"""Reading files with plain errors, and writing them so that a failure leaves the old file whole and no litter."""
+
+import errno
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from mdr_xl.errors import InputError, MdrError
+
+
+def read_bytes(path: Path, largest: int) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(f"{path} is a folder, not a file." if path.is_dir() else f"There is no file {path}. Check its name and folder.")
+        if path.stat().st_size > largest:
+            raise InputError(f"{path.name} is larger than the limit of {largest / 2**20:,.0f} MiB.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def is_same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:
+        return False
+
+
+def _held_by_excel(path: Path) -> bool:
+    """macOS lets us replace an open workbook, and Excel would then save over the plan. Its lock file tells."""
+    return path.exists() and path.with_name(f"~${path.name}").exists()
+
+
+def _write_unnamed(data: bytes, temporary: Path) -> bool:
+    """On Linux a file can be written before it has a name, so that even a kill leaves nothing behind."""
+    try:
+        descriptor = os.open(temporary.parent, getattr(os, "O_TMPFILE") | os.O_WRONLY, 0o666)  # noqa: B009
+    except (AttributeError, OSError):
+        return False
+    with open(descriptor, "wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(descriptor)
+        try:
+            folder = os.open(temporary.parent, os.O_RDONLY)
+            try:
+                os.link(f"/proc/self/fd/{descriptor}", temporary.name, dst_dir_fd=folder)
+            finally:
+                os.close(folder)
+        except OSError:
+            return False
+    return True
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    path = Path(os.path.realpath(path))
+    if _held_by_excel(path):
+        raise MdrError(f"{path.name} is open in Excel. Close it (or delete a leftover ~${path.name}), or write to another name.")
+    prefix = f".{path.name[:100]}.mdr-"
+    temporary = path.with_name(f"{prefix}{secrets.token_hex(4)}.tmp")
+    try:
+        if path.exists() and (not path.is_file() or not os.access(path, os.W_OK)):
+            raise MdrError(f"{path} is {'read-only' if path.is_file() else 'not a file'}, and was left as it is. Write to another name.")
+        if not _write_unnamed(data, temporary):
+            for stale in [each for each in path.parent.iterdir() if each.name.startswith(prefix) and each.suffix == ".tmp"]:
+                with suppress(OSError):  # left by a run that was killed
+                    stale.unlink()
+            with open(temporary, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, temporary)
+        os.replace(temporary, path)
+    except OSError as error:
+        advice = {
+            errno.ENOSPC: "The disk is full: free some space.",
+            errno.ENOENT: "Its folder does not exist.",
+        }.get(error.errno or 0, "Close it if it is open in Excel, or write to another folder.")
+        raise MdrError(f"{path} could not be written ({error.strerror}), and nothing was changed. {advice}") from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MdrError(f"The folder {path} could not be made ({error.strerror}). Choose another.") from None

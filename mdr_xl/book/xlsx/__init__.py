@@ -1,0 +1,1 @@
+"""The headless adapter: .xlsx and .xlsm packages, read and changed part by part."""

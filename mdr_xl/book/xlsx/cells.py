@@ -1,0 +1,179 @@
+"""A worksheet's cells, streamed.
+
+openpyxl's parser decides what each cell means. For large sheets a fast path picks the plain numbers and shared
+strings out of the XML with a regular expression, hands every other cell to that same parser, and gives way
+altogether on any XML that is not laid out as spreadsheets write it.
+"""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
+from itertools import compress
+from operator import itemgetter
+from typing import IO
+
+import numpy as np
+from lxml import etree
+from openpyxl.worksheet._reader import WorkSheetParser
+
+from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, UNCALCULATED, Cells, Unreadable, is_filled
+from mdr_xl.book.names import column_number
+from mdr_xl.book.xlsx.package import MAIN, SAFE, Element, tag
+
+CHUNK = 2**21
+PLAIN = re.compile(
+    rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>(?:<v>([^<&]+)</v>|((?s:.*?)))</c>)'
+)
+SIMPLE_TEXT = re.compile(rb"<is><t>([^<&_\r]*)</t></is>")
+CALCULATED = re.compile(rb"<f(?: [^>]*)?(?:/>|>[^<]*</f>)<v>([^<&]+)</v>")
+
+
+class Unusual(Exception):
+    """The fast path cannot be sure of this XML."""
+
+
+def unescaped(text: str) -> str:
+    """Excel writes characters that XML cannot hold as _x0001_."""
+    if "_x" not in text:
+        return text
+    text = re.sub("_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def text_of(element: Element) -> str:
+    """A string's text, without the phonetic guides that Japanese Excel adds."""
+    return unescaped("".join(each.text or "" for each in element.iter(tag("t")) if each.getparent().tag != tag("rPh")))
+
+
+def released(stream: IO[bytes], name: str) -> Iterator[Element]:
+    """Each element of one name, freed once the caller has seen it."""
+    for _, element in etree.iterparse(stream, tag=tag(name), **SAFE):
+        yield element
+        element.clear()
+        while element.getprevious() is not None:
+            del element.getparent()[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Meanings:
+    """What the rest of the workbook says about a sheet's cells."""
+
+    strings: list[str]
+    date_styles: set[int]
+    epoch: datetime
+    never_calculated: Callable[[], bool]
+
+    def parser(self) -> WorkSheetParser:
+        return WorkSheetParser(None, self.strings, data_only=True, epoch=self.epoch, date_formats=self.date_styles)
+
+    def value(self, parser: WorkSheetParser, element: Element) -> tuple[int, int, object]:
+        kind, stored = element.get("t", "n"), element.findtext(tag("v"))
+        value: object
+        if kind == "inlineStr":
+            element.set("t", "str")
+        elif kind == "n" and stored and not re.fullmatch(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*", stored):
+            element.set("t", "str")  # such as NaN, which the reader then refuses by name
+        with warnings.catch_warnings(action="ignore"):
+            cell = parser.parse_cell(element)
+        value = text_of(element) or cell["value"] if kind == "inlineStr" else cell["value"]
+        if element.find(tag("f")) is not None and (
+            (value is None and (kind != "str" or stored is None)) or (stored == "0" and self.never_calculated())
+        ):
+            value = UNCALCULATED
+        elif cell["data_type"] == "e":
+            value = Unreadable.error(str(value or "#VALUE!"))
+        elif kind == "str" and isinstance(value, str):
+            value = unescaped(value)
+        elif type(value) is int:
+            value = float(str(value))
+        elif value is not None and not isinstance(value, str | float | bool | date):
+            value = Unreadable("The cell is formatted as a time. Format it as a number, and check its value.")
+        if not (0 < cell["row"] <= LAST_ROW + 1 and cell["column"] <= LAST_COLUMN + 1):
+            raise ValueError("a cell lies outside the sheet")
+        return cell["row"] - 1, cell["column"] - 1, value
+
+
+def by_openpyxl(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
+    parser, found = meanings.parser(), []
+    for row in released(stream, "row"):
+        parser.row_counter, parser.col_counter = int(float(row.get("r", parser.row_counter + 1))), 0
+        for element in row.iterchildren(tag("c")):
+            if is_filled((cell := meanings.value(parser, element))[2]):
+                found.append(cell)
+        if len(found) >= 20_000:
+            yield Cells.listed(found)
+            found = []
+    yield Cells.listed(found)
+
+
+def by_pattern(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
+    head, opened, pending = stream.read(CHUNK).partition(b"<sheetData>")
+    declared = re.search(rb'encoding=["\']([^"\']*)', head[:100])
+    if not opened or f'xmlns="{MAIN}"'.encode() not in head or b"<!" in head or (declared and declared[1].lower() != b"utf-8"):
+        raise Unusual
+    while True:
+        rows, closed, _ = pending.partition(b"</sheetData>")
+        if not closed:
+            rows, _, pending = pending.rpartition(b"</row>")
+        yield _matched(rows, meanings)
+        if closed:
+            return
+        if not (more := stream.read(CHUNK)) or len(pending) > 4 * CHUNK:
+            raise Unusual
+        pending += more
+
+
+@cache
+def _column(letters: bytes) -> int:
+    return column_number(letters.decode())
+
+
+def _kind(attributes: bytes, meanings: Meanings) -> int:
+    """0 for a plain number, 1 for a shared string, 2 for anything else."""
+    match = re.fullmatch(rb'(?: s="(\d+)")?(?: t="([ns])")?(?: s="(\d+)")? ?', attributes)
+    if match and match[2] == b"s":
+        return 1
+    return 0 if match and int(match[1] or match[3] or 0) not in meanings.date_styles else 2
+
+
+def _matched(xml: bytes, meanings: Meanings) -> Cells:
+    found = PLAIN.findall(xml)
+    if len(found) != xml.count(b"<c") or b"<!" in xml or b"<?" in xml or b":c " in xml:
+        raise Unusual
+    if not found:
+        return Cells.listed([])
+    letters, digits, attributes, stored, rest = (list(map(itemgetter(place), found)) for place in range(5))
+    kind_of = {each: _kind(each, meanings) for each in set(attributes)}
+    kinds = np.fromiter(map(kind_of.__getitem__, attributes), np.int8, len(found))
+    values, parser, known = np.full(len(found), None, object), meanings.parser(), {}
+    for place in compress(range(len(found)), rest):
+        if kinds[place] == 0 and (formula := CALCULATED.fullmatch(rest[place])) and formula[1] != b"0":
+            stored[place] = formula[1]
+        else:
+            kinds[place] = 2
+    filled = np.fromiter(map(bool, stored), bool, len(found))
+    try:
+        numbers = np.fromiter(map(float, compress(stored, (filled & (kinds == 0)).tolist())), float)
+        values[filled & (kinds == 0)] = numbers
+        values[filled & (kinds == 1)] = np.array([meanings.strings[int(each)] for each in compress(stored, (filled & (kinds == 1)).tolist())], object)
+        for place in np.flatnonzero(kinds == 2).tolist():
+            if (key := found[place][2:]) not in known:
+                if b"inlineStr" in key[0] and (text := SIMPLE_TEXT.fullmatch(key[2])):
+                    known[key] = text[1].decode()
+                else:
+                    inner = b"<v>%s</v>" % key[1] if key[1] else key[2]
+                    element = etree.fromstring(b'<c xmlns="%s" r="A1"%s>%s</c>' % (MAIN.encode(), key[0], inner))
+                    known[key] = meanings.value(parser, element)[2]
+            values[place] = known[key]
+    except (ValueError, etree.LxmlError):
+        raise Unusual from None
+    rows = np.fromiter(map(int, digits), np.int32, len(found)) - 1
+    columns = np.fromiter(map(_column, letters), np.int32, len(found))
+    if not np.isfinite(numbers).all() or not 0 <= rows.min() <= rows.max() <= LAST_ROW or columns.max() > LAST_COLUMN:
+        raise Unusual
+    others = np.flatnonzero(kinds > 0)
+    filled[others] = list(map(is_filled, values[others]))
+    return Cells(rows[filled], columns[filled], values[filled])

@@ -1,0 +1,178 @@
+"""A workbook's zip of parts. Parts that are not replaced are copied as they are, still compressed."""
+
+import io
+import posixpath
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+from urllib.parse import unquote
+
+from lxml import etree
+
+from mdr_xl.errors import InputError
+
+MOST_UNPACKED, LARGEST_TREE, MOST_PARTS = 2**30, 24 * 2**20, 30_000
+MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+RELATIONSHIP = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+RELATIONSHIPS = "http://schemas.openxmlformats.org/package/2006/relationships"
+TYPES = "[Content_Types].xml"
+DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+SAVE_AGAIN = "Open it in Excel or LibreOffice and save it as an Excel Workbook (.xlsx)."
+SAFE: dict[str, Any] = {"resolve_entities": False, "no_network": True, "remove_comments": False}
+
+Element = Any
+
+
+def tag(name: str) -> str:
+    return f"{{{MAIN}}}{name}"
+
+
+def relationships_part(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
+def _why_not_a_zip(data: bytes) -> str:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            return "is encrypted with a password. Remove it in Excel (File > Info > Protect Workbook), or use the Solve button there."
+        return f"is an old .xls workbook, or is encrypted with a password. {SAVE_AGAIN}"
+    if data.startswith(b"PK"):
+        return "is cut off or damaged. Copy or save it again."
+    return "is empty. Save the workbook again." if not data else f"is not an Excel workbook. {SAVE_AGAIN}"
+
+
+class Package:
+    def __init__(self, data: bytes, name: str = "The file") -> None:
+        self.data, self.name = data, name
+        self.changed: dict[str, bytes | None] = {}
+        self.trees: dict[str, Element] = {}
+        self.edited: set[str] = set()
+        if not zipfile.is_zipfile(io.BytesIO(data)) or not data.startswith(b"PK"):
+            raise InputError(f"{name} {_why_not_a_zip(data)}")
+        if data.count(b"PK\x01\x02") > MOST_PARTS:
+            raise InputError(f"{name} has more than the limit of {MOST_PARTS:,} parts.")
+        with self.guarded():
+            self.zip = zipfile.ZipFile(io.BytesIO(data))
+        self.entries = {entry.filename.replace("\\", "/").lower(): entry for entry in self.zip.infolist()}
+        if sum(entry.file_size for entry in self.zip.infolist()) > MOST_UNPACKED:
+            raise InputError(f"{name} unpacks to more than the limit of 1 GiB. Move the plan's sheets to a workbook of their own.")
+        if any(entry.flag_bits & 1 for entry in self.entries.values()):
+            raise InputError(f"{name} is encrypted. Remove its password.")
+        if "mimetype" in self.entries:
+            raise InputError(f"{name} is an OpenDocument (.ods) file. {SAVE_AGAIN}")
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Whatever goes wrong while taking a file apart, the file is at fault."""
+        try:
+            yield
+        except (
+            zipfile.BadZipFile, zlib.error, etree.LxmlError, EOFError, NotImplementedError, OSError, struct.error,
+            ValueError, LookupError, TypeError, AttributeError, OverflowError,
+        ) as error:  # fmt: skip
+            raise InputError(f"{self.name} is damaged ({str(error)[:120]}). {SAVE_AGAIN}") from error
+
+    def has(self, part: str) -> bool:
+        return self.changed[part] is not None if part in self.changed else part.lower() in self.entries
+
+    def size(self, part: str) -> int:
+        return self.entries[part.lower()].file_size
+
+    def open(self, part: str) -> IO[bytes]:
+        if (data := self.changed.get(part)) is not None:
+            return io.BytesIO(data)
+        stream = self.zip.open(self.entries[part.lower()])
+        if b"<!DOCTYPE" in stream.read(65536).replace(b"\0", b""):
+            raise InputError(f"{self.name} declares XML entities (a DOCTYPE in {part}), which no spreadsheet does. {SAVE_AGAIN}")
+        return self.zip.open(self.entries[part.lower()])
+
+    def tree(self, part: str) -> Element:
+        if part not in self.trees:
+            with self.guarded():
+                if part not in self.changed and self.size(part) > LARGEST_TREE:
+                    raise InputError(f"{self.name} has a part, {part}, past the limit of {LARGEST_TREE // 2**20} MiB for its kind.")
+                self.trees[part] = etree.parse(self.open(part), etree.XMLParser(**SAFE)).getroot()
+                if self.trees[part].getroottree().docinfo.doctype:
+                    raise ValueError("it declares XML entities")
+        return self.trees[part]
+
+    def edit(self, part: str) -> Element:
+        """A part's tree, which will be written back."""
+        self.edited.add(part)
+        return self.tree(part)
+
+    def put(self, part: str, data: bytes | str | None, content_type: str | None = None) -> None:
+        """Add or replace a part, or with None remove it."""
+        self.changed[part] = data.encode() if isinstance(data, str) else data
+        self.trees.pop(part, None)
+        self.edited.discard(part)
+        listed = [each for each in self.tree(TYPES) if each.get("PartName", "").lower() == f"/{part.lower()}"]
+        if data is None and listed:
+            self.edit(TYPES).remove(listed[0])
+        elif content_type and not listed:
+            types = self.edit(TYPES)
+            etree.SubElement(types, f"{{{etree.QName(types).namespace}}}Override", PartName=f"/{part}", ContentType=content_type)
+
+    def free_name(self, pattern: str) -> str:
+        return next(name for number in range(1, 10**6) if not self.has(name := pattern.format(number)))
+
+    def related(self, part: str, kind: str = "") -> dict[str, str]:
+        """By relationship id, the parts of one kind (such as "worksheet") that a part refers to."""
+        found = {}
+        for each in self.tree(relationships_part(part)) if self.has(relationships_part(part)) else ():
+            if each.get("Type", "").endswith(kind and f"/{kind}") and each.get("Target") and each.get("TargetMode") != "External":
+                target = posixpath.normpath(posixpath.join("/", posixpath.dirname(part), each.get("Target").replace("\\", "/"))).lstrip("/")
+                found[each.get("Id")] = target if self.has(target) else unquote(target)
+        return found
+
+    def relate(self, part: str, target: str, kind: str) -> str:
+        if not self.has(name := relationships_part(part)):
+            self.put(name, f'{DECLARATION}<Relationships xmlns="{RELATIONSHIPS}"/>')
+        tree = self.edit(name)
+        taken = {each.get("Id") for each in tree}
+        identifier = next(each for number in range(1, 10**6) if (each := f"rId{number}") not in taken)
+        relative = posixpath.relpath(f"/{target}", f"/{posixpath.dirname(part)}")
+        etree.SubElement(tree, f"{{{RELATIONSHIPS}}}Relationship", Id=identifier, Type=f"{RELATIONSHIP}/{kind}", Target=relative)
+        return identifier
+
+    def unrelate(self, part: str, identifier: str) -> None:
+        """Remove a relationship and the part that it leads to."""
+        self.put(self.related(part)[identifier], None)
+        tree = self.edit(relationships_part(part))
+        tree.remove(next(each for each in tree if each.get("Id") == identifier))
+
+    def _stored(self, entry: zipfile.ZipInfo) -> bytes:
+        signature, name, extra = struct.unpack_from("<4s22xHH", self.data, entry.header_offset)
+        start = entry.header_offset + 30 + name + extra
+        if signature != b"PK\x03\x04" or start + entry.compress_size > len(self.data):
+            raise ValueError(f"{entry.filename} is cut off")
+        return self.data[start : start + entry.compress_size]
+
+    def to_bytes(self) -> bytes:
+        """The zip, the same for the same content. The standard library cannot copy a part without recompressing it."""
+        for part in self.edited:
+            self.changed[part] = etree.tostring(self.trees[part].getroottree(), xml_declaration=True, encoding="UTF-8", standalone=True)
+        changed = {part.lower(): (part, data) for part, data in self.changed.items()}
+        body, directory = io.BytesIO(), []
+        for key in dict.fromkeys([*self.entries, *changed]):
+            name, data = changed.get(key, (key, b""))
+            if data is None:
+                continue
+            if key in changed:
+                stored = zlib.compress(data, 1 if len(data) > 2**18 else 6, wbits=-15)
+                method, check, size = zipfile.ZIP_DEFLATED, zlib.crc32(data), len(data)
+            else:
+                with self.guarded():
+                    entry = self.entries[key]
+                    name, stored, method, check, size = entry.filename, self._stored(entry), entry.compress_type, entry.CRC, entry.file_size
+            label = name.encode()
+            fields = struct.pack("<5H3I2H", 20, 0 if name.isascii() else 0x800, method, 0, 33, check, len(stored), size, len(label), 0)
+            directory.append(b"PK\x01\x02\x14\x00" + fields + struct.pack("<3H2I", 0, 0, 0, 0, body.tell()) + label)
+            body.writelines([b"PK\x03\x04", fields, label, stored])
+        listing, start = b"".join(directory), body.tell()
+        body.write(listing + b"PK\x05\x06" + struct.pack("<4H2IH", 0, 0, len(directory), len(directory), len(listing), start, 0))
+        return body.getvalue()

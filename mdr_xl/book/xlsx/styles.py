@@ -1,0 +1,100 @@
+"""Our styles, appended to a workbook's own. Nothing is renumbered, and a second run adds nothing."""
+
+import copy
+
+from lxml import etree
+
+from mdr_xl.book.xlsx.package import DECLARATION, MAIN, Element, Package, tag
+from mdr_xl.report.sheet import RULE, Style
+
+ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs", "tableStyles", "colors", "extLst")
+DEFAULTS = {
+    "fonts": ['<font><sz val="11"/><name val="Calibri"/><family val="2"/></font>'],
+    "fills": ['<fill><patternFill patternType="none"/></fill>', '<fill><patternFill patternType="gray125"/></fill>'],
+    "borders": ["<border><left/><right/><top/><bottom/><diagonal/></border>"],
+    "cellStyleXfs": ['<xf numFmtId="0" fontId="0" fillId="0" borderId="0"/>'],
+    "cellXfs": ['<xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>'],
+    "cellStyles": ['<cellStyle name="Normal" xfId="0" builtinId="0"/>'],
+}
+CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.styles+xml"
+
+
+def parsed(xml: str) -> Element:
+    return etree.fromstring(f'<x xmlns="{MAIN}">{xml}</x>')[0]
+
+
+def child(parent: Element, name: str, order: tuple[str, ...]) -> Element:
+    """A parent's one child of this name, made in its place in the schema's order if it is missing."""
+    if (found := parent.find(tag(name))) is None:
+        earlier = {tag(each) for each in order[: order.index(name)]}
+        place = max((place + 1 for place, each in enumerate(parent) if each.tag in earlier), default=0)
+        parent.insert(place, found := etree.SubElement(parent, tag(name)))
+    return found
+
+
+def _identity(element: Element) -> tuple[object, ...]:
+    return element.tag, tuple(sorted(element.attrib.items())), *map(_identity, element.iterchildren("*"))
+
+
+class Styles:
+    def __init__(self, package: Package, workbook: str) -> None:
+        self.package = package
+        self.part = next(iter(package.related(workbook, "styles").values()), "")
+        if not self.part:
+            self.part = package.free_name("xl/styles{}.xml") if package.has("xl/styles.xml") else "xl/styles.xml"
+            package.relate(workbook, self.part, "styles")
+        if not package.has(self.part):
+            package.put(self.part, f'{DECLARATION}<styleSheet xmlns="{MAIN}"/>', CONTENT_TYPE)
+        self.root = package.tree(self.part)
+        self.known: dict[Style, int] = {}
+        self.places: dict[str, dict[object, int]] = {}
+        for name, entries in DEFAULTS.items():
+            for entry in entries[len(self._list(name)) :]:
+                self._place(name, parsed(entry))
+
+    def _list(self, name: str) -> list[Element]:
+        return list(child(self.root, name, ORDER).iterchildren("*"))
+
+    def _place(self, name: str, element: Element) -> int:
+        if name not in self.places:
+            self.places[name] = {_identity(each): place for place, each in enumerate(self._list(name))}
+        if (identity := _identity(element)) not in self.places[name]:
+            self.places[name][identity] = count = len(self._list(name))
+            parent = child(self.package.edit(self.part), name, ORDER)
+            parent.append(element)
+            parent.set("count", str(count + 1))
+        return self.places[name][identity]
+
+    def _number_format(self, code: str) -> int:
+        if code in (built_in := {"General": 0, "#,##0": 3, "#,##0.00": 4, "0%": 9}):
+            return built_in[code]
+        custom = {each.get("formatCode"): int(each.get("numFmtId")) for each in self._list("numFmts")}
+        if code not in custom:
+            custom[code] = max([163, *(int(each.get("numFmtId")) for each in self.root.iter(tag("numFmt")))]) + 1
+            self._place("numFmts", etree.Element(tag("numFmt"), numFmtId=str(custom[code]), formatCode=code))
+        return custom[code]
+
+    def index(self, style: Style) -> int:
+        if style not in self.known:
+            font = f'<font>{"<b/>" * style.bold}<sz val="{style.size}"/><color rgb="FF{style.color}"/><name val="Calibri"/><family val="2"/></font>'
+            fill = f'<fill><patternFill patternType="solid"><fgColor rgb="FF{style.fill}"/><bgColor indexed="64"/></patternFill></fill>'
+            sides = (f'<{side} style="thin"><color rgb="FF{RULE}"/></{side}>' if style.border in (side, "all") else f"<{side}/>" for side in ("left", "right", "top", "bottom"))
+            alignment = f' horizontal="{style.align}"' * bool(style.align) + ' vertical="center"' + ' wrapText="1"' * style.wrap
+            xf = (
+                f'<xf numFmtId="{self._number_format(style.number)}" fontId="{self._place("fonts", parsed(font))}" '
+                f'fillId="{self._place("fills", parsed(fill)) if style.fill else 0}" '
+                f'borderId="{self._place("borders", parsed("<border>" + "".join(sides) + "<diagonal/></border>"))}" xfId="0" '
+                f'applyNumberFormat="1" applyFont="1" applyFill="1" applyBorder="1" applyAlignment="1"><alignment{alignment}/></xf>'
+            )
+            self.known[style] = self._place("cellXfs", parsed(xf))
+        return self.known[style]
+
+    def format_of(self, index: int) -> Element:
+        formats = self._list("cellXfs")
+        return formats[index if index < len(formats) else 0]
+
+    def renumbered(self, index: int, code: str) -> int:
+        """An existing cell format with another number format."""
+        xf = copy.deepcopy(self.format_of(index))
+        xf.attrib.update({"numFmtId": str(self._number_format(code)), "applyNumberFormat": "1"})
+        return self._place("cellXfs", xf)

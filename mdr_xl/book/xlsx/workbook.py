@@ -1,0 +1,161 @@
+"""The headless Book: a workbook in memory, with no Excel."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+
+from mdr_xl.book.base import MOST_CELLS, Area, Cells, Name
+from mdr_xl.book.files import read_bytes
+from mdr_xl.book.names import MARKER, area_at, names_for, own_sheets, titles_for
+from mdr_xl.book.xlsx import cells as streaming
+from mdr_xl.book.xlsx.graft import empty_workbook, graft
+from mdr_xl.book.xlsx.package import MOST_UNPACKED, RELATIONSHIP, SAVE_AGAIN, TYPES, Package, tag
+from mdr_xl.errors import InputError
+from mdr_xl.report.sheet import Sheet, emptied
+
+FAST_FROM = 50_000  # bytes of sheet XML
+MOST_STRINGS, MOST_TEXT = 3_000_000, 200 * 2**20
+EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59)}
+
+
+class XlsxBook:
+    def __init__(self, data: bytes, name: str = "The file", fast_from: int = FAST_FROM) -> None:
+        self.package, self.fast_from = (package := Package(data, name)), fast_from
+        self.part = next(iter(package.related("", "officeDocument").values()), "")
+        if self.part.endswith(".bin"):
+            raise InputError(f"{name} is a binary (.xlsb) workbook. {SAVE_AGAIN}")
+        if not self.part or not package.has(self.part) or not package.has(TYPES) or not package.tree(self.part).tag.endswith("}workbook"):
+            raise InputError(f"{name} is a zip file, but not an Excel workbook. {SAVE_AGAIN}")
+        if package.tree(self.part).tag != tag("workbook"):
+            raise InputError(f"{name} is a Strict Open XML workbook. {SAVE_AGAIN}")
+        self.epoch = date(1904, 1, 1) if self._flag("workbookPr", "date1904") else date(1899, 12, 30)
+        self._small: dict[str, list[Cells | None]] = {}
+        self._merged: dict[str, list[Area]] = {}
+
+    @classmethod
+    def open(cls, path: Path) -> "XlsxBook":
+        return cls(read_bytes(path, MOST_UNPACKED), path.name)
+
+    @classmethod
+    def new(cls, sheets: Sequence[Sheet], macros: bool = False) -> "XlsxBook":
+        book = cls(empty_workbook(macros))
+        book.write(sheets)
+        return book
+
+    def _flag(self, element: str, attribute: str) -> bool:
+        return any(each.get(attribute) in ("1", "true") for each in self.package.tree(self.part).iterfind(tag(element)))
+
+    @property
+    def is_signed(self) -> bool:
+        return any(part.startswith("_xmlsignatures/") for part in self.package.entries)
+
+    @property
+    def suffix(self) -> str:
+        """The file name ending that Excel insists on for this content."""
+        kinds = [each.get("ContentType", "") for each in self.package.tree(TYPES) if each.get("PartName", "").lower() == f"/{self.part.lower()}"]
+        return ".xl" + ("t" if "template" in "".join(kinds) else "s") + ("m" if "macroEnabled" in "".join(kinds) else "x")
+
+    def sheet_parts(self) -> dict[str, str]:
+        parts, sheets = self.package.related(self.part), self.package.tree(self.part).iterfind(f"{tag('sheets')}/{tag('sheet')}")
+        return {streaming.unescaped(each.get("name", "")): parts.get(each.get(f"{{{RELATIONSHIP}}}id"), "") for each in sheets}
+
+    def sheet_names(self) -> list[str]:
+        return list(self.sheet_parts())
+
+    def names(self) -> list[Name]:
+        sheets, found = self.sheet_parts(), []
+        with self.package.guarded():
+            for each in self.package.tree(self.part).iter(tag("definedName")):
+                scope = each.get("localSheetId")
+                found.append(Name(each.get("name", ""), each.text or "", scope and dict(enumerate(sheets)).get(int(scope), scope)))
+            for sheet, part in sheets.items():
+                for table in map(self.package.tree, self.package.related(part, "table").values() if part else ()):
+                    area = area_at(sheet, table.get("ref"))
+                    area = replace(area, bottom=area.bottom - int(table.get("totalsRowCount", 0)))
+                    found.append(Name(table.get("displayName") or table.get("name", ""), area))
+        return found
+
+    @cached_property
+    def meanings(self) -> streaming.Meanings:
+        package, strings, date_styles = self.package, [], set()
+        for part in filter(package.has, package.related(self.part, "sharedStrings").values()):
+            if package.size(part) <= MOST_TEXT:
+                strings = list(map(streaming.text_of, islice(streaming.released(package.open(part), "si"), MOST_STRINGS)))
+            if package.size(part) > MOST_TEXT or len(strings) == MOST_STRINGS:
+                raise InputError(f"{package.name} holds more text than the limit of {MOST_TEXT // 2**20} MiB or {MOST_STRINGS:,} strings.")
+        for styles in map(package.tree, filter(package.has, package.related(self.part, "styles").values())):
+            custom = {int(each.get("numFmtId")): each.get("formatCode") for each in styles.iterfind(f"{tag('numFmts')}/{tag('numFmt')}")}
+            dates = {number for number, code in (BUILTIN_FORMATS | custom).items() if is_date_format(code)} | (EAST_ASIAN_DATES - set(custom))
+            formats = styles.iterfind(f"{tag('cellXfs')}/{tag('xf')}")
+            date_styles = {place for place, each in enumerate(formats) if int(each.get("numFmtId", 0)) in dates}
+        return streaming.Meanings(strings, date_styles, datetime.combine(self.epoch, datetime.min.time()), lambda: self._never_calculated)
+
+    def scan(self, part: str, pattern: bytes) -> Iterator[re.Match[bytes]]:
+        """Matches in a part's XML, without holding all of it. One near a chunk's end may come twice."""
+        stream, tail = self.package.open(part), b""
+        while chunk := stream.read(streaming.CHUNK):
+            yield from re.finditer(pattern, tail + chunk)
+            tail = chunk[-200:]
+
+    @cached_property
+    def _never_calculated(self) -> bool:
+        """Some libraries store 0 for every formula and ask for a full calculation. Our own graft asks for one too."""
+        if not self._flag("calcPr", "fullCalcOnLoad") or any(name.name.startswith(MARKER) for name in self.names()):
+            return False
+        result = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)\s*<(?:\w+:)?v>(?!0<|<)."
+        return not any(any(self.scan(part, result)) for part in self.sheet_parts().values() if self.package.has(part))
+
+    def _chunks(self, part: str) -> Iterator[Cells | None]:
+        """None says to forget the chunks so far."""
+        try:
+            if self.package.size(part) < self.fast_from:
+                raise streaming.Unusual
+            yield from streaming.by_pattern(self.package.open(part), self.meanings)
+        except streaming.Unusual:
+            yield None
+            yield from streaming.by_openpyxl(self.package.open(part), self.meanings)
+
+    def cells(self, area: Area, most_rows: int) -> Cells:
+        """A small sheet is read once and kept. A large one is streamed, and only the area's cells are kept."""
+        part = self.sheet_parts()[area.sheet]
+        with self.package.guarded():
+            small = self.package.size(part) < 8 * streaming.CHUNK
+            if small and part not in self._small:
+                self._small[part] = list(self._chunks(part))
+            found: list[Cells] = []
+            for chunk in self._small[part] if small else self._chunks(part):
+                found = [] if chunk is None else [*found, chunk.within(area)]
+                if sum(len(each.rows) for each in found) > MOST_CELLS:
+                    raise InputError(f"The range {area.sheet}!{area.address} has more than the limit of {MOST_CELLS:,} filled cells.")
+                if most_rows < area.bottom - area.top and sum(len(np.unique(each.rows)) for each in found) > most_rows:
+                    break
+            return Cells.joined(found)
+
+    def forget_cells(self) -> None:
+        self._small.clear()
+
+    def merged(self, area: Area) -> list[Area]:
+        if area.sheet not in self._merged:
+            with self.package.guarded():
+                matches = islice(self.scan(self.sheet_parts()[area.sheet], rb"mergeCell\s+ref=[\"']([\w:$]+)[\"']"), 200_000)
+                self._merged[area.sheet] = [area_at(area.sheet, address) for address in dict.fromkeys(match[1].decode() for match in matches)]
+        return [each for each in self._merged[area.sheet] if each.top <= area.bottom and each.bottom >= area.top and each.left <= area.right and each.right >= area.left]
+
+    def write(self, sheets: Sequence[Sheet]) -> None:
+        own = own_sheets(self)
+        placed = titles_for(self, emptied(sheets, own))
+        names = names_for(self, placed)
+        parts = self.sheet_parts()
+        self.forget_cells()
+        with self.package.guarded():
+            graft(self.package, self.part, placed, {title: parts[title] for title in own.values()}, names, self.epoch)
+
+    def to_bytes(self) -> bytes:
+        return self.package.to_bytes()

@@ -1,0 +1,120 @@
+"""A described sheet as worksheet XML. Strings are inline, so the workbook's shared strings stay as they are."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from mdr_xl.book.base import Area
+from mdr_xl.book.xlsx.package import DECLARATION, MAIN, RELATIONSHIP
+from mdr_xl.errors import Cell, column_letters
+from mdr_xl.report.sheet import NAVY, ROW_HEIGHT, Corners, Formula, Patch, Sheet, Style
+
+LONGEST_TEXT = 32_767
+NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+DATE_FORMAT = "yyyy\\-mm\\-dd"
+
+
+def storable(text: str) -> str:
+    """Characters that XML cannot hold, in Excel's own escape."""
+    return NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text[:LONGEST_TEXT])
+
+
+def escaped(text: str) -> str:
+    return storable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
+
+
+def serial(day: date, epoch: date) -> int:
+    return day.toordinal() - epoch.toordinal()
+
+
+def address(corners: Corners) -> str:
+    return Area("", *corners).address
+
+
+def cell_xml(place: str, value: Any, style: int, epoch: date) -> str:
+    start = f'<c r="{place}" s="{style}"'
+    if isinstance(value, str):
+        space = ' xml:space="preserve"' * (value != value.strip() or "\n" in value)
+        return f'{start} t="inlineStr"><is><t{space}>{escaped(value)}</t></is></c>' if value else f"{start}/>"
+    if isinstance(value, date):
+        return f"{start}><v>{serial(value, epoch)}</v></c>"
+    if value is None or not math.isfinite(value):
+        return f"{start}/>"
+    return f"{start}><v>{repr(float(value) + 0.0).removesuffix('.0')}</v></c>"
+
+
+def _rows_of(patch: Patch, index: Callable[[Style], int], epoch: date) -> Iterator[str]:
+    style, letters = index(patch.style), [column_letters(column) for column in range(patch.left, patch.corners[3] + 1)]
+    if isinstance(patch.values, np.ndarray) and np.isfinite(patch.values).all():  # a whole row in one operation
+        pieces = "".join(f'<c r="{letter}\0" s="{style}"><v>%.15g</v></c>' for letter in letters).split("\0")
+        for row, values in enumerate((patch.values + 0.0).tolist(), patch.top + 1):
+            yield str(row).join(pieces) % tuple(values)
+        return
+    dated = patch.style if patch.style.number != "General" else patch.style.but(number=DATE_FORMAT)
+    for row, values in enumerate(patch.values.tolist() if isinstance(patch.values, np.ndarray) else patch.values, patch.top + 1):
+        cells = []
+        for column, (letter, value) in enumerate(zip(letters, values), patch.left):
+            if isinstance(value, Formula):
+                spill = address((row - 1, column, row + value.spill[0] - 2, column + value.spill[1] - 1))
+                kind = f' t="array" ref="{spill}"' * (value.spill != (1, 1))
+                cells.append(f'<c r="{letter}{row}" s="{style}"><f{kind}>{escaped(value.text)}</f></c>')
+            else:
+                cells.append(cell_xml(f"{letter}{row}", value, index(dated) if isinstance(value, date) else style, epoch))
+        yield "".join(cells)
+
+
+def _view(sheet: Sheet) -> str:
+    rows, columns = sheet.freeze
+    splits = f' xSplit="{columns}"' * (columns > 0) + f' ySplit="{rows}"' * (rows > 0)
+    active = "bottomRight" if rows and columns else "bottomLeft" if rows else "topRight"
+    pane = f'<pane{splits} topLeftCell="{Cell("", rows, columns).address}" activePane="{active}" state="frozen"/>' * bool(splits)
+    return f'<sheetViews><sheetView showGridLines="0" workbookViewId="0">{pane}</sheetView></sheetViews>'
+
+
+def _wrapped(name: str, items: list[str], counted: bool = True) -> str:
+    count = f' count="{len(items)}"' * counted
+    return f"<{name}{count}>{''.join(items)}</{name}>" if items else ""
+
+
+def _choice(corners: Corners, choices: Any) -> str:
+    """A list of words is binding. A list that a formula gives only offers them."""
+    listed = not isinstance(choices, str)
+    formula = '"{}"'.format(",".join(choices)) if listed else choices
+    return f'<dataValidation type="list" allowBlank="1" showErrorMessage="{int(listed)}" sqref="{address(corners)}"><formula1>{escaped(formula)}</formula1></dataValidation>'
+
+
+def worksheet_xml(sheet: Sheet, index: Callable[[Style], int], epoch: date, drawing: str = "", code_name: str = "") -> str:
+    rows: dict[int, list[str]] = defaultdict(list, {row: [] for row in sheet.heights})
+    for patch in sorted(sheet.patches, key=lambda each: each.left):
+        for row, cells in enumerate(_rows_of(patch, index, epoch), patch.top):
+            rows[row].append(cells)
+    heights = {row: f' ht="{height:g}" customHeight="1"' for row, height in sheet.heights.items()}
+    extent = address((0, 0, max(rows, default=0), max((patch.corners[3] for patch in sheet.patches), default=0)))
+    links = [f'<hyperlink ref="{Cell("", row, column).address}" location="{escaped(Area(target, 0, 0, 0, 0).reference.removesuffix("$A$1") + place)}"/>' for row, column, target, place in sheet.links]
+    breaks = [f'<brk id="{row}" max="16383" man="1"/>' for row in sheet.page_breaks[:1000]]
+    code = f' codeName="{escaped(code_name)}"' * bool(code_name)
+    return "".join(
+        [
+            f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATIONSHIP}">',
+            f'<sheetPr{code}><tabColor rgb="FF{NAVY if sheet.key else "F2C230"}"/><pageSetUpPr fitToPage="1"/></sheetPr>',
+            f'<dimension ref="{extent}"/>{_view(sheet)}<sheetFormatPr defaultColWidth="13" defaultRowHeight="{ROW_HEIGHT:g}"/>',
+            _wrapped("cols", [f'<col min="{n}" max="{n}" width="{width:g}" customWidth="1"/>' for n, width in enumerate(sheet.widths, 1)], False),
+            "<sheetData>",
+            *(f'<row r="{row + 1}"{heights.get(row, "")}>{"".join(rows[row])}</row>' for row in sorted(rows)),
+            "</sheetData>",
+            _wrapped("mergeCells", [f'<mergeCell ref="{address(corners)}"/>' for corners in sheet.merges]),
+            _wrapped("dataValidations", [_choice(*each) for each in sheet.choices]),
+            _wrapped("hyperlinks", links, False),
+            '<pageMargins left="0.45" right="0.45" top="0.5" bottom="0.65" header="0.3" footer="0.3"/>',
+            f'<pageSetup orientation="{"landscape" if sheet.landscape else "portrait"}" fitToWidth="{sheet.pages_wide}" fitToHeight="0"/>',
+            "<headerFooter><oddFooter>&amp;L&amp;8&amp;A&amp;R&amp;8Page &amp;P of &amp;N</oddFooter></headerFooter>",
+            _wrapped("rowBreaks", breaks).replace(" count=", f' manualBreakCount="{len(breaks)}" count='),
+            f'<drawing r:id="{drawing}"/>' * bool(drawing),
+            "</worksheet>",
+        ]
+    )

@@ -1,0 +1,27 @@
+"""The mdr-xl command. Each command imports what it needs when it runs, so that none pays for another."""
+
+import gc
+import os
+import sys
+
+from mdr_xl.cli import addin, plans, studies  # noqa: F401  (they add their commands to the app)
+from mdr_xl.cli.shared import app
+from mdr_xl.cli.terminal import complain
+from mdr_xl.errors import MdrError
+from mdr_xl.log import logged
+
+
+def main() -> None:
+    # Our dense algebra is small, so BLAS threads only cost start-up time; and a short run has no cycles worth chasing.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000, 50, 50)
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+    try:
+        app(prog_name="mdr-xl")
+    except MdrError as error:
+        complain(error)
+        sys.exit(error.exit_status)
+    except Exception as error:
+        complain(MdrError(logged(error)))
+        sys.exit(1)

@@ -1,0 +1,87 @@
+"""The app, the options that several commands take, and the one way that a command's results go out."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mdr_xl import __version__
+from mdr_xl.book.files import is_same_file, write_atomically
+from mdr_xl.cli import terminal
+from mdr_xl.errors import InputError
+
+if TYPE_CHECKING:
+    from mdr_xl.book.xlsx.workbook import XlsxBook
+    from mdr_xl.model.problem import Problem
+    from mdr_xl.report.sheet import Sheet
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+Input = Annotated[Path, typer.Argument(metavar="IN", help="A workbook (.xlsx or .xlsm) with the mdr_ named ranges.", readable=False)]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Where to write. By default, beside IN.", readable=False)]
+InPlace = Annotated[bool, typer.Option("--in-place", help="Write into IN itself.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON. A workbook is then written only with -o or --in-place.")]
+History = Annotated[Path | None, typer.Option(help="A CSV file of past sales, in place of mdr_history.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Local processes. By default, one per core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"mdr-xl {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False) -> None:
+    """Sales and production planning: a workbook in, the most profitable plan out."""
+
+
+def require_suffix(path: Path, *suffixes: str) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path.name} must end in {suffixes[0]}, or Excel will not open it.")
+
+
+def require_distinct(target: Path, *inputs: Path | None) -> None:
+    for source in filter(None, inputs):
+        if is_same_file(source, target):
+            raise InputError(f"{target} is an input, and would be replaced. Write to another name (solve has --in-place for this).")
+
+
+@dataclass(frozen=True)
+class Task:
+    """A workbook that has been read, and where its results go."""
+
+    book: "XlsxBook"
+    problem: "Problem"
+    target: Path | None
+    as_json: bool
+
+    @classmethod
+    def start(cls, source: Path, output: Path | None, in_place: bool, as_json: bool, history: Path | None, ending: str) -> "Task":
+        from mdr_xl.workbooks import open_book, problem_in
+
+        if output and in_place:
+            raise InputError("Give -o or --in-place, not both.")
+        book = open_book(source)
+        target = source if in_place else output or (None if as_json else source.with_name(f"{source.stem}-{ending}{source.suffix}"))
+        if target and not in_place:
+            require_distinct(target, source, history)
+            require_suffix(target, book.suffix, source.suffix.lower())
+        with terminal.busy("Reading"):
+            return cls(book, problem_in(book, history), target, as_json)
+
+    def finish(self, result: Any, sheets: Callable[[Any], Sequence["Sheet"]], show: Callable[[Any], None]) -> None:
+        if self.target:
+            with terminal.busy("Writing"):
+                self.book.write(sheets(result))
+                write_atomically(self.target, self.book.to_bytes())
+        terminal.warn(getattr(result, "warnings", self.problem.warnings))
+        if self.as_json:
+            print(json.dumps(result.to_dict(), allow_nan=False))
+        else:
+            show(result)
+            terminal.say(f"Written to {self.target}")

@@ -1,0 +1,90 @@
+"""What the terminal shows. Users' text is never read as markup or as control codes."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from mdr_xl.errors import InputError, MdrError, NoPlanError
+from mdr_xl.model.labels import amount
+
+if TYPE_CHECKING:
+    from mdr_xl.model.plan import Plan
+
+MOST_ROWS, MOST_WARNINGS = 14, 200
+
+
+def printable(text: object) -> str:
+    return re.sub("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda match: match[0].encode("unicode_escape").decode(), str(text))
+
+
+def say(text: str) -> None:
+    print(printable(text))
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings[:MOST_WARNINGS]:
+        print(f"Warning: {printable(warning)}", file=sys.stderr)
+
+
+def complain(error: MdrError) -> None:
+    lines = error.faults if isinstance(error, InputError) else error.lines() if isinstance(error, NoPlanError) else [error]
+    print(*map(printable, lines), sep="\n", file=sys.stderr)
+
+
+@contextmanager
+def busy(start: str) -> Iterator[Callable[[str], None]]:
+    """A spinner with a changing sentence. A log gets only a long search's progress, every ten seconds."""
+    if not sys.stderr.isatty():
+        yield lambda text: print(text, file=sys.stderr) if re.match(r"Searching.*0 of \S+ seconds", text) else None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(start) as status:
+        yield lambda text: status.update(Text(printable(text)))
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), disable=not sys.stderr.isatty()) as progress:
+        task = progress.add_task(what, total=None)
+        yield lambda done, count: progress.update(task, completed=done, total=count)
+
+
+def show_table(rows: Iterable[Sequence[Any]], header: Sequence[Any] = (), most: int = MOST_ROWS) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    def cell(value: Any) -> Text:
+        return Text("" if value is None else amount(value, 4) if isinstance(value, float) else printable(value))
+
+    listed = list(rows)
+    table = Table(box=box.SIMPLE_HEAD, show_header=bool(header), show_edge=False, caption=f"and {len(listed) - most:,} more" * (len(listed) > most))
+    for place in range(len(header or listed[0])):
+        table.add_column(cell(header[place]) if header else "", justify="right" if place else "left", overflow="fold")
+    for row in listed[:most]:
+        table.add_row(*map(cell, row))
+    Console(width=None if sys.stdout.isatty() else 160).print(table)
+    print()
+
+
+def show_plan(plan: "Plan") -> None:
+    from mdr_xl.report.summary import workforce_sentence
+    from mdr_xl.report.tables import TABLES
+
+    show_table(TABLES["summary"](plan), most=20)
+    header, *rows = TABLES["totals"](plan)
+    show_table(([name, *row[1:]] for name, row in zip(plan._problem.period_names, rows)), header)
+    if plan.scenarios:
+        header, *rows = TABLES["scenarios"](plan)
+        show_table(rows, header)
+    if sentence := workforce_sentence(plan):
+        say(f"{plan._problem.period_names[plan.recorded_periods]}: {sentence}")

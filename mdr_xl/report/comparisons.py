@@ -1,0 +1,123 @@
+"""The plan beside others: scenarios, management's plan, actual costs, and the plan that it replaces."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from mdr_xl.model.labels import amount
+from mdr_xl.model.plan import Plan
+from mdr_xl.report.grids import REWRITTEN, grid_widths, put_grid
+from mdr_xl.report.sheet import QUIET, SERIES_COLORS, TEXT, TOTAL, WARNING, Chart, Sheet, Style, figures, label_width, width_for
+from mdr_xl.report.tables import period_columns
+
+
+def _amounts(sheet: Sheet, plans: Mapping[str, Plan], difference: str = "") -> None:
+    """Breakdowns side by side, and the first less the second."""
+    names = list(dict.fromkeys(name for plan in plans.values() for name in plan.breakdown))
+    columns = {label: np.array([plan.breakdown.get(name, 0.0) for name in names]) for label, plan in plans.items()}
+    if difference:
+        columns[difference] = np.subtract(*list(columns.values())[:2])
+    style = figures(next(iter(columns.values())))
+    sheet.table([("Amount", names, TEXT), *((label, values, style) for label, values in columns.items())])
+    sheet.put(sheet.row, 0, [["Profit", *(float(values.sum()) for values in columns.values())]], TOTAL.but(number=style.number))
+    sheet.row += 2
+
+
+def _period_charts(plans: Mapping[str, Plan]) -> list[Chart]:
+    """Like the paper's Figures 3 to 5."""
+    shown = {label: period_columns(plan) for label, plan in list(plans.items())[: len(SERIES_COLORS)]}
+    periods = next(iter(plans.values()))._problem.period_names
+    kinds = [name for name in ("Sales", "Production", "Workforce", "Inventory") if all(name in columns for columns in shown.values())]
+    return [Chart(name, "line", periods, {label: columns[name] for label, columns in shown.items()}) for name in kinds]
+
+
+def _widths(plan: Plan, count: int) -> list[float]:
+    return [26, *[width_for([sum(map(abs, plan.breakdown.values()))], 14)] * max(count, 6)]
+
+
+def _warn(sheet: Sheet, heading: str, sentences: tuple[str, ...]) -> None:
+    if sentences:
+        sheet.heading(heading)
+        for sentence in sentences:
+            sheet.note(sentence, WARNING)
+        sheet.row += 1
+
+
+def _scenarios(plan: Plan) -> Sheet:
+    base = "Base plan" + " (inputs)" * ("Base plan" in plan.scenarios)
+    solved = {base: plan} | {name: each for name, each in plan.scenarios.items() if isinstance(each, Plan)}
+    sheet = Sheet.own("scenarios", "Scenarios", f"Each is the best plan after its changes to the inputs. {REWRITTEN}", _widths(plan, len(solved)))
+    sheet.landscape = len(solved) > 8
+    _amounts(sheet, solved)
+    profits = np.array([each.profit for each in solved.values()])
+    sheet.row -= 1
+    sheet.put(sheet.row, 0, [["Against the base plan", *(profits - plan.profit).tolist()]], Style(f"+{(number := figures(profits).number)};-{number};0"))
+    sheet.row += 2
+    failed = tuple(f"{name}: {' '.join(str(each).splitlines())}" for name, each in plan.scenarios.items() if not isinstance(each, Plan))
+    _warn(sheet, "Scenarios with no plan", failed)
+    sheet.draw(_period_charts(solved), rows=17)
+    columns = {label: period_columns(each) for label, each in solved.items()}
+    for name in ("Sales", "Production", "Workforce"):
+        if having := {label: each[name] for label, each in columns.items() if name in each}:
+            sheet.keep_together(min(len(plan.periods) + 3, 20))
+            sheet.heading(name)
+            style = figures(next(iter(having.values())))
+            sheet.table([("Period", plan._problem.period_names, TEXT), *((label, values, style) for label, values in having.items())])
+            sheet.row += 1
+    return sheet
+
+
+def _baseline(plan: Plan, theirs: Plan) -> Sheet:
+    sheet = Sheet.own("baseline", "Against management's plan", f"Both plans are priced by the same costs and curves. {REWRITTEN}", _widths(plan, 3))
+    gain = plan.profit - theirs.profit
+    share = f" ({abs(gain / theirs.profit):.1%})" if theirs.profit else ""
+    sheet.heading(f"The best plan earns {amount(abs(gain), 4)} {'more' if gain >= 0 else 'less'}{share}")
+    plans = {"Best plan": plan, "Management's plan": theirs}
+    _amounts(sheet, plans, "Gain")
+    _warn(sheet, "Limits that management's plan breaks", theirs.broken_limits)
+    sheet.draw(_period_charts(plans))
+    return sheet
+
+
+def _actual_costs(plan: Plan, priced: Plan) -> Sheet:
+    note = f"The quadratic plan charged at the wages and costs that you really pay, beside the best plan for those. {REWRITTEN}"
+    sheet = Sheet.own("actual_costs", "At actual costs", note, _widths(plan, 3))
+    plans = ({"Best at actual costs": plan.actual_optimum} if plan.actual_optimum else {}) | {"Quadratic plan": priced}
+    _amounts(sheet, plans, "Gain" * (len(plans) > 1))
+    _warn(sheet, "Where the quadratic plan could not be carried out", priced.broken_limits)
+    sheet.draw(_period_charts(plans))
+    return sheet
+
+
+def _changes(plan: Plan) -> Sheet:
+    problem, done = plan._problem, plan.recorded_periods
+    widths = grid_widths(plan, problem.product_names, plan.sales.sum(axis=0))
+    note = f"Recorded against planned, and what this Solve changed in the plan that the workbook held. {REWRITTEN}"
+    sheet = Sheet.own("changes", "What changed", note, widths + [12] * max(0, 8 - len(widths)))
+    sheet.landscape = len(plan.periods) > 6
+    tables = {"sales": plan.sales, "production": plan.production, "inventory": plan.inventory}
+    tables |= {} if plan.workforce is None else {"workforce": plan.workforce[None]}
+    before = {name: problem.previous[name] for name in tables if name in problem.previous}
+    if not before:
+        sheet.note("The workbook held no earlier plan to compare with. The plan tables show the past periods as recorded.")
+    totals = [(name, tables[name].sum(axis=0), values.sum(axis=0)) for name, values in before.items() if name in ("sales", "production")]
+    sheet.draw([Chart(name.capitalize(), "line", problem.period_names, {"Recorded, then planned now": now, "Planned before": then}) for name, now, then in totals])
+    for name, planned in before.items():
+        labels, change = ["Workforce"] if name == "workforce" else plan.products, tables[name] - planned
+        style = Style(f"+{(number := figures(tables[name]).number)};-{number};0")
+        parts = [(f"{name.capitalize()}: recorded less planned", slice(0, done), change, style, "")] * (done > 0)
+        parts += [(f"{name.capitalize()}: as it was planned", slice(0, done), planned, None, f"mdr_out_planned_{name}")] * (done > 0)
+        parts += [(f"{name.capitalize()}: new plan less last plan", slice(done, None), change, style, "")]
+        for heading, periods, values, shown_as, defined in parts:
+            sheet.keep_together(min(len(labels), 12) + 2)
+            sheet.heading(heading)
+            noise = 1e-8 * np.abs(tables[name]).max(axis=1, keepdims=True)
+            put_grid(sheet, "Product", labels, plan.periods[periods], np.where(np.abs(values) <= noise, 0, values)[:, periods], shown_as, defined)
+    return sheet
+
+
+def comparison_sheets(plan: Plan) -> list[Sheet]:
+    sheets = [_changes(plan)] if plan.recorded_periods or plan._problem.previous else []
+    sheets += [_scenarios(plan)] if plan.scenarios else []
+    sheets += [_baseline(plan, plan.baseline)] if plan.baseline else []
+    return sheets + ([_actual_costs(plan, plan.at_actual_costs)] if plan.at_actual_costs else [])

@@ -1,0 +1,109 @@
+"""The sheets that say why: what limits profit, how resources are used, and what went wrong."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mdr_xl.errors import Fault
+from mdr_xl.model.plan import Explanation, Plan
+from mdr_xl.model.problem import Array
+from mdr_xl.report.grids import REWRITTEN, grid_widths, product_sheet, put_grid
+from mdr_xl.report.sheet import QUIET, SERIES_COLORS, TEXT, Chart, Sheet, Style, figures
+
+WRAPPED = TEXT.but(wrap=True)
+FIXED = "These values hold with the set-ups and whole workers of this plan kept as they are."
+
+
+def explanation_sheets(plan: Plan) -> list[Sheet]:
+    if not plan.explanation:
+        return []
+    note = "What one more unit would cost in that period, by the cheapest way, labor and scarce hours included."
+    costs = product_sheet(plan, "marginal_cost", "Marginal cost", note + f" {FIXED}" * plan.explanation.choices_fixed, plan.explanation.marginal_cost, 0)
+    return [_limits(plan.explanation), *_resources(plan), costs]
+
+
+def _limits(explanation: Explanation) -> Sheet:
+    note = f"Each limit that holds profit down, with the gain from easing it by one unit. Larger moves may gain less. {REWRITTEN}"
+    sheet = Sheet.own("limits", "What limits profit", note, [62, 20, 14, 14, 14])
+    limits, shortfalls = explanation.limits, explanation.shortfalls
+    if explanation.choices_fixed:
+        sheet.note(FIXED)
+    if limits:
+        values = np.array([each.value for each in limits])
+        sheet.table(
+            [
+                ("Limit", [each.text for each in limits], WRAPPED),
+                ("Cell", [each.cell for each in limits], TEXT),
+                ("To ease it", [each.direction for each in limits], TEXT),
+                ("Gain", values, figures(values, 2)),
+                ("Per", [each.unit for each in limits], Style(align="center")),
+            ],
+            name="mdr_out_limits",
+        )
+    else:
+        sheet.note("No limit binds: easing any of them would not raise profit.")
+    _say_if_cut(sheet, len(limits), explanation.limit_count)
+    sheet.row += 1
+    sheet.heading("Demand that goes unserved or late")
+    if shortfalls:
+        quantities = np.array([each.quantity for each in shortfalls])
+        sheet.table(
+            [
+                ("Why", [each.reason for each in shortfalls], WRAPPED),
+                ("Product", [each.product for each in shortfalls], WRAPPED),
+                ("Period", [each.period for each in shortfalls], TEXT),
+                ("Units", quantities, figures(quantities)),
+                ("Are", [each.kind for each in shortfalls], Style(align="center")),
+            ]
+        )
+    else:
+        sheet.note("None: all demand at the plan's prices is served on time.")
+    _say_if_cut(sheet, len(shortfalls), explanation.shortfall_count)
+    return sheet
+
+
+def _say_if_cut(sheet: Sheet, shown: int, count: int) -> None:
+    if shown < count:
+        sheet.note(f"These are the largest {shown:,} of {count:,}.", QUIET)
+
+
+def _resources(plan: Plan) -> list[Sheet]:
+    problem, used = plan._problem, dict(plan.capacity_use)
+    names = list(used)
+    available = list(np.broadcast_to(problem.given("capacity"), (len(used), len(plan.periods)))) if used else []
+    hours = list(used.values())
+    per_person = problem.given("c4" if problem.quadratic and problem.has("c4") else "hours_per_worker")
+    if plan.workforce is not None and plan.labor.any() and not np.isnan(per_person).all():
+        names, hours, available = [*names, "Labor (regular hours)"], [*hours, plan.labor], [*available, per_person[0] * plan.workforce]
+    if not names:
+        return []
+    limit = np.array(available)
+    share: Array = np.array(hours) / np.where(limit > 0, limit, np.nan)
+    widths = grid_widths(plan, names, np.array(hours))
+    widths += [12] * max(0, 8 - len(widths))
+    sheet = Sheet.own("resources", "Use of resources and labor", f"Labor above 100% is overtime. {REWRITTEN}", widths)
+    sheet.landscape = len(plan.periods) > 6
+    busiest = sorted(np.argsort(-np.nan_to_num(share).mean(axis=1), kind="stable")[: len(SERIES_COLORS)])
+    kind = "column" if len(plan.periods) * len(busiest) <= 48 else "line"
+    sheet.draw([Chart("Share of available hours used", kind, problem.period_names, {names[k]: share[k] for k in busiest}, "0%")], across=1)  # type: ignore[arg-type]
+    tables = [("Share used", names, share, Style("0%"), ""), ("Hours used", names, np.array(hours), None, ""), ("Hours available", names, limit, None, "")]
+    if used:
+        values = np.array(list(plan.capacity_value.values()))
+        tables.append(("Profit from one more hour", list(used), values, figures(values, 2), "mdr_out_capacity_value"))
+    for heading, labels, values, style, name in tables:
+        sheet.keep_together(len(labels) + 2)
+        sheet.heading(heading)
+        put_grid(sheet, "Resource", labels, plan.periods, values, style, name)
+    return [sheet]
+
+
+def check_sheet(heading: str, note: str, faults: Sequence[Fault]) -> Sheet:
+    """Problems with the inputs, each with a link to its cell."""
+    sheet = Sheet.own("check", heading, note, [24, 100])
+    if faults:
+        top, shown = sheet.row, faults[:300]
+        places = [str(fault.cell or "") for fault in shown]
+        texts = [f"{fault.about}: {fault.text}" if fault.about else fault.text for fault in shown]
+        sheet.table([("Cell", places, TEXT.but(color="0563C1")), ("What to look at", texts, WRAPPED)])
+        sheet.links = [(row, 0, fault.cell.sheet, fault.cell.address) for row, fault in enumerate(shown, top + 1) if fault.cell]
+    return sheet

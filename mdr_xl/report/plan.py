@@ -1,0 +1,13 @@
+"""All the sheets of one plan."""
+
+from mdr_xl.model.plan import Plan
+from mdr_xl.report.calibration import calibration_sheets
+from mdr_xl.report.comparisons import comparison_sheets
+from mdr_xl.report.explanation import explanation_sheets
+from mdr_xl.report.grids import product_sheets
+from mdr_xl.report.sheet import Sheet
+from mdr_xl.report.summary import summary_sheet
+
+
+def plan_sheets(plan: Plan) -> list[Sheet]:
+    return [summary_sheet(plan), *product_sheets(plan), *explanation_sheets(plan), *comparison_sheets(plan), *calibration_sheets(plan)]

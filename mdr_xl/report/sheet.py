@@ -1,0 +1,220 @@
+"""A sheet, described once for both adapters. Rows and columns count from 0."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from mdr_xl.model.problem import Array
+
+Corners = tuple[int, int, int, int]  # top, left, bottom, right
+NAVY, GREY, PALE, RULE = "1F3A5F", "667085", "EEF2F7", "C9D1DC"
+SERIES_COLORS = ("2F6DB5", "E08A1E", "3A9668", "C4453C", "7A5BA8", "2AA5B8", "8C6D4F", "6B7785")
+ROW_HEIGHT, CHART_ROWS, CHART_WIDTH = 15.0, 14, 55  # points; rows; characters
+# Study sheets answer for the inputs of their own run. Every other sheet of ours is renewed by a Solve.
+STUDIES = ("sensitivity", "sweep", "risk", "rules")
+
+
+@dataclass(frozen=True)
+class Style:
+    number: str = "General"
+    bold: bool = False
+    size: int = 11
+    color: str = "000000"
+    fill: str = ""
+    align: Literal["", "left", "center", "right"] = ""
+    wrap: bool = False
+    border: Literal["", "top", "bottom", "all"] = ""
+
+    def but(self, **changes: Any) -> "Style":
+        return replace(self, **changes)
+
+
+TEXT = Style(align="left")
+TITLE = Style(bold=True, size=18, color=NAVY)
+QUIET = Style(size=10, color=GREY)
+HEADING = Style(bold=True, size=12, color=NAVY)
+HEADER = Style(bold=True, color="FFFFFF", fill=NAVY, align="right", wrap=True)
+TOTAL = Style(bold=True, fill=PALE, border="top")
+INPUT = Style(color="0B3D91", fill="FFF9E0", border="all")
+WARNING = Style(color="7A4B00", fill="FFF3D6", wrap=True)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Only this is ever written as a formula; a str is always text."""
+
+    text: str
+    spill: tuple[int, int] = (1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A block of values in one style: rows of anything, or an array of floats with NaN for blanks."""
+
+    top: int
+    left: int
+    values: Sequence[Sequence[Any]] | Array
+    style: Style
+
+    @property
+    def corners(self) -> Corners:
+        return self.top, self.left, self.top + len(self.values) - 1, self.left + len(self.values[0]) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """`categories` are the x values of a scatter chart, whose first series is drawn as a line and the rest as points."""
+
+    title: str
+    kind: Literal["column", "stacked", "line", "bar", "tornado", "scatter"]
+    categories: Sequence[Any]
+    series: dict[str, Array]
+    number: str = ""
+    axes: tuple[str, str] = ("", "")
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedChart:
+    chart: Chart
+    frame: Corners
+    data: Corners  # a header row, then a row per category
+
+
+@dataclass(eq=False)
+class Sheet:
+    """`key` marks a sheet that every run may rewrite. Input sheets have none."""
+
+    title: str
+    key: str = ""
+    widths: list[float] = field(default_factory=list)
+    patches: list[Patch] = field(default_factory=list)
+    heights: dict[int, float] = field(default_factory=dict)
+    merges: list[Corners] = field(default_factory=list)
+    charts: list[PlacedChart] = field(default_factory=list)
+    names: dict[str, Corners] = field(default_factory=dict)
+    links: list[tuple[int, int, str, str]] = field(default_factory=list)  # row, column, to sheet, to address
+    choices: list[tuple[Corners, Sequence[str] | str]] = field(default_factory=list)  # words, or a formula that lists them
+    buttons: list[tuple[Corners, str, str]] = field(default_factory=list)  # frame, caption, macro
+    page_breaks: list[int] = field(default_factory=list)
+    freeze: tuple[int, int] = (0, 0)
+    landscape: bool = False
+    row: int = 0  # the first free row
+
+    @classmethod
+    def own(cls, key: str, heading: str, note: str, widths: Iterable[float]) -> "Sheet":
+        sheet = cls(f"MDR {key.replace('_', ' ').capitalize()}", key, list(widths))
+        return sheet.start(heading, note)
+
+    def start(self, heading: str, note: str) -> "Sheet":
+        self.put(0, 0, [[heading]], TITLE)
+        self.heights[0], self.row = 28, 1
+        self.note(note, QUIET)
+        self.row += 1
+        return self
+
+    def put(self, top: int, left: int, values: Sequence[Sequence[Any]] | Array, style: Style = Style()) -> None:
+        if len(values) and len(values[0]):
+            self.patches.append(Patch(top, left, values, style))
+
+    def heading(self, text: str) -> None:
+        self.put(self.row, 0, [[text]], HEADING)
+        self.heights[self.row] = 20
+        self.row += 1
+
+    def note(self, text: str, style: Style = Style()) -> None:
+        """A sentence across the sheet, wrapped to fit."""
+        columns = int(np.searchsorted(np.cumsum(self.widths), 125)) + 1
+        columns = min(columns, len(self.widths))
+        self.put(self.row, 0, [[text] + [None] * (columns - 1)], style.but(wrap=True, align="left"))
+        self.merges += [(self.row, 0, self.row, columns - 1)] * (columns > 1)
+        self.fit(self.row, text, sum(self.widths[:columns]) * 11 / style.size)
+        self.row += 1
+
+    def fit(self, row: int, text: object, width: float) -> None:
+        if (lines := math.ceil(len(str(text)) / (1.03 * width))) > 1:
+            self.heights[row] = max(self.heights.get(row, 0), min(lines * ROW_HEIGHT + 2, 400))
+
+    def table(self, columns: Sequence[tuple[Any, Sequence[Any] | Array, Style]], left: int = 0, name: str = "") -> None:
+        """Columns as (header, values, style), from the first free row."""
+        top, count = self.row, len(columns[0][1])
+        for place, (header, values, style) in enumerate(columns, left):
+            self.put(top, place, [[header]], HEADER.but(align=style.align or "right"))
+            self.fit(top, header, self.widths[place] * 0.92)
+            self.put(top + 1, place, values[:, None] if isinstance(values, np.ndarray) else [[each] for each in values], style)
+            for row, value in enumerate(values if style.wrap else (), top + 1):
+                self.fit(row, value, self.widths[place])
+        self.names.update({name: (top, left, top + count, left + len(columns) - 1)} if name else {})
+        self.row = top + count + 1
+
+    def draw(self, charts: Sequence[Chart], across: int = 2, rows: int = CHART_ROWS) -> None:
+        """Charts side by side from the first free row. Their figures go to the right of the printed area."""
+        edges = np.cumsum([0, *self.widths])
+        span = min(edges[-1], 2.6 * CHART_WIDTH)
+        cuts = [int(np.abs(edges - span * place / across).argmin()) for place in range(across + 1)]
+        for number, chart in enumerate(charts):
+            if number % across == 0:
+                self.row += rows * (number > 0)
+                self.keep_together(rows)
+            top = self.charts[-1].data[2] + 3 if self.charts else 3
+            left = len(self.widths) + 2
+            self.put(top - 1, left, [[f"Chart figures: {chart.title}"]], QUIET)
+            self.put(top, left, [[None, *chart.series]], QUIET)
+            self.put(top + 1, left, [[each] for each in chart.categories], QUIET)
+            self.put(top + 1, left + 1, np.column_stack(list(chart.series.values())).astype(float), QUIET)
+            frame = self.row, cuts[number % across], self.row + rows - 1, max(cuts[number % across + 1] - 1, cuts[number % across])
+            self.charts.append(PlacedChart(chart, frame, (top, left, top + len(chart.categories), left + len(chart.series))))
+        self.row += (rows + 1) * bool(charts)
+
+    @property
+    def pages_wide(self) -> int:
+        return math.ceil(sum(self.widths) / 190)
+
+    def keep_together(self, rows: int) -> None:
+        """Start a new page if the next rows would not fit on this one."""
+        wide, tall = (780, 500) if self.landscape else (530, 720)  # points that A4 and Letter both leave
+        room = tall * max(1.0, (5.25 * sum(self.widths) + 4 * len(self.widths)) / self.pages_wide / wide)
+        start = self.page_breaks[-1] if self.page_breaks else 0
+        used = sum(self.heights.get(row, ROW_HEIGHT) for row in range(start, self.row))
+        if used + rows * ROW_HEIGHT > room and (used < room or used % room + rows * ROW_HEIGHT > 0.85 * room):
+            self.page_breaks.append(self.row)
+
+    @property
+    def printed(self) -> Corners:
+        bottoms = [patch.corners[2] for patch in self.patches if patch.left < len(self.widths)]
+        return 0, 0, max([0, *bottoms, *(each.frame[2] for each in self.charts)]), max(len(self.widths) - 1, 0)
+
+
+def number_format(values: Array | Sequence[float]) -> str:
+    """Thousands separators, and enough decimals for three digits of the smaller values."""
+    sizes = np.abs(np.asarray(values, float).ravel(order="K")[:20_000])
+    sizes = sizes[sizes > 0]
+    if not len(sizes) or (sizes == np.round(sizes)).all():
+        return "#,##0"
+    decimals = min(max(2 - math.floor(math.log10(np.quantile(sizes, 0.3))), 0), 9)
+    return "#,##0" + ("." + "0" * decimals) * (decimals > 0)
+
+
+def figures(values: Array | Sequence[float], least_decimals: int = 0) -> Style:
+    number = number_format(values)
+    return Style(number if len(number) > 5 + least_decimals or not least_decimals else "#,##0." + "0" * least_decimals)
+
+
+def width_for(values: Array | Sequence[float], least: float = 12) -> float:
+    largest = np.nanmax(np.abs(np.asarray(values, float)), initial=1)
+    return max(least, len(f"{largest:,.0f}") + len(number_format(values)) - 5 + 4)
+
+
+def label_width(labels: Sequence[object], least: float = 18) -> float:
+    return min(max([least, *(len(str(label)) + 3 for label in labels)]), 48)
+
+
+def emptied(sheets: Sequence[Sheet], existing: Iterable[str]) -> list[Sheet]:
+    """A new plan's sheets, and a blank for each sheet of the last plan that it lacks: formulas may still point there."""
+    keys = {sheet.key for sheet in sheets}
+    stale = [key for key in existing if key not in keys and key not in STUDIES] if "summary" in keys else []
+    notes = {"check": ("No problems", "The last Solve found nothing wrong with the inputs.")}
+    unused = "Not part of this plan", "The last Solve had nothing for this sheet. You may delete it."
+    return [*sheets, *(Sheet.own(key, *notes.get(key, unused), [70]) for key in stale)]

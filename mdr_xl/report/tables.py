@@ -1,0 +1,85 @@
+"""A plan's tables as rows of values, labels included. Sheets, worksheet functions, report templates and CSV share them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mdr_xl.model.plan import PRODUCT_TABLES, Plan, plain
+from mdr_xl.model.problem import Array
+
+Rows = list[list[Any]]
+
+
+def grid(corner: str, labels: Sequence[Any], periods: Sequence[Any], values: Array | Sequence[Array]) -> Rows:
+    return [[corner, *periods], *([label, *row] for label, row in zip(labels, plain(np.asarray(values, float))))]
+
+
+def period_columns(plan: Plan) -> dict[str, Array]:
+    columns = {"Sales": plan.sales.sum(axis=0), "Production": plan.production.sum(axis=0)}
+    if plan.subcontracted.any():
+        columns["Bought in"] = plan.subcontracted.sum(axis=0)
+    columns["Inventory"] = plan.inventory.sum(axis=0)
+    if plan.workforce is not None:
+        columns["Workforce"] = plan.workforce
+    if plan.labor.any():
+        columns["Labor time"] = plan.labor
+    columns |= {"Revenue": plan.period_breakdown["Revenue"], "Profit": np.sum(list(plan.period_breakdown.values()), axis=0)}
+    # Sums of rounded values have dust of their own.
+    return {name: np.array([float(f"{value:.12g}") if abs(value) > 1e-12 * np.abs(values).max() else 0.0 for value in values]) for name, values in columns.items()}
+
+
+def summary_rows(plan: Plan) -> Rows:
+    rows: Rows = [["Profit", plan.profit], *map(list, plan.breakdown.items())]
+    if plan.baseline:
+        rows += [["Management's profit", plan.baseline.profit], ["Gain over management", plan.profit - plan.baseline.profit]]
+    return [*rows, ["Status", plan.status], *([["Gap", plan.gap]] * (plan.status != "optimal"))]
+
+
+def _periods(plan: Plan) -> Rows:
+    columns = period_columns(plan)
+    return grid("Period", plan.periods, list(columns), np.column_stack(list(columns.values())))
+
+
+def _limits(plan: Plan) -> Rows:
+    limits = plan.explanation.limits if plan.explanation else ()
+    return [["Limit", "Cell", "Gain", "Per"], *([each.text, each.cell, each.value, each.unit] for each in limits)]
+
+
+def _shortfalls(plan: Plan) -> Rows:
+    shortfalls = plan.explanation.shortfalls if plan.explanation else ()
+    return [["Product", "Period", "Kind", "Quantity", "Why"], *(list(vars(each).values()) for each in shortfalls)]
+
+
+def _scenarios(plan: Plan) -> Rows:
+    rows: Rows = [["Scenario", "Profit", "Change", "Status"], ["Base plan", plan.profit, 0.0, plan.status]]
+    for name, each in plan.scenarios.items():
+        rows.append([name, each.profit, each.profit - plan.profit, each.status] if isinstance(each, Plan) else [name, None, None, each.status])
+    return rows
+
+
+def _by_product(name: str) -> Callable[[Plan], Rows]:
+    return lambda plan: grid("Product", plan.products, plan.periods, getattr(plan, name))
+
+
+def _by_name(corner: str, name: str) -> Callable[[Plan], Rows]:
+    return lambda plan: grid(corner, list(getattr(plan, name)), plan.periods, list(getattr(plan, name).values()))
+
+
+TABLES: dict[str, Callable[[Plan], Rows]] = {
+    "summary": summary_rows,
+    "breakdown": lambda plan: [list(entry) for entry in plan.breakdown.items()],
+    "totals": _periods,
+    **{name: _by_product(name) for name in PRODUCT_TABLES},
+    "workforce": lambda plan: grid("Period", ["Workforce"], plan.periods, [np.full(len(plan.periods), np.nan) if plan.workforce is None else plan.workforce]),
+    "labor": lambda plan: grid("Period", ["Labor time"], plan.periods, [plan.labor]),
+    "period_breakdown": _by_name("Amount", "period_breakdown"),
+    "capacity_use": _by_name("Resource", "capacity_use"),
+    "capacity_value": _by_name("Resource", "capacity_value"),
+    "marginal_cost": lambda plan: grid("Product", plan.products, plan.periods, plan.explanation.marginal_cost if plan.explanation else []),
+    "limits": _limits,
+    "shortfalls": _shortfalls,
+    "scenarios": _scenarios,
+    "warnings": lambda plan: [[warning] for warning in plan.warnings] or [["No warnings."]],
+}
+TABLES["periods"] = _periods

@@ -1,0 +1,40 @@
+"""A plan as tidy long tables in CSV, for other systems."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from mdr_xl.model.plan import PRODUCT_TABLES, Plan, plain
+from mdr_xl.report.tables import TABLES, period_columns
+
+
+def _as_text(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe stops it."""
+    if not isinstance(value, str):
+        return plain(value)
+    return "'" * (value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r")) + value.replace("\0", "\ufffd")
+
+
+def _csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header)
+    writer.writerows(rows)
+    return text.getvalue().encode("utf-8-sig", "replace")  # the mark makes Excel read it as UTF-8
+
+
+def csv_tables(plan: Plan) -> dict[str, bytes]:
+    products, periods = list(map(_as_text, plan.products)), list(map(_as_text, plan.periods))
+    tables, totals = [plain(getattr(plan, name)) for name in PRODUCT_TABLES], period_columns(plan)
+    by_product = ([product, *row] for product, *lines in zip(products, *tables) for row in zip(periods, *lines))
+    values = [plain(plan.capacity_value[name]) for name in plan.capacity_use]
+    by_resource = ([_as_text(name), *row] for (name, used), worth in zip(plan.capacity_use.items(), values) for row in zip(periods, plain(used), worth))
+    by_amount = ([name, *row] for name, amounts in plan.period_breakdown.items() for row in zip(periods, plain(amounts)))
+    return {
+        "products.csv": _csv(["product", "period", *PRODUCT_TABLES], by_product),
+        "periods.csv": _csv(["period", *(name.lower().replace(" ", "_") for name in totals)], zip(periods, *map(plain, totals.values()))),
+        "breakdown.csv": _csv(["name", "period", "amount"], by_amount),
+        "resources.csv": _csv(["resource", "period", "hours", "capacity_value"], by_resource),
+        "summary.csv": _csv(["name", "value"], TABLES["summary"](plan)),
+    }
