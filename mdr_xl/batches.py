@@ -75,7 +75,11 @@ def batch(
         raise InputError(f"There is no folder {source}.")
     if is_same_file(source, target):
         raise InputError("The output folder must be another folder, or the plans would replace their inputs.")
-    files = sorted(path for path in source.iterdir() if path.suffix.lower() in SUFFIXES and not path.name.startswith(("~$", "._")) and not path.is_dir())
+    files = sorted(
+        path
+        for path in source.iterdir()
+        if path.suffix.lower() in SUFFIXES and not path.name.startswith(("~$", "._")) and not path.is_dir()
+    )
     if not files:
         raise InputError(f"There is no workbook in {source}.")
     make_folder(target)
@@ -105,7 +109,13 @@ def batch(
                 write_atomically(target / name, outcome[0])
                 results[name], memory[name] = outcome[1], (digests[number], _digest(outcome[0]), outcome[1])
             except MdrError as error:
-                status = error.status if isinstance(error, NoPlanError) else "bad_input" if isinstance(error, InputError) else "error"
+                status = (
+                    error.status
+                    if isinstance(error, NoPlanError)
+                    else "bad_input"
+                    if isinstance(error, InputError)
+                    else "error"
+                )
                 results[name] = FileResult(name, status, message=" ".join(str(error).splitlines()[:6]))
                 if name in memory and memory.pop(name)[1] == _file_digest(target / name):
                     with suppress(OSError):  # our own plan for older inputs would pass for this one's
@@ -123,11 +133,27 @@ def batch(
 
 def _roll_up(results: list[FileResult]) -> Sheet:
     planned, names = sum(each.profit is not None for each in results), [each.file for each in results]
-    sheet = Sheet.own("batch", "Batch roll-up", f"{planned:,} of {len(results):,} workbooks got a plan.", [label_width(names), 13, 17, 17, 15, 15, 70])
-    totals = {name.capitalize(): np.array([getattr(each, name) for each in results], float) for name in ("profit", "revenue", "sales", "production")}
+    sheet = Sheet.own(
+        "batch",
+        "Batch roll-up",
+        f"{planned:,} of {len(results):,} workbooks got a plan.",
+        [label_width(names), 13, 17, 17, 15, 15, 70],
+    )
+    totals = {
+        name.capitalize(): np.array([getattr(each, name) for each in results], float)
+        for name in ("profit", "revenue", "sales", "production")
+    }
     sheet.freeze, sheet.landscape = (sheet.row + 1, 1), True
     columns = [(name, values, figures(values)) for name, values in totals.items()]
     messages = [("Message", [each.message for each in results], TEXT.but(wrap=True))]
-    sheet.table([("File", names, TEXT), ("Status", [each.status for each in results], TEXT), *columns, *messages], name="mdr_out_batch")
-    sheet.put(sheet.row, 0, [["Total", None, *(float(np.nansum(values)) for values in totals.values()), None]], TOTAL.but(number="#,##0"))
+    sheet.table(
+        [("File", names, TEXT), ("Status", [each.status for each in results], TEXT), *columns, *messages],
+        name="mdr_out_batch",
+    )
+    sheet.put(
+        sheet.row,
+        0,
+        [["Total", None, *(float(np.nansum(values)) for values in totals.values()), None]],
+        TOTAL.but(number="#,##0"),
+    )
     return sheet

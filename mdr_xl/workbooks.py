@@ -14,7 +14,11 @@ SIGNED = "The workbook is digitally signed. The signature will not survive addin
 
 
 def open_book(workbook: File) -> XlsxBook:
-    return XlsxBook(bytes(workbook)) if isinstance(workbook, bytes | bytearray | memoryview) else XlsxBook.open(Path(workbook))
+    return (
+        XlsxBook(bytes(workbook))
+        if isinstance(workbook, bytes | bytearray | memoryview)
+        else XlsxBook.open(Path(workbook))
+    )
 
 
 def problem_in(book: XlsxBook, history: str | os.PathLike[str] | None = None) -> Problem:

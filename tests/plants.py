@@ -9,7 +9,9 @@ def market(rng, products, periods):
     """Strongly seasonal demand, with products of very different sizes."""
     level = rng.lognormal(5.5, 0.8, (products, 1))
     phase = rng.normal(0, 0.7, (products, 1))
-    season = 1 + rng.uniform(0.5, 0.95, (products, 1)) * np.sin(2 * np.pi * np.arange(periods) / max(periods, 4) + phase)
+    season = 1 + rng.uniform(0.5, 0.95, (products, 1)) * np.sin(
+        2 * np.pi * np.arange(periods) / max(periods, 4) + phase
+    )
     price = rng.uniform(40, 260, (products, 1))
     return {
         "products": [f"Item {item + 1}" for item in range(products)],
@@ -29,7 +31,11 @@ def people(plant):
 
 def machines(rng, plant, count, load=0.95):
     usage = rng.uniform(0.1, 0.8, (count, len(plant["products"])))
-    hours = (usage @ plant["demand"]).mean(axis=1, keepdims=True) * load * rng.uniform(0.92, 1.08, (count, len(plant["periods"])))
+    hours = (
+        (usage @ plant["demand"]).mean(axis=1, keepdims=True)
+        * load
+        * rng.uniform(0.92, 1.08, (count, len(plant["periods"])))
+    )
     names = [f"Machine {number + 1}" for number in range(count)]
     return {"usage": dict(zip(names, usage)), "capacity": dict(zip(names, hours))} if count else {}
 
@@ -65,11 +71,20 @@ def in_other_units(plant, quantity, money, hours=1.0):
     factors |= dict.fromkeys(("demand", "opening_inventory", "closing_inventory", "c8", "min_lot"), quantity)
     factors |= dict.fromkeys(("price", "price_min", "price_max", "unit_cost", "holding_cost"), money / quantity)
     factors |= dict.fromkeys(("backlog_cost", "subcontract_cost"), money / quantity)
-    factors |= dict.fromkeys(("c1", "c2", "c13", "wage", "hire_cost", "layoff_cost", "setup_cost", "k1", "k2", "k6"), money)
+    factors |= dict.fromkeys(
+        ("c1", "c2", "c13", "wage", "hire_cost", "layoff_cost", "setup_cost", "k1", "k2", "k6"), money
+    )
     factors |= dict.fromkeys(("c5", "overtime_cost", "k3", "k4"), money / hours)
     factors |= dict.fromkeys(("c4", "hours_per_worker", "overtime_max"), hours)
-    factors |= {"c3": money / hours**2, "k5": money / hours**2, "c7": money / quantity**2, "labor_time": hours / quantity}
-    restated = {name: value * factors[name] if name in factors and value is not None else value for name, value in plant.items()}
+    factors |= {
+        "c3": money / hours**2,
+        "k5": money / hours**2,
+        "c7": money / quantity**2,
+        "labor_time": hours / quantity,
+    }
+    restated = {
+        name: value * factors[name] if name in factors and value is not None else value for name, value in plant.items()
+    }
     if "usage" in plant:
         restated["usage"] = {name: used / np.ravel(quantity) for name, used in plant["usage"].items()}
     return restated
@@ -80,14 +95,22 @@ def awkward(seed):
     rng = np.random.default_rng([seed, 1])
     products, periods, resources = rng.integers(1, 13), rng.integers(1, 13), rng.integers(0, 4)
     kind = seed % 4
-    plant = quadratic(seed, products, periods, resources) if kind < 2 else actual(seed, products, periods, resources, kind == 2)
+    plant = (
+        quadratic(seed, products, periods, resources)
+        if kind < 2
+        else actual(seed, products, periods, resources, kind == 2)
+    )
     typical = plant["demand"].mean(axis=1, keepdims=True)
 
     def sometimes(share):
         return rng.random() < share
 
     if kind == 1:
-        plant |= dict.fromkeys(("c1", "c3", "c4", "c5")) | EQUATION_22 | {"c2": 11.667, "c11": 5.357, "opening_workforce": 540}
+        plant |= (
+            dict.fromkeys(("c1", "c3", "c4", "c5"))
+            | EQUATION_22
+            | {"c2": 11.667, "c11": 5.357, "opening_workforce": 540}
+        )
         plant["labor_time"] = plant["labor_time"] * 600 / (plant["demand"] * plant["labor_time"]).sum(axis=0).mean()
     if sometimes(0.4):
         plant["demand"] = plant["demand"] * (rng.random((products, periods)) > 0.25)

@@ -26,7 +26,9 @@ class Unreadable:
         return cls(f"The cell shows the error {code}. Mend its formula, or type a value.")
 
 
-UNCALCULATED = Unreadable("The formula has never been calculated. Open the workbook in Excel or LibreOffice and save it.")
+UNCALCULATED = Unreadable(
+    "The formula has never been calculated. Open the workbook in Excel or LibreOffice and save it."
+)
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,9 @@ class Cells:
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[object]], top: int = 0, left: int = 0) -> "Cells":
-        found = [(r, c, value) for r, row in enumerate(rows, top) for c, value in enumerate(row, left) if is_filled(value)]
+        found = [
+            (r, c, value) for r, row in enumerate(rows, top) for c, value in enumerate(row, left) if is_filled(value)
+        ]
         return cls.listed(found)
 
     @classmethod

@@ -15,9 +15,33 @@ from mdr_xl.model.problem import Array
 
 HEADER_SEARCH = 40  # filled rows
 MOST_PER_RANGE = 100
-NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "help", "unit", "units", "uom", "source"}
+NOTES = {
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "description",
+    "help",
+    "unit",
+    "units",
+    "uom",
+    "source",
+}
 WORDS = {
-    "product": {"product", "products", "productname", "productcode", "productid", "item", "items", "sku", "material", "article"},
+    "product": {
+        "product",
+        "products",
+        "productname",
+        "productcode",
+        "productid",
+        "item",
+        "items",
+        "sku",
+        "material",
+        "article",
+    },
     "period": {"period", "periods", "month", "months", "quarter", "quarters", "week", "weeks", "date", "season"},
     "resource": {"resource", "resources", "machine", "machines", "workcenter", "workcentre"},
 }
@@ -39,7 +63,9 @@ class Block:
     def of(cls, name: str, sheet: str, cells: Cells, merged: Sequence[Area] = ()) -> "Block":
         (rows, down), (columns, across) = (np.unique(each, return_inverse=True) for each in (cells.rows, cells.columns))
         if len(rows) * len(columns) > MOST_CELLS:
-            raise InputError(f"{name} spans {len(rows):,} rows by {len(columns):,} columns, past the limit of {MOST_CELLS:,} cells in a range.")
+            raise InputError(
+                f"{name} spans {len(rows):,} rows by {len(columns):,} columns, past the limit of {MOST_CELLS:,} cells in a range."
+            )
         values = np.full((len(rows), len(columns)), None, object)
         values[down, across] = cells.values
         return cls(name, sheet, rows, columns, values, tuple(merged))._filled(across=False)
@@ -60,11 +86,15 @@ class Block:
         first, second = int(self.rows[row]), int(self.columns[column])
         return Cell(self.sheet, *((second, first) if self.flipped else (first, second)))
 
-    def part(self, rows: Sequence[int] | slice | Array, columns: Sequence[int] | slice | Array = slice(None)) -> "Block":
+    def part(
+        self, rows: Sequence[int] | slice | Array, columns: Sequence[int] | slice | Array = slice(None)
+    ) -> "Block":
         return replace(self, rows=self.rows[rows], columns=self.columns[columns], values=self.values[rows][:, columns])
 
     def transposed(self) -> "Block":
-        return replace(self, rows=self.columns, columns=self.rows, values=self.values.T, merged=(), flipped=not self.flipped)
+        return replace(
+            self, rows=self.columns, columns=self.rows, values=self.values.T, merged=(), flipped=not self.flipped
+        )
 
     def header_row(self, score: Callable[[Array], float]) -> int | None:
         """The first of the best-scoring rows near the top, if any scores."""
@@ -76,11 +106,18 @@ class Block:
         table = self.part(slice(row, None))
         table = table.part(slice(None), np.flatnonzero(np.not_equal(table.values, None).any(axis=0)))  # type: ignore[call-overload]
         first = table.columns[0]
-        headings = [area.top for area in self.merged if area.left <= first and len(table.columns) > 1 and area.right >= table.columns[1]]
+        headings = [
+            area.top
+            for area in self.merged
+            if area.left <= first and len(table.columns) > 1 and area.right >= table.columns[1]
+        ]
         repeated = np.zeros(len(table.rows), bool)
         if isinstance(label := table.values[0, 0], str):
             for again in np.flatnonzero(table.values[:, 0] == label):
-                repeated[again] = not any(isinstance(value, float) and value != head for value, head in zip(table.values[again], table.values[0]))
+                repeated[again] = not any(
+                    isinstance(value, float) and value != head
+                    for value, head in zip(table.values[again], table.values[0])
+                )
                 repeated[again] &= len(table.columns) > 1
         kept = ~(np.isin(table.rows, headings) | repeated)
         kept[0] = True
@@ -126,7 +163,9 @@ class Findings:
         values, known = block.values, {}
         others = np.zeros(values.shape, bool)
         if not set(map(type, values.ravel().tolist())) <= {float, type(None)}:
-            others = np.array([value is not None and type(value) is not float for value in values.ravel().tolist()], bool).reshape(values.shape)
+            others = np.array(
+                [value is not None and type(value) is not float for value in values.ravel().tolist()], bool
+            ).reshape(values.shape)
         numbers = np.where(others, None, values).astype(float)  # type: ignore[call-overload]
         if not (finite := np.isfinite(numbers)).all():
             others |= ~finite & np.not_equal(values, None)  # type: ignore[call-overload]
@@ -140,6 +179,13 @@ class Findings:
                 numbers[row, column] = np.nan
                 self.fault(block, row, column, str(error), about(row, column), parameter.name)
         for row, column in np.argwhere(checks.out_of_range(parameter, numbers)).tolist():
-            self.fault(block, row, column, checks.range_text(parameter, numbers[row, column]), about(row, column), parameter.name)
+            self.fault(
+                block,
+                row,
+                column,
+                checks.range_text(parameter, numbers[row, column]),
+                about(row, column),
+                parameter.name,
+            )
             numbers[row, column] = np.nan
         return numbers

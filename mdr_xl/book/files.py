@@ -13,7 +13,11 @@ from mdr_xl.errors import InputError, MdrError
 def read_bytes(path: Path, largest: int) -> bytes:
     try:
         if not path.is_file():
-            raise InputError(f"{path} is a folder, not a file." if path.is_dir() else f"There is no file {path}. Check its name and folder.")
+            raise InputError(
+                f"{path} is a folder, not a file."
+                if path.is_dir()
+                else f"There is no file {path}. Check its name and folder."
+            )
         if path.stat().st_size > largest:
             raise InputError(f"{path.name} is larger than the limit of {largest / 2**20:,.0f} MiB.")
         return path.read_bytes()
@@ -57,14 +61,20 @@ def _write_unnamed(data: bytes, temporary: Path) -> bool:
 def write_atomically(path: Path, data: bytes) -> None:
     path = Path(os.path.realpath(path))
     if _held_by_excel(path):
-        raise MdrError(f"{path.name} is open in Excel. Close it (or delete a leftover ~${path.name}), or write to another name.")
+        raise MdrError(
+            f"{path.name} is open in Excel. Close it (or delete a leftover ~${path.name}), or write to another name."
+        )
     prefix = f".{path.name[:100]}.mdr-"
     temporary = path.with_name(f"{prefix}{secrets.token_hex(4)}.tmp")
     try:
         if path.exists() and (not path.is_file() or not os.access(path, os.W_OK)):
-            raise MdrError(f"{path} is {'read-only' if path.is_file() else 'not a file'}, and was left as it is. Write to another name.")
+            raise MdrError(
+                f"{path} is {'read-only' if path.is_file() else 'not a file'}, and was left as it is. Write to another name."
+            )
         if not _write_unnamed(data, temporary):
-            for stale in [each for each in path.parent.iterdir() if each.name.startswith(prefix) and each.suffix == ".tmp"]:
+            for stale in [
+                each for each in path.parent.iterdir() if each.name.startswith(prefix) and each.suffix == ".tmp"
+            ]:
                 with suppress(OSError):  # left by a run that was killed
                     stale.unlink()
             with open(temporary, "xb") as file:

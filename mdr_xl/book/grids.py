@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.book.base import Unreadable
-from mdr_xl.book.blocks import NOTES, WORDS, Block, Findings, word_of
+from mdr_xl.book.blocks import HEADER_SEARCH, NOTES, WORDS, Block, Findings, word_of
 from mdr_xl.book.lists import Layer, layer
 from mdr_xl.book.matching import Matcher, as_label, is_opening, is_summary, label_key
 from mdr_xl.book.values import quoted
@@ -33,7 +33,11 @@ class Axis:
 
     def take_labels(self, values: Array) -> None:
         if self.open:
-            found: dict[str, Label | None] = {label_key(value): as_label(value) for value in values if not is_summary(value) and word_of(value) not in NOTES}
+            found: dict[str, Label | None] = {
+                label_key(value): as_label(value)
+                for value in values
+                if not is_summary(value) and word_of(value) not in NOTES
+            }
             self.matcher, self.open = Matcher([label for label in found.values() if label is not None]), False
             self.names = label_names(self.matcher.labels)
 
@@ -64,37 +68,62 @@ def read_grid(block: Block, parameter: Parameter, down: Axis, across: Axis, find
     items, periods = np.flatnonzero(rows >= 0), np.flatnonzero(columns >= 0)
     values = np.full((len(rows), len(columns)), np.nan)
     cells = table.part(rows[items], columns[periods])
-    values[np.ix_(items, periods)] = findings.numbers(cells, parameter, lambda row, column: f"{down.names[items[row]]}, {across.names[periods[column]]}")
+    values[np.ix_(items, periods)] = findings.numbers(
+        cells, parameter, lambda row, column: f"{down.names[items[row]]}, {across.names[periods[column]]}"
+    )
     if parameter.unit in ("units", "hours"):
         for area in block.merged:
             lines = (cells.columns, cells.rows) if table.flipped else (cells.rows, cells.columns)
-            covered = [int(((line >= low) & (line <= high)).sum()) for line, low, high in zip(lines, (area.top, area.left), (area.bottom, area.right))]
+            covered = [
+                int(((line >= low) & (line <= high)).sum())
+                for line, low, high in zip(lines, (area.top, area.left), (area.bottom, area.right))
+            ]
             if min(covered) and max(covered) > 1 and area.left in lines[1]:
-                text = f"This merged cell is read as the {parameter.name} of each cell that it covers, not as their total."
+                text = (
+                    f"This merged cell is read as the {parameter.name} of each cell that it covers, not as their total."
+                )
                 findings.warnings.append(Fault(text, Cell(block.sheet, area.top, area.left)))
-    on_sheet = np.where(rows >= 0, table.rows[rows], -1)[:, None], np.where(columns >= 0, table.columns[columns], -1)[None, :]
+    on_sheet = (
+        np.where(rows >= 0, table.rows[rows], -1)[:, None],
+        np.where(columns >= 0, table.columns[columns], -1)[None, :],
+    )
     return layer(Level.GRID, values, table.sheet, *on_sheet, table.flipped)
+
+
+def _header_row(block: Block, side: Axis, top: Axis, findings: Findings) -> int | None:
+    """Data can look like numbered labels, so the header lies above the first line that has a label of `side`."""
+    near = block.values[: HEADER_SEARCH + 20]
+    labels = near[:, int(np.argmax([side.hits(column) for column in near.T[:2]]))]
+    first_line = next((row for row, value in enumerate(labels) if row and side.hits(np.array([value], object))), None)
+    above = block.part(slice(first_line))
+    if top.open:
+        return above.header_row(
+            lambda row: sum(isinstance(value, str) and not findings.looks_numeric(value) for value in row[1:])
+        )
+    found = above.header_row(lambda row: top.hits(row[1:]))
+    # With no label of `top` to go by, a row of words will do: its labels are then reported one by one.
+    if (
+        found is None
+        and first_line
+        and any(isinstance(value, str) and not findings.looks_numeric(value) for value in near[first_line - 1, 1:])
+    ):
+        return first_line - 1
+    return found
 
 
 def _oriented(block: Block, parameter: Parameter, down: Axis, across: Axis, findings: Findings) -> Block | None:
     """The grid from its header row on, turned so that `down` runs down."""
     readings = []
     for side, top in ((down, across), (across, down)):
-
-        def score(row: Array, side: Axis = side, top: Axis = top) -> float:
-            if not top.open:
-                return top.hits(row[1:]) - 0.5 * bool(side.hits(row[:1]))
-            return side.hits(row[:1]) == 0 and sum(isinstance(value, str) for value in row[1:])
-
-        # Data can look like numbered labels, so the header lies above the first labelled line.
-        first_line = next((row for row, values in enumerate(block.values[:60]) if side.hits(values[:1])), None)
-        if (header := block.part(slice(first_line or None)).header_row(score)) is not None:
+        if (header := _header_row(block, side, top, findings)) is not None:
             table = block.from_header(header)
             corner = word_of(str(table.values[0, 0]).replace("\\", "/").split("/")[0])
             fit = side.hits(table.values[1:, 0]) + top.hits(table.values[0, 1:])
             # Then the corner's word, and last, fewer labels left over.
             spare = abs(len(table.rows) - 1 - len(side.names)) + abs(len(table.columns) - 1 - len(top.names))
-            readings.append(((fit, (corner in WORDS[side.kind]) - (corner in WORDS[top.kind]), -spare), side is down, table))
+            readings.append(
+                ((fit, (corner in WORDS[side.kind]) - (corner in WORDS[top.kind]), -spare), side is down, table)
+            )
     readings.sort(key=lambda reading: reading[0], reverse=True)
     if not readings or not readings[0][0][0]:
         text = f"{block.name} needs {down.kind} and {across.kind} labels in its first column and row, and none matches. Include them in the range."
@@ -114,7 +143,11 @@ def _places(table: Block, axis: Axis, parameter: Parameter, findings: Findings) 
     for row, value in list(enumerate(table.values[:, 0].tolist()))[1:]:
         if (place := axis.matcher.find(value)) is None:
             data = [each for each in table.values[row, 1:] if findings.looks_numeric(each)]
-            if not is_summary(value) and word_of(value) not in NOTES and (any(each != 0 for each in data) if is_opening(value) or value is None else data):
+            if (
+                not is_summary(value)
+                and word_of(value) not in NOTES
+                and (any(each != 0 for each in data) if is_opening(value) or value is None else data)
+            ):
                 strays.append(row)
         elif places[place] >= 0:
             text = f"The {axis.kind} {quoted(axis.names[place])} is also in {table.cell(places[place], 0)}. Each must appear once."
@@ -130,14 +163,36 @@ def _places(table: Block, axis: Axis, parameter: Parameter, findings: Findings) 
     return places
 
 
-def _long_columns(block: Block, parameter: Parameter, down: Axis, across: Axis) -> tuple[Block, list[int | None], int] | None:
+def _long_columns(
+    block: Block, parameter: Parameter, down: Axis, across: Axis
+) -> tuple[Block, list[int | None], int] | None:
     """Where a long table has its two labels and its value. One label will do for a value that has only that one."""
 
     def found(row: Array) -> tuple[list[int | None], int | None]:
         words = list(map(word_of, row[:40]))
-        labels = [next((column for word in (axis.kind, *sorted(WORDS[axis.kind])) for column in range(len(words)) if words[column] == word), None) for axis in (down, across)]
-        others = [column for column, word in enumerate(words) if word and column not in labels and word not in NOTES - {"units"}]
-        values = [column for wanted in ({name_key(parameter.name)}, VALUE_WORDS) for column in others if words[column] in wanted]
+        labels = [
+            next(
+                (
+                    column
+                    for word in (axis.kind, *sorted(WORDS[axis.kind]))
+                    for column in range(len(words))
+                    if words[column] == word
+                ),
+                None,
+            )
+            for axis in (down, across)
+        ]
+        others = [
+            column
+            for column, word in enumerate(words)
+            if word and column not in labels and word not in NOTES - {"units"}
+        ]
+        values = [
+            column
+            for wanted in ({name_key(parameter.name)}, VALUE_WORDS)
+            for column in others
+            if words[column] in wanted
+        ]
         if None in labels and (len(others) > 1 or any(axis.hits(row) for axis in (down, across))):
             return labels, None
         return labels, values[0] if values else others[0] if len(others) == 1 and None not in labels else None
@@ -150,17 +205,29 @@ def _long_columns(block: Block, parameter: Parameter, down: Axis, across: Axis) 
     return table.part(slice(1, None)), labels, value or 0
 
 
-def _read_long(table: Block, labels: list[int | None], value: int, parameter: Parameter, down: Axis, across: Axis, findings: Findings) -> Layer:
+def _read_long(
+    table: Block,
+    labels: list[int | None],
+    value: int,
+    parameter: Parameter,
+    down: Axis,
+    across: Axis,
+    findings: Findings,
+) -> Layer:
     places, kept = [], np.ones(len(table.rows), bool)
     for axis, column in zip((down, across), labels):
         if column is not None:
             axis.take_labels(table.values[:, column])
         found = [0 if column is None else axis.matcher.find(each) for each in table.values[:, column or 0].tolist()]
         places.append(np.array([-1 if place is None else place for place in found], int))
-    for row in np.flatnonzero((places[0] < 0) | (places[1] < 0)):
+    for row in np.flatnonzero((places[0] < 0) | (places[1] < 0)).tolist():
         kept[row] = False
-        unmatched = [(axis, column or 0) for axis, column, place in zip((down, across), labels, places) if place[row] < 0]
-        if findings.looks_numeric(table.values[row, value]) and not any(is_summary(table.values[row, column]) for _, column in unmatched):
+        unmatched = [
+            (axis, column or 0) for axis, column, place in zip((down, across), labels, places) if place[row] < 0
+        ]
+        if findings.looks_numeric(table.values[row, value]) and not any(
+            is_summary(table.values[row, column]) for _, column in unmatched
+        ):
             axis, column = unmatched[0]
             findings.fault(table, row, column, axis.unknown(table.values[row, column]), parameter=parameter.name)
     cells, (items, periods) = table.part(np.flatnonzero(kept), [value]), (each[kept] for each in places)
@@ -168,9 +235,18 @@ def _read_long(table: Block, labels: list[int | None], value: int, parameter: Pa
     values, rows = np.full(shape, np.nan), np.full(shape, -1)
     # A pair with no row is a blank cell, as long as its product and its period each appear.
     rows[np.ix_(np.unique(items), np.unique(periods))] = max(table.rows[0] - 1, 0) if len(table.rows) else 0
-    rows[items[::-1], periods[::-1]] = cells.rows[::-1]
-    for row in np.flatnonzero(rows[items, periods] != cells.rows):
+    firsts = np.unique(items * shape[1] + periods, return_index=True)[1]
+    rows[items[firsts], periods[firsts]] = cells.rows[firsts]
+    for row in np.flatnonzero(rows[items, periods] != cells.rows).tolist():
         text = f"This {down.kind} and {across.kind} are also in row {rows[items[row], periods[row]] + 1}. Keep one row, with their total."
         findings.fault(cells, row, 0, text, parameter=parameter.name)
-    values[items, periods] = findings.numbers(cells, parameter, lambda row, _: ", ".join(axis.names[place[row]] for axis, place, column in zip((down, across), (items, periods), labels) if column is not None))[:, 0]
+    values[items, periods] = findings.numbers(
+        cells,
+        parameter,
+        lambda row, _: ", ".join(
+            axis.names[place[row]]
+            for axis, place, column in zip((down, across), (items, periods), labels)
+            if column is not None
+        ),
+    )[:, 0]
     return layer(Level.GRID, values, table.sheet, rows, cells.columns)

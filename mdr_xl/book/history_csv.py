@@ -16,8 +16,27 @@ from mdr_xl.book.records import HISTORY, columns_in
 from mdr_xl.errors import InputError
 
 LARGEST = 100 * 2**20
-MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
-CODE_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp950", "cp949", "latin-1")
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = (
+    "cp1252",
+    "mac_roman",
+    "cp850",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "cp932",
+    "gb18030",
+    "cp950",
+    "cp949",
+    "latin-1",
+)
 
 
 def _decoded(data: bytes, products: Matcher) -> str:
@@ -28,7 +47,9 @@ def _decoded(data: bytes, products: Matcher) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        fields = set(islice((field for field in re.split(rb'[,;\t\r\n"]', data[: 2**22]) if not field.isascii()), 20_000))
+        fields = set(
+            islice((field for field in re.split(rb'[,;\t\r\n"]', data[: 2**22]) if not field.isascii()), 20_000)
+        )
 
     def matches(encoding: str) -> int:
         return sum(products.find(field.decode(encoding, "replace")) is not None for field in fields)
@@ -39,7 +60,9 @@ def _decoded(data: bytes, products: Matcher) -> str:
 def history_block(path: Path, products: Matcher) -> Block:
     data = read_bytes(path, LARGEST)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path.name} is a workbook, not a CSV file. Save the history as CSV, or name its range mdr_history.")
+        raise InputError(
+            f"{path.name} is a workbook, not a CSV file. Save the history as CSV, or name its range mdr_history."
+        )
     try:
         text = _decoded(data, products).rstrip("\x1a\0")
 
@@ -47,7 +70,10 @@ def history_block(path: Path, products: Matcher) -> Block:
             return csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
 
         def header(separator: str) -> tuple[int, int, int]:
-            scored = ((len(columns_in(row, HISTORY)), -number, len(row)) for number, row in enumerate(islice(rows(separator), HEADER_SEARCH)))
+            scored = (
+                (len(columns_in(row, HISTORY)), -number, len(row))
+                for number, row in enumerate(islice(rows(separator), HEADER_SEARCH))
+            )
             return max(scored, default=(0, 0, 0))
 
         separator = max(",;\t|", key=header)
@@ -57,8 +83,12 @@ def history_block(path: Path, products: Matcher) -> Block:
     if not known or len(table) <= 1 - above:
         raise InputError(f"{path.name} needs a header row with product, date, quantity and price, and rows below it.")
     if len(table) == MOST_CELLS // 4:
-        raise InputError(f"{path.name} has more than the limit of {len(table) - 1:,} rows. Total the sales by week or month.")
+        raise InputError(
+            f"{path.name} has more than the limit of {len(table) - 1:,} rows. Total the sales by week or month."
+        )
     for number, row in enumerate(table[-above:], 1 - above):
         if any(field.strip() for field in row[width:]):
-            raise InputError(f'{path.name}, row {number}: there are more fields than in the header. Put quotes around any that hold "{separator}".')
+            raise InputError(
+                f'{path.name}, row {number}: there are more fields than in the header. Put quotes around any that hold "{separator}".'
+            )
     return Block.of(path.name, path.name, Cells.of(table))

@@ -16,7 +16,18 @@ from mdr_xl.model.labels import Label, label_names, month_number
 from mdr_xl.model.parameters import PARAMETERS, Level, Parameter, find_parameter
 from mdr_xl.model.problem import Array, Source
 
-SETTING_WORDS = {"name", "names", "setting", "settings", "parameter", "parameters", "coefficient", "coefficients", "input", "key"}
+SETTING_WORDS = {
+    "name",
+    "names",
+    "setting",
+    "settings",
+    "parameter",
+    "parameters",
+    "coefficient",
+    "coefficients",
+    "input",
+    "key",
+}
 TRUTHS = {"true": ("yes", "on"), "1": ("yes", "on"), "y": ("yes",), "yes": ("on",), "on": ("yes",)}
 TRUTHS |= {"false": ("no", "off"), "0": ("no", "off"), "n": ("no",), "no": ("off",), "off": ("no",)}
 
@@ -60,8 +71,13 @@ def _value_column(block: Block, findings: Findings) -> int | None:
     return 1 if block.columns[1] == block.columns[0] + 1 or holds_values else None
 
 
-def read_settings(block: Block, findings: Findings, options: dict[str, str | date], layers: dict[str, list[Layer]]) -> None:
-    named = [sum(find_parameter(value) is not None for value in column if isinstance(value, str)) for column in block.values.T[:3]]
+def read_settings(
+    block: Block, findings: Findings, options: dict[str, str | date], layers: dict[str, list[Layer]]
+) -> None:
+    named = [
+        sum(find_parameter(value) is not None for value in column if isinstance(value, str))
+        for column in block.values.T[:3]
+    ]
     block = block.part(slice(None), slice(next((place for place, count in enumerate(named) if count), 0), None))
     if (column := _value_column(block, findings) if len(block.rows) else None) is None:
         return
@@ -73,13 +89,19 @@ def read_settings(block: Block, findings: Findings, options: dict[str, str | dat
             title = not started and isinstance(value, str) and not near and not findings.looks_numeric(value)
             if value is not None and not title and word_of(value) != "value" and word_of(name) not in SETTING_WORDS:
                 unknown = f"{quoted(name)} is not a setting.{did_you_mean(str(name), PARAMETERS)}"
-                text = name.reason if isinstance(name, Unreadable) else unknown if name is not None else "This value has no name beside it. Type the name."
+                text = (
+                    name.reason
+                    if isinstance(name, Unreadable)
+                    else unknown
+                    if name is not None
+                    else "This value has no name beside it. Type the name."
+                )
                 findings.fault(block, row, 0 if name is not None else column, text)
             continue
         started, cell, earlier = True, block.part([row], [column]), layers.get(parameter.name, [])
         number, word = np.full((1, 1), np.nan), None
         if parameter.is_number:
-            number = findings.numbers(cell, parameter, lambda *_, name=parameter.name: name)  # type: ignore[misc]
+            number = findings.numbers(cell, parameter, lambda *_, name=parameter.name: name)
         elif value is not None:
             try:
                 word, number = option(parameter, value, findings.dialect), np.zeros((1, 1))
@@ -87,7 +109,12 @@ def read_settings(block: Block, findings: Findings, options: dict[str, str | dat
                 findings.fault(block, row, column, str(error), parameter=parameter.name)
         if earlier and earlier[0].source.filled.any():
             if not np.isnan(number).all() and (number != earlier[0].values or word != options.get(parameter.name)):
-                findings.fault(block, row, column, f"{parameter.name} is also set in {earlier[0].source.cell(0, 0)}, to another value. Keep one.")
+                findings.fault(
+                    block,
+                    row,
+                    column,
+                    f"{parameter.name} is also set in {earlier[0].source.cell(0, 0)}, to another value. Keep one.",
+                )
             continue
         layers[parameter.name] = [layer(Level.SETTING, number, block.sheet, cell.rows, cell.columns)]
         options.update({parameter.name: word} if word else {})
@@ -106,20 +133,37 @@ def _as_table(block: Block, kind: str, findings: Findings) -> Block | None:
         return 2 * _parameters_in(row) + (word_of(filled[0]) in words) + 0.5 * (word_of(filled[0]) == kind)
 
     down, across = block.values[:, 0], block.values[0]
-    if len(across) > 1 and word_of(down[0]) in words and not _parameters_in(across) and _parameters_in(down) == len(down) - 1:
+    if (
+        len(across) > 1
+        and word_of(down[0]) in words
+        and not _parameters_in(across)
+        and _parameters_in(down) == len(down) - 1
+    ):
         block = block.transposed()
     header = block.header_row(score)
     if header is None:
         header = block.header_row(lambda row: sum(value is not None for value in row) > 1) or 0
         shapes = [re.sub(r"\d+", "0", label_key(value)) for value in block.values[header : header + 2, 0]]
         first = block.values[header, 0]
-        data = first is not None and (not isinstance(first, str) or month_number(first.split()[0]) or len(set(shapes)) < len(shapes))
+        data = first is not None and (
+            not isinstance(first, str) or month_number(first.split()[0]) or len(set(shapes)) < len(shapes)
+        )
         if data or any(isinstance(value, float) for value in block.values[header]):
-            findings.fault(block, header, 0, f'{block.name} must start with a header row, such as "{kind}". Extend the range up to it.')
+            findings.fault(
+                block,
+                header,
+                0,
+                f'{block.name} must start with a header row, such as "{kind}". Extend the range up to it.',
+            )
             return None
     table = block.from_header(header)
     if isinstance(first := table.values[0, 0], str) and find_parameter(first):
-        findings.fault(table, 0, 0, f"The first column of {block.name} must hold the {kind} labels, not {first}. Extend the range to them.")
+        findings.fault(
+            table,
+            0,
+            0,
+            f"The first column of {block.name} must hold the {kind} labels, not {first}. Extend the range to them.",
+        )
         return None
     return table
 
@@ -140,8 +184,12 @@ def adds_up(table: Array, row: int, findings: Findings) -> bool | None:
     others = np.array([not is_summary(label) for label in table[:, 0]])
     values = np.nan_to_num(numbers[:, shown])
     sums = [values[others].sum(axis=0), *values[:row][others[:row]][::-1].cumsum(axis=0)[1:]]
-    guesses = np.array([*sums, values[others].sum(axis=0) / np.maximum((~np.isnan(numbers[others][:, shown])).sum(axis=0), 1)])
-    rounding = np.where(own[shown] == np.round(own[shown]), 0.5, 0.005) * (np.arange(len(guesses)) == len(sums))[:, None]
+    guesses = np.array(
+        [*sums, values[others].sum(axis=0) / np.maximum((~np.isnan(numbers[others][:, shown])).sum(axis=0), 1)]
+    )
+    rounding = (
+        np.where(own[shown] == np.round(own[shown]), 0.5, 0.005) * (np.arange(len(guesses)) == len(sums))[:, None]
+    )
     fits = np.abs(guesses - own[shown]) <= np.minimum(rounding, 0.02 * np.abs(own[shown])) + 1e-9 * np.abs(own[shown])
     return bool(fits.any(axis=0).mean() > 0.5)
 
@@ -151,18 +199,32 @@ def _is_total_line(table: Block, row: int, demand: Block | None, findings: Findi
     label, bare = table.values[row, 0], bool(SUMMARY.fullmatch(plain_text(table.values[row, 0])))
     verdict = adds_up(table.values[1:], row - 1, findings)
     for grid in filter(None, [demand]):
-        lines = [(side, place) for side in (grid.values, grid.values.T) for place, value in enumerate(side[:, 0]) if isinstance(value, str) and label_key(value) == label_key(label)]
-        anywhere = any(isinstance(value, str) and label_key(value) == label_key(label) for value in grid.values.ravel().tolist())
+        lines = [
+            (side, place)
+            for side in (grid.values, grid.values.T)
+            for place, value in enumerate(side[:, 0])
+            if isinstance(value, str) and label_key(value) == label_key(label)
+        ]
+        anywhere = any(
+            isinstance(value, str) and label_key(value) == label_key(label) for value in grid.values.ravel().tolist()
+        )
         if not anywhere:
             return bare or bool(verdict)
         for side, place in lines[:1]:
             verdict = verdict or adds_up(side[1:], place - 1, findings) if place else verdict
     if verdict is False and bare:
-        findings.warn(table, row, 0, f"{quoted(label)} is read as an entry of the list, as its figures are not the sum or average of the others.")
+        findings.warn(
+            table,
+            row,
+            0,
+            f"{quoted(label)} is read as an entry of the list, as its figures are not the sum or average of the others.",
+        )
     return bool(verdict) or (verdict is None and bare)
 
 
-def read_list(block: Block, level: Level, demand: Callable[[], Block | None], findings: Findings, layers: dict[str, list[Layer]]) -> list[Label]:
+def read_list(
+    block: Block, level: Level, demand: Callable[[], Block | None], findings: Findings, layers: dict[str, list[Layer]]
+) -> list[Label]:
     """The labels of mdr_products or mdr_periods; its columns are added to `layers`."""
     kind = "product" if level == Level.PRODUCT else "period"
     table = _as_table(block, kind, findings) if len(block.rows) else block
@@ -175,26 +237,47 @@ def read_list(block: Block, level: Level, demand: Callable[[], Block | None], fi
         value, data = table.values[row, 0], table.values[row, list(columns.values())]
         if (label := as_label(value)) is None:
             if value is not None or any(map(findings.looks_numeric, data)):
-                findings.fault(table, row, 0, value.reason if isinstance(value, Unreadable) else f"This row has figures but no {kind}. Type its label, or clear the row.")
+                findings.fault(
+                    table,
+                    row,
+                    0,
+                    value.reason
+                    if isinstance(value, Unreadable)
+                    else f"This row has figures but no {kind}. Type its label, or clear the row.",
+                )
         elif is_summary(value) and _is_total_line(table, row, demand(), findings):
             continue
         elif kind == "period" and not labels and is_opening(value):
             if any(findings.looks_numeric(each) and each != 0 for each in data):
-                findings.fault(table, row, 0, f"{quoted(value)} is before the plan, but has figures. Move them to opening_inventory or opening_workforce.")
+                findings.fault(
+                    table,
+                    row,
+                    0,
+                    f"{quoted(value)} is before the plan, but has figures. Move them to opening_inventory or opening_workforce.",
+                )
             else:
                 findings.warn(table, row, 0, f"{quoted(value)} is before the plan, and is passed over.")
         elif (first := rows.setdefault(label_key(value), row)) != row:
-            findings.fault(table, row, 0, f"The {kind} {quoted(label)} is also in {table.cell(first, 0)}. Each must be listed once.")
+            findings.fault(
+                table,
+                row,
+                0,
+                f"The {kind} {quoted(label)} is also in {table.cell(first, 0)}. Each must be listed once.",
+            )
         else:
             labels.append(label)
     if not labels:
-        findings.faults.append(Fault(f"{block.name} on sheet {block.sheet} lists no {kind}. Add a row for each below its header."))
+        findings.faults.append(
+            Fault(f"{block.name} on sheet {block.sheet} lists no {kind}. Add a row for each below its header.")
+        )
     names = label_names(labels)
     for name, column in columns.items():
         cells = table.part(list(rows.values()), [column])
         numbers = findings.numbers(cells, PARAMETERS[name], lambda row, _, name=name: f"{names[row]}, {name}")  # type: ignore[misc]
         shaped = (numbers, cells.rows[:, None]) if level == Level.PRODUCT else (numbers.T, cells.rows[None, :])
-        layers.setdefault(name, []).append(layer(level, shaped[0], table.sheet, shaped[1], cells.columns, table.flipped))
+        layers.setdefault(name, []).append(
+            layer(level, shaped[0], table.sheet, shaped[1], cells.columns, table.flipped)
+        )
     return labels
 
 
@@ -210,10 +293,23 @@ def _parameter_columns(table: Block, level: Level, kind: str, findings: Findings
                 findings.warn(table, 0, column, "This column has figures but no header, and is not read.")
         elif parameter is None:
             if word_of(header) not in NOTES and not is_summary(header):
-                findings.warn(table, 0, column, f"The column {quoted(header)} is not a parameter, and is not read.{did_you_mean(str(header), PARAMETERS)}")
+                findings.warn(
+                    table,
+                    0,
+                    column,
+                    f"The column {quoted(header)} is not a parameter, and is not read.{did_you_mean(str(header), PARAMETERS)}",
+                )
         elif level not in parameter.level:
             if used:
-                findings.fault(table, 0, column, f"{parameter.name} cannot vary by {kind}. Give it in mdr_settings.", parameter=parameter.name)
+                findings.fault(
+                    table,
+                    0,
+                    column,
+                    f"{parameter.name} cannot vary by {kind}. Give it in mdr_settings.",
+                    parameter=parameter.name,
+                )
         elif (first := columns.setdefault(parameter.name, column)) != column:
-            findings.fault(table, 0, column, f"{parameter.name} is also the column at {table.cell(0, first)}. Keep one.")
+            findings.fault(
+                table, 0, column, f"{parameter.name} is also the column at {table.cell(0, first)}. Keep one."
+            )
     return columns

@@ -31,7 +31,9 @@ def label_key(value: object) -> str:
 
 def is_summary(value: object) -> bool:
     """Whether a label reads like a Total or Average line."""
-    return isinstance(value, str) and any(pattern.fullmatch(plain_text(value[:100])) for pattern in (SUMMARY, NAMED_TOTAL))
+    return isinstance(value, str) and any(
+        pattern.fullmatch(plain_text(value[:100])) for pattern in (SUMMARY, NAMED_TOTAL)
+    )
 
 
 def is_opening(value: object) -> bool:
@@ -50,7 +52,9 @@ class Matcher:
         self.labels, self.dialect = labels, dialect
         self.exact = {label_key(label): place for place, label in enumerate(labels)}
         self.loose: dict[object, int | None] = {}
-        self.found: dict[tuple[type, object], int | None] = {(type(label), label): place for place, label in enumerate(labels)}
+        self.found: dict[tuple[type, object], int | None] = {
+            (type(label), label): place for place, label in enumerate(labels)
+        }
 
     def _likenesses(self, value: object, listed: bool) -> list[list[object]]:
         """Groups of keys, closest first. Dates are likened only among periods."""
@@ -71,7 +75,9 @@ class Matcher:
         for place, label in enumerate(self.labels):
             for key in {key for group in self._likenesses(label, listed=True) for key in group}:
                 self.loose[key] = None if key in self.loose else place
-        if any(place is None and isinstance(key, tuple) and isinstance(key[0], int) for key, place in self.loose.items()):
+        if any(
+            place is None and isinstance(key, tuple) and isinstance(key[0], int) for key, place in self.loose.items()
+        ):
             self.loose = {key: place for key, place in self.loose.items() if not isinstance(key, tuple)}  # not monthly
 
     def find(self, value: object) -> int | None:

@@ -19,7 +19,9 @@ def column_number(letters: str) -> int:
 
 def area_at(sheet: str, address: str) -> Area:
     """An address such as B2:D9, B:D or 2:9. Raises ValueError for anything else."""
-    corners = [match.groups() for part in address.split(":") if (match := CORNER.fullmatch(part)) and any(match.groups())]
+    corners = [
+        match.groups() for part in address.split(":") if (match := CORNER.fullmatch(part)) and any(match.groups())
+    ]
     if len(corners) != address.count(":") + 1 or len(corners) > 2 or (len(corners) == 1 and not all(corners[0])):
         raise ValueError(address)
     columns = [column_number(letters) for letters, _ in corners if letters] or [0, LAST_COLUMN]
@@ -58,7 +60,9 @@ def own_sheets(book: Source) -> dict[str, str]:
     for name in names:
         if name.scope is None and name.name.lower().startswith(MARKER):
             key, area = name.name.lower().removeprefix(MARKER), resolve(name, names, sheets)
-            if isinstance(area, Area) and re.fullmatch(rf"mdr {re.escape(key.replace('_', ' '))}( \d+)?", area.sheet.lower()):
+            if isinstance(area, Area) and re.fullmatch(
+                rf"mdr {re.escape(key.replace('_', ' '))}( \d+)?", area.sheet.lower()
+            ):
                 found[key] = area.sheet
     return found
 
@@ -68,7 +72,11 @@ def titles_for(book: Source, sheets: Sequence[Sheet]) -> list[Sheet]:
     own, taken, placed = own_sheets(book), {name.casefold() for name in book.sheet_names()}, []
     for sheet in sheets:
         choices = (f"{sheet.title} {number}" if number > 1 else sheet.title for number in range(1, len(taken) + 2))
-        placed.append(replace(sheet, title=own.get(sheet.key) or next(title for title in choices if title.casefold() not in taken)))
+        placed.append(
+            replace(
+                sheet, title=own.get(sheet.key) or next(title for title in choices if title.casefold() not in taken)
+            )
+        )
     return placed
 
 

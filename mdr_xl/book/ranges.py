@@ -12,7 +12,18 @@ from mdr_xl.book.values import Dialect, quoted
 from mdr_xl.errors import Cell, Fault, InputError, did_you_mean
 from mdr_xl.model.parameters import MAX_PERIODS, MAX_PRODUCTS, PARAMETERS, find_parameter, name_key
 
-TABLES = ("settings", "coefficients", "products", "periods", "capacity", "usage", "cross_elasticity", "history", "labor_history", "scenarios")
+TABLES = (
+    "settings",
+    "coefficients",
+    "products",
+    "periods",
+    "capacity",
+    "usage",
+    "cross_elasticity",
+    "history",
+    "labor_history",
+    "scenarios",
+)
 KNOWN = {name_key(name): name for name in TABLES} | {"quarters": "periods"}
 SPARE_ROWS = 1000  # for titles and totals
 MOST_ROWS = {"products": MAX_PRODUCTS, "periods": MAX_PERIODS}
@@ -26,7 +37,8 @@ class Ranges:
         self.areas: dict[str, Area] = {}
         self.blocks: dict[str, Block] = {}
         self.broken: set[str] = set()
-        names, sheets, scopes = book.names(), book.sheet_names(), {}
+        names, sheets = book.names(), book.sheet_names()
+        scopes: dict[str, str | None] = {}
         for name in sorted(names, key=lambda each: each.scope is not None):
             if not (key := self._key(name.name)):
                 continue
@@ -37,7 +49,11 @@ class Ranges:
                 self.areas[key], scopes[key] = area, name.scope
             elif not key.startswith("out_"):
                 self.broken.add(key)
-                self.findings.faults.append(Fault(f"{name.name} {area}. Point it at one block of cells in Formulas > Name Manager.", parameter=key))
+                self.findings.faults.append(
+                    Fault(
+                        f"{name.name} {area}. Point it at one block of cells in Formulas > Name Manager.", parameter=key
+                    )
+                )
 
     def _key(self, name: str) -> str | None:
         lower = name.lower()
@@ -47,11 +63,19 @@ class Ranges:
         if lower.startswith("mdr") and (stem in KNOWN or find_parameter(stem)):
             return KNOWN.get(stem) or find_parameter(stem).name  # type: ignore[union-attr]
         choices = [f"mdr_{each}" for each in (*TABLES, *PARAMETERS)]
-        if near := did_you_mean(name, choices, 0.0 if lower.startswith("mdr_") else 0.88) if lower[:1] in "mdr" and len(name) < 40 else "":
+        if (
+            near := did_you_mean(name, choices, 0.0 if lower.startswith("mdr_") else 0.88)
+            if lower[:1] in "mdr" and len(name) < 40
+            else ""
+        ):
             if lower.startswith("mdr_") and did_you_mean(name, choices, 0.8):
-                self.findings.faults.append(Fault(f"The name {name} is not one that can be read.{near} Rename it in Formulas > Name Manager."))
+                self.findings.faults.append(
+                    Fault(f"The name {name} is not one that can be read.{near} Rename it in Formulas > Name Manager.")
+                )
             elif lower.startswith("mdr_") or sorted(lower[:3]) == sorted("mdr"):
-                self.findings.warnings.append(Fault(f"The name {name} is not one that can be read, and is passed over.{near}"))
+                self.findings.warnings.append(
+                    Fault(f"The name {name} is not one that can be read, and is passed over.{near}")
+                )
         return None
 
     def _twice(self, name: str, key: str, outranked: bool, area: Area | str) -> None:
@@ -71,7 +95,9 @@ class Ranges:
             cells = self.book.cells(wider, most)
             inside = cells.within(area)
             if len(np.unique(inside.rows)) >= most:
-                raise InputError(f"mdr_{key} has more than the limit of {MOST_ROWS[key]:,} {key}. Group them, or split the plan.")
+                raise InputError(
+                    f"mdr_{key} has more than the limit of {MOST_ROWS[key]:,} {key}. Group them, or split the plan."
+                )
             self.blocks[key] = Block.of(f"mdr_{key}", area.sheet, inside, self.book.merged(area))
             if not key.startswith("out_") and len(inside.rows) < len(cells.rows):
                 self._look_outside(key, area, cells)
@@ -82,11 +108,21 @@ class Ranges:
         for other in self.areas.values():
             stray &= ~other.holds(cells.rows, cells.columns) | (other.sheet != area.sheet)
         settings = key in ("settings", "coefficients")
-        for where, side in (("below", (cells.rows > area.bottom) & (cells.columns <= area.right)), ("beside", (cells.columns > area.right) & (cells.rows <= area.bottom))):
+        for where, side in (
+            ("below", (cells.rows > area.bottom) & (cells.columns <= area.right)),
+            ("beside", (cells.columns > area.right) & (cells.rows <= area.bottom)),
+        ):
             found = np.flatnonzero(stray & side)
             values = cells.values[found]
-            if not len(found) or is_summary(values[0]) or word_of(values[0]) in NOTES or (settings and where == "beside" and area.right > area.left):
+            if (
+                not len(found)
+                or is_summary(values[0])
+                or word_of(values[0]) in NOTES
+                or (settings and where == "beside" and area.right > area.left)
+            ):
                 continue
             if where == "below" or len(values) == 1 or any(map(self.findings.looks_numeric, values)):
                 text = f"{quoted(as_label(values[0]))} lies just {where} mdr_{key} ({area.address}), and is not read. If it belongs to the plan, extend the range."
-                self.findings.warnings.append(Fault(text, Cell(area.sheet, int(cells.rows[found[0]]), int(cells.columns[found[0]]))))
+                self.findings.warnings.append(
+                    Fault(text, Cell(area.sheet, int(cells.rows[found[0]]), int(cells.columns[found[0]])))
+                )

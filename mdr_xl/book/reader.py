@@ -23,11 +23,15 @@ from mdr_xl.model.problem import Array, History, Problem
 from mdr_xl.model.problem import Source as Cells
 
 
+def read_problem(book: Source, history: Path | None = None, whole: bool = True) -> Problem:
+    """Raises InputError with every fault found. `history` is a CSV file that stands in for mdr_history.
 
-def read_problem(book: Source, history: Path | None = None) -> Problem:
-    """Raises InputError with every fault found. `history` is a CSV file that stands in for mdr_history."""
+    Without `whole` the ranges need not add up to a problem that can be solved.
+    """
     ranges = Ranges(book)
-    if missing := [f"mdr_{key}" for key in ("products", "periods") if key not in ranges.areas and key not in ranges.broken]:
+    if missing := [
+        f"mdr_{key}" for key in ("products", "periods") if key not in ranges.areas and key not in ranges.broken
+    ]:
         text = f"The workbook has no range named {' or '.join(missing)}. Name the table in Formulas > Name Manager, or start from a new plan."
         ranges.findings.faults.append(Fault(text))
     findings = Findings(Dialect(book.epoch))
@@ -36,7 +40,7 @@ def read_problem(book: Source, history: Path | None = None) -> Problem:
         findings = Findings(findings.dialect.settled(options.get("decimal_mark"), options.get("date_order")))
         options, problem = _read(ranges, findings, history)
     faults = [*ranges.findings.faults, *findings.faults]
-    if problem:
+    if problem and whole:
         unread = {fault.parameter for fault in faults}
         faults += [fault for fault in checks.faults(problem) if fault.parameter not in unread]
     if faults or problem is None:
@@ -53,7 +57,9 @@ def _read(ranges: Ranges, findings: Findings, csv: Path | None) -> tuple[dict[st
     if not product_list or not period_list:
         return options, None
     periods = read_list(period_list, Level.PERIOD, lambda: None, findings, layers)
-    products = read_list(product_list, Level.PRODUCT, lambda: ranges.get("demand") or ranges.get("r2"), findings, layers)
+    products = read_list(
+        product_list, Level.PRODUCT, lambda: ranges.get("demand") or ranges.get("r2"), findings, layers
+    )
     if too_large := size_fault(len(products), len(periods)):
         raise InputError(too_large)
     if not products or not periods:
@@ -62,31 +68,53 @@ def _read(ranges: Ranges, findings: Findings, csv: Path | None) -> tuple[dict[st
     for name in [key for key in ranges.areas if key in PARAMETERS]:
         _add_grid(ranges, PARAMETERS[name], items, times, findings, layers)
     resources, usage = _resources(ranges, items, times, findings, layers)
-    values = {name: _most_specific(name, found, findings) for name, found in layers.items() if name not in PARAMETERS or PARAMETERS[name].is_number}
+    values = {
+        name: _most_specific(name, found, findings)
+        for name, found in layers.items()
+        if name not in PARAMETERS or PARAMETERS[name].is_number
+    }
     sources = {name: tuple(each.source for each in found[::-1]) for name, found in layers.items()}
-    sources["periods"] = (Cells(period_list.sheet, period_list.rows[None, :1], period_list.columns[None, :1], np.ones((1, 1), bool)),)
-    problem = Problem(tuple(products), tuple(periods), {}, options, tuple(resources.matcher.labels), usage, sources=sources).with_values(**values)
-    filled = {key: block for key in ("cross_elasticity", "labor_history", "scenarios") if (block := ranges.get(key)) and len(block.rows)}
+    sources["periods"] = (
+        Cells(period_list.sheet, period_list.rows[None, :1], period_list.columns[None, :1], np.ones((1, 1), bool)),
+    )
+    problem = Problem(
+        tuple(products), tuple(periods), {}, options, tuple(resources.matcher.labels), usage, sources=sources
+    ).with_values(**values)
+    filled = {
+        key: found
+        for key in ("cross_elasticity", "labor_history", "scenarios")
+        if (found := ranges.get(key)) and len(found.rows)
+    }
     return options, replace(
         problem,
         history=_history(ranges, csv, items, options, findings),
         cross=records.read_cross(filled["cross_elasticity"], items, findings) if "cross_elasticity" in filled else (),
-        labor_history=records.read_labor_history(filled["labor_history"], findings) if "labor_history" in filled else None,
-        scenarios=records.read_scenarios(filled["scenarios"], items, times, resources, findings) if "scenarios" in filled else {},
+        labor_history=records.read_labor_history(filled["labor_history"], findings)
+        if "labor_history" in filled
+        else None,
+        scenarios=records.read_scenarios(filled["scenarios"], items, times, resources, findings)
+        if "scenarios" in filled
+        else {},
         previous=_previous_plan(ranges, items, times) if problem.has("frozen_periods", *RECORDS) else {},
     )
 
 
-def _add_grid(ranges: Ranges, parameter: Parameter, items: Axis, times: Axis, findings: Findings, layers: dict[str, list[Layer]]) -> None:
+def _add_grid(
+    ranges: Ranges, parameter: Parameter, items: Axis, times: Axis, findings: Findings, layers: dict[str, list[Layer]]
+) -> None:
     block = ranges.get(parameter.name)
     if block is None or not len(block.rows):
         return
     misfit = f"{parameter.name} cannot be a product by period grid. Give it "
-    misfit += {Level.PRODUCT: "as a column of mdr_products.", Level.PERIOD: "as a column of mdr_periods."}.get(parameter.level, "in mdr_settings.")
+    misfit += {Level.PRODUCT: "as a column of mdr_products.", Level.PERIOD: "as a column of mdr_periods."}.get(
+        parameter.level, "in mdr_settings."
+    )
     trial = findings if parameter.level == Level.GRID else Findings(findings.dialect)
     grid = read_grid(block, parameter, items, times, trial) if parameter.level != Level.SETTING else None
-    varies = [level for level, size in zip((Level.PRODUCT, Level.PERIOD), grid.values.shape if grid else ()) if size > 1]
-    if parameter.level != Level.GRID and (not grid or any(level not in parameter.level for level in varies)):
+    varies = [
+        level for level, size in zip((Level.PRODUCT, Level.PERIOD), grid.values.shape if grid else ()) if size > 1
+    ]
+    if parameter.level != Level.GRID and (not grid or any(not level & parameter.level for level in varies)):
         findings.fault(block, 0, 0, misfit, parameter=parameter.name)
     elif grid:
         findings.faults += trial.faults * (trial is not findings)
@@ -107,12 +135,18 @@ def _most_specific(name: str, layers: list[Layer], findings: Findings) -> Array:
     return values
 
 
-def _resources(ranges: Ranges, items: Axis, times: Axis, findings: Findings, layers: dict[str, list[Layer]]) -> tuple[Axis, Array | None]:
+def _resources(
+    ranges: Ranges, items: Axis, times: Axis, findings: Findings, layers: dict[str, list[Layer]]
+) -> tuple[Axis, Array | None]:
     resources, hours, used = Axis("resource", Matcher([]), open=True), ranges.get("capacity"), ranges.get("usage")
     capacity = read_grid(hours, CAPACITY, resources, times, findings) if hours else None
     if not capacity or not resources.names:
         resources = Axis("resource", Matcher([]))
-        if used and not findings.counts["mdr_capacity"] and any(map(findings.looks_numeric, used.values[1:, 1:].ravel())):
+        if (
+            used
+            and not findings.counts["mdr_capacity"]
+            and any(map(findings.looks_numeric, used.values[1:, 1:].ravel()))
+        ):
             findings.warn(used, 0, 0, "mdr_usage has no effect until mdr_capacity lists the resources and their hours.")
         return resources, None
     layers["capacity"] = [capacity]
@@ -121,16 +155,24 @@ def _resources(ranges: Ranges, items: Axis, times: Axis, findings: Findings, lay
     gaps = [(capacity, times, 1, "mdr_capacity has no hours for {}, which are taken as unlimited.")]
     gaps += [(usage, items, 0, "mdr_usage has no row for {}, so it uses no resource.")] if usage else []
     for grid, axis, side, text in gaps:
-        absent = np.broadcast_to((grid.source.rows < 0) | (grid.source.columns < 0), grid.values.shape).all(axis=1 - side)
+        absent = np.broadcast_to((grid.source.rows < 0) | (grid.source.columns < 0), grid.values.shape).all(
+            axis=1 - side
+        )
         if absent.any():
-            findings.warnings.append(Fault(text.format(listing([axis.names[place] for place in np.flatnonzero(absent)]))))
-    for resource in np.flatnonzero(~amounts.any(axis=0) & capacity.source.filled.any(axis=1)):
+            findings.warnings.append(
+                Fault(text.format(listing([axis.names[place] for place in np.flatnonzero(absent)])))
+            )
+    for resource in np.flatnonzero(~amounts.any(axis=0) & capacity.source.filled.any(axis=1)).tolist():
         text = f"No product uses {resources.names[resource]} in mdr_usage, so its hours limit nothing."
-        findings.warnings.append(Fault(text, capacity.source.cell(resource, int(capacity.source.filled[resource].argmax()))))
+        findings.warnings.append(
+            Fault(text, capacity.source.cell(resource, int(capacity.source.filled[resource].argmax())))
+        )
     return resources, np.ascontiguousarray(amounts.T)
 
 
-def _history(ranges: Ranges, csv: Path | None, items: Axis, options: dict[str, str | date], findings: Findings) -> History | None:
+def _history(
+    ranges: Ranges, csv: Path | None, items: Axis, options: dict[str, str | date], findings: Findings
+) -> History | None:
     if csv is None:
         block = ranges.get("history")
         return records.read_history(block, items, findings) if block and len(block.rows) else None
@@ -141,7 +183,12 @@ def _history(ranges: Ranges, csv: Path | None, items: Axis, options: dict[str, s
         own = Findings(own.dialect.settled(options.get("decimal_mark"), options.get("date_order")))
         history = records.read_history(block, items, own)
     if history is None and not own.faults:
-        own.faults.append(Fault(f"No product in {csv.name} is listed in mdr_products. {' '.join(each.text for each in own.warnings)}", parameter="demand"))
+        own.faults.append(
+            Fault(
+                f"No product in {csv.name} is listed in mdr_products. {' '.join(each.text for each in own.warnings)}",
+                parameter="demand",
+            )
+        )
     findings.faults += own.faults
     findings.warnings += own.warnings
     return history

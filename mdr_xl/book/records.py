@@ -36,7 +36,11 @@ HISTORY = ("product", "date", "year", "period", "quantity", "price", "revenue")
 
 def columns_in(row: Array | list[str], names: tuple[str, ...]) -> dict[str, int]:
     words = list(map(word_of, row[:200]))
-    found = {name: [column for column, word in enumerate(words) if word == name] or [column for column, word in enumerate(words) if word in SYNONYMS.get(name, ())] for name in names}
+    found = {
+        name: [column for column, word in enumerate(words) if word == name]
+        or [column for column, word in enumerate(words) if word in SYNONYMS.get(name, ())]
+        for name in names
+    }
     return {name: columns[0] for name, columns in found.items() if columns}
 
 
@@ -50,29 +54,41 @@ class Records:
         self.columns = columns_in(table.values[0], names)
         for column, word in enumerate(map(word_of, table.values[0])):
             if self.columns.get(word, column) != column:
-                findings.fault(table, 0, column, f"{word} is also the column at {table.cell(0, self.columns[word])}. Keep one.")
+                findings.fault(
+                    table, 0, column, f"{word} is also the column at {table.cell(0, self.columns[word])}. Keep one."
+                )
 
     def require(self, *choices: str) -> bool:
         """Each choice is a column's name, or alternatives such as "price or revenue"."""
-        missing = [choice for choice in choices if not any(set(one.split(" and ")) <= set(self.columns) for one in choice.split(" or "))]
+        missing = [
+            choice
+            for choice in choices
+            if not any(set(one.split(" and ")) <= set(self.columns) for one in choice.split(" or "))
+        ]
         if missing and len(self.table.rows):
-            self.findings.fault(self.header, 0, 0, f"{self.name} needs a column headed {'; and '.join(missing)}.", parameter="demand")
+            self.findings.fault(
+                self.header, 0, 0, f"{self.name} needs a column headed {'; and '.join(missing)}.", parameter="demand"
+            )
         return not missing and len(self.table.rows) > 0
 
     def keep(self, rows: Array) -> None:
         self.table = self.table.part(np.flatnonzero(rows))
 
     def raw(self, name: str) -> list[object]:
-        return self.table.values[:, self.columns[name]].tolist() if name in self.columns else [None] * len(self.table.rows)
+        return (
+            self.table.values[:, self.columns[name]].tolist() if name in self.columns else [None] * len(self.table.rows)
+        )
 
     def fault(self, row: int, name: str, text: str) -> None:
         self.findings.fault(self.table, row, self.columns.get(name, 0), text)
 
     def numbers(self, name: str, low: float = 0.0, whole: bool = False, needed: Array | bool = True) -> Array:
         cells = self.table.part(slice(None), [self.columns[name]])
-        for row in np.flatnonzero(np.equal(cells.values[:, 0], None) & needed):  # type: ignore[call-overload]
+        for row in np.flatnonzero(np.equal(cells.values[:, 0], None) & needed).tolist():  # type: ignore[call-overload]
             self.fault(row, name, f"{name} is blank. Type it, or delete the row.")
-        return self.findings.numbers(cells, Parameter(name, Level.GRID, "hour", "", low=low, high=9999 if whole else np.inf, whole=whole))[:, 0]
+        return self.findings.numbers(
+            cells, Parameter(name, Level.GRID, "hour", "", low=low, high=9999 if whole else np.inf, whole=whole)
+        )[:, 0]
 
 
 def read_history(block: Block, products: Axis, findings: Findings) -> History | None:
@@ -82,8 +98,12 @@ def read_history(block: Block, products: Axis, findings: Findings) -> History | 
     labels, quantities = records.raw("product"), records.raw("quantity")
     items = np.array([-1 if (item := products.matcher.find(label)) is None else item for label in labels])
     strangers: dict[str, int] = {}
-    for row in np.flatnonzero(items < 0):
-        if is_summary(labels[row]) or any(map(is_summary, records.table.values[row, :2])) or not findings.looks_numeric(quantities[row]):
+    for row in np.flatnonzero(items < 0).tolist():
+        if (
+            is_summary(labels[row])
+            or any(map(is_summary, records.table.values[row, :2]))
+            or not findings.looks_numeric(quantities[row])
+        ):
             continue
         if as_label(labels[row]) is None:
             records.fault(row, "product", products.unknown(labels[row]))
@@ -92,14 +112,26 @@ def read_history(block: Block, products: Axis, findings: Findings) -> History | 
     if strangers:
         name, row = next(iter(strangers.items()))
         text = f"The history of {listing(list(map(quoted, strangers)))} is not used: mdr_products has no such product."
-        findings.warn(records.table, row, records.columns["product"], text + did_you_mean(name, products.names[:2000], 0.6))
-    dated = "date" in records.columns and not ("year" in records.columns and records.columns["date"] == records.columns.get("period"))
-    kept = (items >= 0) & ~np.array([isinstance(when, str) and not when[:1].isdigit() and is_summary(when) for when in records.raw("date" if dated else "period")], bool)
+        findings.warn(
+            records.table, row, records.columns["product"], text + did_you_mean(name, products.names[:2000], 0.6)
+        )
+    dated = "date" in records.columns and not (
+        "year" in records.columns and records.columns["date"] == records.columns.get("period")
+    )
+    kept = (items >= 0) & ~np.array(
+        [
+            isinstance(when, str) and not when[:1].isdigit() and is_summary(when)
+            for when in records.raw("date" if dated else "period")
+        ],
+        bool,
+    )
     records.keep(kept)
     if not kept.any():
         return None
     quantity = records.numbers("quantity", ANY)  # returns are netted off
-    if "price" in records.columns and ("revenue" not in records.columns or any(value is not None for value in records.raw("price"))):
+    if "price" in records.columns and (
+        "revenue" not in records.columns or any(value is not None for value in records.raw("price"))
+    ):
         revenue = quantity * records.numbers("price", needed=quantity != 0)
     else:
         revenue = records.numbers("revenue", ANY, needed=quantity != 0)
@@ -108,7 +140,10 @@ def read_history(block: Block, products: Axis, findings: Findings) -> History | 
         return replace(history, day=_days(records))
     column = records.table.values[:, records.columns["period"]]
     column[:] = [_season(value) for value in column]
-    year, season = (np.nan_to_num(records.numbers(name, low, whole=True), nan=1).astype(int) for name, low in (("year", -9999), ("period", 1)))
+    year, season = (
+        np.nan_to_num(records.numbers(name, low, whole=True), nan=1).astype(int)
+        for name, low in (("year", -9999), ("period", 1))
+    )
     return replace(history, year=year, season=season)
 
 
@@ -142,7 +177,9 @@ def read_labor_history(block: Block, findings: Findings) -> LaborHistory | None:
         return None
     blank = np.array([all(value is None for value in row) for row in zip(*map(records.raw, names))])
     records.keep(~blank & np.array([not any(map(is_summary, row)) for row in records.table.values]))
-    return LaborHistory(records.numbers("labor"), records.numbers("workforce"), records.numbers("cost", ANY), records.header.cell(0, 0))
+    return LaborHistory(
+        records.numbers("labor"), records.numbers("workforce"), records.numbers("cost", ANY), records.header.cell(0, 0)
+    )
 
 
 def read_cross(block: Block, products: Axis, findings: Findings) -> tuple[CrossElasticity, ...]:
@@ -151,20 +188,28 @@ def read_cross(block: Block, products: Axis, findings: Findings) -> tuple[CrossE
     if not records.require(*names):
         return ()
     records.keep(np.array([any(value is not None for value in row[1:]) for row in zip(*map(records.raw, names))]))
-    for row, (*labels, value) in enumerate(zip(records.raw("product"), records.raw("other"), records.numbers("elasticity", ANY))):
+    for row, (*labels, value) in enumerate(
+        zip(records.raw("product"), records.raw("other"), records.numbers("elasticity", ANY))
+    ):
         one, other = pair = tuple(map(products.matcher.find, labels))
         if one is None or other is None:
             records.fault(row, names[one is not None], products.unknown(labels[one is not None]))
         elif one == other:
-            records.fault(row, "other", "A product's response to its own price is its elasticity. Name another product here.")
+            records.fault(
+                row, "other", "A product's response to its own price is its elasticity. Name another product here."
+            )
         elif pair in found:
             records.fault(row, "product", "This pair of products is listed twice. Keep one row.")
         else:
-            found[pair] = CrossElasticity(one, other, float(np.nan_to_num(value)), records.table.cell(row, records.columns["elasticity"]))
+            found[pair] = CrossElasticity(
+                one, other, float(np.nan_to_num(value)), records.table.cell(row, records.columns["elasticity"])
+            )
     return tuple(found.values())
 
 
-def read_scenarios(block: Block, products: Axis, periods: Axis, resources: Axis, findings: Findings) -> dict[str, tuple[Change, ...]]:
+def read_scenarios(
+    block: Block, products: Axis, periods: Axis, resources: Axis, findings: Findings
+) -> dict[str, tuple[Change, ...]]:
     names = ("scenario", "parameter", "product", "period", "change", "value")
     records = Records(block, names, findings)
     if not records.require("scenario", "parameter", "change", "value"):
@@ -188,7 +233,11 @@ def read_scenarios(block: Block, products: Axis, periods: Axis, resources: Axis,
         except Refused as error:
             records.fault(row, error.args[1] if len(error.args) > 1 else "value", error.args[0])
     if len(scenarios) > MOST_SCENARIOS:
-        findings.faults.append(Fault(f"There are {len(scenarios):,} scenarios, and the limit is {MOST_SCENARIOS}.", records.header.cell(0, 0)))
+        findings.faults.append(
+            Fault(
+                f"There are {len(scenarios):,} scenarios, and the limit is {MOST_SCENARIOS}.", records.header.cell(0, 0)
+            )
+        )
     return {name: tuple(changes) for name, changes in scenarios.items()}
 
 
@@ -201,7 +250,10 @@ def _change(cells: dict[str, object], products: Axis, periods: Axis, resources: 
     if how not in (allowed := ("set", "scale", "add") if parameter.is_number else ("set",)):
         raise Refused(f"The change must be {' or '.join(allowed)}, not {quoted(cells['change'] or '')}.", "change")
     places = []
-    for column, axis, level in (("product", resources if parameter is CAPACITY else products, Level.PRODUCT), ("period", periods, Level.PERIOD)):
+    for column, axis, level in (
+        ("product", resources if parameter is CAPACITY else products, Level.PRODUCT),
+        ("period", periods, Level.PERIOD),
+    ):
         places.append(place := axis.matcher.find(cells[column]))
         if place is None and cells[column] is not None and word_of(cells[column]) != "all":
             raise Refused(axis.unknown(cells[column]), column)
@@ -211,5 +263,9 @@ def _change(cells: dict[str, object], products: Axis, periods: Axis, resources: 
         raise Refused("The value is blank. Type it, or delete the row.")
     if how == "scale" and isinstance(value, str) and value.strip()[0] in "+-":
         raise Refused(f"{quoted(value)} is not a factor. To scale by 10% more, type 1.1.")
-    parsed = findings.dialect.number(value, unit=parameter.unit) if parameter.is_number else option(parameter, value, findings.dialect)
+    parsed = (
+        findings.dialect.number(value, unit=parameter.unit)
+        if parameter.is_number
+        else option(parameter, value, findings.dialect)
+    )
     return Change(parameter.name, how, parsed, *places)  # type: ignore[arg-type]

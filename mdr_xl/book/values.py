@@ -10,9 +10,39 @@ from mdr_xl.book.base import Unreadable
 from mdr_xl.model.labels import month_in, month_number
 
 CURRENCY = r"(?:[a-z]{0,2}[$€£¥₹₩₽₺₪₫฿₦₱]|rs\.?|rp\.?|kr\.?|zł|usd|eur|gbp|inr|jpy|chf|cny|cad|aud|idr|sek|nok|dkk|pln|brl|mxn|zar|dollars?|euros?|rupees?)"
-MEASURES = {"kg": "kg", "kilo": "kg", "g": "g", "t": "t", "ton": "t", "tonne": "t", "lb": "lb", "l": "l", "litre": "l", "liter": "l", "gal": "gal", "gallon": "gal"}
+MEASURES = {
+    "kg": "kg",
+    "kilo": "kg",
+    "g": "g",
+    "t": "t",
+    "ton": "t",
+    "tonne": "t",
+    "lb": "lb",
+    "l": "l",
+    "litre": "l",
+    "liter": "l",
+    "gal": "gal",
+    "gallon": "gal",
+}
 # Words that change no number. "k", "million", "minutes" and "per year" would, so they are refused.
-COUNTS = {"unit", "pc", "piece", "ea", "each", "item", "worker", "person", "people", "employee", "fte", "lot", "setup", "second", "sec", "period"}
+COUNTS = {
+    "unit",
+    "pc",
+    "piece",
+    "ea",
+    "each",
+    "item",
+    "worker",
+    "person",
+    "people",
+    "employee",
+    "fte",
+    "lot",
+    "setup",
+    "second",
+    "sec",
+    "period",
+}
 HOURS, PERIODS = {"h", "hr", "hour"}, {"month", "mo", "quarter", "qtr", "week", "wk"}
 NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?:{CURRENCY} ?)?(?P<late_sign>[+-]?) ?(?P<digits>(?:\d[\d.,' ]*)?\d[.,]?|[.,]\d+)(?:e(?P<power>[+-]?\d{{1,3}}))?"
@@ -75,11 +105,13 @@ class Dialect:
         match = NUMBER.fullmatch("".join(filter(None, bracketed.groups())).strip() if bracketed else text)
         signs = "".join(match.group("sign", "late_sign", "end_sign")) + "-" * bool(bracketed) if match else ""
         if not match or len(signs) > 1 or len(original) > 100 or re.search("[²³¹⁰-₟①-⓿]", original):
-            raise Refused(f"{quoted(original)} is not a number. Type a number{f' for {name}' if name else ''}, or leave the cell blank.")
+            raise Refused(
+                f"{quoted(original)} is not a number. Type a number{f' for {name}' if name else ''}, or leave the cell blank."
+            )
         self._check_unit(original, match["unit"] or "", name, unit)
         if match["over"]:
             parts = re.fullmatch(r"(?:(\d+) )?(\d+)", match["digits"])
-            if not parts or not int(match["over"]) or match["power"]:
+            if not parts or not int(match["over"]) or match["power"] or re.match(CURRENCY, text):
                 raise Refused(f"{quoted(original)} is not a fraction that can be read. Type a plain number.")
             number = int(parts[1] or 0) + int(parts[2]) / int(match["over"])
         else:
@@ -91,17 +123,29 @@ class Dialect:
         for place, word in enumerate(re.findall("[a-z]+|/", words)):
             stem = word if word in COUNTS else word.removesuffix("s")
             per = place > 0 and stem in PERIODS
-            if not (word in ("/", "per", "a") or stem in COUNTS or stem in MEASURES or per or (stem in HOURS and "hour" in unit)):
-                raise Refused(f'{quoted(original)} has a unit, "{word}", that would change the number. Type the plain number.')
+            if not (
+                word in ("/", "per", "a")
+                or stem in COUNTS
+                or stem in MEASURES
+                or per
+                or (stem in HOURS and "hour" in unit)
+            ):
+                raise Refused(
+                    f'{quoted(original)} has a unit, "{word}", that would change the number. Type the plain number.'
+                )
             if stem in MEASURES and self.measures.setdefault(name, MEASURES[stem]) != MEASURES[stem]:
-                raise Refused(f"{quoted(original)} is in another unit than other cells ({self.measures[name]}). Type plain numbers in one unit.")
+                raise Refused(
+                    f"{quoted(original)} is in another unit than other cells ({self.measures[name]}). Type plain numbers in one unit."
+                )
 
     def _digits(self, original: str, digits: str, scientific: bool) -> str:
         """The digits with no grouping, and a point for the decimal mark."""
         readings = {}
         for mark, sign, grouping in (("point", ".", ","), ("comma", ",", ".")):
             whole, _, fraction = digits.partition(sign)
-            grouped = rf"[1-9]\d{{0,2}}([{grouping}' ])\d{{3}}(\1\d{{3}})*" + (r"|[1-9]\d?(,\d\d)+,\d{3}" if mark == "point" else "")
+            grouped = rf"[1-9]\d{{0,2}}([{grouping}' ])\d{{3}}(\1\d{{3}})*" + (
+                r"|[1-9]\d?(,\d\d)+,\d{3}" if mark == "point" else ""
+            )
             if re.fullmatch(r"\d*" if scientific else rf"\d*|{grouped}", whole) and re.fullmatch(r"\d*", fraction):
                 readings[mark] = f"{re.sub(r'[^0-9٠-٩۰-۹०-९]', '', whole) or 0}.{fraction or 0}"
         if not readings:
@@ -112,7 +156,9 @@ class Dialect:
             if not self.decimal_mark:
                 self.in_doubt = True
                 first, second = (f"{float(each):g}" for each in readings.values())
-                raise Refused(f"{quoted(original)} could be {first} or {second}. Type it as a number, or set decimal_mark to point or comma.")
+                raise Refused(
+                    f"{quoted(original)} could be {first} or {second}. Type it as a number, or set decimal_mark to point or comma."
+                )
             return readings[self.decimal_mark]
         return next(iter(readings.values()))
 
@@ -128,7 +174,9 @@ class Dialect:
             if not self.date_order:
                 self.in_doubt = True
                 first, second = (f"{each.day} {each:%B %Y}" for each in readings.values())
-                raise Refused(f"{quoted(value)} could be {first} or {second}. Type it as a date, or set date_order to dmy or mdy.")
+                raise Refused(
+                    f"{quoted(value)} could be {first} or {second}. Type it as a date, or set date_order to dmy or mdy."
+                )
             return readings[self.date_order]
         return next(iter(readings.values()))
 
@@ -149,21 +197,28 @@ class Dialect:
             try:
                 full_year = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 60 else 1900)
                 found[order] = date(full_year, int(month_part), int(day))
-            except ValueError:
+            except (ValueError, OverflowError):
                 continue
         return found
 
 
 def _date_parts(text: str) -> dict[str, tuple[str, str, str]]:
     """Year, month and day under each order that the text allows."""
-    if match := re.fullmatch(r"(\d{4})[-/. 年]+(\d\d?)[-/. 月]+(\d\d?)[.日]?", text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
+    if match := re.fullmatch(r"(\d{4})[-/. 年]+(\d\d?)[-/. 月]+(\d\d?)[.日]?", text) or re.fullmatch(
+        r"(\d{4})(\d\d)(\d\d)", text
+    ):
         return {"": (match[1], match[2], match[3])}
     if match := re.fullmatch(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)", text):
         return {"dmy": (match[3], match[2], match[1]), "mdy": (match[3], match[1], match[2])}
-    if match := re.fullmatch(r"(?P<year>\d{4})[- /]?q(?P<q>[1-4])", text) or re.fullmatch(r"q(?P<q>[1-4])[- /](?P<year>\d{4})", text):
+    if match := re.fullmatch(r"(?P<year>\d{4})[- /]?q(?P<q>[1-4])", text) or re.fullmatch(
+        r"q(?P<q>[1-4])[- /](?P<year>\d{4})", text
+    ):
         return {"": (match["year"], str(3 * int(match["q"]) - 2), "1")}
     words = re.findall(r"\d+|[a-z]+", re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b", "", text))
-    numbers, months = [word for word in words if word.isdecimal()], [month_number(word) for word in words if word.isalpha()]
+    numbers, months = (
+        [word for word in words if word.isdecimal()],
+        [month_number(word) for word in words if word.isalpha()],
+    )
     if len(numbers) == 2 and len(months) == 1 and months[0]:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return {"": (year, str(months[0]), day)} if len(year) in (2, 4) else {}

@@ -14,7 +14,9 @@ app.add_typer(addin, name="addin")
 
 
 @addin.command()
-def build(output: Annotated[Path, typer.Option("--output", "-o", help="The .xlam file to write.")] = Path("mdr_xl.xlam")) -> None:
+def build(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The .xlam file to write.")] = Path("mdr_xl.xlam"),
+) -> None:
     """Write the add-in file."""
     from mdr_xl.excel.build import addin_bytes
 
@@ -52,5 +54,7 @@ def doctor() -> None:
 
     findings = examine(Machine.this())
     for each in findings:
-        terminal.say(f"{'FAIL' if each.remedy else 'ok':5}{each.link}: {each.state}{f' {each.remedy}' * bool(each.remedy)}")
+        terminal.say(
+            f"{'FAIL' if each.remedy else 'ok':5}{each.link}: {each.state}{f' {each.remedy}' * bool(each.remedy)}"
+        )
     raise typer.Exit(int(any(each.remedy for each in findings)))

@@ -10,7 +10,19 @@ import typer
 
 from mdr_xl.book.files import make_folder, write_atomically
 from mdr_xl.cli import terminal
-from mdr_xl.cli.shared import History, InPlace, Input, Json, Output, Scheduler, Task, Workers, app, require_distinct, require_suffix
+from mdr_xl.cli.shared import (
+    History,
+    InPlace,
+    Input,
+    Json,
+    Output,
+    Scheduler,
+    Task,
+    Workers,
+    app,
+    require_distinct,
+    require_suffix,
+)
 from mdr_xl.errors import InputError, NoPlanError
 from mdr_xl.model.parameters import size_fault
 
@@ -23,7 +35,9 @@ def solve(
     as_json: Json = False,
     history: History = None,
     csv: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write the plan as tidy CSV tables.")] = None,
-    diagnosis: Annotated[Path | None, typer.Option(metavar="FILE", help="If there is no plan, write why to this .json or .xlsx file.")] = None,
+    diagnosis: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="If there is no plan, write why to this .json or .xlsx file.")
+    ] = None,
 ) -> None:
     """Add the most profitable plan to a workbook."""
     if diagnosis:
@@ -39,7 +53,9 @@ def solve(
             sheet = check_sheet("No plan", f"For {source.name}.", error.lines(100))
             sheet.links.clear()  # the cells are in another workbook
             is_json = diagnosis.suffix.lower() == ".json"
-            write_atomically(diagnosis, json.dumps(error.to_dict()).encode() if is_json else XlsxBook.new([sheet]).to_bytes())
+            write_atomically(
+                diagnosis, json.dumps(error.to_dict()).encode() if is_json else XlsxBook.new([sheet]).to_bytes()
+            )
         raise
 
 
@@ -60,19 +76,29 @@ def _solve(task: Task, csv: Path | None = None, history: Path | None = None) -> 
 
 
 @app.command()
-def replan(source: Input, output: Output = None, in_place: InPlace = False, as_json: Json = False, history: History = None) -> None:
+def replan(
+    source: Input, output: Output = None, in_place: InPlace = False, as_json: Json = False, history: History = None
+) -> None:
     """Plan the rest from what was recorded. A workbook with nowhere to type that gets a sheet for it."""
     from mdr_xl.report.inputs import record_sheet
 
     task = Task.start(source, output, in_place, as_json, history, "plan")
     if not task.problem.takes_records and not as_json:
-        task.finish(task.problem, lambda problem: [record_sheet(problem)], lambda _: terminal.say("Type what happened on the new Recorded sheet, then run this again."))
+        task.finish(
+            task.problem,
+            lambda problem: [record_sheet(problem)],
+            lambda _: terminal.say("Type what happened on the new Recorded sheet, then run this again."),
+        )
     else:
         _solve(task)
 
 
 @app.command()
-def demo(output: Annotated[Path | None, typer.Option("--output", "-o", help="By default, six-motors-plan.xlsx here.")] = None) -> None:
+def demo(
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="By default, six-motors-plan.xlsx here.")
+    ] = None,
+) -> None:
     """Solve the six-motor example."""
     from mdr_xl.book.xlsx.workbook import XlsxBook
     from mdr_xl.examples import motors
@@ -81,7 +107,9 @@ def demo(output: Annotated[Path | None, typer.Option("--output", "-o", help="By 
     data, plan = solve_workbook(XlsxBook.new(motors.sheets()).to_bytes())
     # An earlier demo that someone has edited since is theirs.
     names = (Path(f"six-motors-plan{f'-{number}' * (number > 1)}.xlsx") for number in count(1))
-    output = output or next(path for path in names if not path.exists() or (path.is_file() and path.read_bytes() == data))
+    output = output or next(
+        path for path in names if not path.exists() or (path.is_file() and path.read_bytes() == data)
+    )
     require_suffix(output, ".xlsx")
     write_atomically(output, data)
     terminal.warn(plan.warnings)
@@ -113,8 +141,12 @@ def new(
     output: Annotated[Path, typer.Argument(metavar="OUT")],
     products: Annotated[str | None, typer.Option(help='How many, or their names: "Fans,Pumps".')] = None,
     periods: Annotated[str | None, typer.Option(help='How many, or their labels: "Q1,Q2,Q3,Q4".')] = None,
-    cost_model: Annotated[CostModel, typer.Option(help="Costs as you pay them, or the paper's curves.")] = CostModel.actual,
-    macros: Annotated[bool, typer.Option("--macros", help="An .xlsm with its own buttons, which needs no add-in.")] = False,
+    cost_model: Annotated[
+        CostModel, typer.Option(help="Costs as you pay them, or the paper's curves.")
+    ] = CostModel.actual,
+    macros: Annotated[
+        bool, typer.Option("--macros", help="An .xlsm with its own buttons, which needs no add-in.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace OUT if it exists.")] = False,
 ) -> None:
     """Write a workbook to fill in."""
@@ -141,7 +173,9 @@ def new(
 def report(
     source: Input,
     output: Annotated[Path, typer.Option("--output", "-o", help="The report to write.")],
-    template: Annotated[Path | None, typer.Option(help="A workbook with marks such as {{ profit }}. By default, the management report.")] = None,
+    template: Annotated[
+        Path | None, typer.Option(help="A workbook with marks such as {{ profit }}. By default, the management report.")
+    ] = None,
     pdf: Annotated[bool, typer.Option("--pdf", help="Also write a PDF beside it, through LibreOffice.")] = False,
     history: History = None,
 ) -> None:
@@ -166,7 +200,9 @@ def report(
 @app.command()
 def batch(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the plans and the roll-up go.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the plans and the roll-up go.")
+    ],
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -178,5 +214,7 @@ def batch(
     failed = [each for each in results if each.profit is None]
     terminal.warn([f"{each.file}: {each.message}" for each in failed])
     unchanged = sum(each.reused for each in results)
-    terminal.say(f"{len(results) - len(failed)} of {len(results)} workbooks have a plan ({unchanged} unchanged). The roll-up is in {output}.")
+    terminal.say(
+        f"{len(results) - len(failed)} of {len(results)} workbooks have a plan ({unchanged} unchanged). The roll-up is in {output}."
+    )
     raise typer.Exit(min(({"error": 1, "bad_input": 2}.get(each.status, 3) for each in failed), default=0))

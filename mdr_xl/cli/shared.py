@@ -20,10 +20,17 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-Input = Annotated[Path, typer.Argument(metavar="IN", help="A workbook (.xlsx or .xlsm) with the mdr_ named ranges.", readable=False)]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="Where to write. By default, beside IN.", readable=False)]
+Input = Annotated[
+    Path, typer.Argument(metavar="IN", help="A workbook (.xlsx or .xlsm) with the mdr_ named ranges.", readable=False)
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Where to write. By default, beside IN.", readable=False)
+]
 InPlace = Annotated[bool, typer.Option("--in-place", help="Write into IN itself.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON. A workbook is then written only with -o or --in-place.")]
+Json = Annotated[
+    bool,
+    typer.Option("--json", help="Print the result as JSON. A workbook is then written only with -o or --in-place."),
+]
 History = Annotated[Path | None, typer.Option(help="A CSV file of past sales, in place of mdr_history.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Local processes. By default, one per core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
@@ -36,7 +43,11 @@ def _version(asked: bool) -> None:
 
 
 @app.callback()
-def _top(version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False) -> None:
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """Sales and production planning: a workbook in, the most profitable plan out."""
 
 
@@ -48,7 +59,9 @@ def require_suffix(path: Path, *suffixes: str) -> None:
 def require_distinct(target: Path, *inputs: Path | None) -> None:
     for source in filter(None, inputs):
         if is_same_file(source, target):
-            raise InputError(f"{target} is an input, and would be replaced. Write to another name (solve has --in-place for this).")
+            raise InputError(
+                f"{target} is an input, and would be replaced. Write to another name (solve has --in-place for this)."
+            )
 
 
 @dataclass(frozen=True)
@@ -61,13 +74,19 @@ class Task:
     as_json: bool
 
     @classmethod
-    def start(cls, source: Path, output: Path | None, in_place: bool, as_json: bool, history: Path | None, ending: str) -> "Task":
+    def start(
+        cls, source: Path, output: Path | None, in_place: bool, as_json: bool, history: Path | None, ending: str
+    ) -> "Task":
         from mdr_xl.workbooks import open_book, problem_in
 
         if output and in_place:
             raise InputError("Give -o or --in-place, not both.")
         book = open_book(source)
-        target = source if in_place else output or (None if as_json else source.with_name(f"{source.stem}-{ending}{source.suffix}"))
+        target = (
+            source
+            if in_place
+            else output or (None if as_json else source.with_name(f"{source.stem}-{ending}{source.suffix}"))
+        )
         if target and not in_place:
             require_distinct(target, source, history)
             require_suffix(target, book.suffix, source.suffix.lower())

@@ -22,8 +22,13 @@ def sensitivity(
     in_place: InPlace = False,
     as_json: Json = False,
     step: Annotated[float, typer.Option(help="How far each input is moved, as a share.")] = 0.1,
-    sweep: Annotated[str | None, typer.Option(metavar="PARAMETER", help="Move this one parameter over a range instead.")] = None,
-    start: Annotated[float | None, typer.Option("--from", help="The sweep's first value. With no range, it is scaled from 0.5 to 1.5.")] = None,
+    sweep: Annotated[
+        str | None, typer.Option(metavar="PARAMETER", help="Move this one parameter over a range instead.")
+    ] = None,
+    start: Annotated[
+        float | None,
+        typer.Option("--from", help="The sweep's first value. With no range, it is scaled from 0.5 to 1.5."),
+    ] = None,
     stop: Annotated[float | None, typer.Option("--to", help="The sweep's last value.")] = None,
     steps: Annotated[int, typer.Option(min=2, max=1000, help="How many values to sweep.")] = 11,
     scale: Annotated[bool, typer.Option("--scale", help="The sweep's values are factors.")] = False,
@@ -51,21 +56,40 @@ def sensitivity(
     values = [float(f"{first + (last - first) * place / (steps - 1):.12g}") for place in range(steps)]
     with terminal.busy("Solving") as progress:
         change = "scale" if scale or start is None else "set"
-        swept = study.sweep(task.problem, sweep, values, change=change, product=product, period=period, workers=workers, scheduler=scheduler, progress=progress)
+        swept = study.sweep(
+            task.problem,
+            sweep,
+            values,
+            change=change,
+            product=product,
+            period=period,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
     task.finish(swept, lambda result: [studies.sweep_sheet(result)], _show_sweep)
 
 
 def _show_swings(result: "Sensitivity") -> None:
-    rows = ([each.parameter, *("no plan" if profit is None else profit - result.profit for profit in (each.down, each.up))] for each in result.swings)
+    rows = (
+        [each.parameter, *("no plan" if profit is None else profit - result.profit for profit in (each.down, each.up))]
+        for each in result.swings
+    )
     terminal.show_table(rows, ["Change in profit", f"{result.step:.0%} down", f"{result.step:.0%} up"])
 
 
 def _show_sweep(result: "Sweep") -> None:
     rows = (
-        [value, "no plan", None, None] if each.production is None else [value, each.profit, float(each.production.sum()), each.workforce]
+        [value, "no plan", None, None]
+        if each.production is None
+        else [value, each.profit, float(each.production.sum()), each.workforce]
         for value, each in zip(result.values, result.outcomes)
     )
-    terminal.show_table(rows, [result.parameter + " times" * (result.change == "scale"), "Profit", "Make next", "Workforce next"], most=25)
+    terminal.show_table(
+        rows,
+        [result.parameter + " times" * (result.change == "scale"), "Profit", "Make next", "Workforce next"],
+        most=25,
+    )
 
 
 @app.command()
@@ -87,17 +111,23 @@ def simulate(
 
     task = Task.start(source, output, in_place, as_json, history, "risk")
     with terminal.busy("Simulating") as progress:
-        result = risk.simulate(task.problem, runs, seed, demand_error=demand_error, workers=workers, scheduler=scheduler, progress=progress)
+        result = risk.simulate(
+            task.problem, runs, seed, demand_error=demand_error, workers=workers, scheduler=scheduler, progress=progress
+        )
     task.finish(result, lambda result: [risk_sheet(result)], _show_risk)
 
 
 def _show_risk(result: "Simulation") -> None:
     rows = zip(result.FIGURES, result.replanning.figures().values(), result.holding.figures().values())
-    terminal.show_table(rows, [f"Planned profit {terminal.amount(result.planned_profit)}", "Planning again", "Holding to the plan"])
+    terminal.show_table(
+        rows, [f"Planned profit {terminal.amount(result.planned_profit)}", "Planning again", "Holding to the plan"]
+    )
 
 
 @app.command()
-def rules(source: Input, output: Output = None, in_place: InPlace = False, as_json: Json = False, history: History = None) -> None:
+def rules(
+    source: Input, output: Output = None, in_place: InPlace = False, as_json: Json = False, history: History = None
+) -> None:
     """Work out the linear decision rules of a quadratic model."""
     from mdr_xl.report.studies import rules_sheet
     from mdr_xl.study.rules import decision_rules

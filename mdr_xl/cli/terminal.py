@@ -16,7 +16,11 @@ MOST_ROWS, MOST_WARNINGS = 14, 200
 
 
 def printable(text: object) -> str:
-    return re.sub("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda match: match[0].encode("unicode_escape").decode(), str(text))
+    return re.sub(
+        "[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]",
+        lambda match: match[0].encode("unicode_escape").decode(),
+        str(text),
+    )
 
 
 def say(text: str) -> None:
@@ -29,7 +33,9 @@ def warn(warnings: Sequence[str]) -> None:
 
 
 def complain(error: MdrError) -> None:
-    lines = error.faults if isinstance(error, InputError) else error.lines() if isinstance(error, NoPlanError) else [error]
+    lines = (
+        error.faults if isinstance(error, InputError) else error.lines() if isinstance(error, NoPlanError) else [error]
+    )
     print(*map(printable, lines), sep="\n", file=sys.stderr)
 
 
@@ -67,7 +73,12 @@ def show_table(rows: Iterable[Sequence[Any]], header: Sequence[Any] = (), most: 
         return Text("" if value is None else amount(value, 4) if isinstance(value, float) else printable(value))
 
     listed = list(rows)
-    table = Table(box=box.SIMPLE_HEAD, show_header=bool(header), show_edge=False, caption=f"and {len(listed) - most:,} more" * (len(listed) > most))
+    table = Table(
+        box=box.SIMPLE_HEAD,
+        show_header=bool(header),
+        show_edge=False,
+        caption=f"and {len(listed) - most:,} more" * (len(listed) > most),
+    )
     for place in range(len(header or listed[0])):
         table.add_column(cell(header[place]) if header else "", justify="right" if place else "left", overflow="fold")
     for row in listed[:most]:

@@ -6,4 +6,6 @@ from mdr_xl.book.xlsx.workbook import XlsxBook
 from mdr_xl.examples import EXAMPLES
 
 for name, sheets in EXAMPLES.items():
-    write_atomically(Path(sys.argv[1] if len(sys.argv) > 1 else "workbooks", f"{name}.xlsx"), XlsxBook.new(sheets()).to_bytes())
+    write_atomically(
+        Path(sys.argv[1] if len(sys.argv) > 1 else "workbooks", f"{name}.xlsx"), XlsxBook.new(sheets()).to_bytes()
+    )

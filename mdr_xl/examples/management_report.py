@@ -21,11 +21,21 @@ def _front() -> Sheet:
     sheet = Sheet("Report", widths=[24, *[13] * 8])
     band = Style(fill=NAVY, color="FFFFFF")
     sheet.put(0, 0, [["Sales and production plan"] + [None] * 8], band.but(size=22, bold=True))
-    sheet.put(1, 0, [["{{ periods.first }} to {{ periods.last }}. The plan earns {{ profit }}, and is {{ status }}."] + [None] * 8], band)
+    sheet.put(
+        1,
+        0,
+        [["{{ periods.first }} to {{ periods.last }}. The plan earns {{ profit }}, and is {{ status }}."] + [None] * 8],
+        band,
+    )
     sheet.merges += [(0, 0, 0, 8), (1, 0, 1, 8)]
     sheet.heights |= {0: 40, 1: 24, 3: 22, 4: 38}
     margin = Formula('IF(C5=0,"",A5/C5)')
-    cards = (("Profit", "{{ profit }}", WHOLE, 0, 1), ("Revenue", "{{ breakdown.Revenue }}", WHOLE, 2, 4), ("Margin", margin, "0.0%", 5, 6), ("Products", "{{ products.count }}", WHOLE, 7, 8))
+    cards = (
+        ("Profit", "{{ profit }}", WHOLE, 0, 1),
+        ("Revenue", "{{ breakdown.Revenue }}", WHOLE, 2, 4),
+        ("Margin", margin, "0.0%", 5, 6),
+        ("Products", "{{ products.count }}", WHOLE, 7, 8),
+    )
     for title, value, number, left, right in cards:
         sheet.put(3, left, [[title] + [None] * (right - left)], Style(fill=PALE, color=GREY, align="center"))
         sheet.put(4, left, [[value] + [None] * (right - left)], Style(number, True, 20, NAVY, PALE, "center"))
@@ -39,14 +49,23 @@ def _front() -> Sheet:
     _table(sheet, "totals", WHOLE)
     blank = np.full(MAX_PERIODS, np.nan)
     amounts = Chart("Revenue and costs", "bar", [None] * AMOUNTS, {"Amount": blank[:AMOUNTS]}, WHOLE)
-    flows = Chart("Sales and production (units)", "column", [None] * MAX_PERIODS, {"Sales": blank, "Production": blank}, WHOLE)
-    sheet.charts = [PlacedChart(amounts, (6, 3, 17, 8), (6, 0, 6 + AMOUNTS, 1)), PlacedChart(flows, (19, 0, 33, 8), (36, 0, 36 + MAX_PERIODS, 2))]
+    flows = Chart(
+        "Sales and production (units)", "column", [None] * MAX_PERIODS, {"Sales": blank, "Production": blank}, WHOLE
+    )
+    sheet.charts = [
+        PlacedChart(amounts, (6, 3, 17, 8), (6, 0, 6 + AMOUNTS, 1)),
+        PlacedChart(flows, (19, 0, 33, 8), (36, 0, 36 + MAX_PERIODS, 2)),
+    ]
     return sheet
 
 
 def sheets() -> list[Sheet]:
     found = [_front()]
-    for title, note, number in (("Production", "Units to make in-house.", WHOLE), ("Sales", "Units to sell.", WHOLE), ("Price", "Revenue per unit sold.", CENTS)):
+    for title, note, number in (
+        ("Production", "Units to make in-house.", WHOLE),
+        ("Sales", "Units to sell.", WHOLE),
+        ("Price", "Revenue per unit sold.", CENTS),
+    ):
         sheet = Sheet(title, widths=[26, *[12] * 6], freeze=(4, 1), landscape=True).start(title, note)
         _table(sheet, title.lower(), number)
         found.append(sheet)

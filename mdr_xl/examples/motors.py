@@ -33,14 +33,24 @@ def _history() -> Rows:
     for number, (name, (price, elasticity, *_, sales, seasons)) in enumerate(MOTORS.items()):
         for quarter in range(12):
             move, month = PRICE_MOVES[(quarter + 5 * number) % 12], 3 + 3 * quarter
-            quantity = sales * seasons[quarter % 4] * 1.01 ** (quarter - 13) * (1 + move) ** -elasticity * (1 + LUCK[(quarter + number) % 7])
-            rows.append([name, date(1964 + month // 12, month % 12 + 1, 1), round(quantity), round(price * (1 + move), 1)])
+            quantity = (
+                sales
+                * seasons[quarter % 4]
+                * 1.01 ** (quarter - 13)
+                * (1 + move) ** -elasticity
+                * (1 + LUCK[(quarter + number) % 7])
+            )
+            rows.append(
+                [name, date(1964 + month // 12, month % 12 + 1, 1), round(quantity), round(price * (1 + move), 1)]
+            )
     return rows
 
 
 def _scenarios() -> Rows:
     def two_weeks(scenario: str) -> Rows:
-        return [[scenario, f"{end}_inventory", None, None, "scale", round(1600 / 340, 4)] for end in ("opening", "closing")]
+        return [
+            [scenario, f"{end}_inventory", None, None, "scale", round(1600 / 340, 4)] for end in ("opening", "closing")
+        ]
 
     return [
         ["scenario", "parameter", "product", "period", "change", "value"],
@@ -55,9 +65,27 @@ def _scenarios() -> Rows:
 
 
 def ranges() -> dict[str, Rows]:
-    settings = {"cost_model": "quadratic", "opening_workforce": 540, "closing_workforce": 540, "hire_cost": 50, "layoff_cost": 300, "change_range": 15}
-    settings |= {"k1": -279.5, "k2": 1.183, "k3": -2, "k4": 1118, "k5": 0.6124, "k6": -345503, "start_date": date(1967, 4, 1), "periods_per_year": 4}
-    products: Rows = [["product", "unit_cost", "labor_time", "opening_inventory", "closing_inventory", "holding_cost", "backlog_cost"]]
+    settings = {
+        "cost_model": "quadratic",
+        "opening_workforce": 540,
+        "closing_workforce": 540,
+        "hire_cost": 50,
+        "layoff_cost": 300,
+        "change_range": 15,
+    }
+    settings |= {
+        "k1": -279.5,
+        "k2": 1.183,
+        "k3": -2,
+        "k4": 1118,
+        "k5": 0.6124,
+        "k6": -345503,
+        "start_date": date(1967, 4, 1),
+        "periods_per_year": 4,
+    }
+    products: Rows = [
+        ["product", "unit_cost", "labor_time", "opening_inventory", "closing_inventory", "holding_cost", "backlog_cost"]
+    ]
     sold: Rows = [["product", *QUARTERS]]
     made: Rows = [["product", *QUARTERS]]
     for name, (price, _, cost, time, stock, sales, seasons) in MOTORS.items():

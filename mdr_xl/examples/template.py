@@ -17,18 +17,48 @@ STEPS = (
 )
 
 
-def ranges(products: Sequence[Label] = PRODUCTS, periods: Sequence[Label] = PERIODS, cost_model: str = "actual") -> dict[str, Rows]:
+def ranges(
+    products: Sequence[Label] = PRODUCTS, periods: Sequence[Label] = PERIODS, cost_model: str = "actual"
+) -> dict[str, Rows]:
     actual, sizes = cost_model == "actual", [item % 3 for item in range(len(products))]
     people = 7 * len(products)
-    settings = {"cost_model": cost_model, "opening_workforce": people, "closing_workforce": people, "wage": 2400, "hours_per_worker": 160}
-    settings |= {"overtime_cost": 22.5, "overtime_max": 20, "hire_cost": 1000, "layoff_cost": 2500, "workforce_max": None}
+    settings = {
+        "cost_model": cost_model,
+        "opening_workforce": people,
+        "closing_workforce": people,
+        "wage": 2400,
+        "hours_per_worker": 160,
+    }
+    settings |= {
+        "overtime_cost": 22.5,
+        "overtime_max": 20,
+        "hire_cost": 1000,
+        "layoff_cost": 2500,
+        "workforce_max": None,
+    }
     settings |= {"whole_workers": "no", "min_fill": None} if actual else {"limits": "on"}
-    header = ["product", "price", "elasticity", "unit_cost", "labor_time", "opening_inventory", "holding_cost", "backlog_cost", "production_max"]
+    header = [
+        "product",
+        "price",
+        "elasticity",
+        "unit_cost",
+        "labor_time",
+        "opening_inventory",
+        "holding_cost",
+        "backlog_cost",
+        "production_max",
+    ]
     figures = [[60, 2.5, 22, 1, 100, 0.8, 6], [90, 2.4, 30, 1.5, 60, 1.2, 9], [140, 2.2, 42, 2.2, 40, 1.8, 14]]
-    demand = ([name, *(round((1000, 750, 500)[size] * SEASONS[(period + size) % 6]) for period in range(len(periods)))] for name, size in zip(products, sizes))
+    demand = (
+        [name, *(round((1000, 750, 500)[size] * SEASONS[(period + size) % 6]) for period in range(len(periods)))]
+        for name, size in zip(products, sizes)
+    )
     return {
         "settings": [list(each) for each in settings.items()],
-        "products": [header + ["setup_cost"] * actual, *([name, *figures[size]] for name, size in zip(products, sizes))],
+        "products": [
+            header + ["setup_cost"] * actual,
+            *([name, *figures[size]] for name, size in zip(products, sizes)),
+        ],
         "periods": blank_grid("period", periods, ["workforce_fixed"]),
         "demand": [["product", *periods], *demand],
         "capacity": blank_grid("resource", [], periods),
@@ -36,7 +66,9 @@ def ranges(products: Sequence[Label] = PRODUCTS, periods: Sequence[Label] = PERI
     }
 
 
-def sheets(products: Sequence[Label] = PRODUCTS, periods: Sequence[Label] = PERIODS, cost_model: str = "actual") -> list[Sheet]:
+def sheets(
+    products: Sequence[Label] = PRODUCTS, periods: Sequence[Label] = PERIODS, cost_model: str = "actual"
+) -> list[Sheet]:
     return input_sheets("Sales and production plan", STEPS, ranges(products, periods, cost_model), spare=10)
 
 
@@ -55,5 +87,7 @@ def with_functions() -> list[Sheet]:
         spill[0][0] = Formula(f'MDR_PLAN("{table}", {arguments})', (height, len(PERIODS) + 1))  # type: ignore[call-overload]
         live.put(live.row, 0, spill, Style("#,##0.0", align="right"))
         live.row += height + 1
-    about = ["The Live plan sheet uses MDR_PROFIT, MDR_CHECK and MDR_PLAN. Change any figure and watch it follow. The figures are made up."]
+    about = [
+        "The Live plan sheet uses MDR_PROFIT, MDR_CHECK and MDR_PLAN. Change any figure and watch it follow. The figures are made up."
+    ]
     return [live, *input_sheets("Worksheet functions", about, inputs)]

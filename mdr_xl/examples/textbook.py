@@ -1,5 +1,7 @@
 """Three classic planning problems."""
 
+from typing import Any
+
 from mdr_xl.report.inputs import input_sheets
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.tables import Rows
@@ -19,7 +21,18 @@ def paint_factory() -> list[Sheet]:
     ]
     demand = (430, 447, 440, 316, 397, 375, 292, 458, 400, 350)
     ranges = {
-        "settings": _rows(cost_model="quadratic", opening_workforce=81, c1=340, c2=64.3, c3=0.2, c4=5.67, c5=51.2, c6=281, c7=0.0825, c8=320),
+        "settings": _rows(
+            cost_model="quadratic",
+            opening_workforce=81,
+            c1=340,
+            c2=64.3,
+            c3=0.2,
+            c4=5.67,
+            c5=51.2,
+            c6=281,
+            c7=0.0825,
+            c8=320,
+        ),
         "products": [["product", "labor_time", "opening_inventory"], ["Paint", 1, 263]],
         "periods": [["period", "demand"], *([f"M{month}", units] for month, units in enumerate(demand, 1))],
     }
@@ -33,9 +46,28 @@ RED_TOMATO = (
 
 
 def _red_tomato() -> dict[str, Rows]:
-    header = ["product", "labor_time", "unit_cost", "holding_cost", "backlog_cost", "subcontract_cost", "opening_inventory", "closing_inventory_min"]
+    header = [
+        "product",
+        "labor_time",
+        "unit_cost",
+        "holding_cost",
+        "backlog_cost",
+        "subcontract_cost",
+        "opening_inventory",
+        "closing_inventory_min",
+    ]
     return {
-        "settings": _rows(cost_model="actual", opening_workforce=80, wage=640, hours_per_worker=160, overtime_max=10, overtime_cost=6, hire_cost=300, layoff_cost=500, whole_workers="no"),
+        "settings": _rows(
+            cost_model="actual",
+            opening_workforce=80,
+            wage=640,
+            hours_per_worker=160,
+            overtime_max=10,
+            overtime_cost=6,
+            hire_cost=300,
+            layoff_cost=500,
+            whole_workers="no",
+        ),
         "products": [header, ["Garden tool", 4, 10, 2, 5, 30, 1000, 500]],
         "periods": [["period", "demand"], *map(list, zip(MONTHS, (1600, 3000, 3200, 3800, 2200, 2200)))],
     }
@@ -48,14 +80,20 @@ def red_tomato() -> list[Sheet]:
 def red_tomato_in_march() -> list[Sheet]:
     ranges = _red_tomato()
     ranges["settings"] += _rows(frozen_periods=None, demand_error=0.1)
-    for row, more in zip(ranges["periods"], (["recorded_sales", "recorded_production", "recorded_workforce"], [1850, 2580, 65], [3300, 2500, 63])):
+    more: Any
+    for row, more in zip(
+        ranges["periods"],
+        (["recorded_sales", "recorded_production", "recorded_workforce"], [1850, 2580, 65], [3300, 2500, 63]),
+    ):
         row += more
     about = "Two months have passed: the Periods sheet has made-up records for them, and Solve plans the other four from there. Try also: mdr-xl simulate."
     return input_sheets("Red Tomato Tools, in March", [RED_TOMATO, about], ranges)
 
 
 def factory_planning() -> list[Sheet]:
-    about = ["Factory Planning 1, from H. P. Williams, Model Building in Mathematical Programming. The price is each product's contribution to profit, and demand is the most that can be sold."]
+    about = [
+        "Factory Planning 1, from H. P. Williams, Model Building in Mathematical Programming. The price is each product's contribution to profit, and demand is the most that can be sold."
+    ]
     names = [f"Product {number}" for number in range(1, 8)]
     demand = (
         (500, 600, 300, 200, 0, 500),
@@ -66,7 +104,13 @@ def factory_planning() -> list[Sheet]:
         (200, 300, 400, 0, 300, 500),
         (100, 150, 100, 100, 0, 60),
     )
-    running = {"Grinder": (3, 4, 4, 4, 3, 4), "Vertical drill": (2, 2, 2, 1, 1, 2), "Horizontal drill": (3, 1, 3, 3, 3, 2), "Borer": (1, 1, 0, 1, 1, 1), "Planer": (1, 1, 1, 1, 1, 0)}
+    running = {
+        "Grinder": (3, 4, 4, 4, 3, 4),
+        "Vertical drill": (2, 2, 2, 1, 1, 2),
+        "Horizontal drill": (3, 1, 3, 3, 3, 2),
+        "Borer": (1, 1, 0, 1, 1, 1),
+        "Planer": (1, 1, 1, 1, 1, 0),
+    }
     usage = (
         (0.5, 0.1, 0.2, 0.05, None),
         (0.7, 0.2, None, 0.03, None),
@@ -81,7 +125,10 @@ def factory_planning() -> list[Sheet]:
         "products": [["product", "price"], *map(list, zip(names, (10, 6, 8, 4, 11, 9, 3)))],
         "periods": [["period"], *([month] for month in MONTHS)],
         "demand": [["product", *MONTHS], *([name, *row] for name, row in zip(names, demand))],
-        "capacity": [["resource", *MONTHS], *([name, *(384 * count for count in counts)] for name, counts in running.items())],
+        "capacity": [
+            ["resource", *MONTHS],
+            *([name, *(384 * count for count in counts)] for name, counts in running.items()),
+        ],
         "usage": [["product", *running], *([name, *row] for name, row in zip(names, usage))],
     }
     return input_sheets("Factory Planning", about, ranges)

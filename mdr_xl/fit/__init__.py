@@ -11,7 +11,9 @@ from mdr_xl.model.plan import Calibration
 from mdr_xl.model.problem import Problem
 
 
-def calibrate(problem: Problem, adjust: Callable[[Problem], Problem] = lambda same: same) -> tuple[Problem, Calibration]:
+def calibrate(
+    problem: Problem, adjust: Callable[[Problem], Problem] = lambda same: same
+) -> tuple[Problem, Calibration]:
     """Check a problem and fill in every value that can be derived. `adjust` may change values after each stage."""
     if faults := checks.faults(problem):
         raise InputError(faults)

@@ -64,14 +64,20 @@ def calendar_for(problem: Problem, history: History) -> Calendar:
     if len(days) > 1:
         gaps = np.diff([day.toordinal() for day in days])
         if gaps.min() <= 0 or gaps.max() > 1.3 * gaps.min():
-            raise InputError([problem.fault("periods", "To use a history, the periods' dates must rise in even steps.")])
-        per_year = next((count for count, length in DAYS.items() if (gaps == length).all() and len(gaps) + (length != 28) > 1), 0)
+            raise InputError(
+                [problem.fault("periods", "To use a history, the periods' dates must rise in even steps.")]
+            )
+        per_year = next(
+            (count for count, length in DAYS.items() if (gaps == length).all() and len(gaps) + (length != 28) > 1), 0
+        )
         per_year = per_year or max(round(YEAR / gaps.mean()), 1)
         per_year = 12 if per_year == 13 and gaps.size == 1 and days[0].month == 2 else per_year
     if history.day is None:
         return _undated(problem, history, per_year, days)
     if not per_year or not (days or problem.has("start_date")):
-        missing = " and ".join(["start_date"] * (not days and not problem.has("start_date")) + ["periods_per_year"] * (not per_year))
+        missing = " and ".join(
+            ["start_date"] * (not days and not problem.has("start_date")) + ["periods_per_year"] * (not per_year)
+        )
         text = f"The history has dates, but the plan's periods cannot be placed among them. Give {missing}, or label the periods with dates."
         raise InputError([problem.fault("periods", text)])
     calendar = Calendar(per_year, (days[0] if days else problem.option("start_date")).toordinal())

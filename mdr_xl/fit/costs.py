@@ -21,7 +21,9 @@ def change_parabola(hire_cost: Array, layoff_cost: Array, change_range: Array) -
     return {"c2": c2, "c11": c11 + 0.0, "c13": -c2 * c11**2 + 0.0}
 
 
-def inventory_parabola(holding_cost: Array, backlog_cost: Array, sales: Array, target: Array, share: Array) -> dict[str, Array]:
+def inventory_parabola(
+    holding_cost: Array, backlog_cost: Array, sales: Array, target: Array, share: Array
+) -> dict[str, Array]:
     """With net stock normal about `target`, find the spread at which expected backlog is share*sales.
 
     c7 is half the curvature of the expected cost at the target, and c13_inventory its value there.
@@ -71,7 +73,13 @@ def _change(problem: Problem) -> dict[str, Derived]:
         return {}
     change_range = problem.get("change_range", 0.05 * problem.number("opening_workforce"))
     if (change_range <= 0).any():
-        raise InputError([problem.fault("opening_workforce", "With no opening workforce, c2 needs change_range. Give it, in people.")])
+        raise InputError(
+            [
+                problem.fault(
+                    "opening_workforce", "With no opening workforce, c2 needs change_range. Give it, in people."
+                )
+            ]
+        )
     found = change_parabola(problem.get("hire_cost"), problem.get("layoff_cost"), change_range)
     origin = "Parabola through no change and the cost of hiring or laying off change_range people"
     return {name: Derived(values, origin) for name, values in found.items()}
@@ -87,14 +95,19 @@ def _labor(problem: Problem) -> dict[str, Derived]:
     if not problem.has("overtime_cost"):
         return found
     if (missing := ~problem.is_given("hours_per_worker")).any():
-        raise InputError([problem.fault("hours_per_worker", "Deriving the labor cost needs hours_per_worker. Give it.", missing)])
+        raise InputError(
+            [problem.fault("hours_per_worker", "Deriving the labor cost needs hours_per_worker. Give it.", missing)]
+        )
     hours, c5 = problem.get("hours_per_worker"), problem.get("overtime_cost") / 2
     reach = problem.number("opening_workforce") * problem.get("overtime_max", 0.15 * hours)
     if (reach <= 0).any():
         text = "c3 cannot be derived while opening_workforce, hours_per_worker or overtime_max is 0. Raise it, or give c1 to c6."
         raise InputError([problem.fault("overtime_max" if problem.has("overtime_max") else "opening_workforce", text)])
     origin = "Parabola through idle time, regular hours and the most overtime"
-    return found | {name: Derived(values, origin) for name, values in (("c3", c5 / reach), ("c4", hours), ("c5", c5), ("c6", c5 * hours))}
+    return found | {
+        name: Derived(values, origin)
+        for name, values in (("c3", c5 / reach), ("c4", hours), ("c5", c5), ("c6", c5 * hours))
+    }
 
 
 def _typical_sales(problem: Problem, calibration: Calibration) -> Array:
@@ -107,17 +120,31 @@ def _typical_sales(problem: Problem, calibration: Calibration) -> Array:
 
 
 def _inventory(problem: Problem, calibration: Calibration) -> tuple[dict[str, Derived], Array | None]:
-    wanted = (problem.is_given("holding_cost") | problem.is_given("backlog_cost")) & ~problem.is_given("c7") & ~problem.is_given("c13_inventory")
+    wanted = (
+        (problem.is_given("holding_cost") | problem.is_given("backlog_cost"))
+        & ~problem.is_given("c7")
+        & ~problem.is_given("c13_inventory")
+    )
     if not wanted.any():
         return {}, None
-    sales, c9, share = _typical_sales(problem, calibration), problem.get("c9", TARGET_SHARE), problem.get("backlog_share")
+    sales, c9, share = (
+        _typical_sales(problem, calibration),
+        problem.get("c9", TARGET_SHARE),
+        problem.get("backlog_share"),
+    )
     if (unknown := wanted & (sales <= 0)).any():
         text = "c7 cannot be derived, as the product has no demand or history to size it by. Give c7."
         raise InputError([problem.fault("c7" if "c7" in problem.sources else "holding_cost", text, unknown)])
     sales = np.where(sales > 0, sales, 1.0)
     target = np.where(wanted, problem.get("c8") + c9 * sales, 0.0)
     if (sunk := target <= -share * sales).any():
-        raise InputError([problem.fault("c8", "c7 cannot be derived for a target stock so far below 0. Raise c8 or c9, or give c7.", sunk)])
+        raise InputError(
+            [
+                problem.fault(
+                    "c8", "c7 cannot be derived for a target stock so far below 0. Raise c8 or c9, or give c7.", sunk
+                )
+            ]
+        )
     found = inventory_parabola(problem.get("holding_cost"), problem.get("backlog_cost"), sales, target, share)
     origin = "Expected holding and backlog cost of stock spread about its target"
     derived = {name: Derived(np.where(wanted, found[name], np.nan), origin) for name in INVENTORY_COEFFICIENTS}
@@ -147,11 +174,22 @@ def _cautions(given: Problem, costed: Problem, derived: dict[str, Derived]) -> l
     ):
         if sign not in derived and (idle := list(filter(given.has, figures))):
             verb = "has" if len(idle) == 1 else "have"
-            found.append(given.fault(idle[0], f"{listing(idle)} {verb} no effect on the quadratic plan: no coefficient is derived from there."))
+            found.append(
+                given.fault(
+                    idle[0],
+                    f"{listing(idle)} {verb} no effect on the quadratic plan: no coefficient is derived from there.",
+                )
+            )
     if given.labor_history and "k1" not in derived:
-        found.append(Fault("mdr_labor_history has no effect, as labor coefficients are given.", given.labor_history.cell))
+        found.append(
+            Fault("mdr_labor_history has no effect, as labor coefficients are given.", given.labor_history.cell)
+        )
     pull = costed.get("c2") * costed.get("c11")
     if pull.any() and not given.has("closing_workforce") and not given.is_given("workforce_fixed")[0, -1]:
         way = "hire" if pull.mean() > 0 else "lay off"
-        found.append(Fault(f"The parabola for workforce changes pays the firm to {way} a few people each period. Give closing_workforce to cancel that pull."))
+        found.append(
+            Fault(
+                f"The parabola for workforce changes pays the firm to {way} a few people each period. Give closing_workforce to cancel that pull."
+            )
+        )
     return found

@@ -53,7 +53,9 @@ def _price_response(calendar: Calendar, periods: Array, quantity: Array, price: 
     seasons, penalty = _seasons(calendar, periods)
     design = np.column_stack([seasons, np.maximum(years[:, None] - knots, 0)])
     projector = np.linalg.solve(design.T @ design + np.diag(np.append(penalty, np.full(len(knots), 1e-9))), design.T)
-    moves, sales = (values - design @ (projector @ values) for values in (price - price.mean(), quantity - quantity.mean()))
+    moves, sales = (
+        values - design @ (projector @ values) for values in (price - price.mean(), quantity - quantity.mean())
+    )
     freedom = len(periods) - np.sum(design * projector.T) - 1
     if freedom < 1.5:
         return 0.0, np.nan, "its history is too short to tell price from season"
@@ -98,7 +100,9 @@ def pooled(series: Series, calendar: Calendar, coming: Array, known_elasticity: 
     (seasons, penalty), later = _seasons(calendar, periods), _seasons(calendar, coming)[0]
 
     usual = _least_squares(seasons, price, penalty, weights)
-    coming_price = np.clip(later @ usual + np.average(price - seasons @ usual, weights=recent), price.min(), price.max())
+    coming_price = np.clip(
+        later @ usual + np.average(price - seasons @ usual, weights=recent), price.min(), price.max()
+    )
 
     # A trend can be told from the seasons only once they have come round again.
     has_trend = age[0] >= 1.2 and len(periods) >= min(calendar.per_year, 13) + 2
@@ -117,7 +121,9 @@ def pooled(series: Series, calendar: Calendar, coming: Array, known_elasticity: 
     freedom = max(1 - (min(calendar.per_year, 13) + 2) / len(periods), 0.25)
     error = float(np.sqrt(np.average(errors**2, weights=weights) / freedom))
     lowest, highest = np.exp([price.min(), price.max()])
-    return Pooled(demand, np.exp(coming_price), elasticity, spread, doubt, error, float(np.expm1(trend)), lowest, highest)
+    return Pooled(
+        demand, np.exp(coming_price), elasticity, spread, doubt, error, float(np.expm1(trend)), lowest, highest
+    )
 
 
 def parabola(quantity: Array, revenue: Array) -> Array:
@@ -134,5 +140,7 @@ def parabola(quantity: Array, revenue: Array) -> Array:
 def three_point(series: Series, calendar: Calendar, coming: Array) -> Array:
     """The paper's fit: a parabola of revenue against sales for each season. One row of r1, r2, r3 per coming period."""
     past, seasons = np.where(series.quantity > 0, calendar.season(series.period), -1), calendar.season(coming)
-    fits = {season: parabola(series.quantity[past == season], series.revenue[past == season]) for season in set(seasons)}
+    fits = {
+        season: parabola(series.quantity[past == season], series.revenue[past == season]) for season in set(seasons)
+    }
     return np.array([fits[season] for season in seasons])

@@ -76,4 +76,6 @@ def _spread(calendar: Calendar, starts: Array, stops: Array, regular: bool, quan
         pause = float(np.quantile(np.diff(starts), 0.9)) - 1 if len(starts) > 1 else calendar.days
         covered = np.diff(np.clip(edges, starts[0] - pause, stops[-1] + pause)) / np.diff(edges)
     kept = covered >= min(ENOUGH, covered.max())
-    return Series(np.arange(first, last + 1)[kept], *((by_period(each)[kept] / covered[kept]) for each in (quantity, revenue)))
+    return Series(
+        np.arange(first, last + 1)[kept], *((by_period(each)[kept] / covered[kept]) for each in (quantity, revenue))
+    )

@@ -47,13 +47,17 @@ def fill_from_history(problem: Problem) -> tuple[Problem, Calibration]:
         blank = {name: np.isnan(values) for name, values in typed.items()}
         wanted = blank["r2"] & (blank["demand"] | blank["price"] | blank["elasticity"])
         if problem.option("revenue_fit") == "three_point":
-            untouched = np.all(list(blank.values()), axis=0) & all(item not in (row.product, row.other) for row in problem.cross)
-            parabolas = _remembered(history, (calendar, len(coming), item), curves.three_point, series, calendar, coming)
+            untouched = np.all(list(blank.values()), axis=0) & all(
+                item not in (row.product, row.other) for row in problem.cross
+            )
+            parabolas = _remembered(
+                history, (calendar, len(coming), item), curves.three_point, series, calendar, coming
+            )
             usable = untouched & (parabolas[:, 2] < 0)
             for name, values in zip(("r1", "r2", "r3"), parabolas.T):
                 found[name][item, usable] = values[usable]
             wanted &= ~usable
-            fell_back += [problem.about("demand", item, period) for period in np.flatnonzero(wanted)]
+            fell_back += [problem.about("demand", item, period) for period in np.flatnonzero(wanted).tolist()]
         if not wanted.any():
             continue
         known = None if blank["elasticity"].any() else float(np.abs(typed["elasticity"]).mean())
@@ -69,13 +73,23 @@ def fill_from_history(problem: Problem) -> tuple[Problem, Calibration]:
     ]
     if fell_back:
         places = listing([f"({place})" for place in fell_back])
-        warnings.append(f"The three-point curve is not concave, cannot be determined, or meets a typed value for {places}. The pooled fit is used there.")
+        warnings.append(
+            f"The three-point curve is not concave, cannot be determined, or meets a typed value for {places}. The pooled fit is used there."
+        )
     fitted = {name: values for name, values in found.items() if not np.isnan(values).all()}
-    inputs = {name: np.where(np.isnan(fitted[name]), problem.given(name), fitted[name]) for name in fitted if name in (*MARKET, "r1", "r2", "r3", *SEEN.values())}
+    inputs = {
+        name: np.where(np.isnan(fitted[name]), problem.given(name), fitted[name])
+        for name in fitted
+        if name in (*MARKET, "r1", "r2", "r3", *SEEN.values())
+    }
     if "demand_error" in fitted:
-        inputs["demand_error"] = problem.get("demand_error", np.fmax.reduce(fitted["demand_error"], axis=1, keepdims=True))
+        inputs["demand_error"] = problem.get(
+            "demand_error", np.fmax.reduce(fitted["demand_error"], axis=1, keepdims=True)
+        )
     derived = {
-        name: Derived(np.fmax.reduce(fitted[name], axis=1, keepdims=True) if name in PER_PRODUCT else fitted[name], origin)
+        name: Derived(
+            np.fmax.reduce(fitted[name], axis=1, keepdims=True) if name in PER_PRODUCT else fitted[name], origin
+        )
         for name, origin in ORIGINS.items()
         if name in fitted
     }

@@ -26,7 +26,13 @@ def range_text(parameter: Parameter, value: float) -> str:
 
 def faults(problem: Problem) -> list[Fault]:
     """Everything that stops this problem being planned."""
-    return [*range_faults(problem, problem.values), *_cost_model(problem), *_workforce(problem), *_pairs(problem), *_market(problem)]
+    return [
+        *range_faults(problem, problem.values),
+        *_cost_model(problem),
+        *_workforce(problem),
+        *_pairs(problem),
+        *_market(problem),
+    ]
 
 
 def _each(problem: Problem, name: str, where: Array, text: str) -> Iterator[Fault]:
@@ -86,7 +92,7 @@ def _pairs(problem: Problem) -> Iterator[Fault]:
 
 
 def _with_history(problem: Problem) -> Array:
-    known = np.zeros((len(problem.products), 1), bool)
+    known: Array = np.zeros((len(problem.products), 1), bool)
     if problem.history:
         known[problem.history.product] = True
     return known
@@ -104,7 +110,7 @@ def _market(problem: Problem) -> Iterator[Fault]:
     stated = problem.is_given("r2")
     unfitted = ~stated & ~_with_history(problem)
     for name, needed in (("demand", unfitted), ("price", unfitted), ("r3", stated)):
-        missing = problem.full(_missing_from_grid(problem, name) & needed)
+        missing: Array = problem.full(_missing_from_grid(problem, name) & needed)
         if missing.any():
             items, periods = np.flatnonzero(missing.all(axis=1)), np.flatnonzero(missing.all(axis=0))
             names = [problem.product_names[i] for i in items] or [problem.period_names[t] for t in periods]
@@ -127,7 +133,9 @@ def _market(problem: Problem) -> Iterator[Fault]:
     for row in problem.cross:
         for item in (row.product, row.other):
             if not chosen[item]:
-                text = f"{problem.product_names[item]} needs an elasticity of its own, and no r2, for a cross elasticity."
+                text = (
+                    f"{problem.product_names[item]} needs an elasticity of its own, and no r2, for a cross elasticity."
+                )
                 yield Fault(text, row.cell, parameter="elasticity")
 
 
@@ -173,7 +181,9 @@ def _actual_cautions(problem: Problem) -> Iterator[Fault]:
         if problem.has(limit) and not problem.has(price):
             yield problem.fault(limit, f"{limit} has no effect without {price}: an option with no price is not used.")
     if (open_ended := problem.is_given("overtime_cost") & ~problem.is_given("overtime_max")).any():
-        yield problem.fault("overtime_cost", "Overtime has no limit. Give overtime_max, in hours per person.", open_ended)
+        yield problem.fault(
+            "overtime_cost", "Overtime has no limit. Give overtime_max, in hours per person.", open_ended
+        )
     if (cheap := problem.given("overtime_cost") * problem.get("hours_per_worker") < problem.get("wage")).any():
         text = "overtime_cost is below the regular rate. It is the whole pay for an overtime hour, not the premium."
         yield problem.fault("overtime_cost", text, cheap)

@@ -50,7 +50,9 @@ class Parameter:
             return kind if self.low == ANY else f"{kind} {low}"
         if self.low == ANY:
             return f"{kind} of {self.high:g} or less"
-        return f"{kind} above 0, up to {self.high:g}" if self.low == TINY else f"{kind} from {self.low:g} to {self.high:g}"
+        return (
+            f"{kind} above 0, up to {self.high:g}" if self.low == TINY else f"{kind} from {self.low:g} to {self.high:g}"
+        )
 
 
 ANY, TINY = -math.inf, 1e-300

@@ -115,7 +115,14 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON-ready values."""
         keys = ("status", "gap", "profit", "breakdown", "products", "periods", *PRODUCT_TABLES, "workforce", "labor")
-        more = ("capacity_value", "capacity_use", "period_breakdown", "explanation", "broken_limits", "recorded_periods")
+        more = (
+            "capacity_value",
+            "capacity_use",
+            "period_breakdown",
+            "explanation",
+            "broken_limits",
+            "recorded_periods",
+        )
         studies = ("baseline", "scenarios", "at_actual_costs", "actual_optimum", "warnings")
         result = {key: plain(getattr(self, key)) for key in (*keys, *more, *studies)}
         return result | {"coefficients": self.coefficients}

@@ -165,8 +165,8 @@ class Problem:
         deciding = [source for source in sources if pick(source.filled, item, period)]
         return next(filter(None, (source.cell(item, period) for source in deciding or sources)), None)
 
-    def about(self, name: str, item: int, period: int) -> str:
-        level = PARAMETERS[name].level if name in PARAMETERS else Level.GRID
+    def about(self, name: str, item: int, period: int, varies: Level = Level.GRID) -> str:
+        level = (PARAMETERS[name].level if name in PARAMETERS else Level.GRID) & varies
         items = self.resource_names if name == "capacity" else self.product_names
         parts = [items[item]] * (Level.PRODUCT in level) + [self.period_names[period]] * (Level.PERIOD in level)
         return ", ".join(parts)
@@ -175,7 +175,8 @@ class Problem:
         """A fault at the first place where `where` holds, by default the first place where `name` is given."""
         mask = self.is_given(name) if where is None else where
         item, period = (int(index) for index in np.unravel_index(np.argmax(mask), mask.shape))
-        about = "" if where is None or where.size == 1 else self.about(name, item, period)
+        varies = Level((mask.shape[0] == self.shape[0] or mask.shape[0] > 1) + 2 * (mask.shape[1] > 1))
+        about = "" if where is None else self.about(name, item, period, varies)
         return Fault(text, self.cell(name, item, period), about, name)
 
     def with_values(self, **changes: Array | float | None) -> "Problem":

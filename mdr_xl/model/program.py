@@ -149,7 +149,7 @@ class Program:
     def in_period(self, period: int, values: Array | float, elsewhere: float = np.nan) -> Array:
         """Values that hold in one period only."""
         column = np.atleast_2d(values)
-        spread = np.full((len(column), len(self.problem.periods)), elsewhere, order="F")
+        spread = np.full((len(column), len(self.problem.periods)), elsewhere, float, order="F")
         spread[:, period] = column[:, 0]
         return spread
 

@@ -24,7 +24,7 @@ def calibration_sheets(plan: Plan) -> list[Sheet]:
         return []
     single = {name: each for name, each in derived.items() if name in PLANT_WIDE and each.values.size == 1}
     by_product = {name: each for name, each in derived.items() if name not in PLANT_WIDE and each.values.shape[1] == 1}
-    widths = grid_widths(plan, [*problem.product_names, "_" * 24], np.array([1e9]))
+    widths = grid_widths(plan, [*problem.product_names, "_" * 24], np.array([1e7]))
     widths += [widths[-1]] * (max(len(by_product), 7) + 1 - len(widths))
     note = f"Values that nobody typed, worked out from your history and business figures. A value that you type wins. {REWRITTEN}"
     sheet = Sheet.own("calibration", "Calibration", note, widths)
@@ -43,7 +43,10 @@ def calibration_sheets(plan: Plan) -> list[Sheet]:
         sheet.heading("For each product")
         for name, each in by_product.items():
             sheet.note(f"{name}. {each.origin}.", QUIET)
-        columns = [(name.replace("_", " "), np.broadcast_to(each.values[:, 0], len(plan.products)), _digits(each.values)) for name, each in by_product.items()]
+        columns = [
+            (name.replace("_", " "), np.broadcast_to(each.values[:, 0], len(plan.products)), _digits(each.values))
+            for name, each in by_product.items()
+        ]
         sheet.table([("Product", plan.products, TEXT), *columns])
         sheet.row += 1
     for name, each in derived.items():
@@ -52,13 +55,22 @@ def calibration_sheets(plan: Plan) -> list[Sheet]:
             sheet.keep_together(min(len(labels), 12) + 3)
             sheet.heading(name)
             sheet.note(f"{each.origin}.", QUIET)
-            put_grid(sheet, "Product", labels, plan.periods, np.broadcast_to(each.values, (len(labels), len(plan.periods))), _digits(each.values))
+            put_grid(
+                sheet,
+                "Product",
+                labels,
+                plan.periods,
+                np.broadcast_to(each.values, (len(labels), len(plan.periods))),
+                _digits(each.values),
+            )
     return [sheet]
 
 
 def _fitted_products(plan: Plan) -> list[int]:
     seen = plan._calibration.sales_seen
-    return [item for item in largest_products(plan, 5 * MOST_CURVES) if item in seen and seen[item][1].any()][:MOST_CURVES]
+    return [item for item in largest_products(plan, 5 * MOST_CURVES) if item in seen and seen[item][1].any()][
+        :MOST_CURVES
+    ]
 
 
 def _curve(plan: Plan, item: int) -> Chart:
@@ -73,5 +85,13 @@ def _curve(plan: Plan, item: int) -> Chart:
     sales = np.concatenate([along, quantity, [planned]])
     values = np.concatenate([r1 + r2 * along + r3 * along**2, earned, [planned * plan.price[item, now]]])
     which = np.repeat([0, 1, 2], [len(along), len(quantity), 1])
-    series = {name: np.where(which == place, values, np.nan) for place, name in enumerate(("Curve", "Past years", "Plan"))}
-    return Chart(f"{problem.product_names[item]}, {problem.period_names[now]}", "scatter", sales.tolist(), series, axes=("Units sold", "Revenue"))
+    series = {
+        name: np.where(which == place, values, np.nan) for place, name in enumerate(("Curve", "Past years", "Plan"))
+    }
+    return Chart(
+        f"{problem.product_names[item]}, {problem.period_names[now]}",
+        "scatter",
+        sales.tolist(),
+        series,
+        axes=("Units sold", "Revenue"),
+    )

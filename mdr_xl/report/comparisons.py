@@ -7,7 +7,17 @@ import numpy as np
 from mdr_xl.model.labels import amount
 from mdr_xl.model.plan import Plan
 from mdr_xl.report.grids import REWRITTEN, grid_widths, put_grid
-from mdr_xl.report.sheet import QUIET, SERIES_COLORS, TEXT, TOTAL, WARNING, Chart, Sheet, Style, figures, label_width, width_for
+from mdr_xl.report.sheet import (
+    SERIES_COLORS,
+    TEXT,
+    TOTAL,
+    WARNING,
+    Chart,
+    Sheet,
+    Style,
+    figures,
+    width_for,
+)
 from mdr_xl.report.tables import period_columns
 
 
@@ -19,7 +29,12 @@ def _amounts(sheet: Sheet, plans: Mapping[str, Plan], difference: str = "") -> N
         columns[difference] = np.subtract(*list(columns.values())[:2])
     style = figures(next(iter(columns.values())))
     sheet.table([("Amount", names, TEXT), *((label, values, style) for label, values in columns.items())])
-    sheet.put(sheet.row, 0, [["Profit", *(float(values.sum()) for values in columns.values())]], TOTAL.but(number=style.number))
+    sheet.put(
+        sheet.row,
+        0,
+        [["Profit", *(float(values.sum()) for values in columns.values())]],
+        TOTAL.but(number=style.number),
+    )
     sheet.row += 2
 
 
@@ -27,7 +42,11 @@ def _period_charts(plans: Mapping[str, Plan]) -> list[Chart]:
     """Like the paper's Figures 3 to 5."""
     shown = {label: period_columns(plan) for label, plan in list(plans.items())[: len(SERIES_COLORS)]}
     periods = next(iter(plans.values()))._problem.period_names
-    kinds = [name for name in ("Sales", "Production", "Workforce", "Inventory") if all(name in columns for columns in shown.values())]
+    kinds = [
+        name
+        for name in ("Sales", "Production", "Workforce", "Inventory")
+        if all(name in columns for columns in shown.values())
+    ]
     return [Chart(name, "line", periods, {label: columns[name] for label, columns in shown.items()}) for name in kinds]
 
 
@@ -46,14 +65,28 @@ def _warn(sheet: Sheet, heading: str, sentences: tuple[str, ...]) -> None:
 def _scenarios(plan: Plan) -> Sheet:
     base = "Base plan" + " (inputs)" * ("Base plan" in plan.scenarios)
     solved = {base: plan} | {name: each for name, each in plan.scenarios.items() if isinstance(each, Plan)}
-    sheet = Sheet.own("scenarios", "Scenarios", f"Each is the best plan after its changes to the inputs. {REWRITTEN}", _widths(plan, len(solved)))
+    sheet = Sheet.own(
+        "scenarios",
+        "Scenarios",
+        f"Each is the best plan after its changes to the inputs. {REWRITTEN}",
+        _widths(plan, len(solved)),
+    )
     sheet.landscape = len(solved) > 8
     _amounts(sheet, solved)
     profits = np.array([each.profit for each in solved.values()])
     sheet.row -= 1
-    sheet.put(sheet.row, 0, [["Against the base plan", *(profits - plan.profit).tolist()]], Style(f"+{(number := figures(profits).number)};-{number};0"))
+    sheet.put(
+        sheet.row,
+        0,
+        [["Against the base plan", *(profits - plan.profit).tolist()]],
+        Style(f"+{(number := figures(profits).number)};-{number};0"),
+    )
     sheet.row += 2
-    failed = tuple(f"{name}: {' '.join(str(each).splitlines())}" for name, each in plan.scenarios.items() if not isinstance(each, Plan))
+    failed = tuple(
+        f"{name}: {' '.join(str(each).splitlines())}"
+        for name, each in plan.scenarios.items()
+        if not isinstance(each, Plan)
+    )
     _warn(sheet, "Scenarios with no plan", failed)
     sheet.draw(_period_charts(solved), rows=17)
     columns = {label: period_columns(each) for label, each in solved.items()}
@@ -62,13 +95,23 @@ def _scenarios(plan: Plan) -> Sheet:
             sheet.keep_together(min(len(plan.periods) + 3, 20))
             sheet.heading(name)
             style = figures(next(iter(having.values())))
-            sheet.table([("Period", plan._problem.period_names, TEXT), *((label, values, style) for label, values in having.items())])
+            sheet.table(
+                [
+                    ("Period", plan._problem.period_names, TEXT),
+                    *((label, values, style) for label, values in having.items()),
+                ]
+            )
             sheet.row += 1
     return sheet
 
 
 def _baseline(plan: Plan, theirs: Plan) -> Sheet:
-    sheet = Sheet.own("baseline", "Against management's plan", f"Both plans are priced by the same costs and curves. {REWRITTEN}", _widths(plan, 3))
+    sheet = Sheet.own(
+        "baseline",
+        "Against management's plan",
+        f"Both plans are priced by the same costs and curves. {REWRITTEN}",
+        _widths(plan, 3),
+    )
     gain = plan.profit - theirs.profit
     share = f" ({abs(gain / theirs.profit):.1%})" if theirs.profit else ""
     sheet.heading(f"The best plan earns {amount(abs(gain), 4)} {'more' if gain >= 0 else 'less'}{share}")
@@ -99,20 +142,47 @@ def _changes(plan: Plan) -> Sheet:
     tables |= {} if plan.workforce is None else {"workforce": plan.workforce[None]}
     before = {name: problem.previous[name] for name in tables if name in problem.previous}
     if not before:
-        sheet.note("The workbook held no earlier plan to compare with. The plan tables show the past periods as recorded.")
-    totals = [(name, tables[name].sum(axis=0), values.sum(axis=0)) for name, values in before.items() if name in ("sales", "production")]
-    sheet.draw([Chart(name.capitalize(), "line", problem.period_names, {"Recorded, then planned now": now, "Planned before": then}) for name, now, then in totals])
+        sheet.note(
+            "The workbook held no earlier plan to compare with. The plan tables show the past periods as recorded."
+        )
+    totals = [
+        (name, tables[name].sum(axis=0), values.sum(axis=0))
+        for name, values in before.items()
+        if name in ("sales", "production")
+    ]
+    sheet.draw(
+        [
+            Chart(
+                name.capitalize(),
+                "line",
+                problem.period_names,
+                {"Recorded, then planned now": now, "Planned before": then},
+            )
+            for name, now, then in totals
+        ]
+    )
     for name, planned in before.items():
         labels, change = ["Workforce"] if name == "workforce" else plan.products, tables[name] - planned
         style = Style(f"+{(number := figures(tables[name]).number)};-{number};0")
-        parts = [(f"{name.capitalize()}: recorded less planned", slice(0, done), change, style, "")] * (done > 0)
-        parts += [(f"{name.capitalize()}: as it was planned", slice(0, done), planned, None, f"mdr_out_planned_{name}")] * (done > 0)
-        parts += [(f"{name.capitalize()}: new plan less last plan", slice(done, None), change, style, "")]
-        for heading, periods, values, shown_as, defined in parts:
+        past, coming = slice(0, done), slice(done, None)
+        parts = [
+            ("recorded less planned", past, change, style, ""),
+            ("as it was planned", past, planned, figures(planned), f"mdr_out_planned_{name}"),
+            ("new plan less last plan", coming, change, style, ""),
+        ]
+        for heading, periods, values, shown_as, defined in parts if done else parts[2:]:
             sheet.keep_together(min(len(labels), 12) + 2)
-            sheet.heading(heading)
+            sheet.heading(f"{name.capitalize()}: {heading}")
             noise = 1e-8 * np.abs(tables[name]).max(axis=1, keepdims=True)
-            put_grid(sheet, "Product", labels, plan.periods[periods], np.where(np.abs(values) <= noise, 0, values)[:, periods], shown_as, defined)
+            put_grid(
+                sheet,
+                "Product",
+                labels,
+                plan.periods[periods],
+                np.where(np.abs(values) <= noise, 0, values)[:, periods],
+                shown_as,
+                defined,
+            )
     return sheet
 
 

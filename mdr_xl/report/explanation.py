@@ -8,7 +8,7 @@ from mdr_xl.errors import Fault
 from mdr_xl.model.plan import Explanation, Plan
 from mdr_xl.model.problem import Array
 from mdr_xl.report.grids import REWRITTEN, grid_widths, product_sheet, put_grid
-from mdr_xl.report.sheet import QUIET, SERIES_COLORS, TEXT, Chart, Sheet, Style, figures
+from mdr_xl.report.sheet import QUIET, SERIES_COLORS, TEXT, Chart, ChartKind, Sheet, Style, figures
 
 WRAPPED = TEXT.but(wrap=True)
 FIXED = "These values hold with the set-ups and whole workers of this plan kept as they are."
@@ -18,7 +18,14 @@ def explanation_sheets(plan: Plan) -> list[Sheet]:
     if not plan.explanation:
         return []
     note = "What one more unit would cost in that period, by the cheapest way, labor and scarce hours included."
-    costs = product_sheet(plan, "marginal_cost", "Marginal cost", note + f" {FIXED}" * plan.explanation.choices_fixed, plan.explanation.marginal_cost, 0)
+    costs = product_sheet(
+        plan,
+        "marginal_cost",
+        "Marginal cost",
+        note + f" {FIXED}" * plan.explanation.choices_fixed,
+        plan.explanation.marginal_cost,
+        0,
+    )
     return [_limits(plan.explanation), *_resources(plan), costs]
 
 
@@ -74,7 +81,11 @@ def _resources(plan: Plan) -> list[Sheet]:
     hours = list(used.values())
     per_person = problem.given("c4" if problem.quadratic and problem.has("c4") else "hours_per_worker")
     if plan.workforce is not None and plan.labor.any() and not np.isnan(per_person).all():
-        names, hours, available = [*names, "Labor (regular hours)"], [*hours, plan.labor], [*available, per_person[0] * plan.workforce]
+        names, hours, available = (
+            [*names, "Labor (regular hours)"],
+            [*hours, plan.labor],
+            [*available, per_person[0] * plan.workforce],
+        )
     if not names:
         return []
     limit = np.array(available)
@@ -84,9 +95,20 @@ def _resources(plan: Plan) -> list[Sheet]:
     sheet = Sheet.own("resources", "Use of resources and labor", f"Labor above 100% is overtime. {REWRITTEN}", widths)
     sheet.landscape = len(plan.periods) > 6
     busiest = sorted(np.argsort(-np.nan_to_num(share).mean(axis=1), kind="stable")[: len(SERIES_COLORS)])
-    kind = "column" if len(plan.periods) * len(busiest) <= 48 else "line"
-    sheet.draw([Chart("Share of available hours used", kind, problem.period_names, {names[k]: share[k] for k in busiest}, "0%")], across=1)  # type: ignore[arg-type]
-    tables = [("Share used", names, share, Style("0%"), ""), ("Hours used", names, np.array(hours), None, ""), ("Hours available", names, limit, None, "")]
+    kind: ChartKind = "column" if len(plan.periods) * len(busiest) <= 48 else "line"
+    sheet.draw(
+        [
+            Chart(
+                "Share of available hours used", kind, problem.period_names, {names[k]: share[k] for k in busiest}, "0%"
+            )
+        ],
+        across=1,
+    )
+    tables = [
+        ("Share used", names, share, Style("0%"), ""),
+        ("Hours used", names, np.array(hours), None, ""),
+        ("Hours available", names, limit, None, ""),
+    ]
     if used:
         values = np.array(list(plan.capacity_value.values()))
         tables.append(("Profit from one more hour", list(used), values, figures(values, 2), "mdr_out_capacity_value"))
@@ -105,5 +127,7 @@ def check_sheet(heading: str, note: str, faults: Sequence[Fault]) -> Sheet:
         places = [str(fault.cell or "") for fault in shown]
         texts = [f"{fault.about}: {fault.text}" if fault.about else fault.text for fault in shown]
         sheet.table([("Cell", places, TEXT.but(color="0563C1")), ("What to look at", texts, WRAPPED)])
-        sheet.links = [(row, 0, fault.cell.sheet, fault.cell.address) for row, fault in enumerate(shown, top + 1) if fault.cell]
+        sheet.links = [
+            (row, 0, fault.cell.sheet, fault.cell.address) for row, fault in enumerate(shown, top + 1) if fault.cell
+        ]
     return sheet

@@ -20,7 +20,13 @@ def label_style(labels: Sequence[Label], style: Style = TEXT) -> Style:
 
 
 def put_grid(
-    sheet: Sheet, corner: str, labels: Sequence[Label], periods: Sequence[Label], values: Array, style: Style | None = None, name: str = ""
+    sheet: Sheet,
+    corner: str,
+    labels: Sequence[Label],
+    periods: Sequence[Label],
+    values: Array,
+    style: Style | None = None,
+    name: str = "",
 ) -> None:
     top = sheet.row
     sheet.put(top, 0, [[corner]], HEADER.but(align="left"))
@@ -33,7 +39,10 @@ def put_grid(
 
 def grid_widths(plan: Plan, labels: Sequence[object], values: Array, extra: int = 0) -> list[float]:
     width = max(width_for(values), min(label_width(plan._problem.period_names, 0), 20))
-    return [label_width(labels, max(18, 64 - width * (len(plan.periods) + extra))), *[width] * (len(plan.periods) + extra)]
+    return [
+        label_width(labels, max(18, 64 - width * (len(plan.periods) + extra))),
+        *[width] * (len(plan.periods) + extra),
+    ]
 
 
 def product_sheet(plan: Plan, key: str, heading: str, note: str, values: Array, totals: int) -> Sheet:
@@ -47,7 +56,9 @@ def product_sheet(plan: Plan, key: str, heading: str, note: str, values: Array, 
     put_grid(sheet, "Product", plan.products, plan.periods, values, style, f"mdr_out_{key}")
     total = TOTAL.but(number=style.number)
     if totals:
-        sheet.put(top + count + 1, 0, [["Total", *values.sum(axis=0).tolist(), *[float(values.sum())] * (totals // 2)]], total)
+        sheet.put(
+            top + count + 1, 0, [["Total", *values.sum(axis=0).tolist(), *[float(values.sum())] * (totals // 2)]], total
+        )
     if totals == 2:
         sheet.put(top, periods + 1, [["Total"]], HEADER)
         sheet.put(top + 1, periods + 1, values.sum(axis=1, keepdims=True), total.but(border=""))
@@ -60,8 +71,14 @@ def product_sheets(plan: Plan) -> list[Sheet]:
         product_sheet(plan, "sales", "Sales", "Units to sell.", plan.sales, 2),
         product_sheet(plan, "price", "Prices", "Revenue per unit sold.", plan.price, 0),
         product_sheet(plan, "production", "Production", "Units to make in-house.", plan.production, 2),
-        product_sheet(plan, "inventory", "Inventory", "Stock at each period's end. Negative is backlog.", plan.inventory, 1),
+        product_sheet(
+            plan, "inventory", "Inventory", "Stock at each period's end. Negative is backlog.", plan.inventory, 1
+        ),
     ]
     if plan._problem.has("subcontract_cost") and not plan._problem.quadratic:
-        sheets.append(product_sheet(plan, "subcontracted", "Bought in", "Units to buy from subcontractors.", plan.subcontracted, 2))
+        sheets.append(
+            product_sheet(
+                plan, "subcontracted", "Bought in", "Units to buy from subcontractors.", plan.subcontracted, 2
+            )
+        )
     return sheets

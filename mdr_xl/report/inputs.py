@@ -8,7 +8,7 @@ from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import PARAMETERS
 from mdr_xl.model.problem import Problem
 from mdr_xl.report.grids import label_style
-from mdr_xl.report.sheet import HEADER, INPUT, QUIET, TEXT, Corners, Sheet, Style, label_width
+from mdr_xl.report.sheet import HEADER, INPUT, QUIET, TEXT, Corners, Sheet, label_width
 from mdr_xl.report.tables import Rows
 
 LABEL = INPUT.but(align="left")
@@ -25,7 +25,9 @@ def _widen(sheet: Sheet, columns: int) -> None:
     sheet.widths += [sheet.widths[-1]] * (columns - len(sheet.widths))
 
 
-def _table(sheet: Sheet, name: str, rows: Rows, spare_rows: int, spare_columns: int = 0, typed_header: bool = False) -> Corners:
+def _table(
+    sheet: Sheet, name: str, rows: Rows, spare_rows: int, spare_columns: int = 0, typed_header: bool = False
+) -> Corners:
     top, width = sheet.row, len(rows[0]) + spare_columns
     header, *body = [[*row, *[None] * (width - len(row))] for row in [*rows, *[[]] * spare_rows]]
     sheet.put(top, 0, [header[:1]], HEADER.but(align="left"))
@@ -40,7 +42,10 @@ def _table(sheet: Sheet, name: str, rows: Rows, spare_rows: int, spare_columns: 
 
 
 def _settings(title: str, about: Sequence[str], rows: Rows) -> Sheet:
-    sheet = Sheet("Start", widths=[24, 14, 20, 70], landscape=True).start(title, "Type in the yellow cells, here and on the other yellow tabs. A blank cost is 0, and a blank limit is none.")
+    sheet = Sheet("Start", widths=[24, 14, 20, 70], landscape=True).start(
+        title,
+        "Type in the yellow cells, here and on the other yellow tabs. A blank cost is 0, and a blank limit is none.",
+    )
     for paragraph in about:
         sheet.note(paragraph)
     sheet.row += 1
@@ -51,7 +56,12 @@ def _settings(title: str, about: Sequence[str], rows: Rows) -> Sheet:
             ("Setting", [each.name for each in parameters] + spare, TEXT.but(border="all")),
             ("Value", [value for _, value in rows] + spare, INPUT.but(align="right")),
             ("Unit", [each.unit for each in parameters] + spare, QUIET.but(align="center", border="all")),
-            ("Help", [each.help for each in parameters] + ["Spare rows: type the name of any other setting, and its value.", None, None], QUIET.but(align="left", wrap=True, border="all")),
+            (
+                "Help",
+                [each.help for each in parameters]
+                + ["Spare rows: type the name of any other setting, and its value.", None, None],
+                QUIET.but(align="left", wrap=True, border="all"),
+            ),
         ],
         name="mdr_settings",
     )
@@ -62,12 +72,18 @@ def _settings(title: str, about: Sequence[str], rows: Rows) -> Sheet:
 def _list(kind: str, rows: Rows, spare: int) -> Sheet:
     names = rows[0][1:]
     note = f"A row for each {kind}{', in time order' * (kind == 'period')}. To add one, use a spare row, and add it to the other tables too."
-    sheet = Sheet(f"{kind.capitalize()}s", widths=[label_width([row[0] for row in rows], 22), *(max(15, len(name) + 3) for name in names)], landscape=True)
+    sheet = Sheet(
+        f"{kind.capitalize()}s",
+        widths=[label_width([row[0] for row in rows], 22), *(max(16, len(name) + 3) for name in names)],
+        landscape=True,
+    )
     sheet.widths += [15] * (5 - len(sheet.widths))
     sheet.start(sheet.title, note)
     for column, name in enumerate(names, 1):
-        sheet.put(sheet.row, column, [[text := PARAMETERS[name].help], [PARAMETERS[name].unit]], HELP.but(align="right"))
-        sheet.fit(sheet.row, text, sheet.widths[column] * 1.15)
+        sheet.put(
+            sheet.row, column, [[text := PARAMETERS[name].help], [PARAMETERS[name].unit]], HELP.but(align="center")
+        )
+        sheet.fit(sheet.row, text, sheet.widths[column] * 1.1)
     sheet.row += 2 * bool(names)
     sheet.freeze = (sheet.row + 1, 1)
     _table(sheet, f"{kind}s", rows, spare, typed_header=False)
@@ -78,24 +94,35 @@ def _grid_sheet(title: str, note: str, tables: Mapping[str, tuple[str, Rows]], s
     """Each table is (heading, rows). `products` is a formula that lists the products, for drop-downs."""
     width = max(len(rows[0]) for _, rows in tables.values()) + min(spare, 4)
     labels = [row[0] for _, rows in tables.values() for row in rows]
-    sheet = Sheet(title, widths=[label_width(labels, 22), *[14 if width < 10 else 10] * max(width - 1, 5)], landscape=True).start(title, note)
+    sheet = Sheet(
+        title, widths=[label_width(labels, 22), *[14 if width < 10 else 10] * max(width - 1, 5)], landscape=True
+    ).start(title, note)
     for name, (heading, rows) in tables.items():
         if len(tables) > 1:
             sheet.heading(heading)
         by_product = str(rows[0][0]) == "product"
-        top, _, bottom, _ = _table(sheet, name, rows, spare if by_product else min(spare, 4), min(spare, 4), typed_header=spare > 0)
+        top, _, bottom, _ = _table(
+            sheet, name, rows, spare if by_product else min(spare, 4), min(spare, 4), typed_header=spare > 0
+        )
         sheet.choices += [((top + 1, 0, bottom, 0), products)] * (by_product and bool(products))
     sheet.freeze = (top + 1, 1) if len(tables) == 1 else (0, 0)
     return sheet
 
 
 def _records(name: str, rows: Rows, spare: int, products: str) -> Sheet:
-    widths = [label_width([row[column] if not isinstance(row[column], date | float) else "" for row in rows], 14) for column in range(len(rows[0]))]
+    widths = [
+        label_width([row[column] if not isinstance(row[column], date | float) else "" for row in rows], 14)
+        for column in range(len(rows[0]))
+    ]
     title = name.replace("_", " ").capitalize()
     sheet = Sheet(title, widths=widths).start(title, RECORD_NOTES[name])
     top, _, bottom, _ = _table(sheet, name, rows, spare)
     offered: dict[str, Sequence[str] | str] = {"change": ("set", "scale", "add"), "product": products}
-    sheet.choices = [((top + 1, column, bottom, column), offered[header]) for column, header in enumerate(rows[0]) if header in offered]
+    sheet.choices = [
+        ((top + 1, column, bottom, column), offered[header])
+        for column, header in enumerate(rows[0])
+        if header in offered
+    ]
     sheet.freeze = (top + 1, 0)
     return sheet
 
@@ -103,19 +130,36 @@ def _records(name: str, rows: Rows, spare: int, products: str) -> Sheet:
 def input_sheets(title: str, about: Sequence[str], ranges: Mapping[str, Rows], spare: int = 3) -> list[Sheet]:
     """Sheets for named ranges, whose names are given without mdr_."""
     rest = dict(ranges)
-    sheets = [_settings(title, about, rest.pop("settings")), _list("product", rest.pop("products"), spare), _list("period", rest.pop("periods"), min(spare, 4))]
+    sheets = [
+        _settings(title, about, rest.pop("settings")),
+        _list("product", rest.pop("products"), spare),
+        _list("period", rest.pop("periods"), min(spare, 4)),
+    ]
     top, _, bottom, _ = sheets[1].names["mdr_products"]
     products = f"Products!$A${top + 2}:$A${bottom + 1}"
     together = {
-        "Machines": ("Only if machines limit production. Blank hours are unlimited.", {"capacity": "Hours available: a row per machine, a column per period", "usage": "Hours per unit made: a row per product, a column per machine"}),
-        "Management": ("Management's own plan, to be priced beside the best one.", {"baseline_sales": "Sales", "baseline_production": "Production"}),
+        "Machines": (
+            "Only if machines limit production. Blank hours are unlimited.",
+            {
+                "capacity": "Hours available: a row per machine, a column per period",
+                "usage": "Hours per unit made: a row per product, a column per machine",
+            },
+        ),
+        "Management": (
+            "Management's own plan, to be priced beside the best one.",
+            {"baseline_sales": "Sales", "baseline_production": "Production"},
+        ),
     }
     for name, rows in ranges.items():
         if name not in rest:
             continue
         if group := next((each for each in together if name in together[each][1]), None):
             note, headings = together[group]
-            sheets.append(_grid_sheet(group, note, {key: (heading, rest.pop(key)) for key, heading in headings.items()}, spare, products))
+            sheets.append(
+                _grid_sheet(
+                    group, note, {key: (heading, rest.pop(key)) for key, heading in headings.items()}, spare, products
+                )
+            )
         elif name in RECORD_NOTES:
             sheets.append(_records(name, rows, spare, products))
         else:
@@ -131,8 +175,18 @@ def blank_grid(corner: str, labels: Sequence[Label], columns: Sequence[Label]) -
 def record_sheet(problem: Problem) -> Sheet:
     """Where to type what happened."""
     grid = blank_grid("product", problem.products, problem.periods)
-    tables = {f"recorded_{name}": (heading, grid) for name, heading in (("sales", "Sold"), ("production", "Made"), ("inventory", "Stock counted at the period's end"))}
+    tables = {
+        f"recorded_{name}": (heading, grid)
+        for name, heading in (
+            ("sales", "Sold"),
+            ("production", "Made"),
+            ("inventory", "Stock counted at the period's end"),
+        )
+    }
     if problem.has_workforce:
-        tables["recorded_workforce"] = ("People employed", [["period", "recorded_workforce"], *([label] for label in problem.periods)])
+        tables["recorded_workforce"] = (
+            "People employed",
+            [["period", "recorded_workforce"], *([label] for label in problem.periods)],
+        )
     note = "Type what happened in past periods, and leave the coming ones blank. Any two of sold, made and stock will do. Then solve again."
     return _grid_sheet("Recorded", note, tables, spare=0)

@@ -30,7 +30,10 @@ class Table:
 def _grid(rows: Rows) -> Table:
     """A table whose rows, and then columns, can be looked up by label."""
     columns = label_names(rows[0][1:])
-    lines = {name: Table([rows[0], row], dict(zip(columns, row[1:]))) for name, row in zip(label_names([row[0] for row in rows[1:]]), rows[1:])}
+    lines = {
+        name: Table([rows[0], row], dict(zip(columns, row[1:])))
+        for name, row in zip(label_names([row[0] for row in rows[1:]]), rows[1:])
+    }
     return Table(rows, lines)
 
 
@@ -38,8 +41,17 @@ def _coefficient(plan: Plan, name: str, value: Any) -> Any:
     if not isinstance(value, list):
         return value
     if name in PLANT_WIDE or isinstance(value[0], list):
-        return _grid(grid(name, [name] if name in PLANT_WIDE else plan.products, plan.periods, np.atleast_2d(np.array(value, float))))
-    return Table([[label, each] for label, each in zip(plan.products, value)], dict(zip(plan._problem.product_names, value)))
+        return _grid(
+            grid(
+                name,
+                [name] if name in PLANT_WIDE else plan.products,
+                plan.periods,
+                np.atleast_2d(np.array(value, float)),
+            )
+        )
+    return Table(
+        [[label, each] for label, each in zip(plan.products, value)], dict(zip(plan._problem.product_names, value))
+    )
 
 
 def _entry(plan: Plan, key: str) -> Any:
@@ -56,7 +68,9 @@ def _entry(plan: Plan, key: str) -> Any:
         return Table([[sentence] for sentence in plan.broken_limits] or [["None."]])
     if key == "coefficients":
         found = {name: _coefficient(plan, name, value) for name, value in plan.coefficients.items()}
-        return Table([[name, value] for name, value in found.items() if not isinstance(value, Table)] or [[None]], found)
+        return Table(
+            [[name, value] for name, value in found.items() if not isinstance(value, Table)] or [[None]], found
+        )
     rows = TABLES[key](plan)
     if key in ("summary", "breakdown"):
         return Table(rows, dict(rows))
@@ -67,7 +81,22 @@ def _entry(plan: Plan, key: str) -> Any:
     return Table(rows) if key in ("limits", "shortfalls", "warnings") else _grid(rows)
 
 
-KEYS = tuple(dict.fromkeys(("profit", "status", "gap", "products", *PRODUCT_TABLES, *TABLES, "coefficients", "broken_limits", "recorded_periods", *OTHER_PLANS)))
+KEYS = tuple(
+    dict.fromkeys(
+        (
+            "profit",
+            "status",
+            "gap",
+            "products",
+            *PRODUCT_TABLES,
+            *TABLES,
+            "coefficients",
+            "broken_limits",
+            "recorded_periods",
+            *OTHER_PLANS,
+        )
+    )
+)
 
 
 def _key(text: str) -> str:
@@ -77,7 +106,8 @@ def _key(text: str) -> str:
 def look_up(plan: Plan, mark: str) -> Any:
     """A value or a Table, for a path such as scenarios.Boom.profit. Labels may hold dots themselves."""
     node: Any = plan
-    steps, taken = mark.strip().split("."), []
+    steps = mark.strip().split(".")
+    taken: list[str] = []
     while steps:
         if isinstance(node, NoPlanError):
             return node.status if _key(".".join(steps)) == "status" else "no plan"
@@ -86,7 +116,9 @@ def look_up(plan: Plan, mark: str) -> Any:
         count = next((count for count in range(len(steps), 0, -1) if _key(".".join(steps[:count])) in by_key), 0)
         if not count:
             inside = f" in {'.'.join(taken)}" * bool(taken)
-            raise UnknownMark(f'{{{{ {mark.strip()[:80]} }}}} is not a mark: there is no "{steps[0].strip()[:80]}"{inside}.{did_you_mean(steps[0].strip(), list(names)[:2000])}')
+            raise UnknownMark(
+                f'{{{{ {mark.strip()[:80]} }}}} is not a mark: there is no "{steps[0].strip()[:80]}"{inside}.{did_you_mean(steps[0].strip(), list(names)[:2000])}'
+            )
         name, steps = by_key[_key(".".join(steps[:count]))], steps[count:]
         node = _entry(node, name) if isinstance(node, Plan) else node.children[name]
         taken.append(name)
@@ -97,9 +129,19 @@ def in_sentence(plan: Plan, mark: str) -> str:
     value = look_up(plan, mark)
     if isinstance(value, Table):
         if len(value.rows[0]) > 1:
-            raise UnknownMark(f"{{{{ {mark.strip()} }}}} is a table, and cannot stand inside a sentence. Give it a cell of its own.")
+            raise UnknownMark(
+                f"{{{{ {mark.strip()} }}}} is a table, and cannot stand inside a sentence. Give it a cell of its own."
+            )
         texts = label_names([row[0] for row in value.rows])
         return " ".join(texts) if texts[0].endswith(".") else listing(texts, 12)
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1000 else amount(value, 4)
-    return "none" if value is None else label_names([value])[0] if isinstance(value, date) else f"{value:,}" if isinstance(value, int) and mark.strip().endswith("count") else str(value)
+    return (
+        "none"
+        if value is None
+        else label_names([value])[0]
+        if isinstance(value, date)
+        else f"{value:,}"
+        if isinstance(value, int) and mark.strip().endswith("count")
+        else str(value)
+    )

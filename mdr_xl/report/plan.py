@@ -10,4 +10,10 @@ from mdr_xl.report.summary import summary_sheet
 
 
 def plan_sheets(plan: Plan) -> list[Sheet]:
-    return [summary_sheet(plan), *product_sheets(plan), *explanation_sheets(plan), *comparison_sheets(plan), *calibration_sheets(plan)]
+    return [
+        summary_sheet(plan),
+        *product_sheets(plan),
+        *explanation_sheets(plan),
+        *comparison_sheets(plan),
+        *calibration_sheets(plan),
+    ]

@@ -10,6 +10,7 @@ import numpy as np
 from mdr_xl.model.problem import Array
 
 Corners = tuple[int, int, int, int]  # top, left, bottom, right
+ChartKind = Literal["column", "stacked", "line", "bar", "tornado", "scatter"]
 NAVY, GREY, PALE, RULE = "1F3A5F", "667085", "EEF2F7", "C9D1DC"
 SERIES_COLORS = ("2F6DB5", "E08A1E", "3A9668", "C4453C", "7A5BA8", "2AA5B8", "8C6D4F", "6B7785")
 ROW_HEIGHT, CHART_ROWS, CHART_WIDTH = 15.0, 14, 55  # points; rows; characters
@@ -69,7 +70,7 @@ class Chart:
     """`categories` are the x values of a scatter chart, whose first series is drawn as a line and the rest as points."""
 
     title: str
-    kind: Literal["column", "stacked", "line", "bar", "tornado", "scatter"]
+    kind: ChartKind
     categories: Sequence[Any]
     series: dict[str, Array]
     number: str = ""
@@ -96,7 +97,9 @@ class Sheet:
     charts: list[PlacedChart] = field(default_factory=list)
     names: dict[str, Corners] = field(default_factory=dict)
     links: list[tuple[int, int, str, str]] = field(default_factory=list)  # row, column, to sheet, to address
-    choices: list[tuple[Corners, Sequence[str] | str]] = field(default_factory=list)  # words, or a formula that lists them
+    choices: list[tuple[Corners, Sequence[str] | str]] = field(
+        default_factory=list
+    )  # words, or a formula that lists them
     buttons: list[tuple[Corners, str, str]] = field(default_factory=list)  # frame, caption, macro
     page_breaks: list[int] = field(default_factory=list)
     freeze: tuple[int, int] = (0, 0)
@@ -143,7 +146,12 @@ class Sheet:
         for place, (header, values, style) in enumerate(columns, left):
             self.put(top, place, [[header]], HEADER.but(align=style.align or "right"))
             self.fit(top, header, self.widths[place] * 0.92)
-            self.put(top + 1, place, values[:, None] if isinstance(values, np.ndarray) else [[each] for each in values], style)
+            self.put(
+                top + 1,
+                place,
+                values[:, None] if isinstance(values, np.ndarray) else [[each] for each in values],
+                style,
+            )
             for row, value in enumerate(values if style.wrap else (), top + 1):
                 self.fit(row, value, self.widths[place])
         self.names.update({name: (top, left, top + count, left + len(columns) - 1)} if name else {})
@@ -164,8 +172,15 @@ class Sheet:
             self.put(top, left, [[None, *chart.series]], QUIET)
             self.put(top + 1, left, [[each] for each in chart.categories], QUIET)
             self.put(top + 1, left + 1, np.column_stack(list(chart.series.values())).astype(float), QUIET)
-            frame = self.row, cuts[number % across], self.row + rows - 1, max(cuts[number % across + 1] - 1, cuts[number % across])
-            self.charts.append(PlacedChart(chart, frame, (top, left, top + len(chart.categories), left + len(chart.series))))
+            frame = (
+                self.row,
+                cuts[number % across],
+                self.row + rows - 1,
+                max(cuts[number % across + 1] - 1, cuts[number % across]),
+            )
+            self.charts.append(
+                PlacedChart(chart, frame, (top, left, top + len(chart.categories), left + len(chart.series)))
+            )
         self.row += (rows + 1) * bool(charts)
 
     @property

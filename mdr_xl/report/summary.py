@@ -5,7 +5,20 @@ import numpy as np
 from mdr_xl.model.labels import amount
 from mdr_xl.model.plan import Plan
 from mdr_xl.report.grids import REWRITTEN, label_style
-from mdr_xl.report.sheet import HEADING, QUIET, TEXT, TOTAL, WARNING, Chart, Sheet, Style, figures, label_width, width_for
+from mdr_xl.report.sheet import (
+    GREY,
+    HEADING,
+    QUIET,
+    TEXT,
+    TOTAL,
+    WARNING,
+    Chart,
+    Sheet,
+    Style,
+    figures,
+    label_width,
+    width_for,
+)
 from mdr_xl.report.tables import period_columns, summary_rows
 
 MOST_ACTIONS, MOST_WARNINGS, MOST_LINES, MOST_BARS = 10, 8, 6, 10
@@ -30,8 +43,12 @@ def workforce_sentence(plan: Plan) -> str:
     people = plan.workforce[now]
     change = round(people - (plan.workforce[now - 1] if now else problem.number("opening_workforce")), 1)
     action = "no change" if not change else f"{'hire' if change > 0 else 'lay off'} {amount(abs(change))}"
-    overtime = 0.0 if problem.quadratic else plan.labor[now] - (problem.get("hours_per_worker") * plan.workforce)[0, now]
-    return f"Employ {amount(round(people, 1))} people ({action})" + (f", with {amount(overtime, 3)} hours of overtime." if overtime > 1e-6 * plan.labor[now] else ".")
+    overtime = (
+        0.0 if problem.quadratic else plan.labor[now] - (problem.get("hours_per_worker") * plan.workforce)[0, now]
+    )
+    return f"Employ {amount(round(people, 1))} people ({action})" + (
+        f", with {amount(overtime, 3)} hours of overtime." if overtime > 1e-6 * plan.labor[now] else "."
+    )
 
 
 def summary_sheet(plan: Plan) -> Sheet:
@@ -41,14 +58,21 @@ def summary_sheet(plan: Plan) -> Sheet:
     names = problem.period_names
     span = f"{names[0]} to {names[-1]}" if len(names) > 1 else names[0]
     note = f"{counted(len(plan.products), 'product')}, {span}, {'quadratic' if problem.quadratic else 'actual'} costs. {REWRITTEN}"
-    sheet = Sheet.own("summary", "Sales and production plan", note, [max(24, min(label_width(names), 30)), *[width] * 8])
+    sheet = Sheet.own(
+        "summary", "Sales and production plan", note, [max(24, min(label_width(names), 30)), *[width] * 8]
+    )
 
     top = sheet.row
     sheet.heading("Profit and where it comes from")
     sheet.put(top + 1, 0, rows[:1], TOTAL.but(number=money.number, size=12))
-    sheet.put(top + 2, 0, [row[:1] for row in rows[1:]], TEXT)
     for place, (name, value) in enumerate(rows[1:], top + 2):
-        sheet.put(place, 1, [[value]], Style("0.000%") if name == "Gap" else money.but(align="right"))
+        look = (
+            TEXT
+            if name in plan.breakdown
+            else TEXT.but(color=GREY, border="top" * (place == top + 2 + len(plan.breakdown)))
+        )
+        sheet.put(place, 0, [[name]], look)
+        sheet.put(place, 1, [[value]], look.but(number="0.000%" if name == "Gap" else money.number, align="right"))
     sheet.names["mdr_out_summary"] = (top + 1, 0, top + len(rows), 1)
     _first_period(sheet, plan, top)
     sheet.row = max(sheet.row, top + len(rows) + 1) + 1
@@ -69,7 +93,9 @@ def summary_sheet(plan: Plan) -> Sheet:
     sheet.table([("Period", plan.periods, label_style(plan.periods)), *table], name="mdr_out_periods")
     sheet.put(sheet.row, 0, [["Total"]], TOTAL)
     for place, (name, values, style) in enumerate(table, 1):
-        sheet.put(sheet.row, place, [[None if name in NOT_ADDED_UP else float(values.sum())]], TOTAL.but(number=style.number))
+        sheet.put(
+            sheet.row, place, [[None if name in NOT_ADDED_UP else float(values.sum())]], TOTAL.but(number=style.number)
+        )
     sheet.row += 2
     if few:
         sheet.draw(_charts(plan, columns))
@@ -81,21 +107,41 @@ def summary_sheet(plan: Plan) -> Sheet:
 def _first_period(sheet: Sheet, plan: Plan, top: int) -> None:
     now, shown = plan.recorded_periods, largest_products(plan, MOST_ACTIONS)
     sheet.put(top, 3, [[f"What to do in {plan._problem.period_names[now]}"]], HEADING)
-    tables = {"Make": plan.production, "Buy in": plan.subcontracted, "Sell": plan.sales, "At price": plan.price, "End stock": plan.inventory}
-    columns = [(name, values[shown, now]) for name, values in tables.items() if values[:, now].any() or name not in ("Buy in", "At price")]
+    tables = {
+        "Make": plan.production,
+        "Buy in": plan.subcontracted,
+        "Sell": plan.sales,
+        "At price": plan.price,
+        "End stock": plan.inventory,
+    }
+    columns = [
+        (name, values[shown, now])
+        for name, values in tables.items()
+        if values[:, now].any() or name not in ("Buy in", "At price")
+    ]
     spare = [("", [None] * len(shown), TEXT)] * (5 - len(columns))  # room for long names
     sheet.row = top + 1
     names = [plan._problem.product_names[item] for item in shown]
-    sheet.table([("Product", names, TEXT), *spare, *((name, values, figures(values, 2 * (name == "At price"))) for name, values in columns)], left=3)
+    sheet.table(
+        [
+            ("Product", names, TEXT),
+            *spare,
+            *((name, values, figures(values, 2 * (name == "At price"))) for name, values in columns),
+        ],
+        left=3,
+    )
     rest = len(plan.products) - len(shown)
-    for text, style in ((f"The largest by revenue. The plan tables have {rest:,} more." * (rest > 0), QUIET), (workforce_sentence(plan), Style(bold=True))):
+    for text, style in (
+        (f"The largest by revenue. The plan tables have {rest:,} more." * (rest > 0), QUIET),
+        (workforce_sentence(plan), Style(bold=True)),
+    ):
         sheet.put(sheet.row, 3, [[text]] * bool(text), style)
         sheet.row += bool(text)
 
 
 def _charts(plan: Plan, columns: dict[str, np.ndarray]) -> list[Chart]:
     periods, names, count = plan._problem.period_names, plan._problem.product_names, len(plan.products)
-    supply = {name: columns[name] for name in ("Production", "Bought in") if name in columns}
+    supply: dict[str, np.ndarray] = {name: columns[name] for name in ("Production", "Bought in") if name in columns}
     charts = [
         Chart("Sales (units)", "column", periods, {"Sales": columns["Sales"]}),
         Chart("Production (units)", "stacked", periods, supply),
@@ -107,7 +153,11 @@ def _charts(plan: Plan, columns: dict[str, np.ndarray]) -> list[Chart]:
     if count > 1:
         lines, bars = largest_products(plan, MOST_LINES), largest_products(plan, MOST_BARS)
         among = [f", largest {len(shown)} of {count:,}" * (len(shown) < count) for shown in (lines, bars)]
-        charts.append(Chart(f"Sales by product{among[0]}", "line", periods, {names[item]: plan.sales[item] for item in lines}))
+        charts.append(
+            Chart(f"Sales by product{among[0]}", "line", periods, {names[item]: plan.sales[item] for item in lines})
+        )
         if (earned := (plan.sales * plan.price).sum(axis=1)).any():
-            charts.append(Chart(f"Revenue by product{among[1]}", "bar", [names[item] for item in bars], {"Revenue": earned[bars]}))
+            charts.append(
+                Chart(f"Revenue by product{among[1]}", "bar", [names[item] for item in bars], {"Revenue": earned[bars]})
+            )
     return charts

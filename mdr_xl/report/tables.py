@@ -24,15 +24,26 @@ def period_columns(plan: Plan) -> dict[str, Array]:
         columns["Workforce"] = plan.workforce
     if plan.labor.any():
         columns["Labor time"] = plan.labor
-    columns |= {"Revenue": plan.period_breakdown["Revenue"], "Profit": np.sum(list(plan.period_breakdown.values()), axis=0)}
+    columns |= {
+        "Revenue": plan.period_breakdown["Revenue"],
+        "Profit": np.sum(list(plan.period_breakdown.values()), axis=0),
+    }
     # Sums of rounded values have dust of their own.
-    return {name: np.array([float(f"{value:.12g}") if abs(value) > 1e-12 * np.abs(values).max() else 0.0 for value in values]) for name, values in columns.items()}
+    return {
+        name: np.array(
+            [float(f"{value:.12g}") if abs(value) > 1e-12 * np.abs(values).max() else 0.0 for value in values]
+        )
+        for name, values in columns.items()
+    }
 
 
 def summary_rows(plan: Plan) -> Rows:
     rows: Rows = [["Profit", plan.profit], *map(list, plan.breakdown.items())]
     if plan.baseline:
-        rows += [["Management's profit", plan.baseline.profit], ["Gain over management", plan.profit - plan.baseline.profit]]
+        rows += [
+            ["Management's profit", plan.baseline.profit],
+            ["Gain over management", plan.profit - plan.baseline.profit],
+        ]
     return [*rows, ["Status", plan.status], *([["Gap", plan.gap]] * (plan.status != "optimal"))]
 
 
@@ -54,7 +65,11 @@ def _shortfalls(plan: Plan) -> Rows:
 def _scenarios(plan: Plan) -> Rows:
     rows: Rows = [["Scenario", "Profit", "Change", "Status"], ["Base plan", plan.profit, 0.0, plan.status]]
     for name, each in plan.scenarios.items():
-        rows.append([name, each.profit, each.profit - plan.profit, each.status] if isinstance(each, Plan) else [name, None, None, each.status])
+        rows.append(
+            [name, each.profit, each.profit - plan.profit, each.status]
+            if isinstance(each, Plan)
+            else [name, None, None, each.status]
+        )
     return rows
 
 
@@ -71,12 +86,19 @@ TABLES: dict[str, Callable[[Plan], Rows]] = {
     "breakdown": lambda plan: [list(entry) for entry in plan.breakdown.items()],
     "totals": _periods,
     **{name: _by_product(name) for name in PRODUCT_TABLES},
-    "workforce": lambda plan: grid("Period", ["Workforce"], plan.periods, [np.full(len(plan.periods), np.nan) if plan.workforce is None else plan.workforce]),
+    "workforce": lambda plan: grid(
+        "Period",
+        ["Workforce"],
+        plan.periods,
+        [np.full(len(plan.periods), np.nan) if plan.workforce is None else plan.workforce],
+    ),
     "labor": lambda plan: grid("Period", ["Labor time"], plan.periods, [plan.labor]),
     "period_breakdown": _by_name("Amount", "period_breakdown"),
     "capacity_use": _by_name("Resource", "capacity_use"),
     "capacity_value": _by_name("Resource", "capacity_value"),
-    "marginal_cost": lambda plan: grid("Product", plan.products, plan.periods, plan.explanation.marginal_cost if plan.explanation else []),
+    "marginal_cost": lambda plan: grid(
+        "Product", plan.products, plan.periods, plan.explanation.marginal_cost if plan.explanation else []
+    ),
     "limits": _limits,
     "shortfalls": _shortfalls,
     "scenarios": _scenarios,

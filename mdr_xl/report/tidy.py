@@ -29,11 +29,19 @@ def csv_tables(plan: Plan) -> dict[str, bytes]:
     tables, totals = [plain(getattr(plan, name)) for name in PRODUCT_TABLES], period_columns(plan)
     by_product = ([product, *row] for product, *lines in zip(products, *tables) for row in zip(periods, *lines))
     values = [plain(plan.capacity_value[name]) for name in plan.capacity_use]
-    by_resource = ([_as_text(name), *row] for (name, used), worth in zip(plan.capacity_use.items(), values) for row in zip(periods, plain(used), worth))
-    by_amount = ([name, *row] for name, amounts in plan.period_breakdown.items() for row in zip(periods, plain(amounts)))
+    by_resource = (
+        [_as_text(name), *row]
+        for (name, used), worth in zip(plan.capacity_use.items(), values)
+        for row in zip(periods, plain(used), worth)
+    )
+    by_amount = (
+        [name, *row] for name, amounts in plan.period_breakdown.items() for row in zip(periods, plain(amounts))
+    )
     return {
         "products.csv": _csv(["product", "period", *PRODUCT_TABLES], by_product),
-        "periods.csv": _csv(["period", *(name.lower().replace(" ", "_") for name in totals)], zip(periods, *map(plain, totals.values()))),
+        "periods.csv": _csv(
+            ["period", *(name.lower().replace(" ", "_") for name in totals)], zip(periods, *map(plain, totals.values()))
+        ),
         "breakdown.csv": _csv(["name", "period", "amount"], by_amount),
         "resources.csv": _csv(["resource", "period", "hours", "capacity_value"], by_resource),
         "summary.csv": _csv(["name", "value"], TABLES["summary"](plan)),

@@ -40,4 +40,6 @@ def judge(form: Form, algebra: Algebra, answer: Answer) -> Verdict:
     violation = max(np.abs(residual).max() / max(1.0, 1e-2 * np.abs(x).max()), -below.min(), -above.min())
     room = np.minimum(np.where(reduced > 0, below, above), 1 + np.abs(x))
     gap = float(np.abs(reduced) @ np.abs(room) + abs(residual @ answer.y)) / yardstick(form, objective)
-    return Verdict(float(np.nan_to_num(violation, nan=np.inf)), float(np.nan_to_num(gap, nan=np.inf)), objective, reduced)
+    return Verdict(
+        float(np.nan_to_num(violation, nan=np.inf)), float(np.nan_to_num(gap, nan=np.inf)), objective, reduced
+    )

@@ -24,7 +24,9 @@ def wrong_way(form: Form) -> dict[str, Array]:
         other = form.main[part.variable]
         if isinstance(part, Each):
             bond = part.factor * (block.size * other.size / form.money)
-            found[block.name] = found[block.name] | (bond**2 > block.of(form.diagonal) * other.of(form.diagonal) * (1 + FLAT))
+            found[block.name] = found[block.name] | (
+                bond**2 > block.of(form.diagonal) * other.of(form.diagonal) * (1 + FLAT)
+            )
         elif not _is_positive(form.hessian[:, block.span][block.span], FLAT * form.weights[block.span]):
             found[block.name] = np.ones((1, 1), bool)
     return {name: where for name, where in found.items() if where.any()}
@@ -76,14 +78,21 @@ def _plant_is_convex(form: Form, algebra: StructuredAlgebra) -> bool:
     columns = np.concatenate([np.arange(form.main[name].span.start, form.main[name].span.stop) for name in names])
     local = columns - algebra.first_column
     hessian = algebra.plant_pairs[:, local][local].toarray() + np.diag(form.diagonal[columns])
-    scale = np.abs(hessian).max()
-    hessian[: len(rows), : len(rows)] += (vectors / np.maximum(values, 1e-6 / scale)) @ vectors.T
+    own = np.abs(hessian[: len(rows)]).max() or np.abs(hessian).max()
+    hessian[: len(rows), : len(rows)] += (vectors / np.maximum(values, 1e-7 / own)) @ vectors.T
     equations = np.eye(len(columns))[~free[columns]]
     if change := form.rows.get("change"):
-        own = slice(change.span.start - algebra.first_row, change.span.stop - algebra.first_row)
-        equations = np.vstack([equations, algebra.plant[:, local].toarray()[own]])
-    basis = null_space(equations) if len(equations) else np.eye(len(columns))
-    return bool(np.linalg.eigvalsh(basis.T @ hessian @ basis).min(initial=0) >= -10 * FLAT * scale)
+        span = slice(change.span.start - algebra.first_row, change.span.stop - algebra.first_row)
+        equations = np.vstack([equations, algebra.plant[:, local].toarray()[span]])
+    # Labor and workforce are each measured by their own curvature, or the larger would hide the other's.
+    sizes = (
+        np.where(
+            np.arange(len(columns)) < len(rows), own, np.abs(hessian[len(rows) :, len(rows) :]).max(initial=0) or own
+        )
+        ** -0.5
+    )
+    basis = (null_space(equations * sizes / sizes.max()) if len(equations) else np.eye(len(columns))) * sizes[:, None]
+    return bool(np.linalg.eigvalsh(basis.T @ hessian @ basis).min(initial=0) >= -30 * FLAT)
 
 
 def require_concave(form: Form, algebra: Algebra) -> bool:

@@ -64,7 +64,9 @@ def _threads() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def solve(form: Form, back_ends: Sequence[str] = (), after_failure: Callable[[], None] = lambda: None) -> Solution | None:
+def solve(
+    form: Form, back_ends: Sequence[str] = (), after_failure: Callable[[], None] = lambda: None
+) -> Solution | None:
     """The optimum, or None. `after_failure` runs once a back end has failed, and may raise to end the attempts."""
     if form.crossed:
         return None

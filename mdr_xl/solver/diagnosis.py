@@ -66,7 +66,9 @@ def ease(program: Program, soft: Callable[[Limit], bool], whole: bool = True) ->
         (np.concatenate([lower, np.zeros(len(room))]), np.concatenate([upper, room])),
         np.concatenate([integer, integer[soft_columns]]), 0.0, time_limit=SECONDS, mip_rel_gap=0.05, **TIGHT,
     )  # fmt: skip
-    if not highs.run() and not (highs.status == "kTimeLimit" and integer.any() and highs.solver.getSolution().value_valid):
+    if not highs.run() and not (
+        highs.status == "kTimeLimit" and integer.any() and highs.solver.getSolution().value_valid
+    ):
         return Eased(form, None, "Infeasible" in highs.status, pressed)
     x, eased = highs.x[:count], highs.x[count:]
     np.add.at(x, soft_columns, signs * eased)
@@ -80,7 +82,9 @@ def _one_clash(highs: Highs, count: int, eased: Array) -> Array:
     """Forgive every violation but the largest, each a little more than it needs; the duals then prove that one alone."""
     others = np.flatnonzero((eased > 0) & (np.arange(len(eased)) != eased.argmax())).astype(np.int32)
     highs.solver.changeColsCost(len(others), others + count, np.zeros(len(others)))
-    highs.solver.changeColsBounds(len(others), others + count, np.zeros(len(others)), eased[others] + 1e-5 * eased.max())
+    highs.solver.changeColsBounds(
+        len(others), others + count, np.zeros(len(others)), eased[others] + 1e-5 * eased.max()
+    )
     highs.run()
     duals = np.array(highs.solver.getSolution().col_dual)[:count]
     return np.sign(duals) * (np.abs(duals) > 1e-9)
@@ -90,7 +94,9 @@ def _clashes(eased: Eased) -> tuple[Fault, ...]:
     program, found = eased.form.program, []
     for name, block in eased.form.main.items():
         pressed = block.of(eased.pressed)
-        for other_side, bound, involved in zip(("max", "min"), eased.form.bounds[name], (pressed > 0, (pressed < 0) | (pressed == 2))):
+        for other_side, bound, involved in zip(
+            ("max", "min"), eased.form.bounds[name], (pressed > 0, (pressed < 0) | (pressed == 2))
+        ):
             left = involved.copy()
             for limit in program.limits:
                 if limit.variable == name and limit.side != other_side and (limit.parameter or limit.wording):
@@ -122,7 +128,9 @@ def _remedies(program: Program, point: Point) -> tuple[Remedy, ...]:
             new = _rounded(new, move, limit.side == "fixed" and limit.parameter != "demand")
             who, when = wording.item_name(program, limit, item), program.problem.period_names[period]
             cell = program.problem.cell(limit.parameter, item, period)
-            change = f"{limit.parameter}{f' of {who}' if who else ''} in {when} from {amount(old, 11)} to {amount(new, 11)}"
+            change = (
+                f"{limit.parameter}{f' of {who}' if who else ''} in {when} from {amount(old, 11)} to {amount(new, 11)}"
+            )
             remedy = Remedy(limit.parameter, who, when, new, cell, f"{'Raise' if move > 0 else 'Lower'} {change}.")
             key = (limit.parameter, cell) if cell and limit.side != "fixed" else (limit.parameter, item, period)
             if key not in remedies or (new - remedies[key].value) * move > 0:  # a shared cell takes the farthest move
@@ -142,13 +150,19 @@ def infeasibility(problem: Problem, whole: bool) -> NoPlanError | None:
         return None
     remedies = _remedies(exact, eased.point) if eased.point else ()
     if not loose.broken:
-        kinds = [name for name in ("min_lot", "whole_workers") if problem.has(name) and problem.options.get(name) != "no"]
-        clashes = tuple(problem.fault(name, f"{name} rules out every plan that keeps the other limits.") for name in kinds)
+        kinds = [
+            name for name in ("min_lot", "whole_workers") if problem.has(name) and problem.options.get(name) != "no"
+        ]
+        clashes = tuple(
+            problem.fault(name, f"{name} rules out every plan that keeps the other limits.") for name in kinds
+        )
     elif loose.point is None and not loose.pressed.any():
         clashes = _clashes(ease(loose.form.program, lambda limit: bool(limit.parameter), whole=False))
     else:
         clashes = _clashes(loose)
-    return NoPlanError("infeasible", "No plan fits: the problem is infeasible. These cannot all hold:", clashes, remedies)
+    return NoPlanError(
+        "infeasible", "No plan fits: the problem is infeasible. These cannot all hold:", clashes, remedies
+    )
 
 
 def unboundedness(form: Form) -> NoPlanError | None:
@@ -162,7 +176,13 @@ def unboundedness(form: Form) -> NoPlanError | None:
     problem, gains = form.program.problem, form.linear * highs.x
     block = min(form.columns, key=lambda each: gains[each.span].min())
     where = block.of(gains) == gains.min()
-    name = block.name if block.name in ("sales", "production", "inventory") else "workforce" if problem.has_workforce else "production"
+    name = (
+        block.name
+        if block.name in ("sales", "production", "inventory")
+        else "workforce"
+        if problem.has_workforce
+        else "production"
+    )
     item, period = np.argwhere(where)[0]
     subject = f"{form.program.variables[name].noun}{f' of {problem.product_names[item]}' * (block.axis == 'product')}"
     advice = f"Give {name}_{'max' if block.sign * block.of(highs.x)[item, period] > 0 else 'min'}"

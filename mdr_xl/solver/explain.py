@@ -59,7 +59,7 @@ def _binding(solution: Solution, gains: Margins) -> tuple[tuple[BindingLimit, ..
                     binding = binding & (other.bound != limit.bound)
             per_unit = 1.0 if limit.slope is None or limit.parameter == "min_fill" else np.abs(limit.slope)
             values = np.where(binding, by_name[limit.variable] * per_unit, 0)
-            count += np.count_nonzero(values)
+            count += int(np.count_nonzero(values))
             found += [(value, item, period, limit, direction) for value, item, period in _largest(values)]
     found.sort(key=lambda entry: -entry[0])
     return tuple(_described(program, *entry) for entry in found[:MOST_LISTED]), count
@@ -69,11 +69,15 @@ def _described(program: Program, value: float, item: int, period: int, limit: Li
     if limit.slope is not None and wording.at(limit.slope, item, period) < 0:
         direction = "lower" if direction == "raise" else "raise"
     typed = CAPACITY if limit.parameter == "capacity" else PARAMETERS.get(limit.parameter, PARAMETERS["price"])
-    unit = "unit" if limit.parameter == "min_fill" else {"hours": "hour", "units": "unit", "people": "person"}.get(typed.unit, "1 of price")
+    unit = (
+        "unit"
+        if limit.parameter == "min_fill"
+        else {"hours": "hour", "units": "unit", "people": "person"}.get(typed.unit, "1 of price")
+    )
     cell = wording.cell_of(program, limit, item, period)
     return BindingLimit(
         limit.parameter, wording.item_name(program, limit, item), program.problem.period_names[period], direction,
-        float(f"{value:.8g}"), limit.worth_per or unit, cell and str(cell), wording.sentence(program, limit, item, period),
+        float(f"{value:.8g}"), limit.worth_per or unit, str(cell) if cell else None, wording.sentence(program, limit, item, period),
     )  # fmt: skip
 
 
@@ -97,7 +101,9 @@ def _shortfalls(
                 return f"{name} holds sales to {amount(point['sales'][item, period])}."
         used = () if problem.usage is None else problem.usage[:, item] > 0
         full = [name for (name, values), uses in zip(scarce.items(), used) if uses and values[period]]
-        if np.broadcast_to(full_labor, problem.shape[1])[period] and wording.at(problem.get("labor_time"), item, period):
+        if np.broadcast_to(full_labor, problem.shape[1])[period] and wording.at(
+            problem.get("labor_time"), item, period
+        ):
             full.append("labor")
         if point["production"][item, period] >= ceilings[item, period] - noise[item, 0]:
             full.append("its production limit")
@@ -109,7 +115,13 @@ def _shortfalls(
         return f"Making it on time would cost {amount(cost, 4)} a unit{because}; making it later, with the backlog's cost, costs no more."
 
     shortfalls = tuple(
-        Shortfall(problem.product_names[item], problem.period_names[period], kind, float(f"{quantity:.9g}"), reason(kind, item, period))
+        Shortfall(
+            problem.product_names[item],
+            problem.period_names[period],
+            kind,
+            float(f"{quantity:.9g}"),
+            reason(kind, item, period),
+        )
         for quantity, item, period, kind in listed[:MOST_LISTED]
     )
     return shortfalls, sum(int(np.count_nonzero(values)) for values in kinds.values())

@@ -57,7 +57,8 @@ class Form:
         split = [name for name, kink in self.kinks.items() if ((kink > 0) & (self.bounds[name][0] < 0)).any()]
         self.columns = self._blocks([(name, 1.0) for name in program.variables] + [(name, -1.0) for name in split])
         self.rows = {
-            block.name: block for block in self._blocks([(name, 1.0) for name, v in program.variables.items() if v.parts])
+            block.name: block
+            for block in self._blocks([(name, 1.0) for name, v in program.variables.items() if v.parts])
         }
         self.main = {block.name: block for block in self.columns if block.sign > 0}
         self.negative = {block.name: block for block in self.columns if block.sign < 0}

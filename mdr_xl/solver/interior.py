@@ -94,7 +94,11 @@ def answers(form: Form, algebra: Algebra, method: str) -> Iterator[Answer]:
         primal_step, dual_step = 1 / max(-change.min(), 1), 1 / max(1 + change.max(), 1)
         products *= change
         first, second = float(products.sum()), float(products @ change)
-        predicted = gap * (1 - dual_step) + first * (primal_step * (1 - dual_step) - dual_step) - second * primal_step * dual_step
+        predicted = (
+            gap * (1 - dual_step)
+            + first * (primal_step * (1 - dual_step) - dual_step)
+            - second * primal_step * dual_step
+        )
         centre = min(max(predicted / gap, 0.0), 1.0) ** 3 * gap / total_weight
 
         # Corrector: aim each slack times its dual at the centre, less the predictor's second-order error.

@@ -52,7 +52,9 @@ def _take_least(solution: Solution, up: Array, down: Array) -> None:
     form, x, reduced = solution.form, solution.answer.x, solution.verdict.reduced
     at_lower, at_upper = x <= form.lower + 1e-8, x >= form.upper - 1e-8
     loose = form.matrix[:, ~(at_lower | at_upper)]
-    if not (up.any() or down.any()) or (len(form.rhs) <= 200 and np.linalg.matrix_rank(loose.toarray()) == len(form.rhs)):
+    if not (up.any() or down.any()) or (
+        len(form.rhs) <= 200 and np.linalg.matrix_rank(loose.toarray()) == len(form.rhs)
+    ):
         return
     rows = (  # a shift of A'y may use up a reduced cost, but not reverse it
         np.where(at_lower, -np.inf, np.where(at_upper, np.minimum(reduced, 0), 0.0)),

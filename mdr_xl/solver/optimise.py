@@ -25,7 +25,9 @@ def quiet(_: str) -> None:
     """The progress callback that shows nothing."""
 
 
-def optimise(problem: Problem, progress: Progress = quiet, explained: bool = True, back_ends: Sequence[str] = ()) -> Plan:
+def optimise(
+    problem: Problem, progress: Progress = quiet, explained: bool = True, back_ends: Sequence[str] = ()
+) -> Plan:
     try:
         return _best_plan(problem, progress, explained, back_ends)
     except NoPlanError as error:
@@ -43,8 +45,12 @@ def _without_seen_prices(problem: Problem) -> Problem:
         if limit.parameter in names and eased.point:
             freed |= wording.excess(program, limit, eased.point, 1e-10).any(axis=1)
     listed = listing([problem.product_names[item] for item in np.flatnonzero(freed)])
-    warning = f"No plan fits within the prices seen in the history, so that limit is lifted for {listed}. Check those prices."
-    return problem.with_values(**{name: np.where(freed[:, None], np.nan, problem.given(name)) for name in names}).warned(warning)
+    warning = (
+        f"No plan fits within the prices seen in the history, so that limit is lifted for {listed}. Check those prices."
+    )
+    return problem.with_values(
+        **{name: np.where(freed[:, None], np.nan, problem.given(name)) for name in names}
+    ).warned(warning)
 
 
 def best_continuous(program: Program, back_ends: Sequence[str] = ()) -> Solution:
@@ -81,13 +87,18 @@ def _relaxed(problem: Problem, back_ends: Sequence[str]) -> Solution:
             if retried := continuous.solve(Form(_rescaled(problem, factor)), back_ends):
                 return retried
         raise
-    form = solution.form
-    flows = [block for block in form.columns if block.name in ("sales", "production", "inventory")]
-    found = np.max([np.abs(block.of(solution.answer.x)).max(axis=1, keepdims=True) for block in flows], axis=0)
-    astray = (found > 1e4) | ((found < 1e-3) & (found > 1e-12))
-    if astray.any() and not form.whole.any():
-        sizes = form.main["sales"].size * np.where(astray, found, 1)
-        return continuous.solve(Form(formulate(problem, sizes)), back_ends) or solution
+    for _ in range(3):
+        form = solution.form
+        flows = [block for block in form.columns if block.name in ("sales", "production", "inventory")]
+        found = np.max([np.abs(block.of(solution.answer.x)).max(axis=1, keepdims=True) for block in flows], axis=0)
+        astray = (found > 1e4) | ((found < 1e-3) & ((found > 1e-12) | (found.max() < 1e-3)))
+        if not astray.any():
+            break
+        sizes = form.main["sales"].size * np.where(astray, np.maximum(found, 1e-4), 1)
+        better = continuous.solve(Form(formulate(problem, sizes)), back_ends)
+        if not better or (found.max() < 1e-12 and not better.answer.x[: flows[-1].span.stop].any()):
+            break
+        solution = better
     return solution
 
 
@@ -98,7 +109,9 @@ def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends:
         from mdr_xl.solver.whole_numbers import search
 
         if not (found := search(solution, progress)):
-            raise diagnosis.infeasibility(problem, whole=True) or NoPlanError("infeasible", "No plan fits in whole numbers.")
+            raise diagnosis.infeasibility(problem, whole=True) or NoPlanError(
+                "infeasible", "No plan fits in whole numbers."
+            )
         solution, gap, status = found.solution, found.gap, "optimal" if found.proved else "feasible"
     form, program = solution.form, solution.form.program
     point = tidy(program, form.point(solution.answer.x), form.bounds)
@@ -115,11 +128,15 @@ def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends:
 def _cautions(plan: Plan) -> list[str]:
     problem, found = plan._problem, []
     if plan.status == "feasible":
-        found.append(f"The search stopped with this plan within {plan.gap:.3%} of the best. Raise time_limit to search on.")
+        found.append(
+            f"The search stopped with this plan within {plan.gap:.3%} of the best. Raise time_limit to search on."
+        )
     if problem.option("limits") == "off":
         tables = {"sales": plan.sales, "production": plan.production, "price": plan.price}
         for name, values in (tables | ({} if plan.workforce is None else {"workforce": plan.workforce[None]})).items():
             if (values < 0).any():
                 place = problem.about(f"{name}_min", *np.argwhere(values < 0)[0])
-                found.append(f"With limits off, the plan has negative {name} ({place}). Set limits to on for a plan that can be carried out.")
+                found.append(
+                    f"With limits off, the plan has negative {name} ({place}). Set limits to on for a plan that can be carried out."
+                )
     return found

@@ -57,7 +57,9 @@ def priced(program: Program, point: Point, status: str = "feasible", gap: float 
     )
 
 
-def price_decisions(problem: Problem, sales: Array, production: Array, workforce: Array | None, **others: Array) -> Plan:
+def price_decisions(
+    problem: Problem, sales: Array, production: Array, workforce: Array | None, **others: Array
+) -> Plan:
     """A plan that was not optimised, with a sentence for each limit that it breaks."""
     program = formulate(problem)
     decisions = {"sales": sales, "production": production, "subcontracted": np.zeros(problem.shape)} | others

@@ -97,7 +97,11 @@ class StructuredAlgebra:
                         steady.append((places, weights[:, :, 0]))
                     else:
                         varying.append(Links(places, np.ones(weights.shape[:2]), np.ascontiguousarray(weights[0].T)))
-        return varying + [Links(np.vstack([s[0] for s in steady]), np.vstack([s[1] for s in steady]), None)] if steady else varying
+        return (
+            varying + [Links(np.vstack([s[0] for s in steady]), np.vstack([s[1] for s in steady]), None)]
+            if steady
+            else varying
+        )
 
     def _view(self, vector: Array, block: Block) -> Array:
         return vector[block.span].reshape(self.periods, -1)
@@ -106,7 +110,9 @@ class StructuredAlgebra:
         """Each link's weighted sum of production, as a vector over the plant rows."""
         sums = np.zeros(self.plant.shape[0])
         for links in self.links:
-            sums[links.rows] = links.weights @ (production if links.by_period is None else production * links.by_period).T
+            sums[links.rows] = (
+                links.weights @ (production if links.by_period is None else production * links.by_period).T
+            )
         return sums
 
     def _spread(self, multipliers: Array) -> Array:
@@ -199,7 +205,9 @@ class StructuredAlgebra:
                     distinct, copies = np.unique(np.minimum(grid, grid.T).ravel(), return_inverse=True)
                 sums = self._pair_sums(chains, kept, others, early.by_period, late.by_period, weights[distinct])
                 sums = sums[:, :, copies].reshape(self.periods, self.periods, len(early.weights), -1)
-                matrix[np.ix_(early.rows.ravel(), late.rows.ravel())] = sums.transpose(2, 1, 3, 0).reshape(early.rows.size, -1)
+                matrix[np.ix_(early.rows.ravel(), late.rows.ravel())] = sums.transpose(2, 1, 3, 0).reshape(
+                    early.rows.size, -1
+                )
         return matrix + matrix.T
 
     def _pair_sums(
@@ -225,7 +233,9 @@ class StructuredAlgebra:
         plant, coupled = slice(self.first_column, None), self.coupled
         moving, count = free[plant][coupled], int(coupled.sum())
         system = np.zeros((count + self.plant.shape[0],) * 2)
-        system[count:, count:] = self.link_matrix(chains) + ((self.plant * inverse[plant]) @ self.plant_transposed).toarray()
+        system[count:, count:] = (
+            self.link_matrix(chains) + ((self.plant * inverse[plant]) @ self.plant_transposed).toarray()
+        )
         system[count:, :count] = self.coupled_rows * moving
         system[:count, count:] = -system[count:, :count].T
         system[:count, :count] = self.coupled_pairs * np.outer(moving, moving)

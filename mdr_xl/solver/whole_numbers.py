@@ -124,7 +124,9 @@ def _require_lot_ceilings(form: Form) -> None:
     if setup := form.main.get("setup"):
         open_ended = (setup.of(form.upper) > 0) & np.isinf(form.bounds["beyond_lot"][1])
         if open_ended.any():
-            text = "No plan could be proved: a set-up needs a ceiling on what is made. Give production_max or sales_max."
+            text = (
+                "No plan could be proved: a set-up needs a ceiling on what is made. Give production_max or sales_max."
+            )
             raise NoPlanError("failed", str(form.program.problem.fault("production_max", text, open_ended)))
 
 
@@ -172,7 +174,9 @@ def search(relaxed: Solution, progress: Callable[[str], None]) -> Search | None:
         for point in (x, *(each.answer.x for each in (found,) if each)):
             tangents.touch(point)
     if not best:
-        raise NoPlanError("failed", f"The search found no plan within time_limit, {seconds:g} seconds. Raise time_limit.")
+        raise NoPlanError(
+            "failed", f"The search found no plan within time_limit, {seconds:g} seconds. Raise time_limit."
+        )
     return Search(best, gap(), gap() <= max(wanted, 1e-7))
 
 

@@ -48,7 +48,9 @@ def sentence(program: Program, limit: Limit, item: int, period: int) -> str:
 
 
 def as_fault(program: Program, limit: Limit, item: int, period: int) -> Fault:
-    return Fault(sentence(program, limit, item, period), cell_of(program, limit, item, period), parameter=limit.parameter)
+    return Fault(
+        sentence(program, limit, item, period), cell_of(program, limit, item, period), parameter=limit.parameter
+    )
 
 
 def excess(program: Program, limit: Limit, point: Point, tolerance: float = 1e-7) -> Array:
@@ -60,12 +62,13 @@ def excess(program: Program, limit: Limit, point: Point, tolerance: float = 1e-7
 
 def broken_limits(program: Program, point: Point, most: int = 50) -> tuple[str, ...]:
     """A sentence for each limit that a plan of someone's own breaks."""
-    found, count = [], 0
+    found: list[str] = []
+    count = 0
     for limit in program.limits:
         if limit.variable in ("beyond_lot", "setup"):
             continue
         over = excess(program, limit, point, 1e-6)
-        count += np.count_nonzero(over)
+        count += int(np.count_nonzero(over))
         for item, period in np.argwhere(over)[: max(most - len(found), 0)]:
             side = "over" if over[item, period] > 0 else "under"
             noun = program.variables[limit.variable].noun

@@ -25,7 +25,9 @@ def with_baseline(plan: Plan) -> Plan:
         return plan
     sales = problem.full(problem.get("baseline_sales", problem.given("demand")))
     if (unknown := np.isnan(sales) & problem.is_given("r2")).any():
-        raise InputError([problem.fault("baseline_sales", "Management's plan needs baseline_sales here. Type it, or 0.", unknown)])
+        raise InputError(
+            [problem.fault("baseline_sales", "Management's plan needs baseline_sales here. Type it, or 0.", unknown)]
+        )
     sales = np.nan_to_num(sales)
     production = problem.full(problem.get("baseline_production", sales))
     warnings = [
@@ -37,8 +39,12 @@ def with_baseline(plan: Plan) -> Plan:
     theirs = price_decisions(problem, sales, production, workforce)
     gap = max(plan.profit - theirs.profit, 0) / (abs(theirs.profit) or 1.0)
     if theirs.broken_limits:
-        warnings.append(f"Management's plan breaks a limit, so the two plans are not on equal terms. {theirs.broken_limits[0]}")
-    return replace(plan, baseline=replace(theirs, gap=gap, warnings=theirs.broken_limits), warnings=(*plan.warnings, *warnings))
+        warnings.append(
+            f"Management's plan breaks a limit, so the two plans are not on equal terms. {theirs.broken_limits[0]}"
+        )
+    return replace(
+        plan, baseline=replace(theirs, gap=gap, warnings=theirs.broken_limits), warnings=(*plan.warnings, *warnings)
+    )
 
 
 def cheapest_workforce(problem: Problem, production: Array) -> Array:
@@ -47,21 +53,37 @@ def cheapest_workforce(problem: Problem, production: Array) -> Array:
     if not np.isnan(typed).any():
         return typed[0]
     hours = (problem.get("labor_time") * production).sum(axis=0, keepdims=True)
-    kept = {name: problem.values[name] for name in problem.values if name in PARAMETERS and Level.PRODUCT not in PARAMETERS[name].level}
+    kept = {
+        name: problem.values[name]
+        for name in problem.values
+        if name in PARAMETERS and Level.PRODUCT not in PARAMETERS[name].level
+    }
     plant = Problem(("labor",), problem.periods, {}, problem.options).with_values(**kept, demand=hours, labor_time=1.0)
     program = formulate(plant)
     given = [Limit("production", "fixed", hours), Limit("sales", "fixed", hours), Limit("workforce", "fixed", typed)]
-    essential = [limit for limit in program.limits if limit.variable in WORKFORCE and limit.slope is None and limit.variable != "change"]
+    essential = [
+        limit
+        for limit in program.limits
+        if limit.variable in WORKFORCE and limit.slope is None and limit.variable != "change"
+    ]
     at_least_zero = [limit for limit in essential if limit.variable == "workforce"]
     for limits in ([limit for limit in program.limits if limit.variable in WORKFORCE], essential, at_least_zero):
         solution = continuous.solve(Form(Program(plant, program.variables, given + limits, program.costs)))
         if solution and solution.form.whole.any():
             from mdr_xl.solver.whole_numbers import search
 
-            solution = (found := search(solution, quiet)) and found.solution
+            solution = found.solution if (found := search(solution, quiet)) else None
         if solution:
-            return significant(solution.form.point(solution.answer.x)["workforce"], program.variables["workforce"].size, 10)[0]
-    raise InputError([problem.fault("baseline_workforce", "No workforce costs least for management's plan. Give baseline_workforce.")])
+            return significant(
+                solution.form.point(solution.answer.x)["workforce"], program.variables["workforce"].size, 10
+            )[0]
+    raise InputError(
+        [
+            problem.fault(
+                "baseline_workforce", "No workforce costs least for management's plan. Give baseline_workforce."
+            )
+        ]
+    )
 
 
 def with_actual_costs(plan: Plan, progress: Progress) -> Plan:
@@ -76,4 +98,6 @@ def with_actual_costs(plan: Plan, progress: Progress) -> Plan:
     try:
         return replace(plan, actual_optimum=optimise_rest(actual, progress, explained=False))
     except NoPlanError as error:
-        return replace(plan, warnings=(*plan.warnings, f"At actual costs there is no plan to compare with. {error.reason}"))
+        return replace(
+            plan, warnings=(*plan.warnings, f"At actual costs there is no plan to compare with. {error.reason}")
+        )

@@ -47,7 +47,11 @@ class Changes:
                 self.applied.add(change)
             else:
                 default = PARAMETERS[name].default if name in PARAMETERS else None
-                start = problem if default is None or change.how == "set" else problem.with_values(**{name: problem.get(name, np.where(where, default, np.nan))})
+                start = (
+                    problem
+                    if default is None or change.how == "set"
+                    else problem.with_values(**{name: problem.get(name, np.where(where, default, np.nan))})
+                )
                 problem = self._apply(start, change, where)
         return problem
 
@@ -70,11 +74,15 @@ class Changes:
         """Add to costs that stayed blank, which are 0; check the result; warn of changes that met only blanks."""
         for change, where in list(self.waiting):
             if change.how == "add" and (name := change.parameter) in ZERO_WHEN_BLANK:
-                problem = self._apply(problem.with_values(**{name: problem.get(name, np.where(where, 0, np.nan))}), change, where)
+                problem = self._apply(
+                    problem.with_values(**{name: problem.get(name, np.where(where, 0, np.nan))}), change, where
+                )
         faults = list(checks.range_faults(problem, {change.parameter for change in self.changes}))
         if problem.usage is not None and (problem.usage < 0).any():
             faults.append(Fault(checks.range_text(USAGE, problem.usage.min())))
         if faults:
             raise InputError(faults)
         idle = [change for change in self.changes if change not in self.applied]
-        return problem.warned(*(Fault(f"{each.parameter} is blank, so this change does nothing. Use set.", each.cell) for each in idle))
+        return problem.warned(
+            *(Fault(f"{each.parameter} is blank, so this change does nothing. Use set.", each.cell) for each in idle)
+        )

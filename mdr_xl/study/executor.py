@@ -83,7 +83,9 @@ def _on_processes(make: Callable[[int], Job], numbers: range, workers: int | Non
         if pool:
             pool.shutdown(kill_workers=True)
 
-    threads = [threading.Thread(target=feed, daemon=True) for _ in range(min(workers or loky.cpu_count(), len(numbers)))]
+    threads = [
+        threading.Thread(target=feed, daemon=True) for _ in range(min(workers or loky.cpu_count(), len(numbers)))
+    ]
     for thread in threads:
         thread.start()
     try:
@@ -132,7 +134,9 @@ def _on_cluster(make: Callable[[int], Job], count: int, address: str) -> Outcome
                 yield number, outcome
             submit()
         yield from failed
-        for number in suspects:  # Dask also blames jobs that merely waited beside the fatal one, so each gets a turn alone
+        for (
+            number
+        ) in suspects:  # Dask also blames jobs that merely waited beside the fatal one, so each gets a turn alone
             try:
                 yield number, client.submit(_attempt, make(number), pure=False).result()
             except distributed.KilledWorker:

@@ -12,7 +12,6 @@ from mdr_xl.solver.optimise import Progress, optimise
 from mdr_xl.solver.pricing import price_decisions
 
 
-
 def recorded_periods(problem: Problem) -> int:
     """How many periods lie in the past: all up to the last with any record."""
     filled = np.zeros(len(problem.periods), bool)
@@ -29,7 +28,14 @@ def optimise_rest(problem: Problem, progress: Progress, explained: bool) -> Plan
     done = recorded_periods(problem)
     if done == len(problem.periods):
         name = next(filter(problem.has, RECORDS))
-        raise InputError([problem.fault(name, "The last period has a record, so nothing is left to plan. Record past periods only, or add periods.")])
+        raise InputError(
+            [
+                problem.fault(
+                    name,
+                    "The last period has a record, so nothing is left to plan. Record past periods only, or add periods.",
+                )
+            ]
+        )
     problem = _frozen(problem, done)
     if not done:
         return optimise(problem, progress, explained)
@@ -44,7 +50,9 @@ def _frozen(problem: Problem, done: int) -> Problem:
     if not count:
         return problem
     if "production" not in problem.previous:
-        return problem.warned(problem.fault("frozen_periods", "frozen_periods has no effect until the workbook holds a plan."))
+        return problem.warned(
+            problem.fault("frozen_periods", "frozen_periods has no effect until the workbook holds a plan.")
+        )
     periods = np.arange(len(problem.periods))
     kept = np.where((periods >= done) & (periods < done + count), problem.previous["production"], np.nan)
     frozen = problem.with_values(production_fixed=problem.get("production_fixed", kept))
@@ -60,7 +68,10 @@ def _past(problem: Problem) -> Plan:
     can_buy = problem.full(problem.is_given("subcontract_cost") & (not problem.quadratic))
     before, done = problem.full(problem.get("opening_inventory"))[:, 0], len(problem.periods)
     planned = {name: values[:, :done] for name, values in problem.previous.items()}
-    stand_ins = planned.get("sales", problem.full(problem.given("demand"))), planned.get("production", np.full(problem.shape, np.nan))
+    stand_ins = (
+        planned.get("sales", problem.full(problem.given("demand"))),
+        planned.get("production", np.full(problem.shape, np.nan)),
+    )
     for period in range(done):
         sold, output, left = sales[:, period], made[:, period], stock[:, period]
         for values, stand_in in zip((sold, output), stand_ins):
@@ -80,12 +91,32 @@ def _past(problem: Problem) -> Plan:
         unbalanced[:, period] = np.abs(surplus - bought[:, period]) > 1e-6 * (np.abs(left) + output + sold)
         before = left
     if (sales < -1e-9).any():
-        raise InputError([problem.fault("recorded_inventory", "The stock rose by more than was made. Give recorded_sales too.", sales < -1e-9)])
+        raise InputError(
+            [
+                problem.fault(
+                    "recorded_inventory",
+                    "The stock rose by more than was made. Give recorded_sales too.",
+                    sales < -1e-9,
+                )
+            ]
+        )
     warnings = []
     if assumed.any():
-        warnings.append(problem.fault("recorded_sales", "Too little is recorded, so the last plan (or demand) stands in for what was sold or made.", assumed))
+        warnings.append(
+            problem.fault(
+                "recorded_sales",
+                "Too little is recorded, so the last plan (or demand) stands in for what was sold or made.",
+                assumed,
+            )
+        )
     if unbalanced.any():
-        warnings.append(problem.fault("recorded_inventory", "The recorded stock is not the stock before, plus production, less sales. The recorded stock is used.", unbalanced))
+        warnings.append(
+            problem.fault(
+                "recorded_inventory",
+                "The recorded stock is not the stock before, plus production, less sales. The recorded stock is used.",
+                unbalanced,
+            )
+        )
     workforce = _past_workforce(problem, warnings) if problem.has_workforce else None
     past = price_decisions(problem, sales, made, workforce, inventory=stock, subcontracted=bought)
     return replace(past, warnings=tuple(map(str, warnings)))
@@ -94,7 +125,13 @@ def _past(problem: Problem) -> Plan:
 def _past_workforce(problem: Problem, warnings: list[Fault]) -> Array:
     people = np.array(np.broadcast_to(problem.given("recorded_workforce"), (1, len(problem.periods))))[0]
     if (blank := np.isnan(people)).any():
-        warnings.append(problem.fault("recorded_workforce", "recorded_workforce is blank, so the workforce is taken as unchanged.", blank[None]))
+        warnings.append(
+            problem.fault(
+                "recorded_workforce",
+                "recorded_workforce is blank, so the workforce is taken as unchanged.",
+                blank[None],
+            )
+        )
     for period in np.flatnonzero(blank):
         people[period] = people[period - 1] if period else problem.number("opening_workforce")
     return people
@@ -108,13 +145,17 @@ def _joined(problem: Problem, past: Plan, rest: Plan) -> Plan:
 
     names = dict.fromkeys([*rest.breakdown, *past.breakdown])
     nothing = np.zeros(len(rest.periods))
-    explanation = rest.explanation and replace(rest.explanation, marginal_cost=join(np.full(past.sales.shape, np.nan), rest.explanation.marginal_cost))
+    explanation = rest.explanation and replace(
+        rest.explanation, marginal_cost=join(np.full(past.sales.shape, np.nan), rest.explanation.marginal_cost)
+    )
     return replace(
         rest,
         **{name: join(getattr(past, name), getattr(rest, name)) for name in (*PRODUCT_TABLES, "labor")},  # type: ignore[arg-type]
         profit=past.profit + rest.profit,
         breakdown={name: past.breakdown.get(name, 0.0) + rest.breakdown.get(name, 0.0) for name in names},
-        period_breakdown={name: join(past.period_breakdown.get(name), rest.period_breakdown.get(name, nothing)) for name in names},
+        period_breakdown={
+            name: join(past.period_breakdown.get(name), rest.period_breakdown.get(name, nothing)) for name in names
+        },
         periods=problem.periods,
         workforce=None if rest.workforce is None else join(past.workforce, rest.workforce),
         capacity_use={name: join(past.capacity_use[name], hours) for name, hours in rest.capacity_use.items()},

@@ -13,7 +13,6 @@ from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Point, Program
 from mdr_xl.model.terms import formulate, revenue
 from mdr_xl.solver import continuous, equations
-
 from mdr_xl.solver.optimise import best_continuous
 from mdr_xl.solver.wording import broken_limits
 
@@ -52,11 +51,15 @@ class Rules:
 def decision_rules(problem: Problem) -> Rules:
     """The rules of a quadratic problem, for its own horizon."""
     if not problem.quadratic or problem.cross:
-        raise InputError([problem.fault("cost_model", "Decision rules need cost_model = quadratic, with no cross elasticities.")])
+        raise InputError(
+            [problem.fault("cost_model", "Decision rules need cost_model = quadratic, with no cross elasticities.")]
+        )
     if len(problem.products) ** 2 * len(problem.periods) > MOST_WEIGHTS:
         raise InputError(f"The rules would have more than {MOST_WEIGHTS:,} weights, the limit. Group the products.")
     known = calibrate(problem)[0]
-    solution = best_continuous(formulate(replace(known, options={**known.options, "limits": "off"}).with_values(min_fill=None)))
+    solution = best_continuous(
+        formulate(replace(known, options={**known.options, "limits": "off"}).with_values(min_fill=None))
+    )
     form, curve = solution.form, revenue.curves(known)
     on_curve = known.full(curve.stated | curve.on_line)
     inputs = np.where(on_curve, curve.r2, known.get("demand"))
@@ -74,9 +77,14 @@ def decision_rules(problem: Problem) -> Rules:
             dx, dy = step(unmet, algebra.residual(x) - algebra.residual(origin))
             x, y = x + dx, y + dy
         if np.abs(unmet[free]).max(initial=0) > 1e-6 * push.max():
-            raise NoPlanError("failed", "The best plan is not unique, so there is no one rule. Give c2, c3 and c7 above 0.")
+            raise NoPlanError(
+                "failed", "The best plan is not unique, so there is no one rule. Give c2, c3 and c7 above 0."
+            )
         sales, balance = form.main["sales"], form.rows["inventory"]
-        weights = np.where(on_curve, sales.of(x) * sales.size / form.money, sales.of(unmet) / sales.size * follows_demand) + 0.0
+        weights = (
+            np.where(on_curve, sales.of(x) * sales.size / form.money, sales.of(unmet) / sales.size * follows_demand)
+            + 0.0
+        )
         stock = -balance.of(y)[:, 0] / balance.size[:, 0] + 0.0
         change = form.rows.get("change")
         people = float(change.of(y)[0, 0] / change.size[0, 0]) if change else 0.0

@@ -7,8 +7,8 @@ import numpy as np
 
 from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.fit import calibrate
-from mdr_xl.model.labels import listing
 from mdr_xl.model.arrays import padded
+from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import PARAMETERS, RECORDS
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Change, Problem
@@ -18,7 +18,9 @@ from mdr_xl.study.changes import Changes
 from mdr_xl.study.replanning import optimise_rest
 
 
-def best_plan(problem: Problem, changes: tuple[Change, ...] = (), progress: Progress = quiet, explained: bool = True) -> Plan:
+def best_plan(
+    problem: Problem, changes: tuple[Change, ...] = (), progress: Progress = quiet, explained: bool = True
+) -> Plan:
     """The plan alone, after any changes to the inputs."""
     pending = Changes(changes)
     known, calibration = calibrate(pending.before_deriving(problem), pending.after_deriving)
@@ -48,7 +50,9 @@ def solve(problem: Problem, progress: Progress = quiet) -> Plan:
     return replace(plan, scenarios=scenarios, warnings=tuple(warnings))
 
 
-def replan(problem: Problem, previous: Plan | None = None, *, frozen_periods: int | None = None, **recorded: Any) -> Plan:
+def replan(
+    problem: Problem, previous: Plan | None = None, *, frozen_periods: int | None = None, **recorded: Any
+) -> Plan:
     """Plan the rest of the horizon.
 
     `sales`, `production` and `inventory` are product by past period, and `workforce` has a value per past period.
@@ -63,7 +67,9 @@ def replan(problem: Problem, previous: Plan | None = None, *, frozen_periods: in
         if (previous.products, previous.periods) != (problem.products, problem.periods):
             raise InputError("The previous plan must have the same products and periods as the problem.")
         tables = {name: getattr(previous, name) for name in ("sales", "production", "inventory", "workforce")}
-        problem = replace(problem, previous={name: np.atleast_2d(table) for name, table in tables.items() if table is not None})
+        problem = replace(
+            problem, previous={name: np.atleast_2d(table) for name, table in tables.items() if table is not None}
+        )
     return solve(problem.with_values(**values))
 
 
@@ -74,4 +80,6 @@ def _stray_stock(plan: Plan) -> list[str]:
     far = np.abs(plan.inventory - problem.get("c8") - problem.get("c9") * plan.sales) > 2 * spread
     names = [problem.product_names[item] for item in np.flatnonzero(far.any(axis=1))]
     advice = "where the quadratic inventory cost is far from the real one. Try cost_model = actual."
-    return [f"The stock of {listing(names)} strays more than two standard deviations from its target, {advice}"] * bool(names)
+    return [f"The stock of {listing(names)} strays more than two standard deviations from its target, {advice}"] * bool(
+        names
+    )

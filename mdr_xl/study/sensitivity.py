@@ -73,10 +73,20 @@ def _outcome(problem: Problem, change: Change) -> Outcome:
 def _outcomes(problem: Problem, changes: list[Change], executor: Executor, progress: Progress) -> list[Outcome]:
     jobs = [partial(_outcome, replace(problem, scenarios={}), change) for change in changes]
     results = executor.results(jobs, progress, "Solving variations")
-    return [Outcome(no_plan=" ".join(str(each).splitlines()[:3])) if isinstance(each, MdrError) else each for each in results]
+    return [
+        Outcome(no_plan=" ".join(str(each).splitlines()[:3])) if isinstance(each, MdrError) else each
+        for each in results
+    ]
 
 
-def sensitivity(problem: Problem, step: float = 0.1, *, workers: int | None = None, scheduler: str | None = None, progress: Progress = quiet) -> Sensitivity:
+def sensitivity(
+    problem: Problem,
+    step: float = 0.1,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = quiet,
+) -> Sensitivity:
     """Profit with each given parameter, and each one fitted to history, `step` down and up."""
     if not 0 < step < 1:
         raise InputError("The step must be a share between 0 and 1, such as 0.1.")
@@ -90,7 +100,10 @@ def sensitivity(problem: Problem, step: float = 0.1, *, workers: int | None = No
     ] + ["usage"] * (problem.usage is not None)
     changes = [Change(name, "scale", 1 + way * step) for name in names for way in (-1, 1)]
     found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
-    swings = [Swing(name, down.profit, up.profit, down.no_plan or up.no_plan) for name, down, up in zip(names, found[::2], found[1::2])]
+    swings = [
+        Swing(name, down.profit, up.profit, down.no_plan or up.no_plan)
+        for name, down, up in zip(names, found[::2], found[1::2])
+    ]
 
     def width(swing: Swing) -> float:
         profits = [profit for profit in (swing.down, swing.up, base.profit) if profit is not None]
@@ -120,9 +133,18 @@ def sweep(
     for label, level, what in ((product, Level.PRODUCT, "product"), (period, Level.PERIOD, "period")):
         if known and label is not None and level not in known.level:
             raise InputError(f"{name} does not vary by {what}.")
-    if change == "scale" and not best_plan(problem, explained=False)._problem.has(name) and not (known and known.default) and name != "usage":
+    if (
+        change == "scale"
+        and not best_plan(problem, explained=False)._problem.has(name)
+        and not (known and known.default)
+        and name != "usage"
+    ):
         raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
-    item = _position(product, *((problem.resource_names, "resource") if name == "capacity" else (problem.product_names, "product")))
-    changes = [Change(name, change, float(value), item, _position(period, problem.period_names, "period")) for value in values]
+    item = _position(
+        product, *((problem.resource_names, "resource") if name == "capacity" else (problem.product_names, "product"))
+    )
+    changes = [
+        Change(name, change, float(value), item, _position(period, problem.period_names, "period")) for value in values
+    ]
     found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
     return Sweep(name, change, problem.products, tuple(map(float, values)), tuple(found))

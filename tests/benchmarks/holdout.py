@@ -16,7 +16,9 @@ def load(path):
         rows = list(csv.DictReader(file))
     products = np.unique([row["product"] for row in rows], return_inverse=True)[1]
     quantity, price = (np.array([float(row[name]) for row in rows]) for name in ("quantity", "price"))
-    return History(products, quantity, quantity * price, np.array([date.fromisoformat(row["date"]).toordinal() for row in rows]))
+    return History(
+        products, quantity, quantity * price, np.array([date.fromisoformat(row["date"]).toordinal() for row in rows])
+    )
 
 
 def errors(history, per_year, years_back=0):
@@ -42,7 +44,10 @@ def errors(history, per_year, years_back=0):
         guesses = {
             ("sales", "pooled"): fit.demand * (1 + fit.elasticity * (1 - price / fit.price)) / quantity,
             ("sales", "last year"): past.quantity[before] / quantity,
-            ("sales", "three_point"): roots[np.abs(roots - past.quantity[before]).argmin(axis=0), np.arange(len(coming))] / quantity,
+            ("sales", "three_point"): roots[
+                np.abs(roots - past.quantity[before]).argmin(axis=0), np.arange(len(coming))
+            ]
+            / quantity,
             ("revenue", "pooled"): on_line / price,
             ("revenue", "last year"): past.revenue[before] / past.quantity[before] / price,
             ("revenue", "three_point"): (r1 + r2 * quantity + r3 * quantity**2) / (price * quantity),
@@ -56,4 +61,7 @@ def run(folder):
     for path in sorted(folder.glob("*.csv")):
         for per_year in (4, 12):
             found = errors(load(path), per_year)
-            print(f"{path.stem}, {per_year} periods a year:", ", ".join(f"{' by '.join(key)} {value:.1%}" for key, value in found.items()))
+            print(
+                f"{path.stem}, {per_year} periods a year:",
+                ", ".join(f"{' by '.join(key)} {value:.1%}" for key, value in found.items()),
+            )

@@ -24,9 +24,7 @@ from mdr_xl.book.names import column_number
 from mdr_xl.book.xlsx.package import MAIN, SAFE, Element, tag
 
 CHUNK = 2**21
-PLAIN = re.compile(
-    rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>(?:<v>([^<&]+)</v>|((?s:.*?)))</c>)'
-)
+PLAIN = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>(?:<v>([^<&]+)</v>|((?s:.*?)))</c>)')
 SIMPLE_TEXT = re.compile(rb"<is><t>([^<&_\r]*)</t></is>")
 CALCULATED = re.compile(rb"<f(?: [^>]*)?(?:/>|>[^<]*</f>)<v>([^<&]+)</v>")
 
@@ -67,7 +65,7 @@ class Meanings:
     never_calculated: Callable[[], bool]
 
     def parser(self) -> WorkSheetParser:
-        return WorkSheetParser(None, self.strings, data_only=True, epoch=self.epoch, date_formats=self.date_styles)
+        return WorkSheetParser("", self.strings, data_only=True, epoch=self.epoch, date_formats=self.date_styles)
 
     def value(self, parser: WorkSheetParser, element: Element) -> tuple[int, int, object]:
         kind, stored = element.get("t", "n"), element.findtext(tag("v"))
@@ -112,7 +110,12 @@ def by_openpyxl(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
 def by_pattern(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
     head, opened, pending = stream.read(CHUNK).partition(b"<sheetData>")
     declared = re.search(rb'encoding=["\']([^"\']*)', head[:100])
-    if not opened or f'xmlns="{MAIN}"'.encode() not in head or b"<!" in head or (declared and declared[1].lower() != b"utf-8"):
+    if (
+        not opened
+        or f'xmlns="{MAIN}"'.encode() not in head
+        or b"<!" in head
+        or (declared and declared[1].lower() != b"utf-8")
+    ):
         raise Unusual
     while True:
         rows, closed, _ = pending.partition(b"</sheetData>")
@@ -158,7 +161,9 @@ def _matched(xml: bytes, meanings: Meanings) -> Cells:
     try:
         numbers = np.fromiter(map(float, compress(stored, (filled & (kinds == 0)).tolist())), float)
         values[filled & (kinds == 0)] = numbers
-        values[filled & (kinds == 1)] = np.array([meanings.strings[int(each)] for each in compress(stored, (filled & (kinds == 1)).tolist())], object)
+        values[filled & (kinds == 1)] = np.array(
+            [meanings.strings[int(each)] for each in compress(stored, (filled & (kinds == 1)).tolist())], object
+        )
         for place in np.flatnonzero(kinds == 2).tolist():
             if (key := found[place][2:]) not in known:
                 if b"inlineStr" in key[0] and (text := SIMPLE_TEXT.fullmatch(key[2])):

@@ -32,15 +32,24 @@ def _shown(text: object) -> str:
 
 def _title(text: str, size: int = 900, color: str = GREY) -> str:
     font = _font("rPr", size, color, size > 900)
-    return f'<c:title><c:tx><c:rich><a:bodyPr/><a:p><a:r>{font}<a:t>{_shown(text[:250])}</a:t></a:r></a:p></c:rich></c:tx><c:overlay val="0"/></c:title>' * bool(text)
+    return (
+        f'<c:title><c:tx><c:rich><a:bodyPr/><a:p><a:r>{font}<a:t>{_shown(text[:250])}</a:t></a:r></a:p></c:rich></c:tx><c:overlay val="0"/></c:title>'
+        * bool(text)
+    )
 
 
-SMALL_TEXT = f'<c:txPr><a:bodyPr/><a:p><a:pPr>{_font("defRPr", 900, GREY)}</a:pPr><a:endParaRPr lang="en-US"/></a:p></c:txPr>'
+SMALL_TEXT = (
+    f'<c:txPr><a:bodyPr/><a:p><a:pPr>{_font("defRPr", 900, GREY)}</a:pPr><a:endParaRPr lang="en-US"/></a:p></c:txPr>'
+)
 
 
 def _data(area: Area, values: Sequence[Any], numeric: bool) -> str:
     kind = "num" if numeric else "str"
-    points = "".join(f'<c:pt idx="{place}"><c:v>{_shown(value)}</c:v></c:pt>' for place, value in enumerate(values) if value is not None and value == value)
+    points = "".join(
+        f'<c:pt idx="{place}"><c:v>{_shown(value)}</c:v></c:pt>'
+        for place, value in enumerate(values)
+        if value is not None and value == value
+    )
     cache = "<c:formatCode>General</c:formatCode>" * numeric + f'<c:ptCount val="{len(values)}"/>{points}'
     return f"<c:{kind}Ref><c:f>{escaped(area.reference)}</c:f><c:{kind}Cache>{cache}</c:{kind}Cache></c:{kind}Ref>"
 
@@ -51,7 +60,11 @@ def _series(placed: PlacedChart, sheet: str, number: int) -> str:
     if chart.kind in ("line", "scatter"):
         points_only = scatter and number > 0
         marked = points_only or (not scatter and len(values) <= 13)
-        marker = f'<c:symbol val="circle"/><c:size val="{7 if points_only else 5}"/><c:spPr>{_fill(color)}{_line(color)}</c:spPr>' if marked else '<c:symbol val="none"/>'
+        marker = (
+            f'<c:symbol val="circle"/><c:size val="{7 if points_only else 5}"/><c:spPr>{_fill(color)}{_line(color)}</c:spPr>'
+            if marked
+            else '<c:symbol val="none"/>'
+        )
         stroke = "<a:ln><a:noFill/></a:ln>" if points_only else _line(color, 22225)
         look, end = f"<c:spPr>{stroke}</c:spPr><c:marker>{marker}</c:marker>", '<c:smooth val="0"/>'
     else:
@@ -69,17 +82,25 @@ def _axis(chart: Chart, is_value: bool) -> str:
     values = np.array(list(chart.series.values()) if is_value else chart.categories if numeric else [], float)
     largest = np.nanmax(np.abs(values), initial=0)
     spread = largest - np.nanmin(np.abs(values), initial=largest) if chart.kind in ("line", "scatter") else largest
-    number = (is_value and chart.number) or ("#,##0" if spread >= 10 else "#,##0.0" if spread >= 1 else number_format([largest / 3]))
+    number = (is_value and chart.number) or (
+        "#,##0" if spread >= 10 else "#,##0.0" if spread >= 1 else number_format([largest / 3])
+    )
     # Bars must start at 0, or their lengths mislead.
     floor = '<c:min val="0"/>' * bool(is_value and chart.kind not in ("line", "scatter") and not (values < 0).any())
+    if (
+        is_value and chart.kind == "line" and 0 < spread < largest / 2 and not (values < 0).any()
+    ):  # show where lines part
+        step = 10.0 ** np.floor(np.log10(spread))
+        floor = f'<c:min val="{max(np.floor((largest - 1.1 * spread) / step) * step, 0):.10g}"/>'
     kind = "valAx" if numeric else "catAx"
     return (
         f'<c:{kind}><c:axId val="{1 + is_value}"/><c:scaling><c:orientation val="{"maxMin" if sideways and not is_value else "minMax"}"/>{floor}</c:scaling>'
         f'<c:delete val="0"/><c:axPos val="{"l" if is_value != sideways else "b"}"/>'
-        + f"<c:majorGridlines><c:spPr>{_line('E6EAF0')}</c:spPr></c:majorGridlines>" * is_value
+        + f"<c:majorGridlines><c:spPr>{_line('E6EAF0')}</c:spPr></c:majorGridlines>"
+        * is_value
         + f'{_title(chart.axes[is_value])}<c:numFmt formatCode="{number if numeric else "General"}" sourceLinked="0"/>'
         f'<c:majorTickMark val="none"/><c:minorTickMark val="none"/><c:tickLblPos val="{"nextTo" if is_value and sideways else "low"}"/>'
-        f'<c:spPr>{"<a:ln><a:noFill/></a:ln>" if is_value else _line(RULE)}</c:spPr>{SMALL_TEXT}'
+        f"<c:spPr>{'<a:ln><a:noFill/></a:ln>' if is_value else _line(RULE)}</c:spPr>{SMALL_TEXT}"
         f'<c:crossAx val="{2 - is_value}"/><c:crosses val="{"max" if is_value and sideways else "autoZero"}"/>'
         + f'<c:crossBetween val="{"midCat" if chart.kind == "scatter" else "between"}"/>' * numeric
         + f"</c:{kind}>"
@@ -94,9 +115,15 @@ def chart_xml(placed: PlacedChart, sheet: str) -> str:
     elif chart.kind == "line":
         kind, plot = "lineChart", f'<c:grouping val="standard"/>{series}<c:marker val="1"/>'
     else:
-        grouping, overlap = "stacked" if chart.kind == "stacked" else "clustered", 100 * (chart.kind in ("stacked", "tornado"))
+        grouping, overlap = (
+            "stacked" if chart.kind == "stacked" else "clustered",
+            100 * (chart.kind in ("stacked", "tornado")),
+        )
         direction = "bar" if chart.kind in SIDEWAYS else "col"
-        kind, plot = "barChart", f'<c:barDir val="{direction}"/><c:grouping val="{grouping}"/>{series}<c:gapWidth val="60"/><c:overlap val="{overlap}"/>'
+        kind, plot = (
+            "barChart",
+            f'<c:barDir val="{direction}"/><c:grouping val="{grouping}"/>{series}<c:gapWidth val="60"/><c:overlap val="{overlap}"/>',
+        )
     legend = f'<c:legend><c:legendPos val="b"/><c:overlay val="0"/>{SMALL_TEXT}</c:legend>' * (len(chart.series) > 1)
     return (
         f'{DECLARATION}<c:chartSpace xmlns:c="{DRAWING}/chart" xmlns:a="{DRAWING}/main"><c:roundedCorners val="0"/><c:chart>'

@@ -17,7 +17,7 @@ from mdr_xl.book.xlsx.graft import ORDER, drop_calculation_chain
 from mdr_xl.book.xlsx.package import Element, tag
 from mdr_xl.book.xlsx.styles import Styles, child, parsed
 from mdr_xl.book.xlsx.workbook import XlsxBook
-from mdr_xl.book.xlsx.worksheet import DATE_FORMAT, cell_xml, serial, storable
+from mdr_xl.book.xlsx.worksheet import DATE_FORMAT, cell_xml, storable
 from mdr_xl.errors import Cell, Fault, InputError
 from mdr_xl.model.plan import Plan
 from mdr_xl.report.marks import MARK, Table, UnknownMark, in_sentence, look_up
@@ -56,7 +56,15 @@ class TemplateSheet:
         kind, stored = cell.get("t", "n"), cell.findtext(tag("v"))
         if kind == "inlineStr":
             return text_of(cell)
-        return None if not stored else self.book.meanings.strings[int(stored)] if kind == "s" else float(stored) if kind == "n" else stored
+        return (
+            None
+            if not stored
+            else self.book.meanings.strings[int(stored)]
+            if kind == "s"
+            else float(stored)
+            if kind == "n"
+            else stored
+        )
 
     def marks(self) -> list[tuple[Place, str]]:
         texts = ((place, self.value(place)) for place in self.cells if not self.has_formula(place))
@@ -80,12 +88,21 @@ class TemplateSheet:
         area = self._area_of(origin, table)
         if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
             return "the edge of the sheet"
-        filled = sorted(place for place in self.taken if place != origin and area.top <= place[0] <= area.bottom and area.left <= place[1] <= area.right)
+        filled = sorted(
+            place
+            for place in self.taken
+            if place != origin and area.top <= place[0] <= area.bottom and area.left <= place[1] <= area.right
+        )
         if filled:
             return f"the filled cell {Cell(self.title, *filled[0])}"
         for other in self.merged + self.spills:
-            overlap = min(other.bottom, area.bottom) - max(other.top, area.top), min(other.right, area.right) - max(other.left, area.left)
-            if min(overlap) >= 0 and (max(overlap) > 0 or other.top < area.top or other.left < area.left or other in self.spills):
+            overlap = (
+                min(other.bottom, area.bottom) - max(other.top, area.top),
+                min(other.right, area.right) - max(other.left, area.left),
+            )
+            if min(overlap) >= 0 and (
+                max(overlap) > 0 or other.top < area.top or other.left < area.left or other in self.spills
+            ):
                 return f"the merged or array cells {self.title}!{other.address}"
         return ""
 
@@ -96,7 +113,10 @@ class TemplateSheet:
         for down, values in enumerate(table.rows):
             for across, value in enumerate(values):
                 place = origin[0] + down, origin[1] + across
-                above, left = used.get((down - 1, across), 0) * (down > 1), used.get((down, across - 1), 0) * (across > 1 or not down)
+                above, left = (
+                    used.get((down - 1, across), 0) * (down > 1),
+                    used.get((down, across - 1), 0) * (across > 1 or not down),
+                )
                 used[down, across] = self.formats.get(place) or above or left or self._line_format(place)
                 self.write(place, value, used[down, across])
 
@@ -111,7 +131,10 @@ class TemplateSheet:
 
     def _line_format(self, place: Place) -> int:
         columns = self.root.iterfind(f"{tag('cols')}/{tag('col')}")
-        by_column = next((each.get("style") for each in columns if int(each.get("min")) <= place[1] + 1 <= int(each.get("max"))), None)
+        by_column = next(
+            (each.get("style") for each in columns if int(each.get("min")) <= place[1] + 1 <= int(each.get("max"))),
+            None,
+        )
         return int((place[0] in self.rows and self.rows[place[0]].get("s")) or by_column or 0)
 
     def write_sentence(self, place: Place, plan: Plan) -> None:
@@ -119,9 +142,13 @@ class TemplateSheet:
         cell, text = self.cells[place], str(self.value(place))
         source = cell.find(tag("is"))
         if source is None and cell.get("t") == "s":
-            strings = self.book.package.tree(next(iter(self.book.package.related(self.book.part, "sharedStrings").values())))
+            strings = self.book.package.tree(
+                next(iter(self.book.package.related(self.book.part, "sharedStrings").values()))
+            )
             source = strings.findall(tag("si"))[int(cell.findtext(tag("v")))]
-        runs = [] if source is None else [etree.fromstring(etree.tostring(run)) for run in source.iterchildren(tag("r"))]
+        runs: list[Element] = (
+            [] if source is None else [etree.fromstring(etree.tostring(run)) for run in source.iterchildren(tag("r"))]
+        )
         self.write(place, MARK.sub(lambda mark: in_sentence(plan, mark[1]), text), self.formats[place])
         if runs and sum(len(MARK.findall(text_of(run))) for run in runs) == len(MARK.findall(text)):
             for run in runs:
@@ -131,7 +158,12 @@ class TemplateSheet:
 
     def finish(self) -> None:
         """Drop every stored formula result, which may now be stale, and put rows and cells in order."""
-        spilled = [place for place in self.cells for area in self.spills if area.top <= place[0] <= area.bottom and area.left <= place[1] <= area.right]
+        spilled = [
+            place
+            for place in self.cells
+            for area in self.spills
+            if area.top <= place[0] <= area.bottom and area.left <= place[1] <= area.right
+        ]
         for place in {*filter(self.has_formula, self.cells), *spilled}:
             if (stored := self.cells[place].find(tag("v"))) is not None:
                 self.cells[place].remove(stored)
@@ -156,15 +188,22 @@ def _fill_sheet(sheet: TemplateSheet, plan: Plan, headers: list[Area]) -> Iterat
     for place, text in sheet.marks():
         cell, lone = Cell(sheet.title, *place), MARK.fullmatch(text.strip())
         try:
-            if any(area.sheet == sheet.title and place[0] == area.top and area.left <= place[1] <= area.right for area in headers):
-                raise UnknownMark("A mark cannot stand in an Excel table's header. Move it, or convert the table to a range.")
+            if any(
+                area.sheet == sheet.title and place[0] == area.top and area.left <= place[1] <= area.right
+                for area in headers
+            ):
+                raise UnknownMark(
+                    "A mark cannot stand in an Excel table's header. Move it, or convert the table to a range."
+                )
             if not lone or "}}" in lone[1]:
                 sheet.write_sentence(place, plan)
             elif not isinstance(value := look_up(plan, lone[1]), Table):
                 sheet.write(place, value, sheet.formats[place])
             elif obstacle := sheet.obstacle(place, value):
                 size = f"{len(value.rows):,} rows by {len(value.rows[0]):,} columns"
-                yield Fault(f"{text.strip()} needs {size}, and would run over {obstacle}. Leave more room for it.", cell)
+                yield Fault(
+                    f"{text.strip()} needs {size}, and would run over {obstacle}. Leave more room for it.", cell
+                )
             else:
                 sheet.write_table(place, value)
         except UnknownMark as error:
@@ -182,30 +221,46 @@ def _refresh_chart(book: XlsxBook, part: str, sheets: dict[str, TemplateSheet], 
         if isinstance(area, Area) and (fitted := sheets[area.sheet].without_spare_room(area)) != area:
             area, reference.find(f"{chart}f").text = fitted, fitted.reference
         for cache in [each for each in reference if each.tag.endswith("Cache")]:
-            if not isinstance(area, Area) or "multiLvl" in cache.tag or (area.bottom - area.top + 1) * (area.right - area.left + 1) > 10**5:
+            if (
+                not isinstance(area, Area)
+                or "multiLvl" in cache.tag
+                or (area.bottom - area.top + 1) * (area.right - area.left + 1) > 10**5
+            ):
                 reference.remove(cache)
                 continue
-            values = [sheets[area.sheet].value((row, column)) for row in range(area.top, area.bottom + 1) for column in range(area.left, area.right + 1)]
+            values = [
+                sheets[area.sheet].value((row, column))
+                for row in range(area.top, area.bottom + 1)
+                for column in range(area.left, area.right + 1)
+            ]
             cache[:] = cache.findall(f"{chart}formatCode")
             etree.SubElement(cache, f"{chart}ptCount", val=str(len(values)))
             for place, value in enumerate(values):
                 if isinstance(value, float) or (value and "strCache" in cache.tag):
                     point = etree.SubElement(cache, f"{chart}pt", idx=str(place))
-                    etree.SubElement(point, f"{chart}v").text = storable(value) if isinstance(value, str) else repr(value).removesuffix(".0")
+                    etree.SubElement(point, f"{chart}v").text = (
+                        storable(value) if isinstance(value, str) else repr(value).removesuffix(".0")
+                    )
 
 
 def fill_template(book: XlsxBook, plan: Plan) -> None:
     package = book.package
     with package.guarded():
         styles, names = Styles(package, book.part), book.names()
-        parts = {title: part for title, part in book.sheet_parts().items() if package.tree(part).tag == tag("worksheet")}
+        parts = {
+            title: part for title, part in book.sheet_parts().items() if package.tree(part).tag == tag("worksheet")
+        }
         sheets = {title: TemplateSheet(book, title, part, styles) for title, part in parts.items()}
         if not any(sheet.marks() for sheet in sheets.values()):
-            raise InputError(f"{package.name} has no marks. Type one such as {{{{ profit }}}} in each cell that should be filled.")
+            raise InputError(
+                f"{package.name} has no marks. Type one such as {{{{ profit }}}} in each cell that should be filled."
+            )
         headers = [name.target for name in names if isinstance(name.target, Area)]
         if faults := [fault for sheet in sheets.values() for fault in _fill_sheet(sheet, plan, headers)]:
             raise InputError(faults)
-        for drawing in [each for part in book.sheet_parts().values() for each in package.related(part, "drawing").values()]:
+        for drawing in [
+            each for part in book.sheet_parts().values() for each in package.related(part, "drawing").values()
+        ]:
             for part in package.related(drawing, "chart").values():
                 _refresh_chart(book, part, sheets, names)
         for identifier in package.related("", "thumbnail"):  # a picture of the old figures

@@ -13,7 +13,17 @@ from lxml import etree
 
 from mdr_xl.book.base import Area
 from mdr_xl.book.xlsx.drawing import chart_xml, drawing_xml
-from mdr_xl.book.xlsx.package import DECLARATION, MAIN, RELATIONSHIP, RELATIONSHIPS, TYPES, Element, Package, relationships_part, tag
+from mdr_xl.book.xlsx.package import (
+    DECLARATION,
+    MAIN,
+    RELATIONSHIP,
+    RELATIONSHIPS,
+    TYPES,
+    Element,
+    Package,
+    relationships_part,
+    tag,
+)
 from mdr_xl.book.xlsx.styles import Styles, child
 from mdr_xl.book.xlsx.worksheet import worksheet_xml
 from mdr_xl.errors import column_letters
@@ -21,15 +31,20 @@ from mdr_xl.report.sheet import Sheet
 
 OFFICE = "application/vnd.openxmlformats-officedocument"
 WORKBOOK = "xl/workbook.xml"
+KINDS = {
+    "plain": f"{OFFICE}.spreadsheetml.sheet.main+xml",
+    "macros": "application/vnd.ms-excel.sheet.macroEnabled.main+xml",
+    "addin": "application/vnd.ms-excel.addin.macroEnabled.main+xml",
+}
 ORDER = (
     "fileVersion", "fileSharing", "workbookPr", "workbookProtection", "bookViews", "sheets", "functionGroups",
     "externalReferences", "definedNames", "calcPr",
 )  # fmt: skip
 
 
-def empty_workbook(macros: bool) -> bytes:
+def empty_workbook(kind: str) -> bytes:
     """A package with no sheets yet."""
-    content_type = "application/vnd.ms-excel.sheet.macroEnabled.main+xml" if macros else f"{OFFICE}.spreadsheetml.sheet.main+xml"
+    content_type = KINDS[kind]
     parts = {
         TYPES: '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
@@ -44,7 +59,14 @@ def empty_workbook(macros: bool) -> bytes:
     return buffer.getvalue()
 
 
-def graft(package: Package, workbook: str, sheets: Sequence[Sheet], own: Mapping[str, str], names: Mapping[str, Area], epoch: date) -> None:
+def graft(
+    package: Package,
+    workbook: str,
+    sheets: Sequence[Sheet],
+    own: Mapping[str, str],
+    names: Mapping[str, Area],
+    epoch: date,
+) -> None:
     """`own` gives the part of each sheet that may be replaced. It keeps its name, id and part, so formulas still find it."""
     root, styles = package.edit(workbook), Styles(package, workbook)
     listed = child(root, "sheets", ORDER)
@@ -56,7 +78,9 @@ def graft(package: Package, workbook: str, sheets: Sequence[Sheet], own: Mapping
             _drop_attachments(package, part, _in_use_elsewhere(package, workbook, part))
         else:
             number = max([0, *(int(each.get("sheetId", 0)) for each in listed)]) + 1
-            entry = etree.SubElement(listed, tag("sheet"), name=sheet.title, sheetId=str(number), nsmap={"r": RELATIONSHIP})
+            entry = etree.SubElement(
+                listed, tag("sheet"), name=sheet.title, sheetId=str(number), nsmap={"r": RELATIONSHIP}
+            )
             entry.set(f"{{{RELATIONSHIP}}}id", package.relate(workbook, part, "worksheet"))
         xml = worksheet_xml(sheet, styles.index, epoch, _add_drawing(package, part, sheet), code_name)
         package.put(part, xml, f"{OFFICE}.spreadsheetml.worksheet+xml")
@@ -70,7 +94,10 @@ def graft(package: Package, workbook: str, sheets: Sequence[Sheet], own: Mapping
         etree.SubElement(views, tag("workbookView"))
     # A sheet that says it is selected would stay so, grouped with ours, and typing would then change both.
     others = [part for part in package.related(workbook).values() if "sheets/" in part and package.has(part)]
-    if not any(re.search("tabSelected=.(1|true)", _head(package, part)) for part in others) and listed[titles.index(sheets[0].title)].get("state", "visible") == "visible":
+    if (
+        not any(re.search("tabSelected=.(1|true)", _head(package, part)) for part in others)
+        and listed[titles.index(sheets[0].title)].get("state", "visible") == "visible"
+    ):
         views[0].set("activeTab", str(titles.index(sheets[0].title)))
 
 
@@ -127,9 +154,9 @@ def _define(defined: Element, titles: list[str], sheets: Sequence[Sheet], names:
     for each in list(defined):
         if (each.get("name", "").lower(), each.get("localSheetId")) in replaced:
             defined.remove(each)
-    for (name, scope), formula in wanted.items():
+    for (name, place), formula in wanted.items():
         entry = etree.SubElement(defined, tag("definedName"), name=name)
         entry.text = formula
-        entry.attrib.update({"localSheetId": scope} if scope else {})
+        entry.attrib.update({"localSheetId": place} if place else {})
     if not len(defined):
         defined.getparent().remove(defined)

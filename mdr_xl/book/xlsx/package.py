@@ -59,7 +59,9 @@ class Package:
             self.zip = zipfile.ZipFile(io.BytesIO(data))
         self.entries = {entry.filename.replace("\\", "/").lower(): entry for entry in self.zip.infolist()}
         if sum(entry.file_size for entry in self.zip.infolist()) > MOST_UNPACKED:
-            raise InputError(f"{name} unpacks to more than the limit of 1 GiB. Move the plan's sheets to a workbook of their own.")
+            raise InputError(
+                f"{name} unpacks to more than the limit of 1 GiB. Move the plan's sheets to a workbook of their own."
+            )
         if any(entry.flag_bits & 1 for entry in self.entries.values()):
             raise InputError(f"{name} is encrypted. Remove its password.")
         if "mimetype" in self.entries:
@@ -80,21 +82,25 @@ class Package:
         return self.changed[part] is not None if part in self.changed else part.lower() in self.entries
 
     def size(self, part: str) -> int:
-        return self.entries[part.lower()].file_size
+        return len(self.changed.get(part) or b"") or self.entries[part.lower()].file_size
 
     def open(self, part: str) -> IO[bytes]:
         if (data := self.changed.get(part)) is not None:
             return io.BytesIO(data)
         stream = self.zip.open(self.entries[part.lower()])
         if b"<!DOCTYPE" in stream.read(65536).replace(b"\0", b""):
-            raise InputError(f"{self.name} declares XML entities (a DOCTYPE in {part}), which no spreadsheet does. {SAVE_AGAIN}")
+            raise InputError(
+                f"{self.name} declares XML entities (a DOCTYPE in {part}), which no spreadsheet does. {SAVE_AGAIN}"
+            )
         return self.zip.open(self.entries[part.lower()])
 
     def tree(self, part: str) -> Element:
         if part not in self.trees:
             with self.guarded():
-                if part not in self.changed and self.size(part) > LARGEST_TREE:
-                    raise InputError(f"{self.name} has a part, {part}, past the limit of {LARGEST_TREE // 2**20} MiB for its kind.")
+                if self.size(part) > LARGEST_TREE:
+                    raise InputError(
+                        f"{self.name} has a part, {part}, past the limit of {LARGEST_TREE // 2**20} MiB for its kind."
+                    )
                 self.trees[part] = etree.parse(self.open(part), etree.XMLParser(**SAFE)).getroot()
                 if self.trees[part].getroottree().docinfo.doctype:
                     raise ValueError("it declares XML entities")
@@ -115,7 +121,9 @@ class Package:
             self.edit(TYPES).remove(listed[0])
         elif content_type and not listed:
             types = self.edit(TYPES)
-            etree.SubElement(types, f"{{{etree.QName(types).namespace}}}Override", PartName=f"/{part}", ContentType=content_type)
+            etree.SubElement(
+                types, f"{{{etree.QName(types).namespace}}}Override", PartName=f"/{part}", ContentType=content_type
+            )
 
     def free_name(self, pattern: str) -> str:
         return next(name for number in range(1, 10**6) if not self.has(name := pattern.format(number)))
@@ -124,19 +132,27 @@ class Package:
         """By relationship id, the parts of one kind (such as "worksheet") that a part refers to."""
         found = {}
         for each in self.tree(relationships_part(part)) if self.has(relationships_part(part)) else ():
-            if each.get("Type", "").endswith(kind and f"/{kind}") and each.get("Target") and each.get("TargetMode") != "External":
-                target = posixpath.normpath(posixpath.join("/", posixpath.dirname(part), each.get("Target").replace("\\", "/"))).lstrip("/")
+            if (
+                each.get("Type", "").endswith(kind and f"/{kind}")
+                and each.get("Target")
+                and each.get("TargetMode") != "External"
+            ):
+                target = posixpath.normpath(
+                    posixpath.join("/", posixpath.dirname(part), each.get("Target").replace("\\", "/"))
+                ).lstrip("/")
                 found[each.get("Id")] = target if self.has(target) else unquote(target)
         return found
 
-    def relate(self, part: str, target: str, kind: str) -> str:
+    def relate(self, part: str, target: str, kind: str, family: str = RELATIONSHIP) -> str:
         if not self.has(name := relationships_part(part)):
             self.put(name, f'{DECLARATION}<Relationships xmlns="{RELATIONSHIPS}"/>')
         tree = self.edit(name)
         taken = {each.get("Id") for each in tree}
         identifier = next(each for number in range(1, 10**6) if (each := f"rId{number}") not in taken)
         relative = posixpath.relpath(f"/{target}", f"/{posixpath.dirname(part)}")
-        etree.SubElement(tree, f"{{{RELATIONSHIPS}}}Relationship", Id=identifier, Type=f"{RELATIONSHIP}/{kind}", Target=relative)
+        etree.SubElement(
+            tree, f"{{{RELATIONSHIPS}}}Relationship", Id=identifier, Type=f"{family}/{kind}", Target=relative
+        )
         return identifier
 
     def unrelate(self, part: str, identifier: str) -> None:
@@ -155,7 +171,9 @@ class Package:
     def to_bytes(self) -> bytes:
         """The zip, the same for the same content. The standard library cannot copy a part without recompressing it."""
         for part in self.edited:
-            self.changed[part] = etree.tostring(self.trees[part].getroottree(), xml_declaration=True, encoding="UTF-8", standalone=True)
+            self.changed[part] = etree.tostring(
+                self.trees[part].getroottree(), xml_declaration=True, encoding="UTF-8", standalone=True
+            )
         changed = {part.lower(): (part, data) for part, data in self.changed.items()}
         body, directory = io.BytesIO(), []
         for key in dict.fromkeys([*self.entries, *changed]):
@@ -168,11 +186,23 @@ class Package:
             else:
                 with self.guarded():
                     entry = self.entries[key]
-                    name, stored, method, check, size = entry.filename, self._stored(entry), entry.compress_type, entry.CRC, entry.file_size
+                    name, stored, method, check, size = (
+                        entry.filename,
+                        self._stored(entry),
+                        entry.compress_type,
+                        entry.CRC,
+                        entry.file_size,
+                    )
             label = name.encode()
-            fields = struct.pack("<5H3I2H", 20, 0 if name.isascii() else 0x800, method, 0, 33, check, len(stored), size, len(label), 0)
+            fields = struct.pack(
+                "<5H3I2H", 20, 0 if name.isascii() else 0x800, method, 0, 33, check, len(stored), size, len(label), 0
+            )
             directory.append(b"PK\x01\x02\x14\x00" + fields + struct.pack("<3H2I", 0, 0, 0, 0, body.tell()) + label)
             body.writelines([b"PK\x03\x04", fields, label, stored])
         listing, start = b"".join(directory), body.tell()
-        body.write(listing + b"PK\x05\x06" + struct.pack("<4H2IH", 0, 0, len(directory), len(directory), len(listing), start, 0))
+        body.write(
+            listing
+            + b"PK\x05\x06"
+            + struct.pack("<4H2IH", 0, 0, len(directory), len(directory), len(listing), start, 0)
+        )
         return body.getvalue()

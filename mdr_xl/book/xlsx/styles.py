@@ -7,7 +7,19 @@ from lxml import etree
 from mdr_xl.book.xlsx.package import DECLARATION, MAIN, Element, Package, tag
 from mdr_xl.report.sheet import RULE, Style
 
-ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs", "tableStyles", "colors", "extLst")
+ORDER = (
+    "numFmts",
+    "fonts",
+    "fills",
+    "borders",
+    "cellStyleXfs",
+    "cellXfs",
+    "cellStyles",
+    "dxfs",
+    "tableStyles",
+    "colors",
+    "extLst",
+)
 DEFAULTS = {
     "fonts": ['<font><sz val="11"/><name val="Calibri"/><family val="2"/></font>'],
     "fills": ['<fill><patternFill patternType="none"/></fill>', '<fill><patternFill patternType="gray125"/></fill>'],
@@ -78,8 +90,15 @@ class Styles:
         if style not in self.known:
             font = f'<font>{"<b/>" * style.bold}<sz val="{style.size}"/><color rgb="FF{style.color}"/><name val="Calibri"/><family val="2"/></font>'
             fill = f'<fill><patternFill patternType="solid"><fgColor rgb="FF{style.fill}"/><bgColor indexed="64"/></patternFill></fill>'
-            sides = (f'<{side} style="thin"><color rgb="FF{RULE}"/></{side}>' if style.border in (side, "all") else f"<{side}/>" for side in ("left", "right", "top", "bottom"))
-            alignment = f' horizontal="{style.align}"' * bool(style.align) + ' vertical="center"' + ' wrapText="1"' * style.wrap
+            sides = (
+                f'<{side} style="thin"><color rgb="FF{RULE}"/></{side}>'
+                if style.border in (side, "all")
+                else f"<{side}/>"
+                for side in ("left", "right", "top", "bottom")
+            )
+            alignment = (
+                f' horizontal="{style.align}"' * bool(style.align) + ' vertical="center"' + ' wrapText="1"' * style.wrap
+            )
             xf = (
                 f'<xf numFmtId="{self._number_format(style.number)}" fontId="{self._place("fonts", parsed(font))}" '
                 f'fillId="{self._place("fills", parsed(fill)) if style.fill else 0}" '

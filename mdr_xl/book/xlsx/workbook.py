@@ -31,7 +31,12 @@ class XlsxBook:
         self.part = next(iter(package.related("", "officeDocument").values()), "")
         if self.part.endswith(".bin"):
             raise InputError(f"{name} is a binary (.xlsb) workbook. {SAVE_AGAIN}")
-        if not self.part or not package.has(self.part) or not package.has(TYPES) or not package.tree(self.part).tag.endswith("}workbook"):
+        if (
+            not self.part
+            or not package.has(self.part)
+            or not package.has(TYPES)
+            or not package.tree(self.part).tag.endswith("}workbook")
+        ):
             raise InputError(f"{name} is a zip file, but not an Excel workbook. {SAVE_AGAIN}")
         if package.tree(self.part).tag != tag("workbook"):
             raise InputError(f"{name} is a Strict Open XML workbook. {SAVE_AGAIN}")
@@ -44,8 +49,8 @@ class XlsxBook:
         return cls(read_bytes(path, MOST_UNPACKED), path.name)
 
     @classmethod
-    def new(cls, sheets: Sequence[Sheet], macros: bool = False) -> "XlsxBook":
-        book = cls(empty_workbook(macros))
+    def new(cls, sheets: Sequence[Sheet], kind: str = "plain") -> "XlsxBook":
+        book = cls(empty_workbook(kind))
         book.write(sheets)
         return book
 
@@ -59,12 +64,24 @@ class XlsxBook:
     @property
     def suffix(self) -> str:
         """The file name ending that Excel insists on for this content."""
-        kinds = [each.get("ContentType", "") for each in self.package.tree(TYPES) if each.get("PartName", "").lower() == f"/{self.part.lower()}"]
-        return ".xl" + ("t" if "template" in "".join(kinds) else "s") + ("m" if "macroEnabled" in "".join(kinds) else "x")
+        kinds = [
+            each.get("ContentType", "")
+            for each in self.package.tree(TYPES)
+            if each.get("PartName", "").lower() == f"/{self.part.lower()}"
+        ]
+        return (
+            ".xl" + ("t" if "template" in "".join(kinds) else "s") + ("m" if "macroEnabled" in "".join(kinds) else "x")
+        )
 
     def sheet_parts(self) -> dict[str, str]:
-        parts, sheets = self.package.related(self.part), self.package.tree(self.part).iterfind(f"{tag('sheets')}/{tag('sheet')}")
-        return {streaming.unescaped(each.get("name", "")): parts.get(each.get(f"{{{RELATIONSHIP}}}id"), "") for each in sheets}
+        parts, sheets = (
+            self.package.related(self.part),
+            self.package.tree(self.part).iterfind(f"{tag('sheets')}/{tag('sheet')}"),
+        )
+        return {
+            streaming.unescaped(each.get("name", "")): parts.get(each.get(f"{{{RELATIONSHIP}}}id"), "")
+            for each in sheets
+        }
 
     def sheet_names(self) -> list[str]:
         return list(self.sheet_parts())
@@ -74,7 +91,11 @@ class XlsxBook:
         with self.package.guarded():
             for each in self.package.tree(self.part).iter(tag("definedName")):
                 scope = each.get("localSheetId")
-                found.append(Name(each.get("name", ""), each.text or "", scope and dict(enumerate(sheets)).get(int(scope), scope)))
+                found.append(
+                    Name(
+                        each.get("name", ""), each.text or "", scope and dict(enumerate(sheets)).get(int(scope), scope)
+                    )
+                )
             for sheet, part in sheets.items():
                 for table in map(self.package.tree, self.package.related(part, "table").values() if part else ()):
                     area = area_at(sheet, table.get("ref"))
@@ -87,15 +108,26 @@ class XlsxBook:
         package, strings, date_styles = self.package, [], set()
         for part in filter(package.has, package.related(self.part, "sharedStrings").values()):
             if package.size(part) <= MOST_TEXT:
-                strings = list(map(streaming.text_of, islice(streaming.released(package.open(part), "si"), MOST_STRINGS)))
+                strings = list(
+                    map(streaming.text_of, islice(streaming.released(package.open(part), "si"), MOST_STRINGS))
+                )
             if package.size(part) > MOST_TEXT or len(strings) == MOST_STRINGS:
-                raise InputError(f"{package.name} holds more text than the limit of {MOST_TEXT // 2**20} MiB or {MOST_STRINGS:,} strings.")
+                raise InputError(
+                    f"{package.name} holds more text than the limit of {MOST_TEXT // 2**20} MiB or {MOST_STRINGS:,} strings."
+                )
         for styles in map(package.tree, filter(package.has, package.related(self.part, "styles").values())):
-            custom = {int(each.get("numFmtId")): each.get("formatCode") for each in styles.iterfind(f"{tag('numFmts')}/{tag('numFmt')}")}
-            dates = {number for number, code in (BUILTIN_FORMATS | custom).items() if is_date_format(code)} | (EAST_ASIAN_DATES - set(custom))
+            custom = {
+                int(each.get("numFmtId")): each.get("formatCode")
+                for each in styles.iterfind(f"{tag('numFmts')}/{tag('numFmt')}")
+            }
+            dates = {number for number, code in (BUILTIN_FORMATS | custom).items() if is_date_format(code)} | (
+                EAST_ASIAN_DATES - set(custom)
+            )
             formats = styles.iterfind(f"{tag('cellXfs')}/{tag('xf')}")
             date_styles = {place for place, each in enumerate(formats) if int(each.get("numFmtId", 0)) in dates}
-        return streaming.Meanings(strings, date_styles, datetime.combine(self.epoch, datetime.min.time()), lambda: self._never_calculated)
+        return streaming.Meanings(
+            strings, date_styles, datetime.combine(self.epoch, datetime.min.time()), lambda: self._never_calculated
+        )
 
     def scan(self, part: str, pattern: bytes) -> Iterator[re.Match[bytes]]:
         """Matches in a part's XML, without holding all of it. One near a chunk's end may come twice."""
@@ -133,7 +165,9 @@ class XlsxBook:
             for chunk in self._small[part] if small else self._chunks(part):
                 found = [] if chunk is None else [*found, chunk.within(area)]
                 if sum(len(each.rows) for each in found) > MOST_CELLS:
-                    raise InputError(f"The range {area.sheet}!{area.address} has more than the limit of {MOST_CELLS:,} filled cells.")
+                    raise InputError(
+                        f"The range {area.sheet}!{area.address} has more than the limit of {MOST_CELLS:,} filled cells."
+                    )
                 if most_rows < area.bottom - area.top and sum(len(np.unique(each.rows)) for each in found) > most_rows:
                     break
             return Cells.joined(found)
@@ -144,9 +178,20 @@ class XlsxBook:
     def merged(self, area: Area) -> list[Area]:
         if area.sheet not in self._merged:
             with self.package.guarded():
-                matches = islice(self.scan(self.sheet_parts()[area.sheet], rb"mergeCell\s+ref=[\"']([\w:$]+)[\"']"), 200_000)
-                self._merged[area.sheet] = [area_at(area.sheet, address) for address in dict.fromkeys(match[1].decode() for match in matches)]
-        return [each for each in self._merged[area.sheet] if each.top <= area.bottom and each.bottom >= area.top and each.left <= area.right and each.right >= area.left]
+                matches = islice(
+                    self.scan(self.sheet_parts()[area.sheet], rb"mergeCell\s+ref=[\"']([\w:$]+)[\"']"), 200_000
+                )
+                self._merged[area.sheet] = [
+                    area_at(area.sheet, address) for address in dict.fromkeys(match[1].decode() for match in matches)
+                ]
+        return [
+            each
+            for each in self._merged[area.sheet]
+            if each.top <= area.bottom
+            and each.bottom >= area.top
+            and each.left <= area.right
+            and each.right >= area.left
+        ]
 
     def write(self, sheets: Sequence[Sheet]) -> None:
         own = own_sheets(self)
@@ -154,6 +199,7 @@ class XlsxBook:
         names = names_for(self, placed)
         parts = self.sheet_parts()
         self.forget_cells()
+        self._merged.clear()
         with self.package.guarded():
             graft(self.package, self.part, placed, {title: parts[title] for title in own.values()}, names, self.epoch)
 

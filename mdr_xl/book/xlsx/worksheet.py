@@ -56,7 +56,9 @@ def _rows_of(patch: Patch, index: Callable[[Style], int], epoch: date) -> Iterat
             yield str(row).join(pieces) % tuple(values)
         return
     dated = patch.style if patch.style.number != "General" else patch.style.but(number=DATE_FORMAT)
-    for row, values in enumerate(patch.values.tolist() if isinstance(patch.values, np.ndarray) else patch.values, patch.top + 1):
+    for row, values in enumerate(
+        patch.values.tolist() if isinstance(patch.values, np.ndarray) else patch.values, patch.top + 1
+    ):
         cells = []
         for column, (letter, value) in enumerate(zip(letters, values), patch.left):
             if isinstance(value, Formula):
@@ -64,7 +66,9 @@ def _rows_of(patch: Patch, index: Callable[[Style], int], epoch: date) -> Iterat
                 kind = f' t="array" ref="{spill}"' * (value.spill != (1, 1))
                 cells.append(f'<c r="{letter}{row}" s="{style}"><f{kind}>{escaped(value.text)}</f></c>')
             else:
-                cells.append(cell_xml(f"{letter}{row}", value, index(dated) if isinstance(value, date) else style, epoch))
+                cells.append(
+                    cell_xml(f"{letter}{row}", value, index(dated) if isinstance(value, date) else style, epoch)
+                )
         yield "".join(cells)
 
 
@@ -72,7 +76,10 @@ def _view(sheet: Sheet) -> str:
     rows, columns = sheet.freeze
     splits = f' xSplit="{columns}"' * (columns > 0) + f' ySplit="{rows}"' * (rows > 0)
     active = "bottomRight" if rows and columns else "bottomLeft" if rows else "topRight"
-    pane = f'<pane{splits} topLeftCell="{Cell("", rows, columns).address}" activePane="{active}" state="frozen"/>' * bool(splits)
+    pane = (
+        f'<pane{splits} topLeftCell="{Cell("", rows, columns).address}" activePane="{active}" state="frozen"/>'
+        * bool(splits)
+    )
     return f'<sheetViews><sheetView showGridLines="0" workbookViewId="0">{pane}</sheetView></sheetViews>'
 
 
@@ -88,14 +95,19 @@ def _choice(corners: Corners, choices: Any) -> str:
     return f'<dataValidation type="list" allowBlank="1" showErrorMessage="{int(listed)}" sqref="{address(corners)}"><formula1>{escaped(formula)}</formula1></dataValidation>'
 
 
-def worksheet_xml(sheet: Sheet, index: Callable[[Style], int], epoch: date, drawing: str = "", code_name: str = "") -> str:
+def worksheet_xml(
+    sheet: Sheet, index: Callable[[Style], int], epoch: date, drawing: str = "", code_name: str = ""
+) -> str:
     rows: dict[int, list[str]] = defaultdict(list, {row: [] for row in sheet.heights})
     for patch in sorted(sheet.patches, key=lambda each: each.left):
         for row, cells in enumerate(_rows_of(patch, index, epoch), patch.top):
             rows[row].append(cells)
     heights = {row: f' ht="{height:g}" customHeight="1"' for row, height in sheet.heights.items()}
     extent = address((0, 0, max(rows, default=0), max((patch.corners[3] for patch in sheet.patches), default=0)))
-    links = [f'<hyperlink ref="{Cell("", row, column).address}" location="{escaped(Area(target, 0, 0, 0, 0).reference.removesuffix("$A$1") + place)}"/>' for row, column, target, place in sheet.links]
+    links = [
+        f'<hyperlink ref="{Cell("", row, column).address}" location="{escaped(Area(target, 0, 0, 0, 0).reference.removesuffix("$A$1") + place)}"/>'
+        for row, column, target, place in sheet.links
+    ]
     breaks = [f'<brk id="{row}" max="16383" man="1"/>' for row in sheet.page_breaks[:1000]]
     code = f' codeName="{escaped(code_name)}"' * bool(code_name)
     return "".join(
@@ -103,7 +115,14 @@ def worksheet_xml(sheet: Sheet, index: Callable[[Style], int], epoch: date, draw
             f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATIONSHIP}">',
             f'<sheetPr{code}><tabColor rgb="FF{NAVY if sheet.key else "F2C230"}"/><pageSetUpPr fitToPage="1"/></sheetPr>',
             f'<dimension ref="{extent}"/>{_view(sheet)}<sheetFormatPr defaultColWidth="13" defaultRowHeight="{ROW_HEIGHT:g}"/>',
-            _wrapped("cols", [f'<col min="{n}" max="{n}" width="{width:g}" customWidth="1"/>' for n, width in enumerate(sheet.widths, 1)], False),
+            _wrapped(
+                "cols",
+                [
+                    f'<col min="{n}" max="{n}" width="{width:g}" customWidth="1"/>'
+                    for n, width in enumerate(sheet.widths, 1)
+                ],
+                False,
+            ),
             "<sheetData>",
             *(f'<row r="{row + 1}"{heights.get(row, "")}>{"".join(rows[row])}</row>' for row in sorted(rows)),
             "</sheetData>",

@@ -15,7 +15,9 @@ def add(program: Program) -> None:
     if not problem.has_workforce:
         return
     hours = problem.get("hours_per_worker")
-    size = np.maximum(program.variables["labor"].size * problem.has("labor_time"), hours.mean() * program.variables["workforce"].size)
+    size = np.maximum(
+        program.variables["labor"].size * problem.has("labor_time"), hours.mean() * program.variables["workforce"].size
+    )
     size = np.where(size > 0, size, 1.0)
     parts = (Each("labor"), Each("workforce", -hours))
     program.variables["extra_hours"] = Variable("plant", "overtime", size, parts)
@@ -32,9 +34,13 @@ def add(program: Program) -> None:
         program.limit(Limit(variable, side, unpriced, price, None, f"{wording}, as there is no {price}", unit))
         if problem.has(price):
             factors = {variable: problem.get(price)}
-            program.costs.append(Cost(name, "plant", above=factors) if side == "max" else Cost(name, "plant", below=factors))
+            program.costs.append(
+                Cost(name, "plant", above=factors) if side == "max" else Cost(name, "plant", below=factors)
+            )
     if (capped := problem.is_given("overtime_cost") & problem.is_given("overtime_max")).any():
         parts = (Each("extra_hours"), Each("workforce", -problem.get("overtime_max")))
         program.variables["excess_overtime"] = Variable("plant", "overtime beyond the limit", size, parts)
         wording = "overtime in {when} is limited to {value} hours a person"
-        program.limit(Limit("excess_overtime", "max", np.where(capped, 0.0, np.nan), "overtime_max", None, wording, "hour"))
+        program.limit(
+            Limit("excess_overtime", "max", np.where(capped, 0.0, np.nan), "overtime_max", None, wording, "hour")
+        )

@@ -23,7 +23,9 @@ class Lines:
     pull: Across
 
     def weighted(self, factor: Array) -> Across:
-        return Across("relative_price", self.pull.targets, self.pull.sources, self.pull.factor * factor[self.pull.targets])
+        return Across(
+            "relative_price", self.pull.targets, self.pull.sources, self.pull.factor * factor[self.pull.targets]
+        )
 
     def only(self, factor: Array) -> Across:
         return Across("relative_price", self.pull.targets, self.pull.sources, factor)
@@ -58,7 +60,10 @@ def add(program: Program) -> None:
         wording = revenue.price_wording(side, parameter)
         program.limit(Limit("relative_price", side, bound, parameter, per_price if parameter else None, wording))
     worth = demand * price
-    products = (("relative_price", Each("relative_price", worth * lines.own)), ("relative_price", lines.weighted(-worth)))
+    products = (
+        ("relative_price", Each("relative_price", worth * lines.own)),
+        ("relative_price", lines.weighted(-worth)),
+    )
     program.costs.append(Cost(revenue.NAME, "product", 0.0, {"relative_price": -worth * lines.base}, products))
 
 

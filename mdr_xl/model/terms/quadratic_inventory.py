@@ -15,4 +15,4 @@ def add(program: Program) -> None:
         ("sales", Each("sales", c7 * c9**2)),
         ("sales", Each("inventory", -2 * c7 * c9)),
     )
-    program.costs.append(Cost("Inventory", "product", constant, linear, products))
+    program.costs.append(Cost("Inventory cost", "product", constant, linear, products))

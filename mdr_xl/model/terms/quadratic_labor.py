@@ -22,7 +22,9 @@ def add(program: Program) -> None:
     if problem.has(*CHANGE_COEFFICIENTS):
         c2, c11, c13 = (problem.get(name) for name in CHANGE_COEFFICIENTS)
         products = (("change", Each("change", c2)),)
-        program.costs.append(Cost("Hiring and layoffs", "plant", c2 * c11**2 + c13, {"change": -2 * c2 * c11}, products))
+        program.costs.append(
+            Cost("Hiring and layoffs", "plant", c2 * c11**2 + c13, {"change": -2 * c2 * c11}, products)
+        )
 
 
 def _add_labor(program: Program, name: str, k1: Array, k2: Array, k3: Array, k4: Array, k5: Array, k6: Array) -> None:

@@ -36,7 +36,9 @@ def curves(problem: Problem) -> Curves:
     steepness = np.where(on_line, price / np.where(elasticity > 0, elasticity, 1), 0.0)
     r1, r2, r3 = np.zeros((1, 1)), price + steepness, -steepness / np.where(demand > 0, demand, 1)
     if stated.any():
-        r1, r2, r3 = (np.where(stated, problem.get(name), other) for name, other in (("r1", r1), ("r2", r2), ("r3", r3)))
+        r1, r2, r3 = (
+            np.where(stated, problem.get(name), other) for name, other in (("r1", r1), ("r2", r2), ("r3", r3))
+        )
     linked = np.zeros((len(problem.products) if problem.cross else 1, 1), bool)
     linked[[item for row in problem.cross for item in (row.product, row.other)]] = True
     return Curves(scale * r1, scale * r2, scale * r3, stated, on_line, ~stated & (elasticity == 0), linked & on_line)
@@ -101,5 +103,7 @@ def prices(program: Program, point: Point) -> Array:
     if curve.r1.any():
         price = price + np.where(sales != 0, curve.r1 / np.where(sales != 0, sales, 1), 0.0)
     if "relative_price" in point:
-        price = np.where(curve.linked, point["relative_price"] * problem.get("price") * problem.get("revenue_scale"), price)
+        price = np.where(
+            curve.linked, point["relative_price"] * problem.get("price") * problem.get("revenue_scale"), price
+        )
     return price

@@ -20,7 +20,11 @@ def add(program: Program) -> None:
         return
     size, largest = program.variables["production"].size, largest_lot(program)
     program.variables["setup"] = Variable(
-        "product", "set-up", np.ones(size.shape), whole=True, implied=lambda point: 1.0 * (active & (point["production"] > 0))
+        "product",
+        "set-up",
+        np.ones(size.shape),
+        whole=True,
+        implied=lambda point: 1.0 * (active & (point["production"] > 0)),
     )
     program.limit(Limit("setup", "min", 0.0))
     program.limit(Limit("setup", "max", 1.0 * active))

@@ -1,0 +1,159 @@
+"""The only calls made on Excel's own objects, for what xlwings does not wrap. LibreOffice cannot exercise these.
+
+Windows names are those of Microsoft's Excel VBA reference; macOS names are those of Excel's AppleScript dictionary,
+which xlwings ships as mac_dict.py.
+"""
+
+import sys
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, Protocol
+
+from mdr_xl.book.base import Unreadable
+from mdr_xl.report.sheet import Sheet
+
+# CVErr numbers. xlwings knows only the first seven.
+ERRORS = {2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!", 2042: "#N/A"}
+ERRORS |= {
+    2043: "#GETTING_DATA",
+    2045: "#SPILL!",
+    2046: "#CONNECT!",
+    2047: "#BLOCKED!",
+    2048: "#UNKNOWN!",
+    2049: "#FIELD!",
+    2050: "#CALC!",
+}
+ERROR_BASE = -2146828288  # 0x800A0000 as a signed number
+
+Grid = list[list[Any]]
+
+
+def as_grid(values: Any, columns: int = 0) -> Grid:
+    """One cell comes as a scalar, and on macOS one row or column may come as a flat list."""
+    if not isinstance(values, list | tuple):
+        return [[values]]
+    if values and not isinstance(values[0], list | tuple):
+        return [[each] for each in values] if columns == 1 else [list(values)]
+    return [list(row) for row in values]
+
+
+def from_com(value: Any) -> Any:
+    """COM gives every number as a float, so an int in this span is an error."""
+    if type(value) is int and 2000 <= value - ERROR_BASE < 2100:
+        return Unreadable.error(ERRORS.get(value - ERROR_BASE, "#ERROR"))
+    return float(value) if isinstance(value, Decimal) or type(value) is int else value
+
+
+class Calls(Protocol):
+    """Each takes xlwings objects."""
+
+    def values(self, cells: Any) -> Grid: ...
+    def is_1904(self, book: Any) -> bool: ...
+    def structure_is_protected(self, book: Any) -> bool: ...
+    def is_protected(self, sheet: Any) -> bool: ...
+    def set_protected(self, sheet: Any, protected: bool) -> None: ...
+    def remove_filter(self, sheet: Any) -> None: ...
+    def freeze(self, sheet: Any, rows: int, columns: int) -> None: ...
+    def fit_to_pages(self, sheet: Any, layout: Sheet) -> None: ...
+
+
+class WindowsCalls:
+    def values(self, cells: Any) -> Grid:
+        values = as_grid(cells.api.Value)
+        if any(isinstance(value, Decimal) for row in values for value in row):  # Value rounds currency to four decimals
+            exact = as_grid(cells.api.Value2)
+            values = [
+                [full if isinstance(value, Decimal) else value for value, full in zip(*rows)]
+                for rows in zip(values, exact)
+            ]
+        return [list(map(from_com, row)) for row in values]
+
+    def is_1904(self, book: Any) -> bool:
+        return bool(book.api.Date1904)
+
+    def structure_is_protected(self, book: Any) -> bool:
+        return bool(book.api.ProtectStructure)
+
+    def is_protected(self, sheet: Any) -> bool:
+        return bool(sheet.api.ProtectContents)
+
+    def set_protected(self, sheet: Any, protected: bool) -> None:
+        if protected:
+            sheet.api.Protect()
+        else:
+            sheet.api.Unprotect("")  # with no password at all, Excel would ask for one
+
+    def remove_filter(self, sheet: Any) -> None:
+        sheet.api.AutoFilterMode = False
+
+    def freeze(self, sheet: Any, rows: int, columns: int) -> None:
+        window = sheet.book.app.api.ActiveWindow
+        window.FreezePanes, window.ScrollRow, window.ScrollColumn = False, 1, 1
+        window.SplitRow, window.SplitColumn, window.FreezePanes = rows, columns, True
+
+    def fit_to_pages(self, sheet: Any, layout: Sheet) -> None:
+        setup = sheet.api.PageSetup
+        setup.Zoom, setup.FitToPagesWide, setup.FitToPagesTall = False, layout.pages_wide, False
+        setup.Orientation = 2 if layout.landscape else 1  # xlLandscape, xlPortrait
+
+
+class MacCalls:
+    def __init__(self, keywords: Any) -> None:
+        self.keywords = keywords
+
+    def values(self, cells: Any) -> Grid:
+        """An error cell's value is "missing", like a blank's; only its text tells them apart."""
+        values, texts = (as_grid(each.get(), cells.shape[1]) for each in (cells.api.value, cells.api.string_value))
+
+        def cleaned(value: Any, text: Any) -> Any:
+            if value is not None and value != self.keywords.missing_value and value != "":
+                return from_com(value)
+            return Unreadable.error(text) if isinstance(text, str) and text.startswith("#") else None
+
+        return [list(map(cleaned, *rows)) for rows in zip(values, texts)]
+
+    def is_1904(self, book: Any) -> bool:
+        return book.api.date_1904.get() is True
+
+    def structure_is_protected(self, book: Any) -> bool:
+        return book.api.protect_structure.get() is True
+
+    def is_protected(self, sheet: Any) -> bool:
+        return sheet.api.protect_contents.get() is True
+
+    def set_protected(self, sheet: Any, protected: bool) -> None:
+        if protected:
+            sheet.api.protect_worksheet()
+        else:
+            sheet.api.unprotect(password="")
+
+    def remove_filter(self, sheet: Any) -> None:
+        sheet.api.autofilter_mode.set(False)
+
+    def freeze(self, sheet: Any, rows: int, columns: int) -> None:
+        window = sheet.book.app.api.active_window
+        for setting, value in (
+            (window.freeze_panes, False),
+            (window.split_row, rows),
+            (window.split_column, columns),
+            (window.freeze_panes, True),
+        ):
+            setting.set(value)
+
+    def fit_to_pages(self, sheet: Any, layout: Sheet) -> None:
+        setup = sheet.api.page_setup_object
+        setup.zoom.set(False)
+        setup.fit_to_pages_wide.set(layout.pages_wide)
+        setup.fit_to_pages_tall.set(9999)
+        setup.page_orientation.set(self.keywords.landscape if layout.landscape else self.keywords.portrait)
+
+
+def _excel() -> Calls:
+    if sys.platform != "darwin":
+        return WindowsCalls()
+    from appscript import k
+
+    return MacCalls(k)
+
+
+HOSTS: dict[str, Callable[[], Calls]] = {"excel": _excel}  # by xlwings engine

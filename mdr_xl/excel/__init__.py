@@ -1,0 +1,1 @@
+"""The add-in: buttons, worksheet functions, their VBA, and installing it."""

@@ -1,0 +1,134 @@
+"""What each button does. Each is a thin caller of what the commands use."""
+
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from mdr_xl.book.files import make_folder, write_atomically
+from mdr_xl.book.live import LiveBook
+from mdr_xl.book.reader import read_problem
+from mdr_xl.errors import Fault, InputError, MdrError, NoPlanError
+from mdr_xl.model.plan import Plan
+from mdr_xl.report.explanation import check_sheet
+from mdr_xl.report.inputs import record_sheet
+from mdr_xl.report.plan import plan_sheets
+from mdr_xl.report.sheet import Sheet
+
+KEPT = "The last plan is as it was. Click a cell's name to go there."
+
+
+def _plan(book: LiveBook) -> Plan:
+    from mdr_xl.study.run import solve
+
+    book.show_progress("Reading the inputs")
+    return solve(read_problem(book), book.show_progress)
+
+
+def _open_new(book: LiveBook, name: str, data: bytes, suffix: str = ".xlsx") -> None:
+    """Save in the user's documents, under a name that is free or already holds just this, and open it."""
+    make_folder(folder := Path.home() / "Documents" / "MDR")
+    paths = (folder / f"{name}{f' {number}' * (number > 1)}{suffix}" for number in count(1))
+    path = next(path for path in paths if not path.exists() or (name != "New plan" and path.read_bytes() == data))
+    if not path.exists():
+        write_atomically(path, data)
+    book.book.app.books.open(str(path)).activate()
+
+
+def _open_sheets(book: LiveBook, name: str, sheets: list[Sheet]) -> None:
+    from mdr_xl.book.xlsx.workbook import XlsxBook
+
+    _open_new(book, name, XlsxBook.new(sheets).to_bytes())
+
+
+def new_plan(book: LiveBook, _: str) -> None:
+    from mdr_xl.examples import template
+
+    _open_sheets(book, "New plan", template.sheets())
+
+
+def example(book: LiveBook, _: str) -> None:
+    from mdr_xl.examples import motors
+
+    _open_sheets(book, "Six motors", motors.sheets())
+
+
+def show_help(book: LiveBook, _: str) -> None:
+    from mdr_xl.report.help import help_sheets
+
+    _open_sheets(book, "MDR help", help_sheets())
+
+
+def check(book: LiveBook, _: str) -> None:
+    from mdr_xl.fit import calibrate
+
+    warnings = calibrate(read_problem(book))[0].warnings
+    note = "The inputs can be solved." + " These are worth a look." * bool(warnings)
+    book.write([check_sheet("No problems", note, [Fault(warning) for warning in warnings])])
+
+
+def solve(book: LiveBook, _: str) -> None:
+    book.write(plan_sheets(_plan(book)))
+
+
+def replan(book: LiveBook, argument: str) -> None:
+    problem = read_problem(book)
+    if problem.takes_records:
+        solve(book, argument)
+    else:
+        book.write([record_sheet(problem)])
+
+
+def sensitivity(book: LiveBook, _: str) -> None:
+    from mdr_xl.report.studies import sensitivity_sheet
+    from mdr_xl.study import sensitivity as study
+
+    book.write([sensitivity_sheet(study.sensitivity(read_problem(book), workers=1, progress=book.show_progress))])
+
+
+def simulate(book: LiveBook, _: str) -> None:
+    from mdr_xl.report.studies import risk_sheet
+    from mdr_xl.study import risk
+
+    book.write([risk_sheet(risk.simulate(read_problem(book), workers=1, progress=book.show_progress))])
+
+
+def report(book: LiveBook, template: str) -> None:
+    from mdr_xl.workbooks import fill_report
+
+    plan = _plan(book)
+    try:
+        data = fill_report(plan, template or None)
+    except InputError as error:  # its cells are the template's, not this workbook's
+        raise MdrError(f"The template {Path(template).name} cannot be filled.\n{error}") from None
+    _open_new(book, "Report", data, Path(template).suffix or ".xlsx")
+
+
+ACTIONS: dict[str, Callable[[LiveBook, str], None]] = {
+    each.__name__: each for each in (new_plan, example, show_help, check, solve, replan, sensitivity, simulate, report)
+}
+
+
+def run(action: str, caller: Any, argument: str) -> None:
+    book = LiveBook(caller)
+    with book.undisturbed():
+        try:
+            ACTIONS[action](book, argument)
+        except InputError as error:
+            _show(book, error, "The inputs have problems", list(error.faults))
+        except NoPlanError as error:
+            _show(book, error, "No plan", error.lines(100))
+
+
+def _show(book: LiveBook, error: MdrError, heading: str, faults: list[Fault]) -> None:
+    """List the faults on a sheet and go to the first. A workbook that is no plan at all gets no sheet."""
+    if not any(name.name.lower().startswith("mdr") for name in book.names()):
+        raise error
+    try:
+        book.write([check_sheet(heading, KEPT, faults)])
+    except MdrError:
+        raise error from None
+    if first := next((fault for fault in faults if fault.cell), None):
+        book.select(first.cell)  # type: ignore[arg-type]
+    more = f"\n\n... and {len(faults) - 5} more." * (len(faults) > 5)
+    raise MdrError("\n\n".join(map(str, faults[:5])) + f"{more}\n\nThe MDR Check sheet has the whole list.")

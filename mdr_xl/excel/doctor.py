@@ -1,0 +1,95 @@
+"""Each link from a button to a plan, checked in turn."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from mdr_xl.errors import MdrError
+from mdr_xl.excel.installer import Machine, holds, wanted_files
+from mdr_xl.log import logged
+
+REINSTALL = "Run the installer again, or: pip install --force-reinstall mdr-xl from where you got it."
+INSTALL = "Close Excel, and run: mdr-xl addin install"
+TRIAL = (
+    "import mdr_xl, xlwings; from mdr_xl.examples import motors, textbook; from mdr_xl.book.xlsx.workbook import XlsxBook; "
+    "print([mdr_xl.solve_workbook(XlsxBook.new(each()).to_bytes())[1].status for each in (motors.sheets, textbook.red_tomato)])"
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A link is sound if it needs no remedy."""
+
+    link: str
+    state: str
+    remedy: str = ""
+
+
+def _versions() -> Iterator[Finding]:
+    pinned = next(each for each in metadata.requires("mdr-xl") or () if each.startswith("xlwings==")).removeprefix(
+        "xlwings=="
+    )
+    for package in ("xlwings", "numpy", "scipy", "openpyxl", "clarabel", "highspy"):
+        try:
+            version = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            yield Finding(package, "is not installed.", REINSTALL)
+            continue
+        wrong = package == "xlwings" and version != pinned
+        yield Finding(package, f"{version}{f', but the add-in needs {pinned}.' * wrong}", REINSTALL * wrong)
+
+
+def _excel(machine: Machine) -> Iterator[Finding]:
+    if not machine.has_excel:
+        yield Finding("Add-in", "not needed, as there is no Excel for this system")
+        return
+    try:
+        files = wanted_files(machine)
+    except Exception as error:
+        yield Finding(
+            "Add-in", f"cannot be built. {error if isinstance(error, MdrError) else logged(error)}", REINSTALL
+        )
+        return
+    for link, (path, data) in zip(("Add-in", "Configuration", "AppleScript"), files.items()):
+        fault = (
+            ""
+            if holds(path, data)
+            else " is from another version or another Python."
+            if path.exists()
+            else " is missing."
+        )
+        yield Finding(link, f"{path}{fault}", INSTALL * bool(fault))
+    if machine.platform == "win32":
+        name, folder = f"xlwings64-{metadata.version('xlwings')}.dll", Path(machine.interpreter).parent
+        found = (folder / name).exists() or (folder.parent / name).exists()
+        yield Finding(
+            "Worksheet functions",
+            name if found else f"{name} is not beside {machine.interpreter}.",
+            REINSTALL * (not found),
+        )
+
+
+def _trial(machine: Machine) -> Finding:
+    """In a process of its own, started as Excel starts it."""
+    try:
+        done = subprocess.run(
+            [machine.interpreter, "-P", "-c", TRIAL], capture_output=True, text=True, timeout=300, check=False
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Finding("Trial solve", f"Python did not run ({error}).", REINSTALL)
+    if done.stdout.count("optimal") == 2:
+        return Finding("Trial solve", "both cost models give an optimal plan")
+    return Finding("Trial solve", f"failed: {(done.stderr.strip().splitlines() or ['no answer'])[-1]}.", REINSTALL)
+
+
+def examine(machine: Machine) -> list[Finding]:
+    present = Path(machine.interpreter).is_file()
+    python = Finding(
+        "Python",
+        f"{sys.version.split()[0]} at {machine.interpreter}{' is missing.' * (not present)}",
+        REINSTALL * (not present),
+    )
+    return [python, *_versions(), *_excel(machine), _trial(machine)]

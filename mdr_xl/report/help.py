@@ -1,0 +1,45 @@
+"""The workbook that the Help button opens. Its list of inputs comes from the registry."""
+
+from mdr_xl.model.parameters import PARAMETERS, Level
+from mdr_xl.report.sheet import TEXT, Sheet
+
+WHERE = {
+    Level.SETTING: "setting",
+    Level.PRODUCT: "setting or product",
+    Level.PERIOD: "setting or period",
+    Level.GRID: "any level",
+}
+TOPICS = {
+    "New plan": "Opens a workbook to fill in. Type over its sample figures, in the yellow cells.",
+    "Check inputs": "Lists every problem on the MDR Check sheet, with a link to its cell.",
+    "Solve": "Writes the most profitable plan on the MDR sheets. They are rewritten each time, so rename one to keep it.",
+    "Re-plan": "Adds a sheet on which to type what happened. Press it again to plan the remaining periods from there.",
+    "Sensitivity": "Charts profit with each input 10% down and up.",
+    "Risk": "Plays the plan against uncertain demand. It needs demand_error, or a sales history.",
+    "Report": "Fills the management report, or a workbook of your own with marks such as {{ profit }}.",
+    "Worksheet functions": 'On Windows: MDR_PROFIT("settings", mdr_settings, "products", mdr_products, "periods", mdr_periods, "demand", mdr_demand). '
+    'MDR_PLAN takes a table\'s name first, such as "production". MDR_CHECK, MDR_RULE and the MDR_FIT functions take the same pairs.',
+    "Another input": "Type its name, from the next sheet, in a spare settings row, or insert a column for it in the products or periods. "
+    "For a value per product and period, make a table like Demand and name its range mdr_ and the input's name.",
+    "If a button fails": "Run the installer again; it ends by checking every link. Where Excel may not start other programs, save the workbook and run: mdr-xl solve <file>.",
+}
+
+
+def help_sheets() -> list[Sheet]:
+    wrapped = TEXT.but(wrap=True, border="bottom")
+    guide = Sheet("Help", widths=[22, 105], landscape=True).start("MDR help", "Sales and production planning in Excel.")
+    guide.table([("Topic", list(TOPICS), wrapped.but(bold=True)), ("What to know", list(TOPICS.values()), wrapped)])
+    note = "For each product and period the most specific cell wins: a grid, then a column, then a setting."
+    inputs, listed = (
+        Sheet("Inputs", widths=[24, 20, 24, 75], landscape=True).start("Every input", note),
+        PARAMETERS.values(),
+    )
+    inputs.freeze = (inputs.row + 1, 0)
+    columns = {
+        "Name": list(PARAMETERS),
+        "Given as": [WHERE[each.level] for each in listed],
+        "Unit": [each.unit for each in listed],
+        "Meaning": [each.help for each in listed],
+    }
+    inputs.table([(header, values, wrapped) for header, values in columns.items()])
+    return [guide, inputs]

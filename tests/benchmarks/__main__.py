@@ -1,0 +1,35 @@
+"""Every measured figure in the docs: python -m tests.benchmarks [NAME ...]"""
+
+import os
+import platform
+import sys
+from pathlib import Path
+
+from tests.benchmarks import agreement, holdout, speed
+
+
+def history():
+    if folder := os.environ.get("MDR_XL_SAMPLES"):
+        holdout.run(Path(folder, "history"))
+    else:
+        print("Set MDR_XL_SAMPLES to a folder whose history/ holds the CSV files.")
+
+
+BENCHMARKS = {
+    "solvers": speed.solvers,
+    "small": speed.small_sizes,
+    "process": speed.whole_process,
+    "growth": speed.growth,
+    "setups": speed.setups,
+    "batch": speed.batch,
+    "agreement": agreement.run,
+    "history": history,
+}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(BENCHMARKS)}")
+sys.stdout.reconfigure(line_buffering=True)
+print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for name in sys.argv[1:] or BENCHMARKS:
+    print(f"\n== {name}")
+    BENCHMARKS[name]()

@@ -1,0 +1,169 @@
+"""Speed and memory, as ratios measured in one run."""
+
+import multiprocessing
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+import mdr_xl
+from mdr_xl.model.terms import formulate
+from mdr_xl.solver.form import Form
+from tests import books, plants
+from tests.benchmarks.peers import PEERS, is_right
+
+TOLERANCES = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
+PATIENCE = 30  # a peer is stopped at this many times our own time
+
+
+def quadratic(products, periods):
+    """Seasonal, with no backlog and a ceiling on production that the peaks run into."""
+    plant = plants.quadratic(1, products, periods)
+    return plant | {"inventory_min": 0, "production_max": 1.3 * plant["demand"].mean(axis=1, keepdims=True)}
+
+
+def actual(products, periods):
+    return plants.actual(1, products, periods, resources=3)
+
+
+def timed(function, repeats=3):
+    """The least time of a few runs, and the last result."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - started)
+    return min(times), result
+
+
+def _peer_run(connection, name, make, size, profit, tolerance, seconds):
+    form = Form(formulate(mdr_xl.build(**make(*size))))
+    run = PEERS[name](form, tolerance, seconds)
+    connection.send("built")
+    elapsed, columns = timed(run, 1)
+    connection.send("solved")
+    right = is_right(form, columns, profit)
+    connection.send((min(elapsed, timed(run, 2)[0]) if right and elapsed < 5 else elapsed, right))
+
+
+def peer_time(name, make, size, profit, seconds):
+    """At the loosest tolerance that gets it right; None if none does in time. PIQP cannot be stopped from within."""
+    for tolerance in TOLERANCES:
+        ours, theirs = multiprocessing.Pipe()
+        process = multiprocessing.Process(target=_peer_run, args=(theirs, name, make, size, profit, tolerance, seconds))
+        process.start()
+        ours.recv()
+        elapsed, right = ours.recv() and ours.recv() if ours.poll(seconds) else (seconds, False)
+        process.kill()
+        process.join()
+        if right or elapsed >= 0.95 * seconds:
+            return elapsed if right else None
+    return None
+
+
+def _race(make, size, least_patience=0.0):
+    problem = mdr_xl.build(**make(*size))
+    ours, plan = timed(lambda: mdr_xl.solve(problem), 5)
+    seconds = max(PATIENCE * ours, least_patience)
+    peers = {name: peer_time(name, make, size, plan.profit, seconds) for name in PEERS}
+    best = min(filter(None, peers.values()), default=None)
+    shown = ", ".join(f"{name} {f'{each:.3f} s' if each else f'not right in {seconds:.0f} s'}" for name, each in peers.items())
+    ratio = f"{best / ours:.2f}x" if best else f"over {seconds / ours:.0f}x"
+    print(f"{make.__name__} {size[0]:,} x {size[1]}: {ratio}. Ours {ours:.3f} s ({plan._method}; {plan.explanation.limit_count:,} limits bind); {shown}")
+
+
+def solvers():
+    for make in (quadratic, actual):
+        for size in ((1000, 52), (10_000, 12)):
+            _race(make, size)
+
+
+def small_sizes():
+    for make in (quadratic, actual):
+        for size in ((10, 12), (50, 12), (100, 12), (300, 12), (10, 52), (100, 52)):
+            _race(make, size, least_patience=2)
+
+
+def process(*arguments):
+    """Seconds and peak memory, in bytes, of a Python process."""
+    started, peak = time.perf_counter(), 0
+    running = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    while True:
+        try:
+            peak = max(peak, running.memory_info().rss)
+            assert running.wait(0.01) == 0
+            return time.perf_counter() - started, peak
+        except psutil.TimeoutExpired:
+            continue
+
+
+def best_process(*arguments, repeats=3):
+    return min(process(*arguments) for _ in range(repeats))
+
+
+GRIDS = ("demand", "price", "elasticity", "unit_cost", "c7", "production_max")
+
+
+def workbook(folder, products, periods):
+    """Six input grids, with figures of the length that people keep."""
+    plant = quadratic(products, periods)
+    plant |= {name: np.round(plant[name], 4) for name in GRIDS}
+    (path := Path(folder, f"{products}.xlsx")).write_bytes(books.saved(books.ranges_of(plant, GRIDS)))
+    return path
+
+
+def whole_process():
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = workbook(folder, 2000, 52), Path(folder, "out.xlsx")
+        ours = best_process("-m", "mdr_xl", "solve", source, "-o", target)[0]
+        theirs = best_process("-c", "import sys, openpyxl; openpyxl.load_workbook(sys.argv[1]).save(sys.argv[2])", source, target)[0]
+        print(f"solve 2,000 x 52: {theirs / ours:.2f}x. Ours {ours:.2f} s; openpyxl loading and saving the same file {theirs:.2f} s")
+        ours = best_process("-m", "mdr_xl", "demo", "-o", target, repeats=9)[0]
+        theirs = best_process("-c", "import scipy.sparse.linalg, openpyxl", repeats=9)[0]
+        print(f"demo: within {ours / theirs:.2f}x. Ours {ours:.2f} s; the imports {theirs:.2f} s")
+
+
+def growth():
+    for make in (quadratic, actual):
+        found = []
+        for products in (1000, 10_000):
+            problem = mdr_xl.build(**make(products, 52))
+            seconds = timed(lambda problem=problem: mdr_xl.solve(problem))[0]
+            tracemalloc.start()
+            mdr_xl.solve(problem)
+            found.append((seconds, tracemalloc.get_traced_memory()[1]))
+            tracemalloc.stop()
+        time_ratio, memory_ratio = np.divide(found[1], found[0])
+        print(f"{make.__name__}, 1,000 to 10,000 x 52: time {time_ratio:.1f}x ({found[1][0]:.2f} s), peak memory {memory_ratio:.1f}x")
+    with tempfile.TemporaryDirectory() as folder:
+        few, many = (best_process("-m", "mdr_xl", "solve", workbook(folder, products, 52), repeats=2) for products in (1000, 10_000))
+        print(f"whole process: time {many[0] / few[0]:.1f}x, peak memory {many[1] / few[1]:.1f}x; 10,000 x 52 takes {many[0]:.1f} s and {many[1] / 1e9:.2f} GB")
+
+
+def setups():
+    seconds, plan = timed(lambda: mdr_xl.solve(mdr_xl.build(**plants.actual(1, 1000, 12))), 1)
+    print(f"1,000 x 12 with curves: {plan.status} in {seconds:.2f} s")
+    for seed in (1, 2, 3):
+        problem = mdr_xl.build(**plants.with_setups(plants.actual(seed, 50, 12), seed))
+        seconds, plan = timed(lambda problem=problem: mdr_xl.solve(problem), 1)
+        share = -plan.breakdown["Set-ups"] / plan.profit
+        print(f"50 x 12 with set-ups ({share:.1%} of profit), curves and two machines: gap {plan.gap:.3%} in {seconds:.0f} s")
+
+
+def batch():
+    with tempfile.TemporaryDirectory() as folder:
+        (source := Path(folder, "in")).mkdir()
+        for seed in range(200):
+            (source / f"{seed}.xlsx").write_bytes(books.saved(books.ranges_of(plants.actual(seed, 30, 12))))
+        seconds = {1: [], 2: []}
+        for workers in (1, 2, 1, 2):
+            seconds[workers].append(process("-m", "mdr_xl", "batch", source, "-o", Path(folder, "out"), "--workers", workers)[0])
+            shutil.rmtree(Path(folder, "out"))
+        one, two = map(min, seconds.values())
+        print(f"200 workbooks of 30 x 12: {one / two:.2f}x. One worker {one:.1f} s, two {two:.1f} s")

@@ -1,0 +1,354 @@
+"""An xlwings engine over LibreOffice Calc, so that real xlwings code can be run against a live spreadsheet.
+
+It behaves as Excel does where that matters: a string that is written is treated as typing, and a protected sheet
+refuses changes.
+"""
+
+import os
+import subprocess
+import time
+from contextlib import suppress
+from datetime import datetime, timedelta
+from types import SimpleNamespace
+
+import uno
+import xlwings
+from com.sun.star.awt import Rectangle
+from com.sun.star.beans import PropertyValue
+from com.sun.star.table import CellAddress
+
+from mdr_xl.book import excel_calls
+from mdr_xl.book.base import Unreadable
+
+POINT = 35.28  # hundredths of a millimetre
+ENGLISH = uno.createUnoStruct("com.sun.star.lang.Locale")
+
+
+def options(**values):
+    return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
+
+
+def rgb(color):
+    return int(color[1:], 16) if isinstance(color, str) else color
+
+
+def forwarded(name, convert=lambda value: value):
+    return property(fset=lambda self, value: setattr(self.api, name, convert(value)))
+
+
+class Font:
+    def __init__(self, api):
+        self.api = api
+
+    bold, size, color = (
+        forwarded("CharWeight", lambda on: 150 if on else 100),
+        forwarded("CharHeight"),
+        forwarded("CharColor", rgb),
+    )
+
+
+class Range:
+    max_cells_per_read = max_cells_per_write = None
+
+    def __init__(self, sheet, api):
+        self.sheet, self.api, self.place = sheet, api, api.RangeAddress
+        self.row, self.column = self.place.StartRow + 1, self.place.StartColumn + 1
+        self.shape = self.place.EndRow - self.place.StartRow + 1, self.place.EndColumn - self.place.StartColumn + 1
+        self.font, self.borders = Font(api), SimpleNamespace(set=lambda *_, **__: None)
+
+    def __call__(self, row, column):
+        return self.sheet.range((self.row + row - 1, self.column + column - 1))
+
+    color, wrap_text = forwarded("CellBackColor", rgb), forwarded("IsTextWrapped")
+    horizontal_alignment = forwarded(
+        "HoriJustify", lambda side: uno.Enum("com.sun.star.table.CellHoriJustify", side.upper())
+    )
+    column_width = property(fset=lambda self, width: setattr(self.api.Columns, "Width", int(width * 190)))
+    row_height = property(fset=lambda self, height: setattr(self.api.Rows, "Height", int(height * POINT)))
+    left, top = property(lambda self: self.api.Position.X / POINT), property(lambda self: self.api.Position.Y / POINT)
+    width, height = (
+        property(lambda self: self.api.Size.Width / POINT),
+        property(lambda self: self.api.Size.Height / POINT),
+    )
+
+    def _set_format(self, code):
+        formats = self.sheet.book.api.NumberFormats
+        key = formats.queryKey(code, ENGLISH, True)
+        self.api.NumberFormat = key if key >= 0 else formats.addNewConverted(code, ENGLISH, ENGLISH)
+
+    def _set_values(self, rows):
+        if self.sheet.api.isProtected():
+            raise PermissionError("the sheet is protected")
+        if not all(self.api.Rows.getByIndex(row).IsVisible for row in range(self.shape[0])):
+            raise AssertionError("Excel scrambles a block that is written into filtered rows")
+
+        def stored(value):
+            if isinstance(value, datetime):
+                return (value - self.sheet.book.epoch).days
+            return "" if value is None else value.removeprefix("'") if isinstance(value, str) else value
+
+        self.api.setDataArray(tuple(tuple(map(stored, row)) for row in rows))
+        for down, row in enumerate(rows):
+            for across, value in enumerate(row):
+                if isinstance(value, str) and not value.startswith("'"):
+                    self.api.getCellByPosition(across, down).FormulaLocal = value
+
+    number_format, raw_value = property(fset=_set_format), property(fset=_set_values)
+    formula = property(fset=lambda self, text: self.api.getCellByPosition(0, 0).setFormula(text.replace('","', '";"')))
+
+    @property
+    def merge_area(self):
+        cursor = self.sheet.api.createCursorByRange(self.api)
+        cursor.collapseToMergedArea()
+        return Range(self.sheet, cursor)
+
+    @property
+    def merge_cells(self):
+        if self.shape == (1, 1):
+            return self.merge_area.shape != (1, 1)
+        return None if self.api.getIsMerged() or self.merge_area.shape != self.shape else False
+
+    def merge(self, across):
+        self.api.merge(True)
+
+    def select(self):
+        self.sheet.book.api.CurrentController.select(self.api)
+
+
+class Chart:
+    def __init__(self, charts, name):
+        self.charts, self.name, self.legend = charts, name, SimpleNamespace()
+
+    def _set_title(self, text):
+        document = self.charts.getByName(self.name).EmbeddedObject
+        document.HasMainTitle, document.Title.String = True, text
+
+    title = property(fset=_set_title)
+
+    def delete(self):
+        self.charts.removeByName(self.name)
+
+
+class Charts(list):
+    def __init__(self, api):
+        super().__init__(Chart(api, name) for name in api.ElementNames)
+        self.api = api
+
+    def add(self, *frame, source, **_):
+        name = f"Chart {time.monotonic_ns()}"
+        self.api.addNewByName(name, Rectangle(*(int(each * POINT) for each in frame)), (source.place,), True, True)
+        return Chart(self.api, name)
+
+
+class Sheet:
+    def __init__(self, book, api):
+        self.book, self.api, self.name, self.page_setup = book, api, api.Name, SimpleNamespace()
+
+    def range(self, first, last=None):
+        first, last = (each if isinstance(each, tuple) else (each.row, each.column) for each in (first, last or first))
+        return Range(self, self.api.getCellRangeByPosition(first[1] - 1, first[0] - 1, last[1] - 1, last[0] - 1))
+
+    @property
+    def used_range(self):
+        cursor = self.api.createCursor()
+        cursor.gotoEndOfUsedArea(False)
+        return self.range((1, 1), (cursor.RangeAddress.EndRow + 1, cursor.RangeAddress.EndColumn + 1))
+
+    @property
+    def charts(self):
+        return Charts(self.api.Charts)
+
+    @property
+    def tables(self):
+        ranges = self.book.api.DatabaseRanges
+        tables = [ranges.getByName(name) for name in ranges.ElementNames]
+        own = [table for table in tables if table.DataArea.Sheet == self.api.RangeAddress.Sheet]
+        return [
+            SimpleNamespace(name=table.Name, range=Range(self, table.ReferredCells), show_totals=table.TotalsRow)
+            for table in own
+        ]
+
+    def clear(self):
+        self.used_range.api.merge(False)
+        self.api.clearContents(1 | 2 | 4 | 16 | 32 | 64)
+
+    def activate(self):
+        self.book.api.CurrentController.setActiveSheet(self.api)
+
+
+class Sheets:
+    def __init__(self, book):
+        self.book, self.api = book, book.api.Sheets
+
+    def __call__(self, key):
+        return Sheet(self.book, self.api.getByName(key) if isinstance(key, str) else self.api.getByIndex(key - 1))
+
+    def __len__(self):
+        return self.api.Count
+
+    def __iter__(self):
+        return map(self, self.api.ElementNames)
+
+    def add(self, before, after, name):
+        self.api.insertNewByName(name, len(self))
+        return self(name)
+
+
+class Names:
+    def __init__(self, book):
+        self.api = book.api.NamedRanges
+
+    def snapshot(self):
+        def excel_form(content):
+            sheet, dot, address = content.rpartition(".")
+            return f"={sheet.removeprefix('$')}!{address}" if dot else f"={content}"
+
+        return [
+            (name, SimpleNamespace(name=name, refers_to=excel_form(self.api.getByName(name).Content)))
+            for name in self.api.ElementNames
+        ]
+
+    def add(self, name, refers_to):
+        content = "${}.{}".format(*refers_to[1:].rsplit("!", 1))
+        if self.api.hasByName(name):
+            self.api.getByName(name).Content = content
+        else:
+            self.api.addNewByName(name, content, CellAddress(), 0)
+
+
+class Book:
+    def __init__(self, office, api):
+        self.api, self.app, self.name = api, App(office, api), api.Title
+        self.sheets, self.names = Sheets(self), Names(self)
+        self.epoch = datetime(api.NullDate.Year, api.NullDate.Month, api.NullDate.Day)
+
+    def activate(self):
+        pass
+
+
+class App:
+    pid, display_alerts, screen_updating, enable_events = 0, True, True, True
+
+    def __init__(self, office, document):
+        self.engine, self.document, self.messages, self.opened = office, document, [], []
+        self.books = Books(self)
+
+    status_bar = property(lambda self: self.messages[-1], lambda self, text: self.messages.append(text))
+    calculation = property(
+        lambda self: "automatic" if self.document.isAutomaticCalculationEnabled() else "manual",
+        lambda self, mode: self.document.enableAutomaticCalculation(mode == "automatic"),
+    )
+
+    def calculate(self):
+        self.document.calculateAll()
+
+    def activate(self, steal_focus=False):
+        pass
+
+
+class Books:
+    def __init__(self, app):
+        self.app = app
+
+    def __call__(self, name):
+        raise KeyError(name)
+
+    def open(self, path, *_):
+        self.app.opened.append(book := self.app.engine.open(path))
+        return book.impl
+
+
+class CalcCalls:
+    """LibreOffice's side of mdr_xl.book.excel_calls."""
+
+    def values(self, cells):
+        rows, book = [list(row) for row in cells.api.getDataArray()], cells.impl.sheet.book
+
+        def found(ranges):
+            for part in ranges.RangeAddresses:
+                for row in range(part.StartRow, part.EndRow + 1):
+                    yield from (
+                        (row - cells.row + 1, column - cells.column + 1)
+                        for column in range(part.StartColumn, part.EndColumn + 1)
+                    )
+
+        for row, column in found(cells.api.queryFormulaCells(4)):
+            rows[row][column] = Unreadable.error(cells.api.getCellByPosition(column, row).String)
+        for row, column in [
+            (r, c) for r, line in enumerate(rows) for c, value in enumerate(line) if isinstance(value, float)
+        ]:
+            kind = book.api.NumberFormats.getByKey(cells.api.getCellByPosition(column, row).NumberFormat).Type
+            value = rows[row][column]
+            rows[row][column] = book.epoch + timedelta(value) if kind & 2 else bool(value) if kind & 1024 else value
+        return rows
+
+    def is_1904(self, book):
+        return book.impl.epoch.year == 1904
+
+    def structure_is_protected(self, book):
+        return book.api.isProtected()
+
+    def is_protected(self, sheet):
+        return sheet.api.isProtected()
+
+    def set_protected(self, sheet, protected):
+        (sheet.api.protect if protected else sheet.api.unprotect)("")
+
+    def remove_filter(self, sheet):
+        sheet.api.Rows.IsVisible = True
+
+    def freeze(self, sheet, rows, columns):
+        sheet.book.api.CurrentController.freezeAtPosition(columns, rows)
+
+    def fit_to_pages(self, sheet, layout):
+        pass
+
+
+class Office:
+    """The running program, and the engine that xlwings knows it by."""
+
+    name, type = "libreoffice", "desktop"
+
+    def __init__(self, program, folder):
+        pipe, self.documents = f"pipe,name=mdr{os.getpid()};urp", []
+        command = [program, f"-env:UserInstallation={folder.as_uri()}", "--headless", "--norestore", f"--accept={pipe}"]
+        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        local = uno.getComponentContext()
+        resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
+        for attempts_left in reversed(range(600)):
+            try:
+                context = resolver.resolve(f"uno:{pipe};StarOffice.ComponentContext")
+                break
+            except Exception:
+                if not attempts_left:
+                    raise
+                time.sleep(0.2)
+        self.desktop = context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
+        xlwings.engines.add(xlwings.Engine(impl=self))
+        self.apps = [App(self, None)]
+        xlwings.engines[self.name].activate()
+        excel_calls.HOSTS[self.name] = CalcCalls
+
+    def prepare_xl_data_element(self, value, options):
+        return value
+
+    def open(self, path):
+        url = uno.systemPathToFileUrl(str(path))
+        self.documents.append(
+            self.desktop.loadComponentFromURL(url, "_blank", 0, options(Hidden=True, MacroExecutionMode=4))
+        )
+        return xlwings.Book(impl=Book(self, self.documents[-1]))
+
+    def save(self, book, path):
+        book.api.storeToURL(path.as_uri(), options(FilterName="Calc MS Excel 2007 XML"))
+        return path.read_bytes()
+
+    def close_all(self):
+        while self.documents:
+            self.documents.pop().close(True)
+
+    def stop(self):
+        self.close_all()
+        with suppress(Exception):
+            self.desktop.terminate()
+        self.process.wait(30)

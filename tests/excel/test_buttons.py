@@ -1,0 +1,203 @@
+"""The buttons, pressed on a workbook that is open in LibreOffice Calc."""
+
+import re
+from pathlib import Path
+
+import pyopenvba
+import pytest
+import xlwings
+
+from mdr_xl.examples import template
+from mdr_xl.excel import actions, build
+from mdr_xl.excel.buttons import from_hex, press
+from tests.books import loaded, named, opened, parts, saved, small
+
+
+@pytest.fixture
+def caller(office, tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+
+    def open_as_caller(data, name="plant.xlsx"):
+        (tmp_path / name).write_bytes(data)
+        book = office.open(tmp_path / name)
+        book.set_mock_caller()
+        return book
+
+    yield open_as_caller
+    del xlwings.Book._mock_caller
+    office.close_all()
+
+
+def cell(book, sheet, address):
+    return book.api.Sheets.getByName(sheet).getCellRangeByName(address)
+
+
+def profit(book):
+    return book.api.NamedRanges.getByName("mdr_out_summary").ReferredCells.getDataArray()[0][1]
+
+
+def message_of(action):
+    with pytest.raises(SystemExit) as ended:
+        press(action)
+    return ended.value.code
+
+
+def assert_restored(book):
+    app = book.app
+    assert (app.calculation, app.screen_updating, app.enable_events, app.status_bar) == ("automatic", True, True, False)
+
+
+def test_solve_reads_unsaved_edits_and_copes_with_filters_and_protection(caller):
+    book = caller(saved(small()))
+    press("solve")
+    assert profit(book) == 675
+    assert any("Solving" in str(message) for message in book.app.impl.messages)
+    cell(book, "demand", "B2").Formula = "=2*10"
+    cell(book, "MDR Sales", "A5").Rows.IsVisible = False
+    for name in ("MDR Summary", "demand"):
+        book.api.Sheets.getByName(name).protect("")
+    press("solve")
+    assert (profit(book), cell(book, "MDR Sales", "B5").Value) == (735, 20)
+    assert book.api.Sheets.getByName("MDR Summary").isProtected()
+    assert_restored(book)
+
+    book.api.Sheets.getByName("MDR Price").protect("secret")
+    cell(book, "MDR Sales", "B5").Value = -1
+    assert "MDR Price is protected with a password" in message_of("solve")
+    assert cell(book, "MDR Sales", "B5").Value == -1
+    assert_restored(book)
+
+
+def test_bad_input_is_listed_with_links_and_the_last_plan_stays(caller):
+    book = caller(saved(small()))
+    press("solve")
+    cell(book, "demand", "C2").String, cell(book, "demand", "D3").Formula = "tbc", "=1/0"
+    assert 'demand!C2 (Fan, Feb): "tbc" is not a number' in message_of("solve")
+    assert [cell(book, "MDR Check", address).String for address in ("A5", "A6")] == ["demand!C2", "demand!D3"]
+    assert "HYPERLINK(\"#'demand'!C2\"" in cell(book, "MDR Check", "A5").Formula
+    assert book.api.CurrentSelection.AbsoluteName == "$demand.$C$2"
+    assert profit(book) == 675
+    assert_restored(book)
+    cell(book, "demand", "C2").Value, cell(book, "demand", "D3").Value = 20, 8
+    press("check")
+    assert (cell(book, "MDR Check", "A1").String, cell(book, "MDR Check", "A5").String) == ("No problems", "")
+
+
+def test_no_plan_is_explained_on_the_sheet(caller):
+    book = caller(saved(small(settings=[["cost_model", "actual"], ["production_max", 15]])))
+    assert "No plan fits" in message_of("solve")
+    assert "settings!B2" in {row[0] for row in cell(book, "MDR Check", "A5:A20").getDataArray()}
+
+
+def test_an_unexpected_error_goes_to_a_log_that_the_message_names(caller, monkeypatch):
+    book = caller(saved(small()))
+    monkeypatch.setattr(actions, "plan_sheets", lambda plan: 1 / 0)
+    message = message_of("solve")
+    assert "Traceback" not in message
+    assert "ZeroDivisionError" in Path(re.search(r"details are in (.*)\.$", message)[1]).read_text()
+    assert_restored(book)
+
+
+def test_a_workbook_that_is_no_plan_gets_no_sheet(caller):
+    plain = opened(small())
+    plain.defined_names.clear()
+    book = caller(saved(plain))
+    assert "no range named mdr_products" in message_of("solve")
+    assert len(book.sheets) == 4
+
+
+def test_the_study_buttons(caller):
+    book = caller(saved(small()))
+    for action in ("solve", "sensitivity", "simulate", "replan"):
+        press(action)
+    assert cell(book, "MDR Risk", "B5").Value == 675
+    assert book.api.NamedRanges.getByName("mdr_out_sensitivity").ReferredCells.getDataArray()[1][:3] == (
+        "price",
+        573,
+        777,
+    )
+    for name, amounts in (("sales", (4, 6)), ("production", (10, 6))):
+        book.api.NamedRanges.getByName(f"mdr_recorded_{name}").ReferredCells.getCellRangeByPosition(
+            1, 1, 1, 2
+        ).setDataArray([[each] for each in amounts])
+    press("replan")
+    assert cell(book, "MDR Production", "B5:D5").getDataArray() == ((10, 14, 30),)
+
+
+def test_the_buttons_that_open_a_workbook_never_replace_one(caller, tmp_path):
+    book = caller(saved(small()))
+    for action in ("new_plan", "new_plan", "example", "show_help", "report"):
+        press(action)
+    assert sorted(path.stem for path in (tmp_path / "Documents/MDR").glob("[!.]*.xlsx")) == [
+        "MDR help",
+        "New plan",
+        "New plan 2",
+        "Report",
+        "Six motors",
+    ]
+    assert cell(book.app.impl.opened[-1], "Report", "A5").Value == 675
+
+
+SHIM = """
+Public Function RunPython(command As String)
+    ThisWorkbook.Worksheets("Start").Range("H1").Value = command
+End Function
+
+Public Sub ShowSupport()
+    Dim packed As Variant
+    On Error GoTo failed
+    packed = MdrArgument(ThisWorkbook.Worksheets("Demand").Range("A4:C5"))
+    ThisWorkbook.Worksheets("Start").Range("H2").Value = packed(0, 1) & "/" & packed(2, 2)
+    ThisWorkbook.Worksheets("Start").Range("H3").Value = MdrConfig("INTERPRETER_WIN", "")
+    ThisWorkbook.Worksheets("Start").Range("H4").Value = "x" & MdrShellQuoted("a b'c")
+    Exit Sub
+failed:
+    ThisWorkbook.Worksheets("Start").Range("H2").Value = Err.Description & Erl
+End Sub
+
+Public Function GetConfigFilePath() As String
+End Function
+
+Public Function GetConfigFromFile(file As String, key As String, value As String) As Boolean
+    value = "{interpreter}"
+    GetConfigFromFile = True
+End Function
+"""
+
+
+def test_the_solve_buttons_macro_reaches_the_python_entry_point(caller, office, tmp_path):
+    """LibreOffice runs no macro beside xlwings' two modules, so a shim takes their place and records the command."""
+    interpreter, name = "C:\\Zoë & O'Neil\\計画\\python.exe", "Zoë's $(plan) & co.xlsm"
+    (tmp_path / "made.xlsm").write_bytes(data := build.workbook_with_buttons(template.sheets()))
+    macro = re.search(
+        r'macro="\[0\]!(\w+)"[^>]*><xdr:nvSpPr><xdr:cNvPr id="\d+" name="Solve"',
+        parts(data)["xl/drawings/drawing1.xml"].decode(),
+    )[1]
+    with pyopenvba.ExcelFile(tmp_path / "made.xlsm") as file:
+        for module in ("xlwings", "Dictionary"):
+            file.vba_project().delete_module(module)
+        lacking = (
+            file.get_module("MdrSupport")
+            .replace(".Value2", ".Value")
+            .replace("area.Worksheet.Parent.Date1904", "False")
+        )
+        file.set_module("MdrSupport", lacking)  # two properties that LibreOffice does not have
+        file.vba_project().add_module(
+            "Shim", SHIM.format(interpreter=build.ascii_escaped(interpreter)).replace("\n", "\r\n")
+        )
+        file.save(tmp_path / "shimmed.xlsm")
+    book = caller((tmp_path / "shimmed.xlsm").read_bytes(), name)
+    for target in (f"MdrButtons.{macro}", "Shim.ShowSupport"):
+        book.api.ScriptProvider.getScript(
+            f"vnd.sun.star.script:MyAddin.{target}?language=Basic&location=document"
+        ).invoke((), (), ())
+    command, *support = (row[0] for row in cell(book, "Start", "H1:H4").getDataArray())
+    assert (
+        from_hex(
+            re.fullmatch(r"from mdr_xl.excel.buttons import press; press\('solve', '([0-9A-F]+)', ''\)", command)[1]
+        )
+        == name
+    )
+    assert support == ["mdr-range|4|1|0||Demand/800", interpreter, "x'a b'\\''c'"]
+    exec(command)
+    assert dict(named(loaded(office.save(book, tmp_path / "after.xlsx")), "mdr_out_summary"))["Status"] == "optimal"

@@ -1,0 +1,177 @@
+"""The worksheet functions, and the forms in which Windows and macOS hand values over."""
+
+import json
+import re
+import subprocess
+import sys
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from importlib import metadata
+from types import SimpleNamespace as Fake
+
+import numpy as np
+import pytest
+
+from mdr_xl.book.base import Unreadable
+from mdr_xl.book.excel_calls import MacCalls, WindowsCalls
+from mdr_xl.examples import motors
+from mdr_xl.excel import functions
+from tests.books import ROOT, case, loaded, plan_of, small
+
+DIVISION_BY_ZERO, SPILL = -2146826281, -2146826243
+
+
+def pairs(ranges):
+    """As COM sends them: tuples of equal length, with every number a float."""
+
+    def sent(rows):
+        width = max(map(len, rows))
+        return tuple(
+            tuple(
+                float(value) if type(value) is int and value > -2e9 else value
+                for value in [*row, *[None] * (width - len(row))]
+            )
+            for row in rows
+        )
+
+    return [each for name, rows in ranges.items() for each in (name, sent(rows))]
+
+
+def test_many_cells_cost_one_solve_until_an_input_changes(monkeypatch):
+    solves = []
+    monkeypatch.setattr(functions, "solve", lambda problem, solve=functions.solve: solves.append(1) or solve(problem))
+    functions._solved.cache_clear()
+    assert functions.MDR_PROFIT(*pairs(small())) == 675
+    assert functions.MDR_PLAN("Production", *pairs(small())) == [
+        ["Product", "Jan", "Feb", "Mar"],
+        ["Fan", 10, 20, 30],
+        ["Pump", 6, 7, 8],
+    ]
+    for table in functions.TABLES:
+        rows = functions.MDR_PLAN(table, *pairs(small()))
+        assert isinstance(rows, list)
+        assert len(set(map(len, rows))) == 1
+    assert len(solves) == 1
+    assert functions.MDR_PROFIT(*pairs(small()), "revenue_scale", 2.0) == 1695
+
+
+def test_a_failure_is_a_sentence_that_names_the_cell():
+    demand = [
+        ["mdr-range|7|2|0||My | sheet"],
+        ["product", "Jan", "Feb", "Mar"],
+        ["Fan", DIVISION_BY_ZERO, SPILL, True],
+        ["Pump", Decimal("6"), 7, 8],
+    ]
+    assert functions.MDR_PROFIT(*pairs(small(demand=demand))).startswith(
+        "MDR: My | sheet!C8 (Fan, Jan): The cell shows the error #DIV/0!"
+    )
+    assert [re.search("#[A-Z/0]+!|TRUE", row[0])[0] for row in functions.MDR_CHECK(*pairs(small(demand=demand)))] == [
+        "#DIV/0!",
+        "#SPILL!",
+        "TRUE",
+    ]
+    assert functions.MDR_CHECK(*pairs(small())) == [["No problems."]]
+    assert "No plan fits" in functions.MDR_PROFIT(*pairs(small()), "production_max", 1.0)
+    assert 'Did you mean "sales"' in functions.MDR_PLAN("sails", *pairs(small()))
+    assert "pairs of a name and a range" in functions.MDR_PROFIT("products")
+
+
+def test_dates_and_merged_cells_come_through():
+    months = [datetime(2027, month, 1, tzinfo=UTC) for month in (1, 2, 3)]
+    price = [["mdr-range|1|1|0| $B$2:$D$2|Prices"], ["product", *months], ["Fan", 11]]
+    assert functions.MDR_PLAN(
+        "price", *pairs(small(periods=[["period"], *([month] for month in months)], price=price))
+    )[:2] == [["Product", *(month.replace(tzinfo=None) for month in months)], ["Fan", 11, 11, 11]]
+
+
+def test_the_fit_functions_give_the_numbers_that_solve_uses():
+    ranges = motors.ranges()
+    used = plan_of(ranges).coefficients
+    revenue, stock = functions.MDR_FIT_REVENUE(*pairs(ranges)), functions.MDR_FIT_INVENTORY(*pairs(ranges))
+    np.testing.assert_allclose([row[2:] for row in revenue if row[0] == "demand"], used["demand"])
+    np.testing.assert_allclose([row[2] for row in stock if row[0] == "c7"], used["c7"])
+    assert dict(functions.MDR_FIT_WORKFORCE("hire_cost", 50.0, "layoff_cost", 300.0, "change_range", 15.0)) == {
+        name: used[name] for name in ("c2", "c11", "c13")
+    }
+    assert (
+        dict(
+            functions.MDR_FIT_LABOR(
+                "wage", 2400.0, "hours_per_worker", 160.0, "overtime_cost", 24.0, "opening_workforce", 10.0
+            )
+        )["c3"]
+        == 0.05
+    )
+    assert "nothing to derive" in functions.MDR_FIT_LABOR("hire_cost", 1.0, "change_range", 1.0)
+    *rule, caution = functions.MDR_RULE(*pairs(case("paint_factory")))
+    assert sum(row[1] * row[2] for row in rule[1:]) == pytest.approx(470.403, abs=1e-3)
+    assert "exact only while no limit binds" in caution[0]
+
+
+THROUGH_XLWINGS = """
+import json, sys, types
+from unittest.mock import MagicMock
+from mdr_xl.excel.wrappers import MODULE, load_functions
+load_functions()
+import xlwings
+xlwings._xlwindows = MagicMock(is_range_instance=lambda _: False)
+sys.modules["xlwings.com_server"] = MagicMock()
+xlwings.engines.add(xlwings.Engine(impl=types.SimpleNamespace(name="excel", type="desktop")))
+xlwings.engines["excel"].activate()
+print(json.dumps([xlwings.udfs.call_udf(MODULE, name, arguments) for name, arguments in json.load(sys.stdin)]))
+"""
+
+
+def test_the_real_decorators_pass_values_and_errors_through_xlwings():
+    broken = pairs(small(demand=[["product", "Jan", "Feb", "Mar"], ["Fan", DIVISION_BY_ZERO, 1, 1], ["Pump", 1, 1, 1]]))
+    calls = [("MDR_PROFIT", pairs(small())), ("MDR_PLAN", ["sales", *pairs(small())]), ("MDR_PROFIT", broken)]
+    done = subprocess.run(
+        [sys.executable, "-c", THROUGH_XLWINGS], input=json.dumps(calls), capture_output=True, text=True
+    )
+    assert not done.returncode, done.stderr
+    profit, sales, failure = json.loads(done.stdout)
+    assert (profit, sales[1], "#DIV/0!" in failure) == (675, ["Fan", 10, 20, 30], True)
+
+
+def test_the_example_workbooks_formulas_work_on_its_own_ranges():
+    book = loaded(ROOT / "workbooks/functions.xlsx")
+    formulas = [getattr(cell.value, "text", cell.value) for cell in book["Live plan"]["A"] if cell.data_type == "f"]
+    scope = vars(functions) | {
+        name: [[cell.value for cell in row] for row in book[sheet][address]]
+        for name, each in book.defined_names.items()
+        for sheet, address in each.destinations
+    }
+    profit, check, *tables = (eval(formula[1:], scope) for formula in formulas)
+    assert (profit > 0, check, [len(table) for table in tables]) == (True, [["No problems."]], [4, 4, 2])
+
+
+def test_windows_values():
+    when = datetime(2027, 1, 1, tzinfo=UTC)
+    cells = Fake(api=Fake(Value=((Decimal("0.1235"), when, SPILL, None),), Value2=((0.123456, 46388.0, SPILL, None),)))
+    assert WindowsCalls().values(cells) == [[0.123456, when, Unreadable.error("#SPILL!"), None]]
+    assert WindowsCalls().values(Fake(api=Fake(Value=5.0))) == [[5.0]]
+
+
+def test_macos_values():
+    missing = object()
+
+    def read(values, texts, shape):
+        return MacCalls(Fake(missing_value=missing)).values(
+            Fake(shape=shape, api=Fake(value=Fake(get=lambda: values), string_value=Fake(get=lambda: texts)))
+        )
+
+    assert read([missing, "", 3, "#1", date(2027, 1, 1)], ["#CALC!", "", "###", "#1", "x"], (5, 1)) == [
+        [Unreadable.error("#CALC!")],
+        [None],
+        [3.0],
+        ["#1"],
+        [date(2027, 1, 1)],
+    ]
+    assert read("a", "a", (1, 1)) == [["a"]]
+
+
+def test_every_macos_term_is_in_excels_applescript_dictionary():
+    dictionary = metadata.distribution("xlwings").locate_file("xlwings/mac_dict.py").read_text()
+    source = (ROOT / "mdr_xl/book/excel_calls.py").read_text().split("class MacCalls")[1]
+    terms = set(re.findall(r"(?:api|window|setup|keywords)\.(\w+)", source)) - {"missing_value"}
+    assert len(terms) > 15
+    assert {term for term in terms if f'"{term}"' not in dictionary} == set()

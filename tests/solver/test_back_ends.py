@@ -1,0 +1,90 @@
+"""One suite for every back end."""
+
+import numpy as np
+import pytest
+from scipy.linalg import null_space
+
+import mdr_xl
+from mdr_xl.model.terms import formulate
+from mdr_xl.solver import concavity, continuous
+from mdr_xl.solver.algebra import SparseAlgebra
+from mdr_xl.solver.check import judge
+from mdr_xl.solver.form import Answer, Form
+from mdr_xl.solver.optimise import optimise
+from mdr_xl.solver.structure import StructuredAlgebra
+from tests import plants
+from tests.benchmarks.agreement import compare
+
+
+def form_of(plant):
+    return Form(formulate(mdr_xl.build(**plant)))
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_structured_method_agrees_with_a_general_solver(seed):
+    assert compare(seed) in ("same profit", "infeasible", "not_concave")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_structured_algebra_is_the_sparse_one(seed):
+    form, rng = form_of(plants.awkward(seed)), np.random.default_rng(seed)
+    x, y, extra = rng.normal(size=len(form.lower)), rng.normal(size=len(form.rhs)), rng.uniform(1, 50, len(form.lower))
+    free = (rng.random(len(x)) < 0.9) | (np.arange(len(x)) >= form.main["inventory"].span.start)
+    results = []
+    for algebra in (StructuredAlgebra(form), SparseAlgebra(form)):
+        step = algebra.factor(extra, free, 1e-300)
+        results.append(np.concatenate([algebra.residual(x), algebra.reduced(algebra.gradient(x), y), *step(x, y)]))
+    np.testing.assert_allclose(*results, rtol=1e-7, atol=1e-7)
+
+
+def test_the_check_refuses_a_wrong_answer_and_the_next_back_end_is_tried(monkeypatch):
+    problem = mdr_xl.build(**plants.actual(1, 100, 6))
+    right = optimise(problem)
+    assert right._method == "structured interior point"
+    solution = continuous.solve(form := Form(formulate(problem)))
+    poorer = continuous.solve(form.fixing(np.array([0]), solution.answer.x[:1] / 2)).answer
+    unbalanced = Answer(solution.answer.x * 1.0001, solution.answer.y, "wrong")
+    assert not any(judge(form, SparseAlgebra(form), answer).passed for answer in (poorer, unbalanced))
+    monkeypatch.setitem(
+        continuous.BACK_ENDS, "interior", lambda form, _: iter([Answer(poorer.x * np.nan, poorer.y, "wrong")])
+    )
+    fallen_back = optimise(problem)
+    assert (fallen_back._method, fallen_back.profit) == ("Clarabel", pytest.approx(right.profit, rel=1e-8))
+
+
+def test_a_large_linear_plant_agrees_with_highs():
+    problem = mdr_xl.build(**plants.actual(2, 200, 12, 3, curves=False))
+    ours, theirs = optimise(problem), optimise(problem, back_ends=["highs"])
+    assert (ours._method, ours.profit) == ("structured interior point", pytest.approx(theirs.profit, rel=1e-8))
+
+
+def equation_22(periods, **changes):
+    plant = {
+        "products": ["A"],
+        "periods": list(range(periods)),
+        "cost_model": "quadratic",
+        "demand": 600,
+        "labor_time": 1,
+    }
+    return plant | plants.EQUATION_22 | {"opening_workforce": 540, "c2": 11.667, "c11": 5.357} | changes
+
+
+@pytest.mark.parametrize("periods", [2, 7, 8, 14, 30])
+@pytest.mark.parametrize(
+    "changes", [{}, {"c7": 1e-4}, {"c7": 0.3}, {"price": 900, "elasticity": 2, "c7": 0.01}, {"r2": 2000, "r3": -0.001}]
+)
+def test_concavity_is_judged_on_the_null_space_by_both_methods(periods, changes):
+    form = form_of(equation_22(periods, **changes))
+    free = form.lower < form.upper
+    basis = null_space(form.matrix.toarray()[:, free])
+    concave = np.linalg.eigvalsh(basis.T @ form.hessian.toarray()[np.ix_(free, free)] @ basis).min() > -1e-9
+    assert (concavity.convex_objective(form) is not None) == concave
+    assert concavity._plant_is_convex(form, StructuredAlgebra(form)) == concave
+
+
+def test_equation_22_alone_is_convex_up_to_seven_periods():
+    weak_market = {"r2": 800, "r3": -1e-9}
+    assert mdr_xl.solve(mdr_xl.build(**equation_22(7, **weak_market))).status == "optimal"
+    with pytest.raises(mdr_xl.NoPlanError, match="not concave.*k2, k3 and k5") as refused:
+        mdr_xl.solve(mdr_xl.build(**equation_22(8, **weak_market)))
+    assert refused.value.status == "not_concave"
