@@ -35,7 +35,7 @@ def run(*command: object) -> int:
 
 
 def prepare(environment: Path, extras: str = "", editable: bool = True) -> Path:
-    """Make the environment and install the project into it. A checkout's is redone only when its requirements change."""
+    """Make the environment and install the project into it. A checkout's is redone only for new requirements."""
     python, stamp = python_in(environment), environment / ("installed-" + extras)
     wanted = hashlib.sha256((PROJECT / "pyproject.toml").read_bytes() + os.fsencode(PROJECT)).hexdigest()
     if editable and python.exists() and stamp.exists() and stamp.read_text() == wanted:

@@ -69,7 +69,7 @@ def batch(
     folder: str | os.PathLike[str], output: str | os.PathLike[str], *, workers: int | None = None,
     scheduler: str | None = None, progress: Callable[[int, int], None] = lambda done, count: None,
 ) -> list[FileResult]:  # fmt: skip
-    """Solve every workbook in `folder` into `output`, under its own name. What is unchanged and done is not done again."""
+    """Solve every workbook in `folder` into `output`, under its own name. Unchanged files are not done again."""
     source, target = Path(folder), Path(output)
     if not source.is_dir():
         raise InputError(f"There is no folder {source}.")

@@ -27,7 +27,8 @@ def page():
             meaning = each.help.replace("*", "·") + f" Only for `{each.only}`." * bool(each.only)
             default = "" if each.default is None else each.default
             lines.append(
-                f"| `{each.name}`{' W' * each.workforce} | {WHERE[each.level]} | {each.unit} | {each.allowed} | {default} | {meaning} |"
+                f"| `{each.name}`{' W' * each.workforce} | {WHERE[each.level]} | {each.unit} | {each.allowed} | "
+                f"{default} | {meaning} |"
             )
         lines.append("")
     return "\n".join(lines)

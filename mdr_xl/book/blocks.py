@@ -64,7 +64,8 @@ class Block:
         (rows, down), (columns, across) = (np.unique(each, return_inverse=True) for each in (cells.rows, cells.columns))
         if len(rows) * len(columns) > MOST_CELLS:
             raise InputError(
-                f"{name} spans {len(rows):,} rows by {len(columns):,} columns, past the limit of {MOST_CELLS:,} cells in a range."
+                f"{name} spans {len(rows):,} rows by {len(columns):,} columns, past the limit of {MOST_CELLS:,} "
+                "cells in a range."
             )
         values = np.full((len(rows), len(columns)), None, object)
         values[down, across] = cells.values

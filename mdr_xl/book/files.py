@@ -69,7 +69,8 @@ def write_atomically(path: Path, data: bytes) -> None:
     try:
         if path.exists() and (not path.is_file() or not os.access(path, os.W_OK)):
             raise MdrError(
-                f"{path} is {'read-only' if path.is_file() else 'not a file'}, and was left as it is. Write to another name."
+                f"{path} is {'read-only' if path.is_file() else 'not a file'}, and was left as it is. "
+                "Write to another name."
             )
         if not _write_unnamed(data, temporary):
             for stale in [

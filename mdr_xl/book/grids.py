@@ -47,9 +47,15 @@ class Axis:
         if value is None:
             return f"These figures have no {self.kind} label. Type it, or clear them."
         if is_opening(value):
-            return f"{quoted(value)} is before the plan, but has figures. Move them to opening_inventory or opening_workforce."
+            return (
+                f"{quoted(value)} is before the plan, but has figures. "
+                "Move them to opening_inventory or opening_workforce."
+            )
         home = "mdr_capacity" if self.kind == "resource" else f"mdr_{self.kind}s"
-        return f"{quoted(as_label(value))} is not a {self.kind} in {home}. Add it there, or mend the label.{did_you_mean(str(value), self.names[:2000], 0.6)}"
+        return (
+            f"{quoted(as_label(value))} is not a {self.kind} in {home}. "
+            f"Add it there, or mend the label.{did_you_mean(str(value), self.names[:2000], 0.6)}"
+        )
 
 
 def read_grid(block: Block, parameter: Parameter, down: Axis, across: Axis, findings: Findings) -> Layer | None:
@@ -126,11 +132,17 @@ def _oriented(block: Block, parameter: Parameter, down: Axis, across: Axis, find
             )
     readings.sort(key=lambda reading: reading[0], reverse=True)
     if not readings or not readings[0][0][0]:
-        text = f"{block.name} needs {down.kind} and {across.kind} labels in its first column and row, and none matches. Include them in the range."
+        text = (
+            f"{block.name} needs {down.kind} and {across.kind} labels in its first column and row, and none matches. "
+            "Include them in the range."
+        )
         findings.fault(block, 0, 0, text, parameter=parameter.name)
         return None
     if len(readings) > 1 and readings[0][0] == readings[1][0] and readings[0][2].values.shape != (2, 2):
-        text = f'{block.name} could be read either way round. Type "{down.kind}" or "{across.kind}" in its corner, for what runs down.'
+        text = (
+            f'{block.name} could be read either way round. Type "{down.kind}" or "{across.kind}" in its corner, '
+            "for what runs down."
+        )
         findings.fault(readings[0][2], 0, 0, text, parameter=parameter.name)
         return None
     _, upright, table = readings[0]
@@ -150,7 +162,10 @@ def _places(table: Block, axis: Axis, parameter: Parameter, findings: Findings) 
             ):
                 strays.append(row)
         elif places[place] >= 0:
-            text = f"The {axis.kind} {quoted(axis.names[place])} is also in {table.cell(places[place], 0)}. Each must appear once."
+            text = (
+                f"The {axis.kind} {quoted(axis.names[place])} is also in {table.cell(places[place], 0)}. "
+                "Each must appear once."
+            )
             findings.fault(table, row, 0, text, parameter=parameter.name)
         else:
             places[place] = row
@@ -238,7 +253,10 @@ def _read_long(
     firsts = np.unique(items * shape[1] + periods, return_index=True)[1]
     rows[items[firsts], periods[firsts]] = cells.rows[firsts]
     for row in np.flatnonzero(rows[items, periods] != cells.rows).tolist():
-        text = f"This {down.kind} and {across.kind} are also in row {rows[items[row], periods[row]] + 1}. Keep one row, with their total."
+        text = (
+            f"This {down.kind} and {across.kind} are also in row {rows[items[row], periods[row]] + 1}. "
+            "Keep one row, with their total."
+        )
         findings.fault(cells, row, 0, text, parameter=parameter.name)
     values[items, periods] = findings.numbers(
         cells,

@@ -89,6 +89,7 @@ def history_block(path: Path, products: Matcher) -> Block:
     for number, row in enumerate(table[-above:], 1 - above):
         if any(field.strip() for field in row[width:]):
             raise InputError(
-                f'{path.name}, row {number}: there are more fields than in the header. Put quotes around any that hold "{separator}".'
+                f"{path.name}, row {number}: there are more fields than in the header. "
+                f'Put quotes around any that hold "{separator}".'
             )
     return Block.of(path.name, path.name, Cells.of(table))

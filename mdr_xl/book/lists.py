@@ -217,7 +217,8 @@ def _is_total_line(table: Block, row: int, demand: Block | None, findings: Findi
             table,
             row,
             0,
-            f"{quoted(label)} is read as an entry of the list, as its figures are not the sum or average of the others.",
+            f"{quoted(label)} is read as an entry of the list, as its figures are not the sum or average "
+            "of the others.",
         )
     return bool(verdict) or (verdict is None and bare)
 
@@ -253,7 +254,8 @@ def read_list(
                     table,
                     row,
                     0,
-                    f"{quoted(value)} is before the plan, but has figures. Move them to opening_inventory or opening_workforce.",
+                    f"{quoted(value)} is before the plan, but has figures. "
+                    "Move them to opening_inventory or opening_workforce.",
                 )
             else:
                 findings.warn(table, row, 0, f"{quoted(value)} is before the plan, and is passed over.")
@@ -297,7 +299,8 @@ def _parameter_columns(table: Block, level: Level, kind: str, findings: Findings
                     table,
                     0,
                     column,
-                    f"The column {quoted(header)} is not a parameter, and is not read.{did_you_mean(str(header), PARAMETERS)}",
+                    f"The column {quoted(header)} is not a parameter, "
+                    f"and is not read.{did_you_mean(str(header), PARAMETERS)}",
                 )
         elif level not in parameter.level:
             if used:

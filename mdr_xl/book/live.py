@@ -138,7 +138,8 @@ class LiveBook:
         names = names_for(self, placed)
         if any(sheet.title not in existing for sheet in placed) and self.calls.structure_is_protected(self.book):
             raise MdrError(
-                "The workbook's structure is protected, so no sheet can be added. Choose Review > Protect Workbook to lift that."
+                "The workbook's structure is protected, so no sheet can be added. "
+                "Choose Review > Protect Workbook to lift that."
             )
         with ExitStack() as restore:
             for title in [
@@ -163,7 +164,8 @@ class LiveBook:
                 self.calls.set_protected(sheet, False)
             if self.calls.is_protected(sheet):
                 raise MdrError(
-                    f"The sheet {sheet.name} is protected with a password, so nothing was written. Choose Review > Unprotect Sheet there."
+                    f"The sheet {sheet.name} is protected with a password, so nothing was written. "
+                    "Choose Review > Unprotect Sheet there."
                 )
             restore.callback(self.calls.set_protected, sheet, True)
 

@@ -122,7 +122,10 @@ class Ranges:
             ):
                 continue
             if where == "below" or len(values) == 1 or any(map(self.findings.looks_numeric, values)):
-                text = f"{quoted(as_label(values[0]))} lies just {where} mdr_{key} ({area.address}), and is not read. If it belongs to the plan, extend the range."
+                text = (
+                    f"{quoted(as_label(values[0]))} lies just {where} mdr_{key} ({area.address}), and is not read. "
+                    "If it belongs to the plan, extend the range."
+                )
                 self.findings.warnings.append(
                     Fault(text, Cell(area.sheet, int(cells.rows[found[0]]), int(cells.columns[found[0]])))
                 )

@@ -1,4 +1,4 @@
-"""From a book's named ranges to a Problem. The headless mode, the buttons and the worksheet functions all read this way."""
+"""From a book's named ranges to a Problem. The headless mode, buttons and worksheet functions all read this way."""
 
 from dataclasses import replace
 from datetime import date
@@ -32,7 +32,10 @@ def read_problem(book: Source, history: Path | None = None, whole: bool = True) 
     if missing := [
         f"mdr_{key}" for key in ("products", "periods") if key not in ranges.areas and key not in ranges.broken
     ]:
-        text = f"The workbook has no range named {' or '.join(missing)}. Name the table in Formulas > Name Manager, or start from a new plan."
+        text = (
+            f"The workbook has no range named {' or '.join(missing)}. Name the table in Formulas > Name Manager, "
+            "or start from a new plan."
+        )
         ranges.findings.faults.append(Fault(text))
     findings = Findings(Dialect(book.epoch))
     options, problem = _read(ranges, findings, history)
@@ -130,7 +133,10 @@ def _most_specific(name: str, layers: list[Layer], findings: Findings) -> Array:
     if Level.PRODUCT in by_level and Level.PERIOD in by_level:
         both = by_level[Level.PRODUCT].filled & by_level[Level.PERIOD].filled
         for item, period in np.argwhere(both & ~by_level[Level.GRID].filled if Level.GRID in by_level else both)[:1]:
-            text = f"{name} is given both for this product and for a period ({by_level[Level.PERIOD].cell(item, period)}). Clear one, or use a grid named mdr_{name}."
+            text = (
+                f"{name} is given both for this product and for a period "
+                f"({by_level[Level.PERIOD].cell(item, period)}). Clear one, or use a grid named mdr_{name}."
+            )
             findings.faults.append(Fault(text, by_level[Level.PRODUCT].cell(item, period), parameter=name))
     return values
 
@@ -195,7 +201,7 @@ def _history(
 
 
 def _previous_plan(ranges: Ranges, items: Axis, times: Axis) -> dict[str, Array]:
-    """The plan already in the workbook, with its past periods as they were planned. Whatever no longer fits is blank."""
+    """The plan already in the workbook, with its past periods as planned. Whatever no longer fits is blank."""
     found: dict[str, Array] = {}
     for name in ("sales", "production", "inventory", "workforce"):
         down = Axis("product", Matcher(["Workforce"])) if name == "workforce" else items

@@ -9,7 +9,10 @@ from datetime import date, datetime, timedelta
 from mdr_xl.book.base import Unreadable
 from mdr_xl.model.labels import month_in, month_number
 
-CURRENCY = r"(?:[a-z]{0,2}[$€£¥₹₩₽₺₪₫฿₦₱]|rs\.?|rp\.?|kr\.?|zł|usd|eur|gbp|inr|jpy|chf|cny|cad|aud|idr|sek|nok|dkk|pln|brl|mxn|zar|dollars?|euros?|rupees?)"
+CURRENCY = (
+    r"(?:[a-z]{0,2}[$€£¥₹₩₽₺₪₫฿₦₱]|rs\.?|rp\.?|kr\.?|zł|dollars?|euros?|rupees?"
+    r"|usd|eur|gbp|inr|jpy|chf|cny|cad|aud|idr|sek|nok|dkk|pln|brl|mxn|zar)"
+)
 MEASURES = {
     "kg": "kg",
     "kilo": "kg",
@@ -45,7 +48,8 @@ COUNTS = {
 }
 HOURS, PERIODS = {"h", "hr", "hour"}, {"month", "mo", "quarter", "qtr", "week", "wk"}
 NUMBER = re.compile(
-    rf"(?P<sign>[+-]?) ?(?:{CURRENCY} ?)?(?P<late_sign>[+-]?) ?(?P<digits>(?:\d[\d.,' ]*)?\d[.,]?|[.,]\d+)(?:e(?P<power>[+-]?\d{{1,3}}))?"
+    rf"(?P<sign>[+-]?) ?(?:{CURRENCY} ?)?(?P<late_sign>[+-]?) ?"
+    rf"(?P<digits>(?:\d[\d.,' ]*)?\d[.,]?|[.,]\d+)(?:e(?P<power>[+-]?\d{{1,3}}))?"
     rf"(?: ?/ ?(?P<over>\d+))?(?P<end_sign>-?) ?(?P<percent>%?) ?(?:{CURRENCY}(?![a-z]))? ?(?P<unit>[a-z/][a-z/. ]*)?"
 )
 
@@ -106,7 +110,8 @@ class Dialect:
         signs = "".join(match.group("sign", "late_sign", "end_sign")) + "-" * bool(bracketed) if match else ""
         if not match or len(signs) > 1 or len(original) > 100 or re.search("[²³¹⁰-₟①-⓿]", original):
             raise Refused(
-                f"{quoted(original)} is not a number. Type a number{f' for {name}' if name else ''}, or leave the cell blank."
+                f"{quoted(original)} is not a number. Type a number{f' for {name}' if name else ''}, "
+                "or leave the cell blank."
             )
         self._check_unit(original, match["unit"] or "", name, unit)
         if match["over"]:
@@ -135,7 +140,8 @@ class Dialect:
                 )
             if stem in MEASURES and self.measures.setdefault(name, MEASURES[stem]) != MEASURES[stem]:
                 raise Refused(
-                    f"{quoted(original)} is in another unit than other cells ({self.measures[name]}). Type plain numbers in one unit."
+                    f"{quoted(original)} is in another unit than other cells ({self.measures[name]}). "
+                    "Type plain numbers in one unit."
                 )
 
     def _digits(self, original: str, digits: str, scientific: bool) -> str:
@@ -157,7 +163,8 @@ class Dialect:
                 self.in_doubt = True
                 first, second = (f"{float(each):g}" for each in readings.values())
                 raise Refused(
-                    f"{quoted(original)} could be {first} or {second}. Type it as a number, or set decimal_mark to point or comma."
+                    f"{quoted(original)} could be {first} or {second}. Type it as a number, or set decimal_mark to "
+                    "point or comma."
                 )
             return readings[self.decimal_mark]
         return next(iter(readings.values()))

@@ -215,6 +215,7 @@ def batch(
     terminal.warn([f"{each.file}: {each.message}" for each in failed])
     unchanged = sum(each.reused for each in results)
     terminal.say(
-        f"{len(results) - len(failed)} of {len(results)} workbooks have a plan ({unchanged} unchanged). The roll-up is in {output}."
+        f"{len(results) - len(failed)} of {len(results)} workbooks have a plan ({unchanged} unchanged). "
+        f"The roll-up is in {output}."
     )
     raise typer.Exit(min(({"error": 1, "bad_input": 2}.get(each.status, 3) for each in failed), default=0))

@@ -7,11 +7,15 @@ from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.tables import Rows
 
 ABOUT = (
-    "After Smith and Bergstrom (1968), Multi-Item Production Planning: An Extension of the HMMS Rules. Money is in rupees.",
-    "From the paper: six motors over four quarters from April 1967, three years of history; hiring at 50 and layoffs at 300 over "
-    "15 people; labor cost k1 to k6 (its equation 22); holding at 24% a year of direct cost; backlog at 60% of contribution; "
+    "After Smith and Bergstrom (1968), Multi-Item Production Planning: An Extension of the HMMS Rules. "
+    "Money is in rupees.",
+    "From the paper: six motors over four quarters from April 1967, three years of history; "
+    "hiring at 50 and layoffs at 300 over "
+    "15 people; labor cost k1 to k6 (its equation 22); holding at 24% a year of direct cost; "
+    "backlog at 60% of contribution; "
     "340 motors in stock at both ends; and the changes behind its solutions 2 to 6.",
-    "Made up, as the paper does not give them: the sales history, prices, unit costs, labor times, the workforce, each motor's "
+    "Made up, as the paper does not give them: the sales history, prices, unit costs, labor times, the workforce, "
+    "each motor's "
     "share of the stock, and management's plan. So the totals here are not the paper's.",
 )
 QUARTERS = ["Q1", "Q2", "Q3", "Q4"]

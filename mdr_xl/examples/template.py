@@ -84,10 +84,11 @@ def with_functions() -> list[Sheet]:
     for table, height in (("production", len(PRODUCTS) + 1), ("price", len(PRODUCTS) + 1), ("workforce", 2)):
         live.heading(table.capitalize())
         spill = [[None] * (len(PERIODS) + 1) for _ in range(height)]
-        spill[0][0] = Formula(f'MDR_PLAN("{table}", {arguments})', (height, len(PERIODS) + 1))  # type: ignore[call-overload]
+        spill[0][0] = Formula((f'MDR_PLAN("{table}", {arguments})'), (height, len(PERIODS) + 1))  # type: ignore[call-overload]
         live.put(live.row, 0, spill, Style("#,##0.0", align="right"))
         live.row += height + 1
     about = [
-        "The Live plan sheet uses MDR_PROFIT, MDR_CHECK and MDR_PLAN. Change any figure and watch it follow. The figures are made up."
+        "The Live plan sheet uses MDR_PROFIT, MDR_CHECK and MDR_PLAN. Change any figure and watch it follow. "
+        "The figures are made up."
     ]
     return [live, *input_sheets("Worksheet functions", about, inputs)]

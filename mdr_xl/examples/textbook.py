@@ -15,9 +15,11 @@ def _rows(**settings: object) -> Rows:
 
 def paint_factory() -> list[Sheet]:
     about = [
-        "The paint factory of Holt, Modigliani, Muth and Simon (1960), Planning Production, Inventories, and Work Force, over "
+        "The paint factory of Holt, Modigliani, Muth and Simon (1960), Planning Production, Inventories, "
+        "and Work Force, over "
         "ten months. The figures are as commonly quoted, and have not been checked against the book.",
-        "There is no price, so the plan minimises cost, and its profit is that cost with a minus sign. Try also: mdr-xl rules.",
+        "There is no price, so the plan minimises cost, and its profit is that cost with a minus sign. "
+        "Try also: mdr-xl rules.",
     ]
     demand = (430, 447, 440, 316, 397, 375, 292, 458, 400, 350)
     ranges = {
@@ -86,13 +88,17 @@ def red_tomato_in_march() -> list[Sheet]:
         (["recorded_sales", "recorded_production", "recorded_workforce"], [1850, 2580, 65], [3300, 2500, 63]),
     ):
         row += more
-    about = "Two months have passed: the Periods sheet has made-up records for them, and Solve plans the other four from there. Try also: mdr-xl simulate."
+    about = (
+        "Two months have passed: the Periods sheet has made-up records for them, and Solve plans the other four from "
+        "there. Try also: mdr-xl simulate."
+    )
     return input_sheets("Red Tomato Tools, in March", [RED_TOMATO, about], ranges)
 
 
 def factory_planning() -> list[Sheet]:
     about = [
-        "Factory Planning 1, from H. P. Williams, Model Building in Mathematical Programming. The price is each product's contribution to profit, and demand is the most that can be sold."
+        "Factory Planning 1, from H. P. Williams, Model Building in Mathematical Programming. "
+        "The price is each product's contribution to profit, and demand is the most that can be sold."
     ]
     names = [f"Product {number}" for number in range(1, 8)]
     demand = (

@@ -57,7 +57,8 @@ def _patched(text: str, patches: tuple[tuple[str, str], ...]) -> str:
         text, count = re.subn(pattern, replacement, text)
         if not count:
             raise MdrError(
-                f"xlwings {metadata.version('xlwings')} is not the version that this add-in is made for. Install mdr-xl again."
+                f"xlwings {metadata.version('xlwings')} is not the version that this add-in is made for. "
+                "Install mdr-xl again."
             )
     return text
 

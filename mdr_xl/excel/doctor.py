@@ -14,8 +14,10 @@ from mdr_xl.log import logged
 REINSTALL = "Run the installer again, or: pip install --force-reinstall mdr-xl from where you got it."
 INSTALL = "Close Excel, and run: mdr-xl addin install"
 TRIAL = (
-    "import mdr_xl, xlwings; from mdr_xl.examples import motors, textbook; from mdr_xl.book.xlsx.workbook import XlsxBook; "
-    "print([mdr_xl.solve_workbook(XlsxBook.new(each()).to_bytes())[1].status for each in (motors.sheets, textbook.red_tomato)])"
+    "import mdr_xl, xlwings; from mdr_xl.examples import motors, textbook; "
+    "from mdr_xl.book.xlsx.workbook import XlsxBook; "
+    "print([mdr_xl.solve_workbook(XlsxBook.new(each()).to_bytes())[1].status for each in (motors.sheets, "
+    "textbook.red_tomato)])"
 )
 
 

@@ -57,7 +57,8 @@ def wrappers() -> str:
         code = code.replace(signature, "\n".join([signature, *start]))
         helps = ", ".join(_literal(argument["doc"]) for argument in function.__xlfunc__["args"])
         described.append(
-            f'    Application.MacroOptions Macro:="{name}", Description:={_literal(function.__doc__)}, Category:="MDR", ArgumentDescriptions:=Array({helps})'
+            f'    Application.MacroOptions Macro:="{name}", Description:={_literal(function.__doc__)}, '
+            f'Category:="MDR", ArgumentDescriptions:=Array({helps})'
         )
     describe = ["Sub MdrDescribeFunctions()", "    On Error Resume Next", *described, "End Sub", ""]
     return 'Option Explicit\n#Const App = "Microsoft Excel"\n\n' + code + "\n".join(describe)

@@ -78,7 +78,10 @@ def calendar_for(problem: Problem, history: History) -> Calendar:
         missing = " and ".join(
             ["start_date"] * (not days and not problem.has("start_date")) + ["periods_per_year"] * (not per_year)
         )
-        text = f"The history has dates, but the plan's periods cannot be placed among them. Give {missing}, or label the periods with dates."
+        text = (
+            "The history has dates, but the plan's periods cannot be placed among them. "
+            f"Give {missing}, or label the periods with dates."
+        )
         raise InputError([problem.fault("periods", text)])
     calendar = Calendar(per_year, (days[0] if days else problem.option("start_date")).toordinal())
     if not days or not calendar.by_months:

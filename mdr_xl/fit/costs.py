@@ -57,8 +57,10 @@ def labor_regression(records: LaborHistory) -> dict[str, float]:
     (a1, a2, a3, a4, a5, a6), _, rank, _ = fit = np.linalg.lstsq(design, records.cost, rcond=1e-8)
     if rank < 6:
         text = (
-            f"The {len(x)} rows of mdr_labor_history cannot determine k1 to k6. It needs at least 6 rows in which labor "
-            "and workforce each take 3 or more values and do not move in step. Or give wage, hours_per_worker and overtime_cost instead."
+            f"The {len(x)} rows of mdr_labor_history cannot determine k1 to k6. "
+            "It needs at least 6 rows in which labor "
+            "and workforce each take 3 or more values and do not move in step. Or give wage, hours_per_worker and "
+            "overtime_cost instead."
         )
         raise InputError([Fault(text, records.cell)])
     k2, k3, k5 = a2 / dw**2, a3 / (dl * dw), a5 / dl**2
@@ -101,7 +103,10 @@ def _labor(problem: Problem) -> dict[str, Derived]:
     hours, c5 = problem.get("hours_per_worker"), problem.get("overtime_cost") / 2
     reach = problem.number("opening_workforce") * problem.get("overtime_max", 0.15 * hours)
     if (reach <= 0).any():
-        text = "c3 cannot be derived while opening_workforce, hours_per_worker or overtime_max is 0. Raise it, or give c1 to c6."
+        text = (
+            "c3 cannot be derived while opening_workforce, hours_per_worker or overtime_max is 0. "
+            "Raise it, or give c1 to c6."
+        )
         raise InputError([problem.fault("overtime_max" if problem.has("overtime_max") else "opening_workforce", text)])
     origin = "Parabola through idle time, regular hours and the most overtime"
     return found | {
@@ -189,7 +194,8 @@ def _cautions(given: Problem, costed: Problem, derived: dict[str, Derived]) -> l
         way = "hire" if pull.mean() > 0 else "lay off"
         found.append(
             Fault(
-                f"The parabola for workforce changes pays the firm to {way} a few people each period. Give closing_workforce to cancel that pull."
+                f"The parabola for workforce changes pays the firm to {way} a few people each period. "
+                "Give closing_workforce to cancel that pull."
             )
         )
     return found

@@ -15,7 +15,7 @@ CAUTION = 10.0  # how strongly unsteady growth shrinks the trend
 
 @dataclass(frozen=True, eq=False)
 class Pooled:
-    """Demand at `price` in each coming period. `elasticity` is 0, with the reason in `doubt`, where none can be shown."""
+    """Demand at `price` in each coming period. `elasticity` is 0, with the reason in `doubt`, if none shows."""
 
     demand: Array
     price: Array
@@ -34,7 +34,7 @@ def _least_squares(design: Array, values: Array, penalty: Array, weights: Array 
 
 
 def _seasons(calendar: Calendar, periods: Array) -> tuple[Array, Array]:
-    """A level and seasonal columns, with their ridge penalties. Weeks get a smooth curve plus shrunken weekly effects."""
+    """Level and seasonal columns, with ridge penalties. Weeks get a smooth curve plus shrunken weekly effects."""
     season, count = calendar.season(periods), calendar.per_year
     each = np.eye(count)[season] if count <= 53 else np.zeros((len(periods), 0))
     if count <= 13:

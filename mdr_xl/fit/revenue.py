@@ -68,13 +68,15 @@ def fill_from_history(problem: Problem) -> tuple[Problem, Calibration]:
         if fit.doubt and (wanted & blank["elasticity"]).any():
             held[fit.doubt].append(problem.product_names[item])
     warnings = [
-        f"The history cannot show a price response for {listing(names)}: {doubt}. The price is held fixed; give an elasticity to change that."
+        f"The history cannot show a price response for {listing(names)}: {doubt}. The price is held fixed; "
+        "give an elasticity to change that."
         for doubt, names in list(held.items())[:20]
     ]
     if fell_back:
         places = listing([f"({place})" for place in fell_back])
         warnings.append(
-            f"The three-point curve is not concave, cannot be determined, or meets a typed value for {places}. The pooled fit is used there."
+            f"The three-point curve is not concave, cannot be determined, or meets a typed value for {places}. "
+            "The pooled fit is used there."
         )
     fitted = {name: values for name, values in found.items() if not np.isnan(values).all()}
     inputs = {

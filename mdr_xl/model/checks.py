@@ -129,7 +129,7 @@ def _market(problem: Problem) -> Iterator[Fault]:
         if (wrong := stated & (problem.get("r1") != 0) & problem.is_given(name)).any():
             yield problem.fault(name, f"{name} cannot limit a curve whose r1 is not 0. Clear {name} or r1.", wrong)
     choosing = ~stated & ((problem.get("elasticity") != 0) | (_with_history(problem) & ~problem.is_given("elasticity")))
-    chosen = problem.full(choosing).any(axis=1)
+    chosen = np.asarray(problem.full(choosing).any(axis=1))
     for row in problem.cross:
         for item in (row.product, row.other):
             if not chosen[item]:

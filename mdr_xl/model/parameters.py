@@ -181,7 +181,8 @@ _group(
     P("recorded_inventory", GRID, "units", "Stock counted at the end of a past period.", low=ANY),
     P("recorded_workforce", PERIOD, "people", "People employed in a past period.", workforce=True),
     P("frozen_periods", SETTING, "periods", "Coming periods whose production stays as last planned.", 0, whole=True),
-    P("demand_error", GRID, "share of demand", "Standard deviation of demand about its forecast, for simulate.", high=5),
+    P("demand_error", GRID, "share of demand", ("Standard deviation of demand about its forecast, "
+"for simulate."), high=5),
 )
 _group(
     "Reading text",

@@ -27,7 +27,7 @@ def between(array: Array, start: int, stop: int | None) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Where one range holds a parameter. The arrays broadcast to item by period; a negative row or column is no cell."""
+    """Where one range holds a parameter. Arrays broadcast to item by period; a negative row or column is no cell."""
 
     sheet: str
     rows: Array

@@ -26,7 +26,10 @@ def calibration_sheets(plan: Plan) -> list[Sheet]:
     by_product = {name: each for name, each in derived.items() if name not in PLANT_WIDE and each.values.shape[1] == 1}
     widths = grid_widths(plan, [*problem.product_names, "_" * 24], np.array([1e7]))
     widths += [widths[-1]] * (max(len(by_product), 7) + 1 - len(widths))
-    note = f"Values that nobody typed, worked out from your history and business figures. A value that you type wins. {REWRITTEN}"
+    note = (
+        "Values that nobody typed, worked out from your history and business figures. "
+        f"A value that you type wins. {REWRITTEN}"
+    )
     sheet = Sheet.own("calibration", "Calibration", note, widths)
     sheet.landscape = len(widths) > 11
     if single:

@@ -123,7 +123,10 @@ def _baseline(plan: Plan, theirs: Plan) -> Sheet:
 
 
 def _actual_costs(plan: Plan, priced: Plan) -> Sheet:
-    note = f"The quadratic plan charged at the wages and costs that you really pay, beside the best plan for those. {REWRITTEN}"
+    note = (
+        "The quadratic plan charged at the wages and costs that you really pay, beside the best plan for "
+        f"those. {REWRITTEN}"
+    )
     sheet = Sheet.own("actual_costs", "At actual costs", note, _widths(plan, 3))
     plans = ({"Best at actual costs": plan.actual_optimum} if plan.actual_optimum else {}) | {"Quadratic plan": priced}
     _amounts(sheet, plans, "Gain" * (len(plans) > 1))

@@ -30,7 +30,10 @@ def explanation_sheets(plan: Plan) -> list[Sheet]:
 
 
 def _limits(explanation: Explanation) -> Sheet:
-    note = f"Each limit that holds profit down, with the gain from easing it by one unit. Larger moves may gain less. {REWRITTEN}"
+    note = (
+        "Each limit that holds profit down, with the gain from easing it by one unit. "
+        f"Larger moves may gain less. {REWRITTEN}"
+    )
     sheet = Sheet.own("limits", "What limits profit", note, [62, 20, 14, 14, 14])
     limits, shortfalls = explanation.limits, explanation.shortfalls
     if explanation.choices_fixed:

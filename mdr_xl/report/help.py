@@ -12,16 +12,26 @@ WHERE = {
 TOPICS = {
     "New plan": "Opens a workbook to fill in. Type over its sample figures, in the yellow cells.",
     "Check inputs": "Lists every problem on the MDR Check sheet, with a link to its cell.",
-    "Solve": "Writes the most profitable plan on the MDR sheets. They are rewritten each time, so rename one to keep it.",
+    "Solve": (
+        "Writes the most profitable plan on the MDR sheets. They are rewritten each time, so rename one to keep it."
+    ),
     "Re-plan": "Adds a sheet on which to type what happened. Press it again to plan the remaining periods from there.",
     "Sensitivity": "Charts profit with each input 10% down and up.",
     "Risk": "Plays the plan against uncertain demand. It needs demand_error, or a sales history.",
     "Report": "Fills the management report, or a workbook of your own with marks such as {{ profit }}.",
-    "Worksheet functions": 'On Windows: MDR_PROFIT("settings", mdr_settings, "products", mdr_products, "periods", mdr_periods, "demand", mdr_demand). '
-    'MDR_PLAN takes a table\'s name first, such as "production". MDR_CHECK, MDR_RULE and the MDR_FIT functions take the same pairs.',
-    "Another input": "Type its name, from the next sheet, in a spare settings row, or insert a column for it in the products or periods. "
+    "Worksheet functions": 'On Windows: MDR_PROFIT("settings", mdr_settings, "products", mdr_products, "periods", '
+    'mdr_periods, "demand", '
+    "mdr_demand). "
+    'MDR_PLAN takes a table\'s name first, such as "production". MDR_CHECK, MDR_RULE and the MDR_FIT functions take '
+    "the same pairs.",
+    "Another input": "Type its name, from the next sheet, in a spare settings row, or insert a column for it in "
+    "the products "
+    "or periods. "
     "For a value per product and period, make a table like Demand and name its range mdr_ and the input's name.",
-    "If a button fails": "Run the installer again; it ends by checking every link. Where Excel may not start other programs, save the workbook and run: mdr-xl solve <file>.",
+    "If a button fails": (
+        "Run the installer again; it ends by checking every link. Where Excel may not start other programs, "
+        "save the workbook and run: mdr-xl solve <file>."
+    ),
 }
 
 

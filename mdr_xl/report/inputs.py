@@ -71,7 +71,10 @@ def _settings(title: str, about: Sequence[str], rows: Rows) -> Sheet:
 
 def _list(kind: str, rows: Rows, spare: int) -> Sheet:
     names = rows[0][1:]
-    note = f"A row for each {kind}{', in time order' * (kind == 'period')}. To add one, use a spare row, and add it to the other tables too."
+    note = (
+        f"A row for each {kind}{', in time order' * (kind == 'period')}. To add one, use a spare row, and add it to "
+        "the other tables too."
+    )
     sheet = Sheet(
         f"{kind.capitalize()}s",
         widths=[label_width([row[0] for row in rows], 22), *(max(16, len(name) + 3) for name in names)],
@@ -163,7 +166,10 @@ def input_sheets(title: str, about: Sequence[str], ranges: Mapping[str, Rows], s
         elif name in RECORD_NOTES:
             sheets.append(_records(name, rows, spare, products))
         else:
-            note = f"{PARAMETERS[name].help} In {PARAMETERS[name].unit}. To add a product or a period, type its label in a spare row or column."
+            note = (
+                f"{PARAMETERS[name].help} In {PARAMETERS[name].unit}. To add a product or a period, type its label in "
+                "a spare row or column."
+            )
             sheets.append(_grid_sheet(name.replace("_", " ").capitalize(), note, {name: ("", rows)}, spare, products))
     return sheets
 
@@ -188,5 +194,8 @@ def record_sheet(problem: Problem) -> Sheet:
             "People employed",
             [["period", "recorded_workforce"], *([label] for label in problem.periods)],
         )
-    note = "Type what happened in past periods, and leave the coming ones blank. Any two of sold, made and stock will do. Then solve again."
+    note = (
+        "Type what happened in past periods, and leave the coming ones blank. Any two of sold, made and stock will do. "
+        "Then solve again."
+    )
     return _grid_sheet("Recorded", note, tables, spare=0)

@@ -117,7 +117,8 @@ def look_up(plan: Plan, mark: str) -> Any:
         if not count:
             inside = f" in {'.'.join(taken)}" * bool(taken)
             raise UnknownMark(
-                f'{{{{ {mark.strip()[:80]} }}}} is not a mark: there is no "{steps[0].strip()[:80]}"{inside}.{did_you_mean(steps[0].strip(), list(names)[:2000])}'
+                f"{{{{ {mark.strip()[:80]} }}}} is not a mark: there is no "
+                f'"{steps[0].strip()[:80]}"{inside}.{did_you_mean(steps[0].strip(), list(names)[:2000])}'
             )
         name, steps = by_key[_key(".".join(steps[:count]))], steps[count:]
         node = _entry(node, name) if isinstance(node, Plan) else node.children[name]

@@ -67,7 +67,7 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """`categories` are the x values of a scatter chart, whose first series is drawn as a line and the rest as points."""
+    """`categories` are the x values of a scatter chart, whose first series is a line and the rest as points."""
 
     title: str
     kind: ChartKind
@@ -227,7 +227,7 @@ def label_width(labels: Sequence[object], least: float = 18) -> float:
 
 
 def emptied(sheets: Sequence[Sheet], existing: Iterable[str]) -> list[Sheet]:
-    """A new plan's sheets, and a blank for each sheet of the last plan that it lacks: formulas may still point there."""
+    """A new plan's sheets, and a blank for each of the last plan's that it lacks: formulas may still point there."""
     keys = {sheet.key for sheet in sheets}
     stale = [key for key in existing if key not in keys and key not in STUDIES] if "summary" in keys else []
     notes = {"check": ("No problems", "The last Solve found nothing wrong with the inputs.")}

@@ -20,7 +20,10 @@ def _floats(values: list[float | None]) -> np.ndarray:
 
 def sensitivity_sheet(result: Sensitivity) -> Sheet:
     step, swings = f"{100 * result.step:g}%", result.swings
-    note = f"The best plan's profit with each input {step} down and up, against {amount(result.profit)} as it stands. {AS_OF}"
+    note = (
+        f"The best plan's profit with each input {step} down and up, against {amount(result.profit)} as it "
+        f"stands. {AS_OF}"
+    )
     sheet = Sheet.own("sensitivity", "Which inputs matter", note, [26, *[width_for([result.profit], 16)] * 4])
     names, down, up = (
         [each.parameter for each in swings],
@@ -103,7 +106,10 @@ def sweep_sheet(result: Sweep) -> Sheet:
 
 def risk_sheet(result: Simulation) -> Sheet:
     policies = {"Planning again each period": result.replanning, "Holding to the first plan": result.holding}
-    note = f"{len(result.holding.profits):,} runs against random demand (seed {result.seed}). The plan's own profit is {amount(result.planned_profit)}. {AS_OF}"
+    note = (
+        f"{len(result.holding.profits):,} runs against random demand (seed {result.seed}). "
+        f"The plan's own profit is {amount(result.planned_profit)}. {AS_OF}"
+    )
     sheet = Sheet.own("risk", "Risk", note, [44, 28, 28])
     *labels, fill_rate = result.FIGURES
     found = {name: list(policy.figures().values()) for name, policy in policies.items()}
@@ -142,7 +148,8 @@ def rules_sheet(result: Rules) -> Sheet:
     sheet.note(result.warnings[0], WARNING)
     if result.on_curve.any():
         sheet.note(
-            "r2 is the price at which a product's curve sells nothing. Its weights hold while the curve's slope stays as it is.",
+            "r2 is the price at which a product's curve sells nothing. Its weights hold while the curve's slope "
+            "stays as it is.",
             QUIET,
         )
     sheet.row += 1

@@ -30,7 +30,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def largest_products(plan: Plan, most: int) -> list[int]:
-    """The products with most revenue, or most sales where nothing has a price; all of them, in order, if they are few."""
+    """The products with most revenue, or most sales where nothing has a price; all of them, in order, if few."""
     earned = (plan.sales * plan.price).sum(axis=1)
     ranked = np.argsort(-(earned if earned.any() else plan.sales.sum(axis=1)), kind="stable")
     return list(range(len(ranked))) if len(ranked) <= most else ranked[:most].tolist()
@@ -57,7 +57,10 @@ def summary_sheet(plan: Plan) -> Sheet:
     width = width_for([sum(map(abs, plan.breakdown.values())), np.abs(plan.sales).sum()], 12.5)
     names = problem.period_names
     span = f"{names[0]} to {names[-1]}" if len(names) > 1 else names[0]
-    note = f"{counted(len(plan.products), 'product')}, {span}, {'quadratic' if problem.quadratic else 'actual'} costs. {REWRITTEN}"
+    note = (
+        f"{counted(len(plan.products), 'product')}, {span}, {'quadratic' if problem.quadratic else 'actual'} "
+        f"costs. {REWRITTEN}"
+    )
     sheet = Sheet.own(
         "summary", "Sales and production plan", note, [max(24, min(label_width(names), 30)), *[width] * 8]
     )

@@ -1,4 +1,4 @@
-"""A plan's tables as rows of values, labels included. Sheets, worksheet functions, report templates and CSV share them."""
+"""A plan's tables as rows of values, labels included. Sheets, worksheet functions, templates and CSV share them."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

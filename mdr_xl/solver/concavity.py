@@ -1,4 +1,4 @@
-"""Whether profit is concave on the plans that the equations allow. One term may curve the wrong way if others make up."""
+"""Whether profit is concave on the plans the equations allow. One term may curve the wrong way if others make up."""
 
 from typing import Any
 
@@ -45,7 +45,7 @@ def _is_positive(matrix: Any, allowance: Array) -> bool:
 
 
 def convex_objective(form: Form) -> tuple[Any, Array, float] | None:
-    """A convex Hessian, linear part and constant that equal the form's wherever its equations hold; None if there is none.
+    """A convex Hessian, linear part and constant that equal the form's wherever its equations hold, or None.
 
     Adding a multiple of |Ax - rhs|^2 changes nothing on the equations, and a large enough one outweighs any
     wrong curvature off them (Finsler's lemma). The free columns alone count.
@@ -67,7 +67,7 @@ def convex_objective(form: Form) -> tuple[Any, Array, float] | None:
 
 
 def _plant_is_convex(form: Form, algebra: StructuredAlgebra) -> bool:
-    """With convex products, the curvature that they lend to labor time is the inverse of their response to its price."""
+    """The curvature that convex products lend to labor time is the inverse of their response to its price."""
     from scipy.linalg import null_space
 
     free = form.lower < form.upper
@@ -122,10 +122,12 @@ def _reason(form: Form, culprits: dict[str, Array]) -> str:
     if "relative_price" in culprits:
         cell = max(problem.cross, key=lambda row: abs(row.elasticity)).cell
         return (
-            f"{start}the cross elasticities in mdr_cross_elasticity{f' (largest: {cell})' if cell else ''} outweigh the "
+            f"{start}the cross elasticities in mdr_cross_elasticity{f' (largest: {cell})' if cell else ''} "
+            "outweigh the "
             "products' own. Make them smaller, or the products' own elasticities larger."
         )
     return (
         f"{start}the cost given by {listing(list(named.values()), 8)} curves the wrong way, and the other costs do not "
-        f"make up for it over {form.periods} periods. Check these coefficients, plan fewer periods, or use cost_model = actual."
+        f"make up for it over {form.periods} periods. Check these coefficients, plan fewer periods, "
+        "or use cost_model = actual."
     )

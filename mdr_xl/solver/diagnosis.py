@@ -79,7 +79,7 @@ def ease(program: Program, soft: Callable[[Limit], bool], whole: bool = True) ->
 
 
 def _one_clash(highs: Highs, count: int, eased: Array) -> Array:
-    """Forgive every violation but the largest, each a little more than it needs; the duals then prove that one alone."""
+    """Forgive every violation but the largest, each a little more than it needs; the duals then prove that one."""
     others = np.flatnonzero((eased > 0) & (np.arange(len(eased)) != eased.argmax())).astype(np.int32)
     highs.solver.changeColsCost(len(others), others + count, np.zeros(len(others)))
     highs.solver.changeColsBounds(
@@ -139,7 +139,7 @@ def _remedies(program: Program, point: Point) -> tuple[Remedy, ...]:
 
 
 def infeasibility(problem: Problem, whole: bool) -> NoPlanError | None:
-    """The error that explains why no plan fits; None if one does. Without `whole`, fractions are allowed in the proof."""
+    """The error that explains why no plan fits; None if one does. Without `whole`, the proof allows fractions."""
     exact = formulate(problem.with_values(setup_cost=None))
     loose = ease(formulate(problem.with_values(setup_cost=None, min_lot=None)), _typed, whole=False)
     if not loose.broken and not whole:
@@ -190,5 +190,8 @@ def unboundedness(form: Form) -> NoPlanError | None:
     if problem.option("limits") == "off":
         advice = "Set limits to on, or give the costs that curve (c2, c3, c7, r3)"
     cell = problem.cell("r2", item, period) if name == "sales" else None
-    text = f"Profit is unbounded: nothing limits the {subject} in {problem.period_names[period]}{f' ({cell})' if cell else ''}."
+    text = (
+        f"Profit is unbounded: nothing limits the {subject} in {problem.period_names[period]}"
+        f"{f' ({cell})' if cell else ''}."
+    )
     return NoPlanError("unbounded", f"{text} {advice}.")

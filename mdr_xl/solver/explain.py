@@ -76,9 +76,15 @@ def _described(program: Program, value: float, item: int, period: int, limit: Li
     )
     cell = wording.cell_of(program, limit, item, period)
     return BindingLimit(
-        limit.parameter, wording.item_name(program, limit, item), program.problem.period_names[period], direction,
-        float(f"{value:.8g}"), limit.worth_per or unit, str(cell) if cell else None, wording.sentence(program, limit, item, period),
-    )  # fmt: skip
+        limit.parameter,
+        wording.item_name(program, limit, item),
+        program.problem.period_names[period],
+        direction,
+        float(f"{value:.8g}"),
+        limit.worth_per or unit,
+        str(cell) if cell else None,
+        wording.sentence(program, limit, item, period),
+    )
 
 
 def _shortfalls(
@@ -112,7 +118,10 @@ def _shortfalls(
             return f"One more unit would cost {amount(cost, 4)}{because}, and earn {amount(price, 4)}."
         if "setup" in point and not point["setup"][item, period] and not full:
             return "Waiting for the next lot costs less than a set-up now."
-        return f"Making it on time would cost {amount(cost, 4)} a unit{because}; making it later, with the backlog's cost, costs no more."
+        return (
+            f"Making it on time would cost {amount(cost, 4)} a unit{because}; making it later, with the backlog's "
+            "cost, costs no more."
+        )
 
     shortfalls = tuple(
         Shortfall(

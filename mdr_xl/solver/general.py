@@ -45,9 +45,15 @@ class Highs:
     """minimise cost'x subject to row bounds on matrix*x and bounds on x."""
 
     def __init__(
-        self, cost: Array, matrix: Any, rows: tuple[Array, Array], bounds: tuple[Array, Array],
-        whole: Array | None = None, offset: float = 0.0, **options: Any,
-    ) -> None:  # fmt: skip
+        self,
+        cost: Array,
+        matrix: Any,
+        rows: tuple[Array, Array],
+        bounds: tuple[Array, Array],
+        whole: Array | None = None,
+        offset: float = 0.0,
+        **options: Any,
+    ) -> None:
         import highspy
 
         self.solver = highspy.Highs()
@@ -56,9 +62,20 @@ class Highs:
         matrix = sparse.csc_array(matrix)
         kinds = np.zeros(len(cost), np.int32) if whole is None else whole.astype(np.int32)
         self.solver.passModel(
-            len(cost), matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize),
-            offset, cost, *bounds, *rows, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data, kinds,
-        )  # fmt: skip
+            len(cost),
+            matrix.shape[0],
+            matrix.nnz,
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            offset,
+            cost,
+            *bounds,
+            *rows,
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+            kinds,
+        )
 
     def run(self) -> bool:
         """Whether it ended with a proved optimum."""

@@ -137,6 +137,7 @@ def _cautions(plan: Plan) -> list[str]:
             if (values < 0).any():
                 place = problem.about(f"{name}_min", *np.argwhere(values < 0)[0])
                 found.append(
-                    f"With limits off, the plan has negative {name} ({place}). Set limits to on for a plan that can be carried out."
+                    f"With limits off, the plan has negative {name} ({place}). Set limits to on for a plan that can be "
+                    "carried out."
                 )
     return found

@@ -29,7 +29,7 @@ def _place(problem: Problem, change: Change) -> Array:
 
 
 class Changes:
-    """Changes apply before coefficients are derived. Scaling or adding to a value that is itself derived waits for it."""
+    """Changes apply before coefficients are derived. Scaling or adding to a derived value waits for it."""
 
     def __init__(self, changes: Iterable[Change]) -> None:
         self.changes = tuple(changes)

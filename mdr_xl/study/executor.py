@@ -1,4 +1,4 @@
-"""One way to run many independent jobs: here, on local processes, or on a Dask cluster. A job that fails, fails alone."""
+"""Runs many independent jobs: here, on local processes, or on a Dask cluster. A job that fails, fails alone."""
 
 import queue
 import threading

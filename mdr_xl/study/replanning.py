@@ -32,7 +32,8 @@ def optimise_rest(problem: Problem, progress: Progress, explained: bool) -> Plan
             [
                 problem.fault(
                     name,
-                    "The last period has a record, so nothing is left to plan. Record past periods only, or add periods.",
+                    "The last period has a record, so nothing is left to plan. Record past periods only, "
+                    "or add periods.",
                 )
             ]
         )
@@ -62,7 +63,7 @@ def _frozen(problem: Problem, done: int) -> Problem:
 
 
 def _past(problem: Problem) -> Plan:
-    """Any two of sales, production and closing stock give the third. Past that, the last plan stands in, with a warning."""
+    """Any two of sales, production and closing stock give the third. Else the last plan stands in, with a warning."""
     sales, made, stock = (np.array(problem.full(problem.given(name))) for name in RECORDS[:3])
     bought, assumed, unbalanced = np.zeros(problem.shape), np.zeros(problem.shape, bool), np.zeros(problem.shape, bool)
     can_buy = problem.full(problem.is_given("subcontract_cost") & (not problem.quadratic))
@@ -81,7 +82,10 @@ def _past(problem: Problem) -> Plan:
         unknown = np.isnan([sold, output, left]).sum(axis=0) >= 2
         if unknown.any():
             where = unknown[:, None] & (np.arange(done) == period)
-            text = "A past period needs two of recorded_sales, recorded_production and recorded_inventory. Type what happened."
+            text = (
+                "A past period needs two of recorded_sales, recorded_production and recorded_inventory. "
+                "Type what happened."
+            )
             raise InputError([problem.fault("recorded_inventory", text, where)])
         sold[:] = np.where(np.isnan(sold), before + output - left, sold)
         output[:] = np.where(np.isnan(output), np.maximum(left - before + sold, 0), output)

@@ -163,7 +163,8 @@ def simulate(
     table = np.array(results)
     if count := int(np.count_nonzero(table[:, 0, 2])):
         warnings.append(
-            f"In {count} of {runs} runs a surprise left no plan within the limits, and those on stock and sales gave way."
+            f"In {count} of {runs} runs a surprise left no plan within the limits, and those on stock and "
+            "sales gave way."
         )
     return Simulation(
         first.profit,

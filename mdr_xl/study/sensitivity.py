@@ -123,7 +123,7 @@ def sweep(
     problem: Problem, parameter: str, values: Sequence[float], *, change: str = "set", product: Label | None = None,
     period: Label | None = None, workers: int | None = None, scheduler: str | None = None, progress: Progress = quiet,
 ) -> Sweep:  # fmt: skip
-    """Solve with one parameter set to, scaled by, or raised by each value. For capacity, `product` names the resource."""
+    """Solve with a parameter set to, scaled by, or raised by each value. For capacity, `product` names the resource."""
     known = find_parameter(parameter)
     name = known.name if known and known.is_number else name_key(parameter)
     if not (known and known.is_number) and not (name in ("capacity", "usage") and problem.resources):

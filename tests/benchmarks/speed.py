@@ -73,9 +73,14 @@ def _race(make, size, least_patience=0.0):
     seconds = max(PATIENCE * ours, least_patience)
     peers = {name: peer_time(name, make, size, plan.profit, seconds) for name in PEERS}
     best = min(filter(None, peers.values()), default=None)
-    shown = ", ".join(f"{name} {f'{each:.3f} s' if each else f'not right in {seconds:.0f} s'}" for name, each in peers.items())
+    shown = ", ".join(
+        f"{name} {f'{each:.3f} s' if each else f'not right in {seconds:.0f} s'}" for name, each in peers.items()
+    )
     ratio = f"{best / ours:.2f}x" if best else f"over {seconds / ours:.0f}x"
-    print(f"{make.__name__} {size[0]:,} x {size[1]}: {ratio}. Ours {ours:.3f} s ({plan._method}; {plan.explanation.limit_count:,} limits bind); {shown}")
+    print(
+        f"{make.__name__} {size[0]:,} x {size[1]}: {ratio}. Ours {ours:.3f} s ({plan._method}; "
+        f"{plan.explanation.limit_count:,} limits bind); {shown}"
+    )
 
 
 def solvers():
@@ -122,8 +127,13 @@ def whole_process():
     with tempfile.TemporaryDirectory() as folder:
         source, target = workbook(folder, 2000, 52), Path(folder, "out.xlsx")
         ours = best_process("-m", "mdr_xl", "solve", source, "-o", target)[0]
-        theirs = best_process("-c", "import sys, openpyxl; openpyxl.load_workbook(sys.argv[1]).save(sys.argv[2])", source, target)[0]
-        print(f"solve 2,000 x 52: {theirs / ours:.2f}x. Ours {ours:.2f} s; openpyxl loading and saving the same file {theirs:.2f} s")
+        theirs = best_process(
+            "-c", "import sys, openpyxl; openpyxl.load_workbook(sys.argv[1]).save(sys.argv[2])", source, target
+        )[0]
+        print(
+            f"solve 2,000 x 52: {theirs / ours:.2f}x. Ours {ours:.2f} s; openpyxl loading and saving the same file "
+            f"{theirs:.2f} s"
+        )
         ours = best_process("-m", "mdr_xl", "demo", "-o", target, repeats=9)[0]
         theirs = best_process("-c", "import scipy.sparse.linalg, openpyxl", repeats=9)[0]
         print(f"demo: within {ours / theirs:.2f}x. Ours {ours:.2f} s; the imports {theirs:.2f} s")
@@ -140,10 +150,19 @@ def growth():
             found.append((seconds, tracemalloc.get_traced_memory()[1]))
             tracemalloc.stop()
         time_ratio, memory_ratio = np.divide(found[1], found[0])
-        print(f"{make.__name__}, 1,000 to 10,000 x 52: time {time_ratio:.1f}x ({found[1][0]:.2f} s), peak memory {memory_ratio:.1f}x")
+        print(
+            f"{make.__name__}, 1,000 to 10,000 x 52: time {time_ratio:.1f}x ({found[1][0]:.2f} s), peak memory "
+            f"{memory_ratio:.1f}x"
+        )
     with tempfile.TemporaryDirectory() as folder:
-        few, many = (best_process("-m", "mdr_xl", "solve", workbook(folder, products, 52), repeats=2) for products in (1000, 10_000))
-        print(f"whole process: time {many[0] / few[0]:.1f}x, peak memory {many[1] / few[1]:.1f}x; 10,000 x 52 takes {many[0]:.1f} s and {many[1] / 1e9:.2f} GB")
+        few, many = (
+            best_process("-m", "mdr_xl", "solve", workbook(folder, products, 52), repeats=2)
+            for products in (1000, 10_000)
+        )
+        print(
+            f"whole process: time {many[0] / few[0]:.1f}x, peak memory {many[1] / few[1]:.1f}x; "
+            f"10,000 x 52 takes {many[0]:.1f} s and {many[1] / 1e9:.2f} GB"
+        )
 
 
 def setups():
@@ -153,7 +172,10 @@ def setups():
         problem = mdr_xl.build(**plants.with_setups(plants.actual(seed, 50, 12), seed))
         seconds, plan = timed(lambda problem=problem: mdr_xl.solve(problem), 1)
         share = -plan.breakdown["Set-ups"] / plan.profit
-        print(f"50 x 12 with set-ups ({share:.1%} of profit), curves and two machines: gap {plan.gap:.3%} in {seconds:.0f} s")
+        print(
+            f"50 x 12 with set-ups ({share:.1%} of profit), curves and two machines: gap {plan.gap:.3%} in "
+            f"{seconds:.0f} s"
+        )
 
 
 def batch():
@@ -163,7 +185,9 @@ def batch():
             (source / f"{seed}.xlsx").write_bytes(books.saved(books.ranges_of(plants.actual(seed, 30, 12))))
         seconds = {1: [], 2: []}
         for workers in (1, 2, 1, 2):
-            seconds[workers].append(process("-m", "mdr_xl", "batch", source, "-o", Path(folder, "out"), "--workers", workers)[0])
+            seconds[workers].append(
+                process("-m", "mdr_xl", "batch", source, "-o", Path(folder, "out"), "--workers", workers)[0]
+            )
             shutil.rmtree(Path(folder, "out"))
         one, two = map(min, seconds.values())
         print(f"200 workbooks of 30 x 12: {one / two:.2f}x. One worker {one:.1f} s, two {two:.1f} s")

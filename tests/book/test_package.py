@@ -223,7 +223,10 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch,
 def test_a_kill_in_mid_write_leaves_the_old_file_and_the_next_write_no_litter(tmp_path):
     (path := tmp_path / "plan.xlsx").write_bytes(b"old")
     kill = f"os.fsync = lambda _: os.kill(os.getpid(), {int(getattr(signal, 'SIGKILL', signal.SIGTERM))})"
-    script = f"import os, sys, pathlib; from mdr_xl.book import files; {kill}; files.write_atomically(pathlib.Path(sys.argv[1]), b'new')"
+    script = (
+        f"import os, sys, pathlib; from mdr_xl.book import files; {kill}; "
+        "files.write_atomically(pathlib.Path(sys.argv[1]), b'new')"
+    )
     assert subprocess.run([sys.executable, "-c", script, path]).returncode
     assert path.read_bytes() == b"old"
     files.write_atomically(path, b"new")

@@ -24,27 +24,85 @@ def numbered(*labels):
 
 ORDINARY = {
     "periods down": {"demand": [list(row) for row in zip(HEADER, PUMP, FAN)]},
-    "titles, gaps and totals": {"demand": [["Forecast", None, 2027], [None], [None, "Jan", None, "Feb", "Mar", "Total", "Notes"], ["Fan", 10, None, 20, 30, 60, "new"], [None], PUMP[:2] + [None] + PUMP[2:], ["Grand Total", 16, None, "#N/A", 38], ["Average", 8]]},
-    "a total in the list": {"products": [["Our products"], *small()["products"], ["Total", 30, 9], ["Average", 15, 4.5]]},
-    "a total in list and grid": {"products": [*small()["products"], ["Total"]], "demand": [HEADER, FAN, PUMP, ["Total", 16, 27, 38]]},
-    "a product called Total": {"products": [["product", "price", "unit_cost"], ["Fan", 10, 4], ["Total", 20, 5]], "demand": [HEADER, FAN, ["Total", 6, 7, 8]]},
-    "a row before the plan": {"periods": [["Month"], ["Before Jan"], ["Jan"], ["Feb"], ["Mar"], ["Total"]], "demand": [["product", "Before Jan", *HEADER[1:]], ["Fan", 0, *FAN[1:]], ["Pump", None, *PUMP[1:]]]},
+    "titles, gaps and totals": {
+        "demand": [
+            ["Forecast", None, 2027],
+            [None],
+            [None, "Jan", None, "Feb", "Mar", "Total", "Notes"],
+            ["Fan", 10, None, 20, 30, 60, "new"],
+            [None],
+            PUMP[:2] + [None] + PUMP[2:],
+            ["Grand Total", 16, None, "#N/A", 38],
+            ["Average", 8],
+        ]
+    },
+    "a total in the list": {
+        "products": [["Our products"], *small()["products"], ["Total", 30, 9], ["Average", 15, 4.5]]
+    },
+    "a total in list and grid": {
+        "products": [*small()["products"], ["Total"]],
+        "demand": [HEADER, FAN, PUMP, ["Total", 16, 27, 38]],
+    },
+    "a product called Total": {
+        "products": [["product", "price", "unit_cost"], ["Fan", 10, 4], ["Total", 20, 5]],
+        "demand": [HEADER, FAN, ["Total", 6, 7, 8]],
+    },
+    "a row before the plan": {
+        "periods": [["Month"], ["Before Jan"], ["Jan"], ["Feb"], ["Mar"], ["Total"]],
+        "demand": [["product", "Before Jan", *HEADER[1:]], ["Fan", 0, *FAN[1:]], ["Pump", None, *PUMP[1:]]],
+    },
     "periods across": {"periods": [["period", "Jan", "Feb", "Mar"]]},
     "numeric codes": numbered(18, "19", "18", "19.0"),
     "leading zeros": numbered("007", "08", 7, "08"),
     "codes that differ in zeros": numbered("007", "7", "007", 7),
-    "codes like the periods": numbered(1, 2, 1, 2) | {"periods": [["period"], [1], [2], [3]], "demand": [[None, 1, 2, 3], [1, 10, 20, 30], [2, 6, 7, 8]]},
+    "codes like the periods": numbered(1, 2, 1, 2)
+    | {"periods": [["period"], [1], [2], [3]], "demand": [[None, 1, 2, 3], [1, 10, 20, 30], [2, 6, 7, 8]]},
     "unicode forms": numbered("Café  fan", "Pump", unicodedata.normalize("NFD", " CAFÉ\xa0FAN"), "ｐｕｍｐ\u200b"),
-    "dates and month names": {"periods": [["period"], *([month] for month in MONTHS)], "demand": [["product", "January 2027", date(2027, 2, 28), "2027-03"], FAN, PUMP]},
+    "dates and month names": {
+        "periods": [["period"], *([month] for month in MONTHS)],
+        "demand": [["product", "January 2027", date(2027, 2, 28), "2027-03"], FAN, PUMP],
+    },
     "months against dates": {"demand": [["product", *MONTHS], FAN, PUMP]},
-    "a long table": {"demand": [["Export"], ["Period", "Item", "Qty"], *([month, row[0], row[place]] for place, month in enumerate(HEADER[1:], 1) for row in (PUMP, FAN)), ["Total", None, 81]]},
-    "a table of prices": {"products": [["product", "unit_cost"], ["Fan", 4], ["Pump", 5]], "price": [["product", "price"], ["Pump", 20], ["Fan", 10]]},
-    "names with units": {"products": [["Product", "PRICE [Rs]", "Unit\ncost (Rs/unit)", "Notes"], ["Fan", "$10/unit", "4.00", "x"], ["Pump", "Rs 20", 5]]},
-    "settings with headings": {"settings": [["Plan settings"], ["Setting", "Unit", "Value"], ["Costs"], ["Cost Model", None, " Actual "], ["holding cost", "Rs", 1], ["whole_workers", None, False]]},
+    "a long table": {
+        "demand": [
+            ["Export"],
+            ["Period", "Item", "Qty"],
+            *([month, row[0], row[place]] for place, month in enumerate(HEADER[1:], 1) for row in (PUMP, FAN)),
+            ["Total", None, 81],
+        ]
+    },
+    "a table of prices": {
+        "products": [["product", "unit_cost"], ["Fan", 4], ["Pump", 5]],
+        "price": [["product", "price"], ["Pump", 20], ["Fan", 10]],
+    },
+    "names with units": {
+        "products": [
+            ["Product", "PRICE [Rs]", "Unit\ncost (Rs/unit)", "Notes"],
+            ["Fan", "$10/unit", "4.00", "x"],
+            ["Pump", "Rs 20", 5],
+        ]
+    },
+    "settings with headings": {
+        "settings": [
+            ["Plan settings"],
+            ["Setting", "Unit", "Value"],
+            ["Costs"],
+            ["Cost Model", None, " Actual "],
+            ["holding cost", "Rs", 1],
+            ["whole_workers", None, False],
+        ]
+    },
     "a settled comma": {"demand": [HEADER, ["Fan", "10,000", "20,0", 30], PUMP]},
-    "a set comma": {"settings": [["cost_model", "actual"], ["decimal_mark", "comma"]], "demand": [HEADER, ["Fan", "10,000", 20, 30], PUMP]},
-    "the most specific cell": {"settings": [["cost_model", "actual"], ["price", 99], ["unit_cost", 5]], "products": [["product", "price", "unit_cost"], ["Fan", 10, 4], ["Pump", 77]], "price": [HEADER, ["Pump", 20, 20, 20]]},
-}  # fmt: skip
+    "a set comma": {
+        "settings": [["cost_model", "actual"], ["decimal_mark", "comma"]],
+        "demand": [HEADER, ["Fan", "10,000", 20, 30], PUMP],
+    },
+    "the most specific cell": {
+        "settings": [["cost_model", "actual"], ["price", 99], ["unit_cost", 5]],
+        "products": [["product", "price", "unit_cost"], ["Fan", 10, 4], ["Pump", 77]],
+        "price": [HEADER, ["Pump", 20, 20, 20]],
+    },
+}
 
 
 @pytest.mark.parametrize("form", ORDINARY)
@@ -54,30 +112,48 @@ def test_an_ordinary_form_gives_the_clean_plan(form):
 
 
 REFUSED = {
-    "products!A4: The product \"fan\" is also in products!A2": {"products": [*small()["products"], ["fan", 1, 1]]},
-    "demand!A4: The product \"Fan\" is also in": {"demand": [HEADER, FAN, PUMP, FAN]},
+    'products!A4: The product "fan" is also in products!A2': {"products": [*small()["products"], ["fan", 1, 1]]},
+    'demand!A4: The product "Fan" is also in': {"demand": [HEADER, FAN, PUMP, FAN]},
     "demand!C2 (Fan, Feb): demand is negative": {"demand": [HEADER, ["Fan", 1, "(2)", 3], PUMP]},
-    "demand!B2 (Fan, Jan): \"1,200\" could be 1200 or 1.2": {"demand": [HEADER, ["Fan", "1,200", 2, 3], PUMP]},
-    "demand!B2 (Fan, Jan): \"1,200\" could be": {"demand": [HEADER, ["Fan", "1,200", "2,5", "3.5"], PUMP]},
-    "demand!A3: \"Pmup\" is not a product": {"demand": [HEADER, FAN, ["Pmup", 1, 2, 3]]},
+    'demand!B2 (Fan, Jan): "1,200" could be 1200 or 1.2': {"demand": [HEADER, ["Fan", "1,200", 2, 3], PUMP]},
+    'demand!B2 (Fan, Jan): "1,200" could be': {"demand": [HEADER, ["Fan", "1,200", "2,5", "3.5"], PUMP]},
+    'demand!A3: "Pmup" is not a product': {"demand": [HEADER, FAN, ["Pmup", 1, 2, 3]]},
     "has no demand for Pump": {"demand": [HEADER, FAN]},
     "has no demand for Mar": {"demand": [HEADER[:3], FAN[:3], PUMP[:3]]},
     "demand!B2 (Fan, Jan): The formula has never been calculated": {"demand": [HEADER, ["Fan", "=1+1", 2, 3], PUMP]},
-    "settings!A2: \"holdng cost\" is not a setting. Did you mean \"holding_cost\"?": {"settings": [["cost_model", "actual"], ["holdng cost", 1]]},
-    "settings!B1: cost_model cannot be \"linear\"": {"settings": [["cost_model", "linear"]]},
-    "sales_min, 5, is above sales_max, 4 (settings!B3)": {"settings": [["cost_model", "actual"], ["sales_min", 5], ["sales_max", 4]]},
-    "products!B2: price is given both for this product and for a period (periods!B3)": {"periods": [["period", "price"], ["Jan"], ["Feb", 3], ["Mar"]]},
+    'settings!A2: "holdng cost" is not a setting. Did you mean "holding_cost"?': {
+        "settings": [["cost_model", "actual"], ["holdng cost", 1]]
+    },
+    'settings!B1: cost_model cannot be "linear"': {"settings": [["cost_model", "linear"]]},
+    "sales_min, 5, is above sales_max, 4 (settings!B3)": {
+        "settings": [["cost_model", "actual"], ["sales_min", 5], ["sales_max", 4]]
+    },
+    "products!B2: price is given both for this product and for a period (periods!B3)": {
+        "periods": [["period", "price"], ["Jan"], ["Feb", 3], ["Mar"]]
+    },
     "coefficients!B1: holding_cost is also set in settings!B2": {"coefficients": [["holding_cost", 2]]},
     "products!B1: wage cannot vary by product": {"products": [["product", "wage"], ["Fan", 1], ["Pump", 1]]},
-    "products!A3: This row has figures but no product": {"products": [["product", "price"], ["Fan", 1], [None, 2], ["Pump", 1]]},
+    "products!A3: This row has figures but no product": {
+        "products": [["product", "price"], ["Fan", 1], [None, 2], ["Pump", 1]]
+    },
     "periods!A1: mdr_periods must start with a header row": {"periods": [["Jan"], ["Feb"], ["Mar"]]},
-    "periods!A2: \"Before Jan\" is before the plan, but has figures": {"periods": [["period", "demand"], ["Before Jan", 5], ["Jan"], ["Feb"], ["Mar"]]},
-    "could be read either way round": numbered(1, 2, 1, 2) | {"periods": [["period"], [1], [2]], "demand": [[None, 1, 2], [1, 10, 20], [2, 6, 7]]},
-    "demand!C3: This product and period are also in row 2": {"demand": [["product", "period", "value"], ["Fan", "Jan", 1], ["Fan", "Jan", 2]]},
-    "Did you mean \"mdr_unit_cost\"": {"unit_cots": [HEADER, FAN]},
-    "usage!B1: \"Kilm\" is not a resource": {"capacity": [["resource", *HEADER[1:]], ["Kiln", 1, 1, 1]], "usage": [["product", "Kilm"], ["Fan", 1]]},
-    "cross_elasticity!C2: Fan needs an elasticity": {"cross_elasticity": [["product", "other", "elasticity"], ["Fan", "Pump", 0.2]]},
-}  # fmt: skip
+    'periods!A2: "Before Jan" is before the plan, but has figures': {
+        "periods": [["period", "demand"], ["Before Jan", 5], ["Jan"], ["Feb"], ["Mar"]]
+    },
+    "could be read either way round": numbered(1, 2, 1, 2)
+    | {"periods": [["period"], [1], [2]], "demand": [[None, 1, 2], [1, 10, 20], [2, 6, 7]]},
+    "demand!C3: This product and period are also in row 2": {
+        "demand": [["product", "period", "value"], ["Fan", "Jan", 1], ["Fan", "Jan", 2]]
+    },
+    'Did you mean "mdr_unit_cost"': {"unit_cots": [HEADER, FAN]},
+    'usage!B1: "Kilm" is not a resource': {
+        "capacity": [["resource", *HEADER[1:]], ["Kiln", 1, 1, 1]],
+        "usage": [["product", "Kilm"], ["Fan", 1]],
+    },
+    "cross_elasticity!C2: Fan needs an elasticity": {
+        "cross_elasticity": [["product", "other", "elasticity"], ["Fan", "Pump", 0.2]]
+    },
+}
 
 
 @pytest.mark.parametrize("message", REFUSED)

@@ -33,8 +33,8 @@ def _shown(text: object) -> str:
 def _title(text: str, size: int = 900, color: str = GREY) -> str:
     font = _font("rPr", size, color, size > 900)
     return (
-        f'<c:title><c:tx><c:rich><a:bodyPr/><a:p><a:r>{font}<a:t>{_shown(text[:250])}</a:t></a:r></a:p></c:rich></c:tx><c:overlay val="0"/></c:title>'
-        * bool(text)
+        f"<c:title><c:tx><c:rich><a:bodyPr/><a:p><a:r>{font}<a:t>{_shown(text[:250])}</a:t></a:r></a:p></c:rich></c:tx>"
+        '<c:overlay val="0"/></c:title>' * bool(text)
     )
 
 
@@ -61,7 +61,8 @@ def _series(placed: PlacedChart, sheet: str, number: int) -> str:
         points_only = scatter and number > 0
         marked = points_only or (not scatter and len(values) <= 13)
         marker = (
-            f'<c:symbol val="circle"/><c:size val="{7 if points_only else 5}"/><c:spPr>{_fill(color)}{_line(color)}</c:spPr>'
+            f'<c:symbol val="circle"/><c:size val="{7 if points_only else 5}"/><c:spPr>'
+            f"{_fill(color)}{_line(color)}</c:spPr>"
             if marked
             else '<c:symbol val="none"/>'
         )
@@ -71,9 +72,11 @@ def _series(placed: PlacedChart, sheet: str, number: int) -> str:
         look, end = f'<c:spPr>{_fill(color)}</c:spPr><c:invertIfNegative val="0"/>', ""
     across, up = ("xVal", "yVal") if scatter else ("cat", "val")
     return (
-        f'<c:ser><c:idx val="{number}"/><c:order val="{number}"/><c:tx>{_data(Area(sheet, top, column, top, column), [name], False)}</c:tx>{look}'
+        f'<c:ser><c:idx val="{number}"/><c:order val="{number}"/><c:tx>'
+        f"{_data(Area(sheet, top, column, top, column), [name], False)}</c:tx>{look}"
         f"<c:{across}>{_data(Area(sheet, top + 1, left, bottom, left), chart.categories, scatter)}</c:{across}>"
-        f"<c:{up}>{_data(Area(sheet, top + 1, column, bottom, column), np.asarray(values, float).tolist(), True)}</c:{up}>{end}</c:ser>"
+        f"<c:{up}>{_data(Area(sheet, top + 1, column, bottom, column), np.asarray(values, float).tolist(), True)}"
+        f"</c:{up}>{end}</c:ser>"
     )
 
 
@@ -94,12 +97,14 @@ def _axis(chart: Chart, is_value: bool) -> str:
         floor = f'<c:min val="{max(np.floor((largest - 1.1 * spread) / step) * step, 0):.10g}"/>'
     kind = "valAx" if numeric else "catAx"
     return (
-        f'<c:{kind}><c:axId val="{1 + is_value}"/><c:scaling><c:orientation val="{"maxMin" if sideways and not is_value else "minMax"}"/>{floor}</c:scaling>'
+        f'<c:{kind}><c:axId val="{1 + is_value}"/><c:scaling>'
+        f'<c:orientation val="{"maxMin" if sideways and not is_value else "minMax"}"/>{floor}</c:scaling>'
         f'<c:delete val="0"/><c:axPos val="{"l" if is_value != sideways else "b"}"/>'
         + f"<c:majorGridlines><c:spPr>{_line('E6EAF0')}</c:spPr></c:majorGridlines>"
         * is_value
         + f'{_title(chart.axes[is_value])}<c:numFmt formatCode="{number if numeric else "General"}" sourceLinked="0"/>'
-        f'<c:majorTickMark val="none"/><c:minorTickMark val="none"/><c:tickLblPos val="{"nextTo" if is_value and sideways else "low"}"/>'
+        '<c:majorTickMark val="none"/><c:minorTickMark val="none"/>'
+        f'<c:tickLblPos val="{"nextTo" if is_value and sideways else "low"}"/>'
         f"<c:spPr>{'<a:ln><a:noFill/></a:ln>' if is_value else _line(RULE)}</c:spPr>{SMALL_TEXT}"
         f'<c:crossAx val="{2 - is_value}"/><c:crosses val="{"max" if is_value and sideways else "autoZero"}"/>'
         + f'<c:crossBetween val="{"midCat" if chart.kind == "scatter" else "between"}"/>' * numeric
@@ -122,21 +127,26 @@ def chart_xml(placed: PlacedChart, sheet: str) -> str:
         direction = "bar" if chart.kind in SIDEWAYS else "col"
         kind, plot = (
             "barChart",
-            f'<c:barDir val="{direction}"/><c:grouping val="{grouping}"/>{series}<c:gapWidth val="60"/><c:overlap val="{overlap}"/>',
+            f'<c:barDir val="{direction}"/><c:grouping val="{grouping}"/>{series}<c:gapWidth val="60"/>'
+            f'<c:overlap val="{overlap}"/>',
         )
     legend = f'<c:legend><c:legendPos val="b"/><c:overlay val="0"/>{SMALL_TEXT}</c:legend>' * (len(chart.series) > 1)
     return (
-        f'{DECLARATION}<c:chartSpace xmlns:c="{DRAWING}/chart" xmlns:a="{DRAWING}/main"><c:roundedCorners val="0"/><c:chart>'
+        f'{DECLARATION}<c:chartSpace xmlns:c="{DRAWING}/chart" xmlns:a="{DRAWING}/main">'
+        '<c:roundedCorners val="0"/><c:chart>'
         f'{_title(chart.title, 1100, NAVY)}<c:autoTitleDeleted val="0"/><c:plotArea><c:layout/>'
-        f'<c:{kind}>{plot}<c:axId val="1"/><c:axId val="2"/></c:{kind}>{_axis(chart, False)}{_axis(chart, True)}</c:plotArea>{legend}'
-        f'<c:plotVisOnly val="0"/><c:dispBlanksAs val="gap"/></c:chart><c:spPr>{_fill("FFFFFF")}{_line(RULE)}</c:spPr></c:chartSpace>'
+        f'<c:{kind}>{plot}<c:axId val="1"/><c:axId val="2"/></c:{kind}>{_axis(chart, False)}{_axis(chart, True)}'
+        f"</c:plotArea>{legend}"
+        f'<c:plotVisOnly val="0"/><c:dispBlanksAs val="gap"/></c:chart><c:spPr>{_fill("FFFFFF")}{_line(RULE)}</c:spPr>'
+        "</c:chartSpace>"
     )
 
 
 def _anchored(frame: Corners, content: str) -> str:
     top, left, bottom, right = frame
     corners = "".join(
-        f"<xdr:{end}><xdr:col>{column}</xdr:col><xdr:colOff>{offset}</xdr:colOff><xdr:row>{row}</xdr:row><xdr:rowOff>{offset}</xdr:rowOff></xdr:{end}>"
+        f"<xdr:{end}><xdr:col>{column}</xdr:col><xdr:colOff>{offset}</xdr:colOff><xdr:row>{row}</xdr:row><xdr:rowOff>"
+        f"{offset}</xdr:rowOff></xdr:{end}>"
         for end, row, column, offset in (("from", top, left, 45720), ("to", bottom + 1, right + 1, 0))
     )
     return f"<xdr:twoCellAnchor>{corners}{content}<xdr:clientData/></xdr:twoCellAnchor>"
@@ -146,9 +156,12 @@ def drawing_xml(sheet: Sheet, chart_ids: Sequence[str]) -> str:
     anchors = [
         _anchored(
             placed.frame,
-            f'<xdr:graphicFrame macro=""><xdr:nvGraphicFramePr><xdr:cNvPr id="{number}" name="MDR chart {number}" descr="{_shown(placed.chart.title)}"/>'
-            '<xdr:cNvGraphicFramePr/></xdr:nvGraphicFramePr><xdr:xfrm><a:off x="0" y="0"/><a:ext cx="0" cy="0"/></xdr:xfrm>'
-            f'<a:graphic><a:graphicData uri="{DRAWING}/chart"><c:chart xmlns:c="{DRAWING}/chart" xmlns:r="{RELATIONSHIP}" r:id="{identifier}"/>'
+            f'<xdr:graphicFrame macro=""><xdr:nvGraphicFramePr><xdr:cNvPr id="{number}" name="MDR chart {number}" '
+            f'descr="{_shown(placed.chart.title)}"/>'
+            '<xdr:cNvGraphicFramePr/></xdr:nvGraphicFramePr><xdr:xfrm><a:off x="0" y="0"/>'
+            '<a:ext cx="0" cy="0"/></xdr:xfrm>'
+            f'<a:graphic><a:graphicData uri="{DRAWING}/chart"><c:chart xmlns:c="{DRAWING}/chart" '
+            f'xmlns:r="{RELATIONSHIP}" r:id="{identifier}"/>'
             "</a:graphicData></a:graphic></xdr:graphicFrame>",
         )
         for number, (placed, identifier) in enumerate(zip(sheet.charts, chart_ids), 2)
@@ -156,10 +169,15 @@ def drawing_xml(sheet: Sheet, chart_ids: Sequence[str]) -> str:
     anchors += [
         _anchored(
             frame,
-            f'<xdr:sp macro="[0]!{macro}" textlink=""><xdr:nvSpPr><xdr:cNvPr id="{number}" name="{caption}"/><xdr:cNvSpPr/></xdr:nvSpPr>'
+            f'<xdr:sp macro="[0]!{macro}" textlink=""><xdr:nvSpPr><xdr:cNvPr id="{number}" name="{caption}"/>'
+            "<xdr:cNvSpPr/></xdr:nvSpPr>"
             f'<xdr:spPr><a:prstGeom prst="roundRect"><a:avLst/></a:prstGeom>{_fill(SERIES_COLORS[0])}</xdr:spPr>'
-            f'<xdr:txBody><a:bodyPr anchor="ctr"/><a:p><a:pPr algn="ctr"/><a:r>{_font("rPr", 1100, "FFFFFF", True)}<a:t>{caption}</a:t></a:r></a:p></xdr:txBody></xdr:sp>',
+            f'<xdr:txBody><a:bodyPr anchor="ctr"/><a:p><a:pPr algn="ctr"/><a:r>{_font("rPr", 1100, "FFFFFF", True)}'
+            f"<a:t>{caption}</a:t></a:r></a:p></xdr:txBody></xdr:sp>",
         )
         for number, (frame, caption, macro) in enumerate(sheet.buttons, 2 + len(anchors))
     ]
-    return f'{DECLARATION}<xdr:wsDr xmlns:xdr="{DRAWING}/spreadsheetDrawing" xmlns:a="{DRAWING}/main">{"".join(anchors)}</xdr:wsDr>'
+    return (
+        f'{DECLARATION}<xdr:wsDr xmlns:xdr="{DRAWING}/spreadsheetDrawing" xmlns:a="{DRAWING}/main">'
+        f"{''.join(anchors)}</xdr:wsDr>"
+    )

@@ -107,7 +107,7 @@ class TemplateSheet:
         return ""
 
     def write_table(self, origin: Place, table: Table) -> None:
-        """Each cell keeps the template's format. Past the formatted cells, the one above (else to the left) carries on."""
+        """Each cell keeps the template's format. Past its formats, the one above (else to the left) carries on."""
         used: dict[Place, int] = {}
         self.tables.append(self._area_of(origin, table))
         for down, values in enumerate(table.rows):

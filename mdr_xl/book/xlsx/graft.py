@@ -48,9 +48,16 @@ def empty_workbook(kind: str) -> bytes:
     parts = {
         TYPES: '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
-        f'<Default Extension="xml" ContentType="application/xml"/><Override PartName="/{WORKBOOK}" ContentType="{content_type}"/></Types>',
-        "_rels/.rels": f'<Relationships xmlns="{RELATIONSHIPS}"><Relationship Id="rId1" Type="{RELATIONSHIP}/officeDocument" Target="{WORKBOOK}"/></Relationships>',
-        WORKBOOK: f'<workbook xmlns="{MAIN}" xmlns:r="{RELATIONSHIP}"><workbookPr/><bookViews><workbookView/></bookViews><sheets/></workbook>',
+        f'<Default Extension="xml" ContentType="application/xml"/><Override PartName="/{WORKBOOK}" '
+        f'ContentType="{content_type}"/></Types>',
+        "_rels/.rels": (
+            f'<Relationships xmlns="{RELATIONSHIPS}"><Relationship Id="rId1" Type="{RELATIONSHIP}/officeDocument" '
+            f'Target="{WORKBOOK}"/></Relationships>'
+        ),
+        WORKBOOK: (
+            f'<workbook xmlns="{MAIN}" xmlns:r="{RELATIONSHIP}"><workbookPr/><bookViews><workbookView/></bookViews>'
+            "<sheets/></workbook>"
+        ),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -67,7 +74,7 @@ def graft(
     names: Mapping[str, Area],
     epoch: date,
 ) -> None:
-    """`own` gives the part of each sheet that may be replaced. It keeps its name, id and part, so formulas still find it."""
+    """`own` has the part of each replaceable sheet. It keeps its name, id and part, so formulas still find it."""
     root, styles = package.edit(workbook), Styles(package, workbook)
     listed = child(root, "sheets", ORDER)
     had_sheets = len(listed) > 0

@@ -38,7 +38,10 @@ def relationships_part(part: str) -> str:
 def _why_not_a_zip(data: bytes) -> str:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         if "EncryptedPackage".encode("utf-16-le") in data:
-            return "is encrypted with a password. Remove it in Excel (File > Info > Protect Workbook), or use the Solve button there."
+            return (
+                "is encrypted with a password. Remove it in Excel (File > Info > Protect Workbook), or use the Solve "
+                "button there."
+            )
         return f"is an old .xls workbook, or is encrypted with a password. {SAVE_AGAIN}"
     if data.startswith(b"PK"):
         return "is cut off or damaged. Copy or save it again."

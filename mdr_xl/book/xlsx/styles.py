@@ -88,8 +88,14 @@ class Styles:
 
     def index(self, style: Style) -> int:
         if style not in self.known:
-            font = f'<font>{"<b/>" * style.bold}<sz val="{style.size}"/><color rgb="FF{style.color}"/><name val="Calibri"/><family val="2"/></font>'
-            fill = f'<fill><patternFill patternType="solid"><fgColor rgb="FF{style.fill}"/><bgColor indexed="64"/></patternFill></fill>'
+            font = (
+                f'<font>{"<b/>" * style.bold}<sz val="{style.size}"/><color rgb="FF{style.color}"/>'
+                '<name val="Calibri"/><family val="2"/></font>'
+            )
+            fill = (
+                f'<fill><patternFill patternType="solid"><fgColor rgb="FF{style.fill}"/><bgColor indexed="64"/>'
+                "</patternFill></fill>"
+            )
             sides = (
                 f'<{side} style="thin"><color rgb="FF{RULE}"/></{side}>'
                 if style.border in (side, "all")
@@ -103,7 +109,8 @@ class Styles:
                 f'<xf numFmtId="{self._number_format(style.number)}" fontId="{self._place("fonts", parsed(font))}" '
                 f'fillId="{self._place("fills", parsed(fill)) if style.fill else 0}" '
                 f'borderId="{self._place("borders", parsed("<border>" + "".join(sides) + "<diagonal/></border>"))}" xfId="0" '
-                f'applyNumberFormat="1" applyFont="1" applyFill="1" applyBorder="1" applyAlignment="1"><alignment{alignment}/></xf>'
+                'applyNumberFormat="1" applyFont="1" applyFill="1" applyBorder="1" applyAlignment="1">'
+                f"<alignment{alignment}/></xf>"
             )
             self.known[style] = self._place("cellXfs", parsed(xf))
         return self.known[style]

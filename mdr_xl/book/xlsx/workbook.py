@@ -113,7 +113,8 @@ class XlsxBook:
                 )
             if package.size(part) > MOST_TEXT or len(strings) == MOST_STRINGS:
                 raise InputError(
-                    f"{package.name} holds more text than the limit of {MOST_TEXT // 2**20} MiB or {MOST_STRINGS:,} strings."
+                    f"{package.name} holds more text than the limit of {MOST_TEXT // 2**20} MiB or "
+                    f"{MOST_STRINGS:,} strings."
                 )
         for styles in map(package.tree, filter(package.has, package.related(self.part, "styles").values())):
             custom = {

@@ -92,7 +92,10 @@ def _choice(corners: Corners, choices: Any) -> str:
     """A list of words is binding. A list that a formula gives only offers them."""
     listed = not isinstance(choices, str)
     formula = '"{}"'.format(",".join(choices)) if listed else choices
-    return f'<dataValidation type="list" allowBlank="1" showErrorMessage="{int(listed)}" sqref="{address(corners)}"><formula1>{escaped(formula)}</formula1></dataValidation>'
+    return (
+        f'<dataValidation type="list" allowBlank="1" showErrorMessage="{int(listed)}" sqref="{address(corners)}">'
+        f"<formula1>{escaped(formula)}</formula1></dataValidation>"
+    )
 
 
 def worksheet_xml(
@@ -105,7 +108,8 @@ def worksheet_xml(
     heights = {row: f' ht="{height:g}" customHeight="1"' for row, height in sheet.heights.items()}
     extent = address((0, 0, max(rows, default=0), max((patch.corners[3] for patch in sheet.patches), default=0)))
     links = [
-        f'<hyperlink ref="{Cell("", row, column).address}" location="{escaped(Area(target, 0, 0, 0, 0).reference.removesuffix("$A$1") + place)}"/>'
+        f'<hyperlink ref="{Cell("", row, column).address}" '
+        f'location="{escaped(Area(target, 0, 0, 0, 0).reference.removesuffix("$A$1") + place)}"/>'
         for row, column, target, place in sheet.links
     ]
     breaks = [f'<brk id="{row}" max="16383" man="1"/>' for row in sheet.page_breaks[:1000]]
@@ -113,8 +117,10 @@ def worksheet_xml(
     return "".join(
         [
             f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATIONSHIP}">',
-            f'<sheetPr{code}><tabColor rgb="FF{NAVY if sheet.key else "F2C230"}"/><pageSetUpPr fitToPage="1"/></sheetPr>',
-            f'<dimension ref="{extent}"/>{_view(sheet)}<sheetFormatPr defaultColWidth="13" defaultRowHeight="{ROW_HEIGHT:g}"/>',
+            f'<sheetPr{code}><tabColor rgb="FF{NAVY if sheet.key else "F2C230"}"/>'
+            '<pageSetUpPr fitToPage="1"/></sheetPr>',
+            f'<dimension ref="{extent}"/>{_view(sheet)}<sheetFormatPr defaultColWidth="13" '
+            f'defaultRowHeight="{ROW_HEIGHT:g}"/>',
             _wrapped(
                 "cols",
                 [
@@ -130,7 +136,8 @@ def worksheet_xml(
             _wrapped("dataValidations", [_choice(*each) for each in sheet.choices]),
             _wrapped("hyperlinks", links, False),
             '<pageMargins left="0.45" right="0.45" top="0.5" bottom="0.65" header="0.3" footer="0.3"/>',
-            f'<pageSetup orientation="{"landscape" if sheet.landscape else "portrait"}" fitToWidth="{sheet.pages_wide}" fitToHeight="0"/>',
+            f'<pageSetup orientation="{"landscape" if sheet.landscape else "portrait"}" '
+            f'fitToWidth="{sheet.pages_wide}" fitToHeight="0"/>',
             "<headerFooter><oddFooter>&amp;L&amp;8&amp;A&amp;R&amp;8Page &amp;P of &amp;N</oddFooter></headerFooter>",
             _wrapped("rowBreaks", breaks).replace(" count=", f' manualBreakCount="{len(breaks)}" count='),
             f'<drawing r:id="{drawing}"/>' * bool(drawing),

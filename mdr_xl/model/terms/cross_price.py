@@ -82,7 +82,7 @@ def _price_for(lines: Lines, demand: Array, point: Point) -> Array:
 
 
 def most_sales(program: Program) -> Array:
-    """A ceiling on the sales of linked products, from the highest prices that leave every product's sales at 0 or more."""
+    """A ceiling on linked products' sales, from the highest prices that leave every product's sales at 0 or more."""
     lines = _lines(program.problem)
     lowest, highest = program.bounds("relative_price")
     raising = lines.only(np.maximum(lines.pull.factor, 0))
