@@ -16,35 +16,16 @@ from mdr_xl.model.problem import Array
 HEADER_SEARCH = 40  # filled rows
 MOST_PER_RANGE = 100
 NOTES = {
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "remarks",
-    "description",
-    "help",
-    "unit",
-    "units",
-    "uom",
+    "note", "notes", "comment", "comments", "remark", "remarks", "description", "help", "unit", "units", "uom",
     "source",
-}
+}  # fmt: skip
 WORDS = {
     "product": {
-        "product",
-        "products",
-        "productname",
-        "productcode",
-        "productid",
-        "item",
-        "items",
-        "sku",
-        "material",
-        "article",
+        "product", "products", "productname", "productcode", "productid", "item", "items", "sku", "material", "article",
     },
     "period": {"period", "periods", "month", "months", "quarter", "quarters", "week", "weeks", "date", "season"},
     "resource": {"resource", "resources", "machine", "machines", "workcenter", "workcentre"},
-}
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,20 +23,9 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 CODE_PAGES = (
-    "cp1252",
-    "mac_roman",
-    "cp850",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1257",
-    "cp932",
-    "gb18030",
-    "cp950",
-    "cp949",
-    "latin-1",
-)
+    "cp1252", "mac_roman", "cp850", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp950",
+    "cp949", "latin-1",
+)  # fmt: skip
 
 
 def _decoded(data: bytes, products: Matcher) -> str:

@@ -17,17 +17,8 @@ from mdr_xl.model.parameters import PARAMETERS, Level, Parameter, find_parameter
 from mdr_xl.model.problem import Array, Source
 
 SETTING_WORDS = {
-    "name",
-    "names",
-    "setting",
-    "settings",
-    "parameter",
-    "parameters",
-    "coefficient",
-    "coefficients",
-    "input",
-    "key",
-}
+    "name", "names", "setting", "settings", "parameter", "parameters", "coefficient", "coefficients", "input", "key",
+}  # fmt: skip
 TRUTHS = {"true": ("yes", "on"), "1": ("yes", "on"), "y": ("yes",), "yes": ("on",), "on": ("yes",)}
 TRUTHS |= {"false": ("no", "off"), "0": ("no", "off"), "n": ("no",), "no": ("off",), "off": ("no",)}
 

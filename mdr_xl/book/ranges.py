@@ -13,17 +13,9 @@ from mdr_xl.errors import Cell, Fault, InputError, did_you_mean
 from mdr_xl.model.parameters import MAX_PERIODS, MAX_PRODUCTS, PARAMETERS, find_parameter, name_key
 
 TABLES = (
-    "settings",
-    "coefficients",
-    "products",
-    "periods",
-    "capacity",
-    "usage",
-    "cross_elasticity",
-    "history",
-    "labor_history",
-    "scenarios",
-)
+    "settings", "coefficients", "products", "periods", "capacity", "usage", "cross_elasticity", "history",
+    "labor_history", "scenarios",
+)  # fmt: skip
 KNOWN = {name_key(name): name for name in TABLES} | {"quarters": "periods"}
 SPARE_ROWS = 1000  # for titles and totals
 MOST_ROWS = {"products": MAX_PRODUCTS, "periods": MAX_PERIODS}

@@ -17,7 +17,7 @@ from mdr_xl.book.ranges import Ranges
 from mdr_xl.book.values import Dialect
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.model import checks
-from mdr_xl.model.labels import listing
+from mdr_xl.model.labels import listing, period_word
 from mdr_xl.model.parameters import ANY, CAPACITY, PARAMETERS, RECORDS, USAGE, Level, Parameter, size_fault
 from mdr_xl.model.problem import Array, History, Problem
 from mdr_xl.model.problem import Source as Cells
@@ -40,7 +40,8 @@ def read_problem(book: Source, history: Path | None = None, whole: bool = True) 
     findings = Findings(Dialect(book.epoch))
     options, problem = _read(ranges, findings, history)
     if findings.dialect.in_doubt:  # cells met later may settle an earlier "1,200"
-        findings = Findings(findings.dialect.settled(options.get("decimal_mark"), options.get("date_order")))
+        period = period_word(problem.periods, problem.number("periods_per_year")) if problem else ""
+        findings = Findings(findings.dialect.settled(options.get("decimal_mark"), options.get("date_order"), period))
         options, problem = _read(ranges, findings, history)
     faults = [*ranges.findings.faults, *findings.faults]
     if problem and whole:

@@ -14,39 +14,16 @@ CURRENCY = (
     r"|usd|eur|gbp|inr|jpy|chf|cny|cad|aud|idr|sek|nok|dkk|pln|brl|mxn|zar)"
 )
 MEASURES = {
-    "kg": "kg",
-    "kilo": "kg",
-    "g": "g",
-    "t": "t",
-    "ton": "t",
-    "tonne": "t",
-    "lb": "lb",
-    "l": "l",
-    "litre": "l",
-    "liter": "l",
-    "gal": "gal",
-    "gallon": "gal",
-}
+    "kg": "kg", "kilo": "kg", "g": "g", "t": "t", "ton": "t", "tonne": "t", "lb": "lb", "l": "l", "litre": "l",
+    "liter": "l", "gal": "gal", "gallon": "gal",
+}  # fmt: skip
 # Words that change no number. "k", "million", "minutes" and "per year" would, so they are refused.
 COUNTS = {
-    "unit",
-    "pc",
-    "piece",
-    "ea",
-    "each",
-    "item",
-    "worker",
-    "person",
-    "people",
-    "employee",
-    "fte",
-    "lot",
-    "setup",
-    "second",
-    "sec",
-    "period",
-}
-HOURS, PERIODS = {"h", "hr", "hour"}, {"month", "mo", "quarter", "qtr", "week", "wk"}
+    "unit", "pc", "piece", "ea", "each", "item", "worker", "person", "people", "employee", "fte", "lot", "setup",
+    "second", "sec", "period",
+}  # fmt: skip
+HOURS = {"h", "hr", "hour"}
+PERIODS = {"month": "month", "mo": "month", "quarter": "quarter", "qtr": "quarter", "week": "week", "wk": "week"}
 NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?:{CURRENCY} ?)?(?P<late_sign>[+-]?) ?"
     rf"(?P<digits>(?:\d[\d.,' ]*)?\d[.,]?|[.,]\d+)(?:e(?P<power>[+-]?\d{{1,3}}))?"
@@ -76,16 +53,19 @@ class Dialect:
     epoch: date = date(1899, 12, 30)
     decimal_mark: str | None = None
     date_order: str | None = None
+    period: str = ""  # the one word that may follow "per"
+    period_seen: str = ""
     marks_seen: set[str] = field(default_factory=set)
     orders_seen: set[str] = field(default_factory=set)
     measures: dict[str, str] = field(default_factory=dict)
     in_doubt: bool = False
 
-    def settled(self, decimal_mark: object, date_order: object) -> "Dialect":
+    def settled(self, decimal_mark: object, date_order: object, period: str = "") -> "Dialect":
         """The dialect for a second reading: the settings, else the evidence if it all agrees."""
         mark = decimal_mark or (next(iter(self.marks_seen)) if len(self.marks_seen) == 1 else None)
         order = date_order or (next(iter(self.orders_seen)) if len(self.orders_seen) == 1 else None)
-        return Dialect(self.epoch, mark and str(mark), order and str(order))  # type: ignore[arg-type]
+        period = period or self.period_seen
+        return Dialect(self.epoch, mark and str(mark), order and str(order), period)  # type: ignore[arg-type]
 
     def number(self, value: object, name: str = "", unit: str = "hour") -> float:
         """`unit` is the parameter's, which says whether hours make sense."""
@@ -137,6 +117,13 @@ class Dialect:
             ):
                 raise Refused(
                     f'{quoted(original)} has a unit, "{word}", that would change the number. Type the plain number.'
+                )
+            if per and not self.period:
+                self.in_doubt, self.period_seen = True, self.period_seen or PERIODS[stem]
+            elif per and PERIODS[stem] != self.period:
+                raise Refused(
+                    f"{quoted(original)} is per {PERIODS[stem]}, but the plan's figures are per {self.period}. "
+                    "Type the amount for one period."
                 )
             if stem in MEASURES and self.measures.setdefault(name, MEASURES[stem]) != MEASURES[stem]:
                 raise Refused(

@@ -38,19 +38,9 @@ def listing(names: Sequence[str], most: int = 4) -> str:
 
 
 MONTHS = (
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
+    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
     "december",
-)
+)  # fmt: skip
 
 
 def month_number(word: str) -> int:
@@ -69,3 +59,18 @@ def month_in(text: str) -> date | None:
     if not (1 <= number <= 12 and year.isdecimal() and len(year) in (2, 4) and int(year) + (len(year) == 2)):
         return None
     return date(int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 60 else 1900), number, 1)
+
+
+def period_word(labels: Sequence[Label], per_year: float = 0) -> str:
+    """How long a period is, such as "month", where `per_year` or the labels tell; else nothing."""
+    days = [
+        label if isinstance(label, date) else month_in(str(label)) or month_in(f"{label} 2001") for label in labels[:2]
+    ]
+    if not per_year and len(days) == 2 and days[0] and days[1] and not str(labels[0]).isdecimal():
+        gap = (days[1] - days[0]).days % 365 or 365
+        per_year = 365 / gap if gap >= 28 or isinstance(labels[0], date) else 0  # "Jan 15" may be a day
+    for word, fewest, most in (("year", 1, 1), ("quarter", 3.9, 4.2), ("month", 11.5, 13.1), ("week", 52, 53)):
+        numbered = rf"(?i)\b(?:{word}|{word[0]}) ?\d"
+        if fewest <= per_year <= most if per_year else all(re.search(numbered, str(label)) for label in labels):
+            return word
+    return "period" if per_year else ""

@@ -5,15 +5,18 @@ What one unit more gains is the least multiplier of all that prove the plan opti
 """
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from mdr_xl.model.problem import Array
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.general import Highs
 
-LARGEST_EXACT, MOST_EXACT = 6000, 400  # columns; bounds
-NOISE = 1e-7
+LARGEST_EXACT, MOST_EXACT = 15_000, 400  # columns; bounds
+NOISE, GIVE = 1e-7, 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,27 +50,43 @@ def margins(solution: Solution, names: set[str], point: dict[str, Array]) -> Mar
     return Margins(unscaled(up), unscaled(down))
 
 
+def _open_multipliers(loose: Any) -> Array:
+    """A random shift of the multipliers that no column off its bounds notices: 0 wherever they are unique."""
+    count = loose.shape[0]
+    gram, shift = loose @ loose.T + GIVE * sparse.eye_array(count), np.random.default_rng(0).uniform(1, 2, count)
+    if count <= 200:  # saves a slow import
+        solve = partial(np.linalg.solve, gram.toarray())
+    else:
+        from scipy.sparse.linalg import splu
+
+        solve = splu(gram.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).solve
+    return GIVE * solve(GIVE * solve(shift))
+
+
 def _take_least(solution: Solution, up: Array, down: Array) -> None:
     """Shift the row multipliers as far as optimality allows, to lower each gain in turn."""
     form, x, reduced = solution.form, solution.answer.x, solution.verdict.reduced
-    at_lower, at_upper = x <= form.lower + 1e-8, x >= form.upper - 1e-8
-    loose = form.matrix[:, ~(at_lower | at_upper)]
-    if not (up.any() or down.any()) or (
-        len(form.rhs) <= 200 and np.linalg.matrix_rank(loose.toarray()) == len(form.rhs)
-    ):
+    if not (up.any() or down.any()):
         return
+    at_lower, at_upper = x <= form.lower + 1e-8, x >= form.upper - 1e-8
+    shift = _open_multipliers(form.matrix[:, ~(at_lower | at_upper)])
+    gains = (up + down) * (np.abs(form.matrix.T @ shift) > 1e-10)
+    if not gains.any():
+        return
+    matrix = form.matrix[np.abs(shift) > 1e-14].tocsc()
+    touched = np.diff(matrix.indptr) > 0
     rows = (  # a shift of A'y may use up a reduced cost, but not reverse it
-        np.where(at_lower, -np.inf, np.where(at_upper, np.minimum(reduced, 0), 0.0)),
-        np.where(at_upper, np.inf, np.where(at_lower, np.maximum(reduced, 0), 0.0)),
+        np.where(at_lower, -np.inf, np.where(at_upper, np.minimum(reduced, 0), 0.0))[touched],
+        np.where(at_upper, np.inf, np.where(at_lower, np.maximum(reduced, 0), 0.0))[touched],
     )
-    count = len(form.rhs)
+    count = matrix.shape[0]
     reach = np.full(count, 1e3 * (1 + np.abs(reduced).max()))
-    highs = Highs(np.zeros(count), form.matrix.T, rows, (-reach, reach), presolve="off")
-    every, gains = np.arange(count, dtype=np.int32), up + down
+    highs = Highs(np.zeros(count), matrix[:, touched].T, rows, (-reach, reach), presolve="off")
+    every = np.arange(count, dtype=np.int32)
     plant_first = gains + (gains > 0) * gains.max() * (np.arange(len(gains)) >= form.main["labor"].span.start)
     for column in np.argsort(-plant_first)[: min(MOST_EXACT, np.count_nonzero(gains))]:
         values, sign = (up, 1.0) if up[column] else (down, -1.0)
-        highs.solver.changeColsCost(count, every, sign * form.matrix[:, [column]].toarray()[:, 0])
+        highs.solver.changeColsCost(count, every, sign * matrix[:, [column]].toarray()[:, 0])
         if highs.run():
             least = values[column] + highs.solver.getObjectiveValue()
             values[column] = least if least > NOISE * form.weights[column] else 0.0

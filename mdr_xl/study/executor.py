@@ -134,9 +134,8 @@ def _on_cluster(make: Callable[[int], Job], count: int, address: str) -> Outcome
                 yield number, outcome
             submit()
         yield from failed
-        for (
-            number
-        ) in suspects:  # Dask also blames jobs that merely waited beside the fatal one, so each gets a turn alone
+        # Dask also blames jobs that merely waited beside the fatal one, so each gets a turn alone.
+        for number in suspects:
             try:
                 yield number, client.submit(_attempt, make(number), pure=False).result()
             except distributed.KilledWorker:

@@ -23,6 +23,7 @@ def numbered(*labels):
 
 
 ORDINARY = {
+    "per the plan's own period": {"demand": [HEADER, ["Fan", "10 a month", "20 units/mo", 30], PUMP]},
     "periods down": {"demand": [list(row) for row in zip(HEADER, PUMP, FAN)]},
     "titles, gaps and totals": {
         "demand": [
@@ -123,6 +124,13 @@ REFUSED = {
     "demand!B2 (Fan, Jan): The formula has never been calculated": {"demand": [HEADER, ["Fan", "=1+1", 2, 3], PUMP]},
     'settings!A2: "holdng cost" is not a setting. Did you mean "holding_cost"?': {
         "settings": [["cost_model", "actual"], ["holdng cost", 1]]
+    },
+    'settings!B2 (holding_cost): "1 per week" is per week, but the plan\'s figures are per month': {
+        "settings": [["cost_model", "actual"], ["holding_cost", "1 per week"]]
+    },
+    'demand!C2 (Fan, 2): "20/wk" is per week': {
+        "periods": [["period"], [1], [2], [3]],
+        "demand": [["product", 1, 2, 3], ["Fan", "10/month", "20/wk", 30], PUMP],
     },
     'settings!B1: cost_model cannot be "linear"': {"settings": [["cost_model", "linear"]]},
     "sales_min, 5, is above sales_max, 4 (settings!B3)": {

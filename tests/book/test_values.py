@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from mdr_xl.book.values import Dialect, Refused
+from mdr_xl.model.labels import period_word
 
 NUMBERS = {
     "$10/unit": 10, "1/83": 1 / 83, "1 1/2": 1.5, "1½": 1.5, "5%": 0.05, "12,5 %": 0.125, "(1,234.50)": -1234.5,
@@ -98,3 +99,21 @@ def test_fuzzed_text_is_a_finite_number_a_date_or_refused():
             except Refused:
                 continue
     assert read > 2000
+
+
+@pytest.mark.parametrize(
+    ("labels", "per_year", "word"),
+    [
+        (["Dec", "Jan"], 0, "month"),
+        (["Oct 2026", "Jan 2027"], 0, "quarter"),
+        (["2027 Q1", "2027 Q2"], 0, "quarter"),
+        (["Week 1", "Week 2"], 0, "week"),
+        ([date(2027, 1, 4), date(2027, 1, 11)], 0, "week"),
+        ([date(2027, 1, 4), date(2027, 1, 5)], 0, "period"),
+        (["Jan 15", "Jan 22"], 0, ""),
+        ([1, 2], 0, ""),
+        ([1, 2], 4, "quarter"),
+    ],
+)
+def test_the_length_of_a_period_is_known_only_where_something_tells_it(labels, per_year, word):
+    assert period_word(labels, per_year) == word

@@ -8,18 +8,9 @@ from mdr_xl.book.xlsx.package import DECLARATION, MAIN, Element, Package, tag
 from mdr_xl.report.sheet import RULE, Style
 
 ORDER = (
-    "numFmts",
-    "fonts",
-    "fills",
-    "borders",
-    "cellStyleXfs",
-    "cellXfs",
-    "cellStyles",
-    "dxfs",
-    "tableStyles",
-    "colors",
+    "numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs", "tableStyles", "colors",
     "extLst",
-)
+)  # fmt: skip
 DEFAULTS = {
     "fonts": ['<font><sz val="11"/><name val="Calibri"/><family val="2"/></font>'],
     "fills": ['<fill><patternFill patternType="none"/></fill>', '<fill><patternFill patternType="gray125"/></fill>'],
@@ -102,13 +93,14 @@ class Styles:
                 else f"<{side}/>"
                 for side in ("left", "right", "top", "bottom")
             )
+            border = f"<border>{''.join(sides)}<diagonal/></border>"
             alignment = (
                 f' horizontal="{style.align}"' * bool(style.align) + ' vertical="center"' + ' wrapText="1"' * style.wrap
             )
             xf = (
                 f'<xf numFmtId="{self._number_format(style.number)}" fontId="{self._place("fonts", parsed(font))}" '
                 f'fillId="{self._place("fills", parsed(fill)) if style.fill else 0}" '
-                f'borderId="{self._place("borders", parsed("<border>" + "".join(sides) + "<diagonal/></border>"))}" xfId="0" '
+                f'borderId="{self._place("borders", parsed(border))}" xfId="0" '
                 'applyNumberFormat="1" applyFont="1" applyFill="1" applyBorder="1" applyAlignment="1">'
                 f"<alignment{alignment}/></xf>"
             )
