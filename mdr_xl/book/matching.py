@@ -51,6 +51,7 @@ class Matcher:
     def __init__(self, labels: Sequence[Label], dialect: Dialect | None = None) -> None:
         self.labels, self.dialect = labels, dialect
         self.exact = {label_key(label): place for place, label in enumerate(labels)}
+        self.numbered = any(re.fullmatch(r"[-+\d.e ]+", key) for key in self.exact)
         self.loose: dict[object, int | None] = {}
         self.found: dict[tuple[type, object], int | None] = {
             (type(label), label): place for place, label in enumerate(labels)
@@ -81,6 +82,8 @@ class Matcher:
             self.loose = {key: place for key, place in self.loose.items() if not isinstance(key, tuple)}  # not monthly
 
     def find(self, value: object) -> int | None:
+        if type(value) is float and not self.numbered and (self.dialect is None or value < 9999):  # nor a date
+            return None
         if as_label(value) is None:
             return None
         if (memo := (type(value), value)) not in self.found:

@@ -13,6 +13,7 @@ from mdr_xl.solver.form import Answer, Form
 
 # Both keep the equations solvable where the best plan is not unique; refinement removes their effect.
 PULL, GIVE = 1e-7, 1e-9
+COSTLY = 20_000  # columns
 
 
 def factor(form: Form, algebra: Algebra, free: Array) -> Step:
@@ -50,6 +51,8 @@ def polish(form: Form, algebra: Algebra, answer: Answer, rounds: int = 4) -> tup
         x, y = np.where(at_lower, form.lower, np.where(at_upper, form.upper, answer.x)), answer.y.copy()
         refine(algebra, factor(form, algebra, ~(at_lower | at_upper)), x, y, 3)
         under, over = x < form.lower - 1e-10, x > form.upper + 1e-10
+        if len(x) > COSTLY and max((form.lower - x).max(), (x - form.upper).max()) > 0.2:
+            return None  # far out: a step more of the interior-point method is the cheaper way on
         if under.any() or over.any():
             at_lower, at_upper = at_lower | under, at_upper | over
             continue

@@ -15,6 +15,7 @@ from mdr_xl.model.program import Total
 from mdr_xl.solver.algebra import Step
 from mdr_xl.solver.form import Block, Form, assemble
 
+CACHED = 100_000  # numbers that stay in a processor's cache
 FLOWS = {"sales": 1.0, "production": -1.0, "subcontracted": -1.0}  # each one's sign in the balance row
 
 
@@ -217,12 +218,15 @@ class StructuredAlgebra:
         reach = chains.own.copy() if early is None else chains.own * early
         kept, same = (kept, same) if late is None else (kept * late, same * late)
         sums = np.zeros((self.periods, self.periods, len(weights)))
-        for period in range(1, self.periods):
-            earlier = reach[:period]
-            earlier *= chains.carry[period - 1]
-            if period % 8 == 0:
-                earlier[np.abs(earlier) < 1e-100] = 0  # subnormal numbers are very slow
-            np.dot(earlier, (weights * kept[period]).T, out=sums[period, :period])
+        width = max(CACHED // self.periods, 256)
+        for some in (slice(start, start + width) for start in range(0, weights.shape[1], width)):
+            part, carries, keeps = np.ascontiguousarray(reach[:, some]), chains.carry[:, some], kept[:, some]
+            for period in range(1, self.periods):
+                earlier = part[:period]
+                earlier *= carries[period - 1]
+                if period % 8 == 0:
+                    earlier[np.abs(earlier) < 1e-100] = 0  # subnormal numbers are very slow
+                sums[period, :period] += earlier.dot((weights[:, some] * keeps[period]).T)
         np.negative(sums, out=sums)
         every = np.arange(self.periods)
         sums[every, every] = 0.5 * ((same if early is None else same * early) @ weights.T)

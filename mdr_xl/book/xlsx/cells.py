@@ -10,9 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache
 from itertools import compress
-from operator import itemgetter
 from typing import IO
 
 import numpy as np
@@ -22,8 +20,9 @@ from openpyxl.worksheet._reader import WorkSheetParser
 from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, UNCALCULATED, Cells, Unreadable, is_filled
 from mdr_xl.book.names import column_number
 from mdr_xl.book.xlsx.package import MAIN, SAFE, Element, tag
+from mdr_xl.model.problem import Array
 
-CHUNK = 2**21
+CHUNK, LONGEST_ROW = 2**18, 2**23  # bytes
 PLAIN = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>(?:<v>([^<&]+)</v>|((?s:.*?)))</c>)')
 SIMPLE_TEXT = re.compile(rb"<is><t>([^<&_\r]*)</t></is>")
 CALCULATED = re.compile(rb"<f(?: [^>]*)?(?:/>|>[^<]*</f>)<v>([^<&]+)</v>")
@@ -124,14 +123,15 @@ def by_pattern(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
         yield _matched(rows, meanings)
         if closed:
             return
-        if not (more := stream.read(CHUNK)) or len(pending) > 4 * CHUNK:
+        if not (more := stream.read(CHUNK)) or len(pending) > LONGEST_ROW:
             raise Unusual
         pending += more
 
 
-@cache
-def _column(letters: bytes) -> int:
-    return column_number(letters.decode())
+def _numbered(texts: list[bytes], number: Callable[[bytes], int]) -> Array:
+    """The number of each text, worked out once for all that are equal."""
+    known = {text: number(text) for text in set(texts)}
+    return np.fromiter(map(known.__getitem__, texts), np.int32, len(texts))
 
 
 def _kind(attributes: bytes, meanings: Meanings) -> int:
@@ -143,21 +143,21 @@ def _kind(attributes: bytes, meanings: Meanings) -> int:
 
 
 def _matched(xml: bytes, meanings: Meanings) -> Cells:
-    found = PLAIN.findall(xml)
-    if len(found) != xml.count(b"<c") or b"<!" in xml or b"<?" in xml or b":c " in xml:
+    pieces = PLAIN.split(xml)  # one flat list: a tuple per cell would cost a third of the time
+    letters, digits, attributes, stored, rest = (pieces[place::6] for place in range(1, 6))
+    count = len(letters)
+    if count != xml.count(b"<c") or b"<!" in xml or b"<?" in xml or b":c " in xml:
         raise Unusual
-    if not found:
+    if not count:
         return Cells.listed([])
-    letters, digits, attributes, stored, rest = (list(map(itemgetter(place), found)) for place in range(5))
-    kind_of = {each: _kind(each, meanings) for each in set(attributes)}
-    kinds = np.fromiter(map(kind_of.__getitem__, attributes), np.int8, len(found))
-    values, parser, known = np.full(len(found), None, object), meanings.parser(), {}
-    for place in compress(range(len(found)), rest):
+    kinds = _numbered(attributes, lambda each: _kind(each, meanings))
+    values, parser, known = np.full(count, None, object), meanings.parser(), {}
+    for place in compress(range(count), rest):
         if kinds[place] == 0 and (formula := CALCULATED.fullmatch(rest[place])) and formula[1] != b"0":
             stored[place] = formula[1]
         else:
             kinds[place] = 2
-    filled = np.fromiter(map(bool, stored), bool, len(found))
+    filled = np.fromiter(map(bool, stored), bool, count)
     try:
         numbers = np.fromiter(map(float, compress(stored, (filled & (kinds == 0)).tolist())), float)
         values[filled & (kinds == 0)] = numbers
@@ -165,7 +165,7 @@ def _matched(xml: bytes, meanings: Meanings) -> Cells:
             [meanings.strings[int(each)] for each in compress(stored, (filled & (kinds == 1)).tolist())], object
         )
         for place in np.flatnonzero(kinds == 2).tolist():
-            if (key := found[place][2:]) not in known:
+            if (key := (attributes[place], stored[place], rest[place] or b"")) not in known:
                 if b"inlineStr" in key[0] and (text := SIMPLE_TEXT.fullmatch(key[2])):
                     known[key] = text[1].decode()
                 else:
@@ -175,8 +175,7 @@ def _matched(xml: bytes, meanings: Meanings) -> Cells:
             values[place] = known[key]
     except (ValueError, etree.LxmlError):
         raise Unusual from None
-    rows = np.fromiter(map(int, digits), np.int32, len(found)) - 1
-    columns = np.fromiter(map(_column, letters), np.int32, len(found))
+    rows, columns = _numbered(digits, int) - 1, _numbered(letters, lambda each: column_number(each.decode()))
     if not np.isfinite(numbers).all() or not 0 <= rows.min() <= rows.max() <= LAST_ROW or columns.max() > LAST_COLUMN:
         raise Unusual
     others = np.flatnonzero(kinds > 0)

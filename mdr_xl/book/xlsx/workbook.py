@@ -20,7 +20,7 @@ from mdr_xl.book.xlsx.package import MOST_UNPACKED, RELATIONSHIP, SAVE_AGAIN, TY
 from mdr_xl.errors import InputError
 from mdr_xl.report.sheet import Sheet, emptied
 
-FAST_FROM = 50_000  # bytes of sheet XML
+FAST_FROM, KEPT_BELOW = 50_000, 2**24  # bytes of sheet XML
 MOST_STRINGS, MOST_TEXT = 3_000_000, 200 * 2**20
 EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59)}
 
@@ -159,17 +159,22 @@ class XlsxBook:
         """A small sheet is read once and kept. A large one is streamed, and only the area's cells are kept."""
         part = self.sheet_parts()[area.sheet]
         with self.package.guarded():
-            small = self.package.size(part) < 8 * streaming.CHUNK
+            small = self.package.size(part) < KEPT_BELOW
             if small and part not in self._small:
                 self._small[part] = list(self._chunks(part))
             found: list[Cells] = []
+            filled = rows = 0
             for chunk in self._small[part] if small else self._chunks(part):
-                found = [] if chunk is None else [*found, chunk.within(area)]
-                if sum(len(each.rows) for each in found) > MOST_CELLS:
+                if chunk is None:
+                    found, filled, rows = [], 0, 0
+                    continue
+                found.append(inside := chunk.within(area))
+                filled, rows = filled + len(inside.rows), rows + len(np.unique(inside.rows))
+                if filled > MOST_CELLS:
                     raise InputError(
                         f"The range {area.sheet}!{area.address} has more than the limit of {MOST_CELLS:,} filled cells."
                     )
-                if most_rows < area.bottom - area.top and sum(len(np.unique(each.rows)) for each in found) > most_rows:
+                if rows > most_rows:
                     break
             return Cells.joined(found)
 
