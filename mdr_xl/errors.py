@@ -111,7 +111,7 @@ def first_few(faults: Iterable[Fault], most: int) -> list[Fault]:
     return listed if len(listed) <= most else [*listed[:most], Fault(f"... and {len(listed) - most:,} more.")]
 
 
-def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.0) -> str:
+def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.01) -> str:
     """A sentence, with a leading space, that offers the nearest known name."""
     by_lower = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(word.lower()[:80], by_lower, n=1, cutoff=cutoff)

@@ -12,7 +12,7 @@ from mdr_xl.model.problem import Array
 from mdr_xl.report.sheet import Sheet
 
 LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
-MOST_CELLS = 6_000_000  # in one range: the largest plan as a long table, with room for notes
+MOST_CELLS = 5_000_000  # in one range: the largest plan as a long table, with room for notes
 
 
 @dataclass(frozen=True)

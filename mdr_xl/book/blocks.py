@@ -28,6 +28,13 @@ WORDS = {
 }  # fmt: skip
 
 
+def _lines(places: Array) -> tuple[Array, Array]:
+    """The rows or columns in use, and which of them each cell is in. Sorting would take four times the memory."""
+    used = np.zeros(places.max(initial=0) + 1, bool)
+    used[places] = True
+    return np.flatnonzero(used), (used.cumsum(dtype=np.int32) - 1)[places]
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """`values` has no blank row or column; `rows` and `columns` say where each lies on the sheet."""
@@ -42,7 +49,7 @@ class Block:
 
     @classmethod
     def of(cls, name: str, sheet: str, cells: Cells, merged: Sequence[Area] = ()) -> "Block":
-        (rows, down), (columns, across) = (np.unique(each, return_inverse=True) for each in (cells.rows, cells.columns))
+        (rows, down), (columns, across) = _lines(cells.rows), _lines(cells.columns)
         if len(rows) * len(columns) > MOST_CELLS:
             raise InputError(
                 f"{name} spans {len(rows):,} rows by {len(columns):,} columns, past the limit of {MOST_CELLS:,} "

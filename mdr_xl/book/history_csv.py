@@ -31,7 +31,7 @@ CODE_PAGES = (
 def _decoded(data: bytes, products: Matcher) -> str:
     """A file that marks no encoding and is not UTF-8 is read in the code page that makes most of its products match."""
     marked = next((encoding for mark, encoding in MARKS if data.startswith(mark)), None)
-    if marked or b"\0" in data[:200]:
+    if marked or data[:200].count(0) > 10:
         return data.decode(marked or ("utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"))
     try:
         return data.decode("utf-8-sig")

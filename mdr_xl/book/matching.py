@@ -58,9 +58,9 @@ class Matcher:
         }
 
     def _likenesses(self, value: object, listed: bool) -> list[list[object]]:
-        """Groups of keys, closest first. Dates are likened only among periods."""
+        """Groups of keys, closest first. Dates are likened only among periods, and day numbers of this century."""
         groups: list[list[object]] = [[_squeezed(value)]]
-        if self.dialect is None or (listed and not isinstance(value, str | date)):
+        if self.dialect is None or (listed and isinstance(value, int | float) and not 36_526 <= value < 73_051):
             return groups
         readings = self.dialect.days(value)
         days = [readings[order]] if (order := self.dialect.date_order) in readings else list(readings.values())

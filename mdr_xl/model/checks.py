@@ -120,6 +120,8 @@ def _market(problem: Problem) -> Iterator[Fault]:
             yield Fault(text, problem.fault(name, "").cell, parameter=name)
     if not problem.has("demand") and (unfitted & ~problem.is_given("sales_fixed")).any():
         text = "There is no demand to plan for. Give demand, a revenue curve (r2), or a sales history."
+        if problem.history:
+            text = "The sales history has no rows for this product. Check its name there, or give its demand."
         yield problem.fault("demand", text, problem.full(unfitted))
     priceless = unfitted & (problem.get("elasticity") != 0) & (problem.get("demand") > 0) & (problem.get("price") == 0)
     if priceless.any():
@@ -163,6 +165,9 @@ def _blank_cautions(problem: Problem) -> Iterator[Fault]:
     if count := int(blank.sum()):
         others = f" So are {count - 1:,} more." if count > 1 else ""
         yield problem.fault("demand", f"demand is blank and is taken as 0.{others}", blank)
+    unpriced = ~problem.is_given("price") & ~stated & ~_with_history(problem) & (problem.get("demand") > 0)
+    if problem.has("price", "r2") and unpriced.any():
+        yield problem.fault("price", "price is blank, though others are given, so these sales earn nothing.", unpriced)
     for name in ("r1", "r3"):
         if problem.has(name) and not (problem.is_given(name) & stated).any():
             yield problem.fault(name, f"{name} has no effect without r2.")

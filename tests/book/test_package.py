@@ -244,3 +244,15 @@ def test_control_characters_stay_text_in_sheets_and_charts(schema_errors, tmp_pa
     assert everything(data, 0)["MDR Sales", 4, 0] == (str, "a\ab")
     book.save(tmp_path / "before.xlsx")
     assert schema_errors(tmp_path / "plan.xlsx") <= schema_errors(tmp_path / "before.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("part", "end", "piece", "count"),
+    [
+        ("xl/worksheets/sheet4.xml", b"</row></sheetData>", b"<c/>", 600_000),
+        ("xl/styles.xml", b"</cellXfs>", b"<xf/>", 2_000_000),
+    ],
+    ids=["row", "styles"],
+)
+def test_small_xml_that_would_parse_to_a_vast_tree_is_refused(part, end, piece, count):
+    assert "past the limit" in refusal(edited(saved(small()), part, end, piece * count + end))

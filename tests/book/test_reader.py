@@ -24,6 +24,10 @@ def numbered(*labels):
 
 ORDINARY = {
     "per the plan's own period": {"demand": [HEADER, ["Fan", "10 a month", "20 units/mo", 30], PUMP]},
+    "dates that lost their format": {
+        "periods": [["period"], [46388], [46419], [46447]],
+        "demand": [["product", *MONTHS], FAN, PUMP],
+    },
     "periods down": {"demand": [list(row) for row in zip(HEADER, PUMP, FAN)]},
     "titles, gaps and totals": {
         "demand": [
@@ -216,6 +220,20 @@ def test_what_is_not_read_is_named_in_a_warning():
         "demand!B2 (Fan, Jan): demand is blank",
     ):
         assert expected in warnings
+
+
+def test_one_blank_price_among_others_is_named():
+    plan = plan_of(small(products=[["product", "price", "unit_cost"], ["Fan", None, 4], ["Pump", 20, 5]]))
+    assert plan.profit == 675 - 600
+    assert plan.warnings[0].startswith("products!B2 (Fan, Jan): price is blank")
+
+
+def test_a_product_that_the_history_misspells_is_named():
+    ranges = small(
+        history=[["product", "year", "period", "quantity", "price"], ["Fan", 1, 1, 5, 9], ["Pmup", 1, 1, 5, 9]]
+    )
+    del ranges["demand"]
+    assert "Pump, Jan: The sales history has no rows" in refusal(ranges)
 
 
 def test_names_of_sheet_scope_in_any_case_and_a_vast_range():

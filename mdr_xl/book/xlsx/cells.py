@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import compress
-from typing import IO
+from typing import IO, cast
 
 import numpy as np
 from lxml import etree
@@ -19,10 +19,10 @@ from openpyxl.worksheet._reader import WorkSheetParser
 
 from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, UNCALCULATED, Cells, Unreadable, is_filled
 from mdr_xl.book.names import column_number
-from mdr_xl.book.xlsx.package import MAIN, SAFE, Element, tag
+from mdr_xl.book.xlsx.package import MAIN, MOST_NODES, SAFE, Element, nodes_in, tag
 from mdr_xl.model.problem import Array
 
-CHUNK, LONGEST_ROW = 2**18, 2**23  # bytes
+CHUNK, LONGEST_ROW, MOST_HELD = 2**18, 2**22, 2**26  # bytes
 PLAIN = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>(?:<v>([^<&]+)</v>|((?s:.*?)))</c>)')
 SIMPLE_TEXT = re.compile(rb"<is><t>([^<&_\r]*)</t></is>")
 CALCULATED = re.compile(rb"<f(?: [^>]*)?(?:/>|>[^<]*</f>)<v>([^<&]+)</v>")
@@ -47,11 +47,22 @@ def text_of(element: Element) -> str:
 
 def released(stream: IO[bytes], name: str) -> Iterator[Element]:
     """Each element of one name, freed once the caller has seen it."""
-    for _, element in etree.iterparse(stream, tag=tag(name), **SAFE):
-        yield element
-        element.clear()
-        while element.getprevious() is not None:
-            del element.getparent()[0]
+    parser = etree.XMLPullParser(tag=(tag(name), tag("sheetData")), **SAFE)
+    size = nodes = 0  # of what is held since the last one
+    while chunk := stream.read(2**16):
+        size, nodes = size + len(chunk), nodes + nodes_in(chunk)
+        if size > MOST_HELD or nodes > MOST_NODES // 4:
+            raise ValueError("one row or text is past the limit of what a spreadsheet can hold")
+        parser.feed(chunk)
+        for _, element in cast(Iterator[tuple[str, Element]], parser.read_events()):
+            if element.tag != tag(name):
+                return
+            yield element
+            size = nodes = 0
+            element.clear()
+            while element.getprevious() is not None:
+                del element.getparent()[0]
+    parser.close()
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,15 +105,15 @@ class Meanings:
 
 
 def by_openpyxl(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
-    parser, found = meanings.parser(), []
+    parser, found, due = meanings.parser(), [], LONGEST_ROW
     for row in released(stream, "row"):
         parser.row_counter, parser.col_counter = int(float(row.get("r", parser.row_counter + 1))), 0
         for element in row.iterchildren(tag("c")):
             if is_filled((cell := meanings.value(parser, element))[2]):
                 found.append(cell)
-        if len(found) >= 20_000:
+        if len(found) >= 20_000 or stream.tell() > due:
             yield Cells.listed(found)
-            found = []
+            found, due = [], stream.tell() + LONGEST_ROW
     yield Cells.listed(found)
 
 

@@ -15,6 +15,7 @@ from lxml import etree
 from mdr_xl.errors import InputError
 
 MOST_UNPACKED, LARGEST_TREE, MOST_PARTS = 2**30, 24 * 2**20, 30_000
+MOST_NODES = 2_000_000  # a parsed tag or attribute takes up to 200 bytes
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 RELATIONSHIP = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 RELATIONSHIPS = "http://schemas.openxmlformats.org/package/2006/relationships"
@@ -28,6 +29,10 @@ Element = Any
 
 def tag(name: str) -> str:
     return f"{{{MAIN}}}{name}"
+
+
+def nodes_in(xml: bytes) -> int:
+    return xml.count(b"<") + xml.count(b"=")
 
 
 def relationships_part(part: str) -> str:
@@ -100,11 +105,13 @@ class Package:
     def tree(self, part: str) -> Element:
         if part not in self.trees:
             with self.guarded():
-                if self.size(part) > LARGEST_TREE:
+                xml = self.open(part).read(LARGEST_TREE + 1)
+                if len(xml) > LARGEST_TREE or nodes_in(xml) > MOST_NODES:
                     raise InputError(
-                        f"{self.name} has a part, {part}, past the limit of {LARGEST_TREE // 2**20} MiB for its kind."
+                        f"{self.name} has a part, {part}, past the limit of {LARGEST_TREE // 2**20} MiB or "
+                        f"{MOST_NODES:,} tags and attributes. Copy the sheets that you need to a new workbook."
                     )
-                self.trees[part] = etree.parse(self.open(part), etree.XMLParser(**SAFE)).getroot()
+                self.trees[part] = etree.fromstring(xml, etree.XMLParser(**SAFE))
                 if self.trees[part].getroottree().docinfo.doctype:
                     raise ValueError("it declares XML entities")
         return self.trees[part]

@@ -163,16 +163,19 @@ class XlsxBook:
             if small and part not in self._small:
                 self._small[part] = list(self._chunks(part))
             found: list[Cells] = []
-            filled = rows = 0
+            filled = rows = text = 0
             for chunk in self._small[part] if small else self._chunks(part):
                 if chunk is None:
-                    found, filled, rows = [], 0, 0
+                    found, filled, rows, text = [], 0, 0, 0
                     continue
                 found.append(inside := chunk.within(area))
                 filled, rows = filled + len(inside.rows), rows + len(np.unique(inside.rows))
-                if filled > MOST_CELLS:
+                if self.package.size(part) > MOST_TEXT:
+                    text += sum(len(value) for value in inside.values.tolist() if isinstance(value, str))
+                if filled > MOST_CELLS or text > MOST_TEXT:
                     raise InputError(
-                        f"The range {area.sheet}!{area.address} has more than the limit of {MOST_CELLS:,} filled cells."
+                        f"The range {area.sheet}!{area.address} has more than the limit of {MOST_CELLS:,} filled cells "
+                        f"or {MOST_TEXT // 2**20} MiB of text. Make it smaller."
                     )
                 if rows > most_rows:
                     break
