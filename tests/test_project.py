@@ -12,7 +12,7 @@ import pytest
 
 import mdr_xl
 from mdr_xl.book.xlsx.workbook import XlsxBook
-from mdr_xl.examples import EXAMPLES
+from mdr_xl.examples.catalogue import EXAMPLES
 from tests.books import CASES, ROOT, parts
 from tests.conftest import lacking
 from tests.reference import PAGE, page

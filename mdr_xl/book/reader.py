@@ -206,7 +206,7 @@ def _previous_plan(ranges: Ranges, items: Axis, times: Axis) -> dict[str, Array]
     found: dict[str, Array] = {}
     for name in ("sales", "production", "inventory", "workforce"):
         down = Axis("product", Matcher(["Workforce"])) if name == "workforce" else items
-        for key in (f"out_{name}", f"out_planned_{name}"):
+        for key in ("out_periods" if name == "workforce" else f"out_{name}", f"out_planned_{name}"):
             block, ignored = ranges.get(key), Findings(Dialect())
             if block and (grid := read_grid(block, Parameter(name, Level.GRID, "", "", low=ANY), down, times, ignored)):
                 found[name] = np.where(grid.source.filled, grid.values, found.get(name, np.nan))

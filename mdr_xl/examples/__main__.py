@@ -3,7 +3,7 @@ from pathlib import Path
 
 from mdr_xl.book.files import write_atomically
 from mdr_xl.book.xlsx.workbook import XlsxBook
-from mdr_xl.examples import EXAMPLES
+from mdr_xl.examples.catalogue import EXAMPLES
 
 for name, sheets in EXAMPLES.items():
     write_atomically(

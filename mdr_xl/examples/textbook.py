@@ -2,9 +2,12 @@
 
 from typing import Any
 
+from mdr_xl.model.arrays import build
+from mdr_xl.report.grids import product_sheets
 from mdr_xl.report.inputs import input_sheets
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.tables import Rows
+from mdr_xl.study.run import solve
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun"]
 
@@ -81,6 +84,10 @@ def red_tomato() -> list[Sheet]:
 
 def red_tomato_in_march() -> list[Sheet]:
     ranges = _red_tomato()
+    names, (product, *figures) = ranges["products"]
+    demand = [[row[1] for row in ranges["periods"][1:]]]
+    inputs = {row[0]: row[1] for row in ranges["settings"]} | dict(zip(names[1:], figures))
+    january = product_sheets(solve(build([product], MONTHS, demand=demand, **inputs)))
     ranges["settings"] += _rows(frozen_periods=None, demand_error=0.1)
     more: Any
     for row, more in zip(
@@ -90,9 +97,9 @@ def red_tomato_in_march() -> list[Sheet]:
         row += more
     about = (
         "Two months have passed: the Periods sheet has made-up records for them, and Solve plans the other four from "
-        "there. Try also: mdr-xl simulate."
+        "there. The MDR sheets hold January's plan, which the new one is compared with. Try also: mdr-xl simulate."
     )
-    return input_sheets("Red Tomato Tools, in March", [RED_TOMATO, about], ranges)
+    return input_sheets("Red Tomato Tools, in March", [RED_TOMATO, about], ranges) + january
 
 
 def factory_planning() -> list[Sheet]:

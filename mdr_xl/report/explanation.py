@@ -95,7 +95,8 @@ def _resources(plan: Plan) -> list[Sheet]:
     share: Array = np.array(hours) / np.where(limit > 0, limit, np.nan)
     widths = grid_widths(plan, names, np.array(hours))
     widths += [12] * max(0, 8 - len(widths))
-    sheet = Sheet.own("resources", "Use of resources and labor", f"Labor above 100% is overtime. {REWRITTEN}", widths)
+    note = "Labor above 100% is overtime. " * (len(names) > len(used)) + REWRITTEN
+    sheet = Sheet.own("resources", "Use of resources and labor", note, widths)
     sheet.landscape = len(plan.periods) > 6
     busiest = sorted(np.argsort(-np.nan_to_num(share).mean(axis=1), kind="stable")[: len(SERIES_COLORS)])
     kind: ChartKind = "column" if len(plan.periods) * len(busiest) <= 48 else "line"

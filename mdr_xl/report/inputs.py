@@ -21,10 +21,6 @@ RECORD_NOTES = {
 }
 
 
-def _widen(sheet: Sheet, columns: int) -> None:
-    sheet.widths += [sheet.widths[-1]] * (columns - len(sheet.widths))
-
-
 def _table(
     sheet: Sheet, name: str, rows: Rows, spare_rows: int, spare_columns: int = 0, typed_header: bool = False
 ) -> Corners:
@@ -42,7 +38,7 @@ def _table(
 
 
 def _settings(title: str, about: Sequence[str], rows: Rows) -> Sheet:
-    sheet = Sheet("Start", widths=[24, 14, 20, 70], landscape=True).start(
+    sheet = Sheet("Start", widths=[24, 14, 25, 82], landscape=True).start(
         title,
         "Type in the yellow cells, here and on the other yellow tabs. A blank cost is 0, and a blank limit is none.",
     )

@@ -67,7 +67,7 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """`categories` are the x values of a scatter chart, whose first series is a line and the rest as points."""
+    """`categories` are the x values of a scatter chart, whose first series is a line and the rest are points."""
 
     title: str
     kind: ChartKind
@@ -97,9 +97,7 @@ class Sheet:
     charts: list[PlacedChart] = field(default_factory=list)
     names: dict[str, Corners] = field(default_factory=dict)
     links: list[tuple[int, int, str, str]] = field(default_factory=list)  # row, column, to sheet, to address
-    choices: list[tuple[Corners, Sequence[str] | str]] = field(
-        default_factory=list
-    )  # words, or a formula that lists them
+    choices: list[tuple[Corners, Sequence[str] | str]] = field(default_factory=list)  # words, or their formula
     buttons: list[tuple[Corners, str, str]] = field(default_factory=list)  # frame, caption, macro
     page_breaks: list[int] = field(default_factory=list)
     freeze: tuple[int, int] = (0, 0)

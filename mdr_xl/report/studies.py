@@ -24,7 +24,7 @@ def sensitivity_sheet(result: Sensitivity) -> Sheet:
         f"The best plan's profit with each input {step} down and up, against {amount(result.profit)} as it "
         f"stands. {AS_OF}"
     )
-    sheet = Sheet.own("sensitivity", "Which inputs matter", note, [26, *[width_for([result.profit], 16)] * 4])
+    sheet = Sheet.own("sensitivity", "Which inputs matter", note, [26, *[width_for([result.profit], 19)] * 4])
     names, down, up = (
         [each.parameter for each in swings],
         _floats([each.down for each in swings]),

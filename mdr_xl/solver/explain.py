@@ -115,7 +115,8 @@ def _shortfalls(
             full.append("its production limit")
         because = f", as {listing(full)} {'is' if len(full) == 1 else 'are'} fully used" if full else ""
         if kind == "unserved":
-            return f"One more unit would cost {amount(cost, 4)}{because}, and earn {amount(price, 4)}."
+            forgone = ", counting what it would displace" * bool(full)
+            return f"One more unit would earn {amount(price, 4)} and cost {amount(cost, 4)}{forgone}{because}."
         if "setup" in point and not point["setup"][item, period] and not full:
             return "Waiting for the next lot costs less than a set-up now."
         return (

@@ -106,4 +106,5 @@ def test_the_management_report_fits_any_plan(plan, schema_errors, tmp_path):
         (tmp_path / "report.xlsx").write_bytes(data := mdr_xl.fill_report(each))
         assert loaded(data)["Report"]["A5"].value == each.profit
         assert f"$B$38:$B${37 + len(each.periods)}<".encode() in parts(data)["xl/charts/chart2.xml"]
+        assert b"<c:min " not in parts(data)["xl/charts/chart1.xml"]  # costs are negative
         assert not schema_errors(tmp_path / "report.xlsx")

@@ -45,6 +45,18 @@ def with_records(book, frozen, **records):
     return book
 
 
+def test_the_planned_workforce_is_compared_too_and_survives_a_second_solve():
+    book = loaded(mdr_xl.solve_workbook(saved(case("red_tomato")))[0])
+    planned = plan_of(case("red_tomato")).workforce
+    ((sheet, _),) = book.defined_names["mdr_periods"].destinations
+    for column, (name, value) in enumerate({"sales": 1700, "production": 2500, "workforce": 70}.items(), 3):
+        book[sheet].cell(1, column, f"recorded_{name}")
+        book[sheet].cell(2, column, value)
+    point(book, "periods", f"{sheet}!$A$1:$E$7")
+    twice = mdr_xl.solve_workbook(mdr_xl.solve_workbook(saved(book))[0])[0]
+    assert named(loaded(twice), "mdr_out_planned_workforce")[1] == ["Workforce", pytest.approx(planned[0])]
+
+
 def test_replanning_a_workbook_shows_what_changed_and_keeps_frozen_production():
     first = mdr_xl.solve_workbook(saved(small()))[0]
     for frozen, production in ((0, [10, 14, 30]), (1, [10, 20, 24])):

@@ -88,11 +88,10 @@ def _axis(chart: Chart, is_value: bool) -> str:
     number = (is_value and chart.number) or (
         "#,##0" if spread >= 10 else "#,##0.0" if spread >= 1 else number_format([largest / 3])
     )
-    # Bars must start at 0, or their lengths mislead.
-    floor = '<c:min val="0"/>' * bool(is_value and chart.kind not in ("line", "scatter") and not (values < 0).any())
-    if (
-        is_value and chart.kind == "line" and 0 < spread < largest / 2 and not (values < 0).any()
-    ):  # show where lines part
+    # Bars must start at 0, or their lengths mislead. A template's sideways bars may yet get negative values.
+    positive = not (values < 0).any() and (not sideways or (values > 0).any())
+    floor = '<c:min val="0"/>' * bool(is_value and chart.kind not in ("line", "scatter") and positive)
+    if is_value and chart.kind == "line" and 0 < spread < largest / 2 and positive:  # show where lines part
         step = 10.0 ** np.floor(np.log10(spread))
         floor = f'<c:min val="{max(np.floor((largest - 1.1 * spread) / step) * step, 0):.10g}"/>'
     kind = "valAx" if numeric else "catAx"

@@ -1,0 +1,17 @@
+"""Every shipped workbook by file name. Apart from the package's top, so that one example does not load them all."""
+
+from collections.abc import Callable
+
+from mdr_xl.examples import management_report, motors, template, textbook
+from mdr_xl.report.sheet import Sheet
+
+EXAMPLES: dict[str, Callable[[], list[Sheet]]] = {
+    "template": template.sheets,
+    "six-motors": motors.sheets,
+    "paint-factory": textbook.paint_factory,
+    "red-tomato": textbook.red_tomato,
+    "factory-planning": textbook.factory_planning,
+    "replanning": textbook.red_tomato_in_march,
+    "functions": template.with_functions,
+    "management-report": management_report.sheets,
+}
