@@ -1,5 +1,6 @@
 """A named range's filled cells as a compact table, and the notebook that a reading keeps its findings in."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mdr_xl.book.base import MOST_CELLS, Area, Cells
-from mdr_xl.book.values import Dialect, Refused
+from mdr_xl.book.values import DASH, Dialect, Refused, plain_text
 from mdr_xl.errors import Cell, Fault, InputError
 from mdr_xl.model import checks
 from mdr_xl.model.parameters import Parameter, name_key
@@ -15,6 +16,10 @@ from mdr_xl.model.problem import Array
 
 HEADER_SEARCH = 40  # filled rows
 MOST_PER_RANGE = 100
+ZERO_IS_NOT_BLANK = re.compile(
+    r".*_(max|fixed|workforce)|recorded_.*|(subcontract|backlog|overtime|hire|layoff)_cost"
+    r"|closing_inventory|min_fill|capacity|r2"
+)
 NOTES = {
     "note", "notes", "comment", "comments", "remark", "remarks", "description", "help", "unit", "units", "uom",
     "source",
@@ -163,6 +168,9 @@ class Findings:
             try:
                 if key not in known:
                     known[key] = self.dialect.number(key[1], parameter.name, parameter.unit)
+                    if ZERO_IS_NOT_BLANK.fullmatch(parameter.name) and DASH.fullmatch(plain_text(str(key[1]))):
+                        text = f"A dash is read as a {parameter.name} of 0, which is not the same as blank. "
+                        self.warn(block, row, column, text + "If you mean none, clear the cell, and others like it.")
                 numbers[row, column] = known[key]
             except Refused as error:
                 numbers[row, column] = np.nan

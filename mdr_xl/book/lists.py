@@ -9,10 +9,12 @@ import numpy as np
 
 from mdr_xl.book.base import Unreadable
 from mdr_xl.book.blocks import NOTES, WORDS, Block, Findings, word_of
-from mdr_xl.book.matching import SUMMARY, as_label, is_opening, is_summary, label_key
-from mdr_xl.book.values import Dialect, Refused, plain_text, quoted
+from mdr_xl.book.matching import as_label, is_opening, is_summary, label_key
+from mdr_xl.book.totals import is_total_product, refuse_summed_periods
+from mdr_xl.book.units import unconverted
+from mdr_xl.book.values import Dialect, Refused, quoted
 from mdr_xl.errors import Fault, did_you_mean
-from mdr_xl.model.labels import Label, label_names, month_number
+from mdr_xl.model.labels import Label, label_names, month_number, out_of_order
 from mdr_xl.model.parameters import PARAMETERS, Level, Parameter, find_parameter
 from mdr_xl.model.problem import Array, Source
 
@@ -93,6 +95,10 @@ def read_settings(
         number, word = np.full((1, 1), np.nan), None
         if parameter.is_number:
             number = findings.numbers(cell, parameter, lambda *_, name=parameter.name: name)
+            if value is not None and (
+                text := unconverted(parameter, name, *np.delete(block.values[row, :3], [0, min(column, 2)]))
+            ):
+                findings.warn(block, row, column, text)
         elif value is not None:
             try:
                 word, number = option(parameter, value, findings.dialect), np.zeros((1, 1))
@@ -159,61 +165,6 @@ def _as_table(block: Block, kind: str, findings: Findings) -> Block | None:
     return table
 
 
-def adds_up(table: Array, row: int, findings: Findings) -> bool | None:
-    """Whether a row is the sum or the average of the others, or of a run just above it. None if it has no numbers."""
-
-    def number(value: object) -> float:
-        try:
-            return Dialect(decimal_mark=findings.dialect.decimal_mark or "point").number(value)
-        except Refused:
-            return np.nan
-
-    numbers = np.array([[number(value) for value in line] for line in table[:, 1:61]]).reshape(len(table), -1)
-    own = numbers[row]
-    if not (shown := ~np.isnan(own) & (own != 0)).any():
-        return None
-    others = np.array([not is_summary(label) for label in table[:, 0]])
-    values = np.nan_to_num(numbers[:, shown])
-    sums = [values[others].sum(axis=0), *values[:row][others[:row]][::-1].cumsum(axis=0)[1:]]
-    guesses = np.array(
-        [*sums, values[others].sum(axis=0) / np.maximum((~np.isnan(numbers[others][:, shown])).sum(axis=0), 1)]
-    )
-    rounding = (
-        np.where(own[shown] == np.round(own[shown]), 0.5, 0.005) * (np.arange(len(guesses)) == len(sums))[:, None]
-    )
-    fits = np.abs(guesses - own[shown]) <= np.minimum(rounding, 0.02 * np.abs(own[shown])) + 1e-9 * np.abs(own[shown])
-    return bool(fits.any(axis=0).mean() > 0.5)
-
-
-def _is_total_line(table: Block, row: int, demand: Block | None, findings: Findings) -> bool:
-    """A line labelled Total is a product only where its figures are its own."""
-    label, bare = table.values[row, 0], bool(SUMMARY.fullmatch(plain_text(table.values[row, 0])))
-    verdict = adds_up(table.values[1:], row - 1, findings)
-    for grid in filter(None, [demand]):
-        lines = [
-            (side, place)
-            for side in (grid.values, grid.values.T)
-            for place, value in enumerate(side[:, 0])
-            if isinstance(value, str) and label_key(value) == label_key(label)
-        ]
-        anywhere = any(
-            isinstance(value, str) and label_key(value) == label_key(label) for value in grid.values.ravel().tolist()
-        )
-        if not anywhere:
-            return bare or bool(verdict)
-        for side, place in lines[:1]:
-            verdict = verdict or adds_up(side[1:], place - 1, findings) if place else verdict
-    if verdict is False and bare:
-        findings.warn(
-            table,
-            row,
-            0,
-            f"{quoted(label)} is read as an entry of the list, as its figures are not the sum or average "
-            "of the others.",
-        )
-    return bool(verdict) or (verdict is None and bare)
-
-
 def read_list(
     block: Block, level: Level, demand: Callable[[], Block | None], findings: Findings, layers: dict[str, list[Layer]]
 ) -> list[Label]:
@@ -237,7 +188,7 @@ def read_list(
                     if isinstance(value, Unreadable)
                     else f"This row has figures but no {kind}. Type its label, or clear the row.",
                 )
-        elif is_summary(value) and _is_total_line(table, row, demand(), findings):
+        elif is_summary(value) and (kind == "period" or is_total_product(table, row, demand(), findings)):
             continue
         elif kind == "period" and not labels and is_opening(value):
             if any(findings.looks_numeric(each) and each != 0 for each in data):
@@ -264,8 +215,16 @@ def read_list(
             Fault(f"{block.name} on sheet {block.sheet} lists no {kind}. Add a row for each below its header.")
         )
     names = label_names(labels)
+    if kind == "period":
+        refuse_summed_periods(table, list(rows.values()), demand, findings)
+        if place := out_of_order(labels):
+            text = f"{quoted(names[place])} is listed after {quoted(names[place - 1])}. Put the periods in time order."
+            dated = not month_number(names[place])
+            (findings.fault if dated else findings.warn)(table, list(rows.values())[place], 0, text)
     for name, column in columns.items():
         cells = table.part(list(rows.values()), [column])
+        if text := unconverted(PARAMETERS[name], table.values[0, column]):
+            findings.warn(table, 0, column, text)
         numbers = findings.numbers(cells, PARAMETERS[name], lambda row, _, name=name: f"{names[row]}, {name}")  # type: ignore[misc]
         shaped = (numbers, cells.rows[:, None]) if level == Level.PRODUCT else (numbers.T, cells.rows[None, :])
         layers.setdefault(name, []).append(

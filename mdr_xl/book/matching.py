@@ -8,7 +8,10 @@ from datetime import date, datetime
 from mdr_xl.book.values import Dialect, plain_text
 from mdr_xl.model.labels import Label, month_in, month_number
 
-SUMMARY = re.compile(r"((grand|sub|overall)[ -]?)?(totals?|averages?|avg|mean|sum)\W*(\(.*\))?")
+SUMMARY = re.compile(
+    r"((grand|sub|overall)[ -]?)?(totals?|averages?|avg|mean|sum|all products"
+    r"|summe|gesamt|totaal|totale|somme|suma|razem|итого|合計|合计)\W*(\(.*\))?"
+)
 NAMED_TOTAL = re.compile(r"(sub-?)?(total|average)\b.+|.+\b(sub-?)?(total|average)\W*")
 OPENING = re.compile(r"(before|opening|initial|prior|beginning|starting)\b.*|start")
 

@@ -1,6 +1,7 @@
 """Finding a book's mdr_ ranges, and noticing what lies just outside them."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
@@ -17,6 +18,7 @@ TABLES = (
     "labor_history", "scenarios",
 )  # fmt: skip
 KNOWN = {name_key(name): name for name in TABLES} | {"quarters": "periods"}
+ROWS_BELOW = 4  # looked at for entries that were added under a gap or a total
 SPARE_ROWS = 1000  # for titles and totals
 MOST_ROWS = {"products": MAX_PRODUCTS, "periods": MAX_PERIODS}
 
@@ -83,7 +85,8 @@ class Ranges:
     def get(self, key: str) -> Block | None:
         if key in self.areas and key not in self.blocks:
             area, most = self.areas[key], MOST_ROWS.get(key, LAST_ROW) + SPARE_ROWS
-            wider = replace(area, bottom=min(area.bottom + 1, LAST_ROW), right=min(area.right + 1, LAST_COLUMN))
+            bottom, right = min(area.bottom + ROWS_BELOW, LAST_ROW), min(area.right + 1, LAST_COLUMN)
+            wider = Area(area.sheet, max(area.top - 1, 0), area.left, bottom, right)
             cells = self.book.cells(wider, most)
             inside = cells.within(area)
             if len(np.unique(inside.rows)) >= most:
@@ -99,25 +102,37 @@ class Ranges:
         stray = np.ones(len(cells.rows), bool)
         for other in self.areas.values():
             stray &= ~other.holds(cells.rows, cells.columns) | (other.sheet != area.sheet)
-        settings = key in ("settings", "coefficients")
-        for where, side in (
-            ("below", (cells.rows > area.bottom) & (cells.columns <= area.right)),
-            ("beside", (cells.columns > area.right) & (cells.rows <= area.bottom)),
-        ):
-            found = np.flatnonzero(stray & side)
-            values = cells.values[found]
-            if (
-                not len(found)
-                or is_summary(values[0])
-                or word_of(values[0]) in NOTES
-                or (settings and where == "beside" and area.right > area.left)
-            ):
-                continue
-            if where == "below" or len(values) == 1 or any(map(self.findings.looks_numeric, values)):
-                text = (
-                    f"{quoted(as_label(values[0]))} lies just {where} mdr_{key} ({area.address}), and is not read. "
-                    "If it belongs to the plan, extend the range."
-                )
-                self.findings.warnings.append(
-                    Fault(text, Cell(area.sheet, int(cells.rows[found[0]]), int(cells.columns[found[0]])))
-                )
+        outside = Cells(cells.rows[stray], cells.columns[stray], cells.values[stray])
+        for where, line in self._left_out(area, outside, key in ("settings", "coefficients")):
+            text = (
+                f"{quoted(as_label(line.values[0]))} lies just {where} mdr_{key} ({area.address}), and is not read. "
+                "If it belongs to the plan, extend the range."
+            )
+            self.findings.warnings.append(Fault(text, Cell(area.sheet, int(line.rows[0]), int(line.columns[0]))))
+
+    def _left_out(self, area: Area, outside: Cells, settings: bool) -> Iterator[tuple[str, Cells]]:
+        """The lines around a range that seem to belong in it."""
+
+        def line(top: int, left: int, bottom: int, right: int) -> Cells | None:
+            found = outside.within(Area(area.sheet, top, left, bottom, right))
+            passed_over = not len(found.rows) or is_summary(found.values[0]) or word_of(found.values[0]) in NOTES
+            return None if passed_over else found
+
+        def is_entry(found: Cells) -> bool:
+            if settings:
+                return len(found.values) > 1 and find_parameter(found.values[0]) is not None
+            figures = [value for value in found.values[1:] if not isinstance(value, date)]
+            return found.columns[0] == area.left and any(map(self.findings.looks_numeric, figures))
+
+        for row in range(area.bottom + 1, area.bottom + 1 + ROWS_BELOW):
+            if below := line(row, area.left, row, area.right):
+                if row == area.bottom + 1 or is_entry(below):
+                    yield "below", below
+                break
+        if settings and (above := line(area.top - 1, area.left, area.top - 1, area.right)) and is_entry(above):
+            yield "above", above
+        beside = line(area.top, area.right + 1, area.bottom, area.right + 1)
+        if not beside or (settings and area.right > area.left):
+            return
+        if len(beside.values) == 1 or any(map(self.findings.looks_numeric, beside.values)):
+            yield "beside", beside

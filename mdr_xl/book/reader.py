@@ -8,7 +8,7 @@ import numpy as np
 
 from mdr_xl.book import records
 from mdr_xl.book.base import Source
-from mdr_xl.book.blocks import Findings
+from mdr_xl.book.blocks import Block, Findings
 from mdr_xl.book.grids import Axis, read_grid
 from mdr_xl.book.history_csv import history_block
 from mdr_xl.book.lists import Layer, read_list, read_settings
@@ -47,9 +47,10 @@ def read_problem(book: Source, history: Path | None = None, whole: bool = True) 
     if problem and whole:
         unread = {fault.parameter for fault in faults}
         faults += [fault for fault in checks.faults(problem) if fault.parameter not in unread]
-    if faults or problem is None:
-        raise InputError(faults)
-    return problem.warned(*ranges.findings.warnings, *findings.warnings)
+    warnings = [*ranges.findings.warnings, *findings.warnings]
+    if faults or problem is None:  # what was passed over is often the cause
+        raise InputError([*faults, *(replace(each, text=f"Also: {each.text}") for each in warnings[:5])])
+    return problem.warned(*warnings)
 
 
 def _read(ranges: Ranges, findings: Findings, csv: Path | None) -> tuple[dict[str, str | date], Problem | None]:
@@ -60,10 +61,12 @@ def _read(ranges: Ranges, findings: Findings, csv: Path | None) -> tuple[dict[st
     product_list, period_list = ranges.get("products"), ranges.get("periods")
     if not product_list or not period_list:
         return options, None
-    periods = read_list(period_list, Level.PERIOD, lambda: None, findings, layers)
-    products = read_list(
-        product_list, Level.PRODUCT, lambda: ranges.get("demand") or ranges.get("r2"), findings, layers
-    )
+
+    def demand() -> Block | None:
+        return ranges.get("demand") or ranges.get("r2")
+
+    periods = read_list(period_list, Level.PERIOD, demand, findings, layers)
+    products = read_list(product_list, Level.PRODUCT, demand, findings, layers)
     if too_large := size_fault(len(products), len(periods)):
         raise InputError(too_large)
     if not products or not periods:

@@ -137,14 +137,29 @@ def read_history(block: Block, products: Axis, findings: Findings) -> History | 
         revenue = records.numbers("revenue", ANY, needed=quantity != 0)
     history = History(items[kept], np.nan_to_num(quantity), np.nan_to_num(revenue), cell=records.header.cell(0, 0))
     if dated:
-        return replace(history, day=_days(records))
+        return _checked_for_repeats(replace(history, day=_days(records)), records)
     column = records.table.values[:, records.columns["period"]]
     column[:] = [_season(value) for value in column]
     year, season = (
         np.nan_to_num(records.numbers(name, low, whole=True), nan=1).astype(int)
         for name, low in (("year", -9999), ("period", 1))
     )
-    return replace(history, year=year, season=season)
+    return _checked_for_repeats(replace(history, year=year, season=season), records)
+
+
+def _checked_for_repeats(history: History, records: Records) -> History:
+    """Invoices may well repeat. Where no product has two different rows for one date, a repeat was pasted twice."""
+    keys = [each for each in (history.product, history.day, history.year, history.season) if each is not None]
+    order = np.lexsort(keys)
+    again = np.flatnonzero(np.logical_and.reduce([np.diff(each[order]) == 0 for each in keys]))
+    first, second = order[again], order[again + 1]
+    if len(again) and all((each[first] == each[second]).all() for each in (history.quantity, history.revenue)):
+        text = (
+            f"This row repeats an earlier one exactly ({len(again):,} in all), and both are counted. "
+            "Delete any that were pasted twice."
+        )
+        records.findings.warn(records.table, second.min(), records.columns["product"], text)
+    return history
 
 
 def _season(value: object) -> object:
@@ -264,7 +279,7 @@ def _change(cells: dict[str, object], products: Axis, periods: Axis, resources: 
     if how == "scale" and isinstance(value, str) and value.strip()[0] in "+-":
         raise Refused(f"{quoted(value)} is not a factor. To scale by 10% more, type 1.1.")
     parsed = (
-        findings.dialect.number(value, unit=parameter.unit)
+        findings.dialect.number(value, unit="factor" if how == "scale" else parameter.unit)
         if parameter.is_number
         else option(parameter, value, findings.dialect)
     )

@@ -5,12 +5,13 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 from mdr_xl.book.base import Unreadable
 from mdr_xl.model.labels import month_in, month_number
 
 CURRENCY = (
-    r"(?:[a-z]{0,2}[$€£¥₹₩₽₺₪₫฿₦₱]|rs\.?|rp\.?|kr\.?|zł|dollars?|euros?|rupees?"
+    r"(?:(?:us|ca?|au?|nz|hk|sg?|r|nt|mx|cn|jp)?[$€£¥₹₩₽₺₪₫฿₦₱]|rs\.?|rp\.?|kr\.?|zł|dollars?|euros?|rupees?"
     r"|usd|eur|gbp|inr|jpy|chf|cny|cad|aud|idr|sek|nok|dkk|pln|brl|mxn|zar)"
 )
 MEASURES = {
@@ -24,6 +25,7 @@ COUNTS = {
 }  # fmt: skip
 HOURS = {"h", "hr", "hour"}
 PERIODS = {"month": "month", "mo": "month", "quarter": "quarter", "qtr": "quarter", "week": "week", "wk": "week"}
+DASH = re.compile(rf"(?:{CURRENCY} ?)?[-−–—]{{1,2}}(?: ?{CURRENCY})?")
 NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?:{CURRENCY} ?)?(?P<late_sign>[+-]?) ?"
     rf"(?P<digits>(?:\d[\d.,' ]*)?\d[.,]?|[.,]\d+)(?:e(?P<power>[+-]?\d{{1,3}}))?"
@@ -35,6 +37,7 @@ class Refused(ValueError):
     """A cell's value cannot be used. The message is a sentence."""
 
 
+@lru_cache(2**16)
 def plain_text(text: str) -> str:
     """Text without differences of case, Unicode form, spacing or invisible marks."""
     normal = unicodedata.normalize("NFKC", text).casefold()
@@ -43,6 +46,7 @@ def plain_text(text: str) -> str:
 
 def quoted(value: object) -> str:
     text = str(value).upper() if isinstance(value, bool) else str(value)
+    text = text.removesuffix(".0") if isinstance(value, float) else text
     return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
 
 
@@ -83,8 +87,9 @@ class Dialect:
     def _from_text(self, original: str, name: str, unit: str) -> float:
         text = re.sub("(?<=\\d)(?=[¼-¾⅐-⅞])", " ", original[:100])
         text = plain_text(text).translate(str.maketrans("−–—⁄’", "---/'")).removeprefix("'")
-        if re.fullmatch(rf"(?:{CURRENCY} ?)?-{{1,2}}(?: ?{CURRENCY})?", text):
+        if DASH.fullmatch(text):
             return 0.0
+        text = re.sub(r"(?<=\d)[.,/]--?(?!\d)", "", text)  # 60,- and 60/- are whole amounts
         bracketed = re.fullmatch(rf"({CURRENCY})? ?\(([^()]+)\) ?(%|{CURRENCY})?", text)
         match = NUMBER.fullmatch("".join(filter(None, bracketed.groups())).strip() if bracketed else text)
         signs = "".join(match.group("sign", "late_sign", "end_sign")) + "-" * bool(bracketed) if match else ""
@@ -94,6 +99,8 @@ class Dialect:
                 "or leave the cell blank."
             )
         self._check_unit(original, match["unit"] or "", name, unit)
+        if match["percent"] and unit.startswith(("money", "units", "people", "hours")):
+            raise Refused(f"{quoted(original)} is a percentage, but this is in {unit}. Type the amount itself.")
         if match["over"]:
             parts = re.fullmatch(r"(?:(\d+) )?(\d+)", match["digits"])
             if not parts or not int(match["over"]) or match["power"] or re.match(CURRENCY, text):
@@ -108,12 +115,14 @@ class Dialect:
         for place, word in enumerate(re.findall("[a-z]+|/", words)):
             stem = word if word in COUNTS else word.removesuffix("s")
             per = place > 0 and stem in PERIODS
+            divides = re.search(rf"(/|\bper|\ban?) ?{word}\b", words) is not None
+            hours_fit = unit == "hour" or ("hour" in unit and divides == ("per hour" in unit))
             if not (
-                word in ("/", "per", "a")
+                word in ("/", "per", "a", "an")
                 or stem in COUNTS
                 or stem in MEASURES
                 or per
-                or (stem in HOURS and "hour" in unit)
+                or (stem in HOURS and hours_fit)
             ):
                 raise Refused(
                     f'{quoted(original)} has a unit, "{word}", that would change the number. Type the plain number.'
@@ -184,7 +193,7 @@ class Dialect:
         if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
             return {"": self.epoch + timedelta(int(text[:5]))}
         text = re.sub(r"[ t,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$", "", text)
-        if month := month_in(text):
+        if month := month_in(re.sub(r"^((?:19|20)\d\d)m?(\d\d)$", r"\1-\2", text)):
             return {"": month}
         found = {}
         for order, (year, month_part, day) in _date_parts(text).items():

@@ -44,10 +44,7 @@ def paint_factory() -> list[Sheet]:
     return input_sheets("The paint factory", about, ranges)  # type: ignore[arg-type]
 
 
-RED_TOMATO = (
-    "Red Tomato Tools, from the aggregate planning chapter of Chopra and Meindl, Supply Chain Management. "
-    "There is no price, so the plan minimises cost, and its profit is that cost with a minus sign."
-)
+RED_TOMATO = "Red Tomato Tools, from the aggregate planning chapter of Chopra and Meindl, Supply Chain Management."
 
 
 def _red_tomato() -> dict[str, Rows]:
@@ -79,11 +76,13 @@ def _red_tomato() -> dict[str, Rows]:
 
 
 def red_tomato() -> list[Sheet]:
-    return input_sheets("Red Tomato Tools", [RED_TOMATO], _red_tomato())
+    about = "There is no price, so the plan minimises cost, and its profit is that cost with a minus sign."
+    return input_sheets("Red Tomato Tools", [RED_TOMATO, about], _red_tomato())
 
 
 def red_tomato_in_march() -> list[Sheet]:
     ranges = _red_tomato()
+    ranges["settings"] += _rows(price=40)
     names, (product, *figures) = ranges["products"]
     demand = [[row[1] for row in ranges["periods"][1:]]]
     inputs = {row[0]: row[1] for row in ranges["settings"]} | dict(zip(names[1:], figures))

@@ -11,7 +11,7 @@ from mdr_xl.errors import MdrError
 from mdr_xl.excel.installer import Machine, holds, wanted_files
 from mdr_xl.log import logged
 
-REINSTALL = "Run the installer again, or: pip install --force-reinstall mdr-xl from where you got it."
+REINSTALL = "Run the installer again, or: pip install --force-reinstall . in the project's folder."
 INSTALL = "Close Excel, and run: mdr-xl addin install"
 TRIAL = (
     "import mdr_xl, xlwings; from mdr_xl.examples import motors, textbook; "

@@ -74,3 +74,16 @@ def period_word(labels: Sequence[Label], per_year: float = 0) -> str:
         if fewest <= per_year <= most if per_year else all(re.search(numbered, str(label)) for label in labels):
             return word
     return "period" if per_year else ""
+
+
+def out_of_order(labels: Sequence[Label]) -> int:
+    """The place of the first period that goes back in time, where all are dates or all are months; else 0."""
+    days = [
+        label if isinstance(label, date) else month_in(str(label)) if re.search(r"\d{4}", str(label)) else None
+        for label in labels
+    ]
+    if all(days):
+        return next((place for place in range(1, len(days)) if str(days[place]) < str(days[place - 1])), 0)
+    months = [month_number(str(label)) for label in labels]
+    steps = [(later - earlier) % 12 for earlier, later in zip(months, months[1:])] if all(months) else []
+    return next((place for place, step in enumerate(steps, 1) if step > 6), 0)

@@ -194,4 +194,4 @@ def record_sheet(problem: Problem) -> Sheet:
         "Type what happened in past periods, and leave the coming ones blank. Any two of sold, made and stock will do. "
         "Then solve again."
     )
-    return _grid_sheet("Recorded", note, tables, spare=0)
+    return _grid_sheet("Recorded", note, tables, spare=3)

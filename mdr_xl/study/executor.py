@@ -101,7 +101,7 @@ def _on_cluster(make: Callable[[int], Job], count: int, address: str) -> Outcome
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with: pip install distributed') from None
+        raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mdr_xl.errors import Fault, InputError
+from mdr_xl.errors import Fault, InputError, NoPlanError
 from mdr_xl.model.parameters import RECORDS
 from mdr_xl.model.plan import PRODUCT_TABLES, Plan
 from mdr_xl.model.problem import Array, Problem
@@ -38,12 +38,19 @@ def optimise_rest(problem: Problem, progress: Progress, explained: bool) -> Plan
             ]
         )
     problem = _frozen(problem, done)
-    if not done:
-        return optimise(problem, progress, explained)
-    past = _past(problem.window(0, done))
-    workforce = None if past.workforce is None else float(past.workforce[-1])
-    rest = optimise(starting_from(problem, done, past.inventory[:, -1], workforce), progress, explained)
-    return _joined(problem, past, rest)
+    past = _past(problem.window(0, done)) if done else None
+    workforce = None if not past or past.workforce is None else float(past.workforce[-1])
+    coming = starting_from(problem, done, past.inventory[:, -1], workforce) if past else problem
+    try:
+        rest = optimise(coming, progress, explained)
+    except NoPlanError as error:
+        frozen, named = problem.cell("frozen_periods"), [(each.parameter, each.cell) for each in error.clashes]
+        if not problem.number("frozen_periods") or ("production_fixed", frozen) not in named:
+            raise
+        text = "production_fixed here is the last plan's production, kept by frozen_periods. Lower that to free it."
+        clashes = (Fault(text, frozen, parameter="frozen_periods"), *error.clashes)
+        raise NoPlanError(error.status, error.reason, clashes, error.remedies) from None
+    return _joined(problem, past, rest) if past else rest
 
 
 def _frozen(problem: Problem, done: int) -> Problem:
@@ -84,7 +91,7 @@ def _past(problem: Problem) -> Plan:
             where = unknown[:, None] & (np.arange(done) == period)
             text = (
                 "A past period needs two of recorded_sales, recorded_production and recorded_inventory. "
-                "Type what happened."
+                "Type what happened, or 0 for a new product. If it has no row in those ranges, insert one."
             )
             raise InputError([problem.fault("recorded_inventory", text, where)])
         sold[:] = np.where(np.isnan(sold), before + output - left, sold)

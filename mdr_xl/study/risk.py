@@ -152,6 +152,8 @@ def simulate(
         warnings.append(
             "No demand_error is given or fitted, so every run is the plan itself. Give demand_error, such as 0.1."
         )
+    elif not first.price.any():
+        warnings.append("There is no price, so a lost sale costs nothing here. Go by the fill rate, or give prices.")
     floor = np.minimum(formulate(known).bounds("inventory")[0], 0)  # safety stock is there to be used
     floor[:, -1] = np.minimum(first.inventory[:, -1], 0)  # orders still open at the end earn nothing
     lean = replace(first, _problem=replace(known, history=None, scenarios={}, sources={}), _calibration=Calibration())

@@ -28,6 +28,10 @@ ORDINARY = {
         "periods": [["period"], [46388], [46419], [46447]],
         "demand": [["product", *MONTHS], FAN, PUMP],
     },
+    "a named total among the periods": {
+        "periods": [*small()["periods"], ["Total 2027"]],
+        "demand": [[*HEADER, "Total 2027"], [*FAN, 60], [*PUMP, 21]],
+    },
     "periods down": {"demand": [list(row) for row in zip(HEADER, PUMP, FAN)]},
     "titles, gaps and totals": {
         "demand": [
@@ -136,6 +140,20 @@ REFUSED = {
         "periods": [["period"], [1], [2], [3]],
         "demand": [["product", 1, 2, 3], ["Fan", "10/month", "20/wk", 30], PUMP],
     },
+    'periods!A5: "Q1" looks like the total of other periods': {
+        "periods": [*small()["periods"], ["Q1"]],
+        "demand": [["Forecast"], [*HEADER, "Q1"], [*FAN, 60], [*PUMP, 21]],
+    },
+    'periods!A3: "Feb 2027" is listed after "Mar 2027"': {"periods": [["period"], *([day] for day in MONTHS[::-1])]},
+    'settings!B2 (holding_cost): "2%" is a percentage': {
+        "settings": [["cost_model", "actual"], ["holding_cost", "2%"]]
+    },
+    'settings!B2 (labor_time): "4 units/hour" has a unit': {
+        "settings": [["cost_model", "actual"], ["labor_time", "4 units/hour"]]
+    },
+    'products!B1: Also: The column "product" is not a parameter': {
+        "products": [["No.", "product", "price"], [1, "Fan", 10], [2, "Pump", 20]]
+    },
     'settings!B1: cost_model cannot be "linear"': {"settings": [["cost_model", "linear"]]},
     "sales_min, 5, is above sales_max, 4 (settings!B3)": {
         "settings": [["cost_model", "actual"], ["sales_min", 5], ["sales_max", 4]]
@@ -220,6 +238,44 @@ def test_what_is_not_read_is_named_in_a_warning():
         "demand!B2 (Fan, Jan): demand is blank",
     ):
         assert expected in warnings
+
+
+def test_a_longer_period_with_its_own_demand_is_planned():
+    plan = plan_of(small(periods=[*small()["periods"], ["Q2"]], demand=[[*HEADER, "Q2"], [*FAN, 100], [*PUMP, 10]]))
+    assert (plan.profit, plan.warnings) == (675 + 600 + 150, ())
+
+
+WARNED = {
+    'settings!B2: The unit "$/unit/year" is not converted': {
+        "settings": [["cost_model", "actual"], ["holding_cost", 1, "$/unit/year"]]
+    },
+    'products!B1: The unit "$000" is not converted': {
+        "products": [["product", "Price ($000)"], ["Fan", 1], ["Pump", 2]]
+    },
+    "settings!B2: A dash is read as a subcontract_cost of 0": {
+        "settings": [["cost_model", "actual"], ["subcontract_cost", "-"]]
+    },
+    'periods!A3: "Jan" is listed after "Feb"': {"periods": [["period"], ["Feb"], ["Jan"], ["Mar"]]},
+    "history!A4: This row repeats an earlier one": {
+        "history": [["product", "year", "period", "quantity", "price"], *(["Fan", 1, at, 5, 9] for at in (1, 2, 1))]
+    },
+}
+
+
+@pytest.mark.parametrize("message", WARNED)
+def test_what_may_not_be_meant_gets_a_warning(message):
+    assert message in "\n".join(plan_of(small(**WARNED[message])).warnings)
+
+
+def test_entries_beyond_a_total_or_above_a_range_are_named():
+    book = opened(small(settings=[["holding_cost", 1], ["cost_model", "actual"]]))
+    point(book, "settings", "settings!$A$2:$B$2")
+    for row in (["Total", 30, 9], [None], ["Heater", 5, 1]):
+        book["products"].append(row)
+    assert [warning.split(" mdr_")[0] for warning in plan_of(book).warnings] == [
+        'settings!A1: "holding_cost" lies just above',
+        'products!A6: "Heater" lies just below',
+    ]
 
 
 def test_one_blank_price_among_others_is_named():

@@ -108,3 +108,9 @@ def test_the_management_report_fits_any_plan(plan, schema_errors, tmp_path):
         assert f"$B$38:$B${37 + len(each.periods)}<".encode() in parts(data)["xl/charts/chart2.xml"]
         assert b"<c:min " not in parts(data)["xl/charts/chart1.xml"]  # costs are negative
         assert not schema_errors(tmp_path / "report.xlsx")
+
+
+def test_dated_periods_show_as_dates_in_a_chart_drawn_over_blank_cells():
+    plan = plan_of(small(periods=[["period"], *([date(2027, month, 1)] for month in (1, 2, 3))]))
+    chart = parts(mdr_xl.fill_report(plan))["xl/charts/chart2.xml"]
+    assert b"<c:v>2027-02-01</c:v>" in chart and b'formatCode="General"' not in chart

@@ -45,6 +45,13 @@ def with_records(book, frozen, **records):
     return book
 
 
+def test_a_clash_with_frozen_production_names_frozen_periods():
+    book = with_records(loaded(mdr_xl.solve_workbook(saved(small()))[0]), 1, sales=(10, 6), production=(10, 6))
+    book["demand"]["C2"] = 90
+    with pytest.raises(mdr_xl.NoPlanError, match="settings!B3: .* kept by frozen_periods"):
+        plan_of(book)
+
+
 def test_the_planned_workforce_is_compared_too_and_survives_a_second_solve():
     book = loaded(mdr_xl.solve_workbook(saved(case("red_tomato")))[0])
     planned = plan_of(case("red_tomato")).workforce

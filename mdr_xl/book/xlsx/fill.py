@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,7 @@ class TemplateSheet:
         self.spills = [area_at(title, address) for address in filter(None, arrays)]
         self.merged = [area_at(title, each.get("ref")) for each in self.root.iter(tag("mergeCell"))]
         self.tables: list[Area] = []
+        self.days: dict[Place, date] = {}
         self.changed = False
 
     def has_formula(self, place: Place) -> bool:
@@ -79,6 +81,7 @@ class TemplateSheet:
             self.rows[place[0]] = etree.Element(tag("row"))
         self.cells[place] = parsed(cell_xml(Cell("", *place).address, value, style, self.book.epoch))
         self.taken.add(place)
+        self.days |= {place: value} if isinstance(value, date) else {}
         self.changed = True
 
     def _area_of(self, origin: Place, table: Table) -> Area:
@@ -228,19 +231,26 @@ def _refresh_chart(book: XlsxBook, part: str, sheets: dict[str, TemplateSheet], 
             ):
                 reference.remove(cache)
                 continue
-            values = [
-                sheets[area.sheet].value((row, column))
-                for row in range(area.top, area.bottom + 1)
-                for column in range(area.left, area.right + 1)
-            ]
-            cache[:] = cache.findall(f"{chart}formatCode")
-            etree.SubElement(cache, f"{chart}ptCount", val=str(len(values)))
-            for place, value in enumerate(values):
-                if isinstance(value, float) or (value and "strCache" in cache.tag):
-                    point = etree.SubElement(cache, f"{chart}pt", idx=str(place))
-                    etree.SubElement(point, f"{chart}v").text = (
-                        storable(value) if isinstance(value, str) else repr(value).removesuffix(".0")
-                    )
+            places = product(range(area.top, area.bottom + 1), range(area.left, area.right + 1))
+            _store(cache, sheets[area.sheet], list(places))
+
+
+def _store(cache: Element, sheet: TemplateSheet, places: list[Place]) -> None:
+    chart, is_text = f"{{{DRAWING}/chart}}", "strCache" in cache.tag
+    cache[:] = cache.findall(f"{chart}formatCode")
+    etree.SubElement(cache, f"{chart}ptCount", val=str(len(places)))
+    for number, place in enumerate(places):
+        value = sheet.days[place].isoformat() if is_text and place in sheet.days else sheet.value(place)
+        if isinstance(value, float) or (value and is_text):
+            point = etree.SubElement(cache, f"{chart}pt", idx=str(number))
+            text = storable(value) if isinstance(value, str) else repr(value).removesuffix(".0")
+            etree.SubElement(point, f"{chart}v").text = text
+    if places[0] in sheet.days and cache.getparent().getparent().tag == f"{chart}cat":
+        # The chart was drawn over blank cells, so its axis would show the dates as day numbers.
+        for code in cache.iterfind(f"{chart}formatCode"):
+            code.text = DATE_FORMAT if code.text == "General" else code.text
+        for code in cache.getroottree().iterfind(f".//{chart}catAx/{chart}numFmt[@formatCode='General']"):
+            code.attrib.update({"formatCode": DATE_FORMAT, "sourceLinked": "1"})
 
 
 def fill_template(book: XlsxBook, plan: Plan) -> None:
