@@ -3,6 +3,7 @@
 import numpy as np
 
 EQUATION_22 = {"k1": -279.5, "k2": 1.183, "k3": -2.0, "k4": 1118, "k5": 0.6124, "k6": -345503}
+LIMITS = ("sales_", "production_", "inventory_", "subcontract_max")
 
 
 def market(rng, products, periods):
@@ -67,7 +68,7 @@ def with_setups(plant, seed=0):
 
 def in_other_units(plant, quantity, money, hours=1.0):
     """The same plant with each product's unit divided by `quantity`, and likewise money and labor time."""
-    factors = {name: quantity for name in plant if name.startswith(("sales_", "production_", "inventory_"))}
+    factors = {name: quantity for name in plant if name.startswith(LIMITS)}
     factors |= dict.fromkeys(("demand", "opening_inventory", "closing_inventory", "c8", "min_lot"), quantity)
     factors |= dict.fromkeys(("price", "price_min", "price_max", "unit_cost", "holding_cost"), money / quantity)
     factors |= dict.fromkeys(("backlog_cost", "subcontract_cost"), money / quantity)

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from mdr_xl.errors import InputError
 from mdr_xl.fit.costs import derive_costs
 from mdr_xl.fit.revenue import fill_from_history
@@ -18,5 +20,11 @@ def calibrate(
     if faults := checks.faults(problem):
         raise InputError(faults)
     fitted, calibration = fill_from_history(problem.warned(*checks.cautions(problem)))
-    costed, derived, spread = derive_costs(adjust(fitted), calibration)
-    return adjust(costed), replace(calibration, derived={**calibration.derived, **derived}, stock_spread=spread)
+    adjusted = adjust(fitted)
+    costed, derived, spread = derive_costs(adjusted, calibration)
+    final, derived = adjust(costed), {**calibration.derived, **derived}
+    for before, after in ((fitted, adjusted), (costed, final)):
+        for name, each in derived.items():
+            if after.values.get(name) is not before.values.get(name):
+                derived[name] = replace(each, values=np.where(np.isnan(each.values), np.nan, after.given(name)))
+    return final, replace(calibration, derived=derived, stock_spread=spread)

@@ -91,7 +91,7 @@ def calendar_for(problem: Problem, history: History) -> Calendar:
 
 
 def _undated(problem: Problem, history: History, per_year: int, days: list[date]) -> Calendar:
-    """The plan starts after the history: at the season that its first label names (Q3, Jul), else straight away."""
+    """The plan follows the history: at the season of its first label (Q3, Jul) or start_date, else straight away."""
     years, seasons = np.asarray(history.year), np.asarray(history.season)
     per_year = per_year or int(seasons.max())
     if seasons.max() > per_year:
@@ -100,6 +100,6 @@ def _undated(problem: Problem, history: History, per_year: int, days: list[date]
     following = int((years * per_year + seasons - 1).max()) + 1
     label = problem.period_names[0]
     numbered = re.search(r"(?i)\b(?:q|m|w|p|quarter|month|week|period)\s*(\d{1,2})\b", label)
-    first = days[0] if days else month_in(f"{label} 2000")
+    first = days[0] if days else problem.option("start_date") or month_in(f"{label} 2000")
     season = int(numbered[1]) if numbered else (first.month - 1) * per_year // 12 + 1 if first and per_year <= 12 else 0
     return Calendar(per_year, following + (season - 1 - following) % per_year * (1 <= season <= per_year), dated=False)

@@ -124,12 +124,13 @@ def _typical_sales(problem: Problem, calibration: Calibration) -> Array:
     return typical
 
 
+def derives_inventory(problem: Problem) -> Array:
+    figures = problem.is_given("holding_cost") | problem.is_given("backlog_cost")
+    return figures & ~problem.is_given("c7") & ~problem.is_given("c13_inventory")
+
+
 def _inventory(problem: Problem, calibration: Calibration) -> tuple[dict[str, Derived], Array | None]:
-    wanted = (
-        (problem.is_given("holding_cost") | problem.is_given("backlog_cost"))
-        & ~problem.is_given("c7")
-        & ~problem.is_given("c13_inventory")
-    )
+    wanted = derives_inventory(problem)
     if not wanted.any():
         return {}, None
     sales, c9, share = (

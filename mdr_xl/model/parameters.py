@@ -174,6 +174,7 @@ _group(
     "Studies",
     P("baseline_sales", GRID, "units", "Sales in management's own plan."),
     P("baseline_production", GRID, "units", "Production in management's own plan."),
+    P("baseline_subcontracted", GRID, "units", "Units bought in, in management's own plan.", only="actual"),
     P("baseline_workforce", PERIOD, "people", "Workforce in management's own plan. Blank: chosen at least cost.",
       workforce=True),
     P("recorded_sales", GRID, "units", "What was sold in a past period."),

@@ -10,6 +10,7 @@ from mdr_xl.solver.form import Answer, Form
 
 FEASIBLE = 1e-8  # of a variable's typical size
 OPTIMAL = 1e-7  # of profit
+EVEN = 1e-5  # of each product's own money
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,7 @@ class Verdict:
     gap: float
     objective: float
     reduced: Array
+    even: bool  # also right for products too small to show in the gap
 
     @property
     def passed(self) -> bool:
@@ -39,7 +41,8 @@ def judge(form: Form, algebra: Algebra, answer: Answer) -> Verdict:
     below, above = x - form.lower, form.upper - x
     violation = max(np.abs(residual).max() / max(1.0, 1e-2 * np.abs(x).max()), -below.min(), -above.min())
     room = np.minimum(np.where(reduced > 0, below, above), 1 + np.abs(x))
-    gap = float(np.abs(reduced) @ np.abs(room) + abs(residual @ answer.y)) / yardstick(form, objective)
-    return Verdict(
-        float(np.nan_to_num(violation, nan=np.inf)), float(np.nan_to_num(gap, nan=np.inf)), objective, reduced
-    )
+    loss = np.abs(reduced * room, out=room)
+    gap = float(loss.sum() + abs(residual @ answer.y)) / yardstick(form, objective)
+    even = bool(form.shares.min() > 1e-3 or (loss <= EVEN * form.weights).all())
+    violation, gap = np.nan_to_num([violation, gap], nan=np.inf).tolist()
+    return Verdict(violation, gap, objective, reduced, even)

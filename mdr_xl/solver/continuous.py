@@ -74,12 +74,15 @@ def solve(
     with _threads().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
         algebra = algebra_for(form)
         termwise_concave = require_concave(form, algebra)
+        uneven = None
         for name in back_ends or _order(form, algebra, termwise_concave):
-            if solution := _attempt(name, form, algebra):
+            solution = _attempt(name, form, algebra)
+            if solution and (solution.verdict.even or (name == "interior" and len(form.lower) > LARGEST_SPARSE_POLISH)):
                 return solution
-            if name != "equations":
+            uneven = solution if name == "interior" and solution else uneven or solution
+            if name != "equations" and not uneven:
                 after_failure()
-    return None
+    return uneven
 
 
 def _attempt(name: str, form: Form, algebra: Algebra) -> Solution | None:

@@ -187,6 +187,9 @@ def unboundedness(form: Form) -> NoPlanError | None:
     subject = f"{form.program.variables[name].noun}{f' of {problem.product_names[item]}' * (block.axis == 'product')}"
     advice = f"Give {name}_{'max' if block.sign * block.of(highs.x)[item, period] > 0 else 'min'}"
     advice += ", a capacity, or an r3 below 0" * (name == "sales")
+    if (prices := form.main.get("relative_price")) and (rising := prices.of(highs.x) > 1e-6).any():
+        item, period = np.argwhere(rising)[0]
+        subject, advice = f"price of {problem.product_names[item]}", "Give price_max, or smaller cross elasticities"
     if problem.option("limits") == "off":
         advice = "Set limits to on, or give the costs that curve (c2, c3, c7, r3)"
     cell = problem.cell("r2", item, period) if name == "sales" else None

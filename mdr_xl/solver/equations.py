@@ -58,10 +58,10 @@ def polish(form: Form, algebra: Algebra, answer: Answer, rounds: int = 4) -> tup
             continue
         np.clip(x, form.lower, form.upper, out=x)
         exact = Answer(x, y, answer.method)
-        if (verdict := judge(form, algebra, exact)).passed:
+        if (verdict := judge(form, algebra, exact)).passed and verdict.even:
             return exact, verdict
         exact = Answer(x, answer.y, answer.method)  # where multipliers are not unique, the new ones may be wrong
-        if (second := judge(form, algebra, exact)).passed:
+        if (second := judge(form, algebra, exact)).passed and second.even:
             return exact, second
         at_lower &= (verdict.reduced > -1e-9 * form.weights) | (form.lower == form.upper)
         at_upper &= verdict.reduced < 1e-9 * form.weights

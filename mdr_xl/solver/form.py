@@ -132,7 +132,7 @@ class Form:
         if plant:
             shares = shares + plant[len(plant) // 2] * (hours / hours.sum() if hours.any() else 1 / len(hours))
         self.money = float(np.mean(shares)) or float(np.abs(self.linear).max()) or 1.0
-        self.shares = np.maximum(shares / self.money, 1e-6) if np.any(shares) else np.ones(len(hours))
+        self.shares = np.where(shares > 0, np.maximum(shares / self.money, 1e-12), 1e-6 if np.any(shares) else 1.0)
         self.linear /= self.money
         self.diagonal /= self.money
         self.constant /= self.money

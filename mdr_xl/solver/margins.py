@@ -4,6 +4,7 @@ Where a plan is degenerate its multipliers are not unique, and a solver may retu
 What one unit more gains is the least multiplier of all that prove the plan optimal.
 """
 
+import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,7 +13,10 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.model.problem import Array
+from mdr_xl.solver import continuous
+from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.form import Answer
 from mdr_xl.solver.general import Highs
 
 LARGEST_EXACT, MOST_EXACT = 15_000, 400  # columns; bounds
@@ -25,6 +29,23 @@ class Margins:
 
     raising: dict[str, Array]
     lowering: dict[str, Array]
+
+
+def without_lot_ceilings(solution: Solution) -> Solution:
+    """The same plan with multipliers that owe nothing to a lot's ceiling.
+
+    That ceiling is worked out from capacity and other limits, so it binds with them and could take their value.
+    """
+    if not (beyond := solution.form.main.get("beyond_lot")):
+        return solution
+    form, x = copy.copy(solution.form), solution.answer.x
+    form.upper = form.upper.copy()
+    form.upper[beyond.span][x[form.main["setup"].span] > 0.5] = np.inf
+    if not (freed := continuous.solve(form)):
+        return solution
+    answer = Answer(x, freed.answer.y, solution.answer.method)
+    verdict = judge(form, continuous.algebra_for(form), answer)
+    return Solution(form, answer, verdict if verdict.passed else freed.verdict)
 
 
 def margins(solution: Solution, names: set[str], point: dict[str, Array]) -> Margins:

@@ -16,7 +16,9 @@ from mdr_xl.solver import continuous, diagnosis, wording
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.explain import explain
 from mdr_xl.solver.form import Form
+from mdr_xl.solver.margins import without_lot_ceilings
 from mdr_xl.solver.pricing import priced, tidy
+from mdr_xl.solver.ties import leanest
 
 Progress = Callable[[str], None]
 
@@ -105,6 +107,7 @@ def _relaxed(problem: Problem, back_ends: Sequence[str]) -> Solution:
 def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends: Sequence[str]) -> Plan:
     solution = _relaxed(problem, back_ends)
     status, gap, searched = "optimal", solution.verdict.gap, bool(solution.form.whole.any())
+    timed_out = False
     if searched:
         from mdr_xl.solver.whole_numbers import search
 
@@ -113,24 +116,25 @@ def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends:
                 "infeasible", "No plan fits in whole numbers."
             )
         solution, gap, status = found.solution, found.gap, "optimal" if found.proved else "feasible"
+        timed_out = found.timed_out
+    solution = leanest(solution)
     form, program = solution.form, solution.form.program
     point = tidy(program, form.point(solution.answer.x), form.bounds)
     if "setup" in point:
         point["setup"] = point["setup"] * (point["production"] > 0)
     plan = priced(program, point, status, 0.0 if gap < 1e-9 else float(f"{gap:.4g}"))
-    plan = replace(plan, warnings=(*problem.warnings, *_cautions(plan)), _method=solution.answer.method)
+    plan = replace(plan, warnings=(*problem.warnings, *_cautions(plan, timed_out)), _method=solution.answer.method)
     if explained:
-        explanation, capacity_value = explain(solution, point, searched)
+        explanation, capacity_value = explain(without_lot_ceilings(solution), point, searched)
         plan = replace(plan, explanation=explanation, capacity_value=capacity_value)
     return plan
 
 
-def _cautions(plan: Plan) -> list[str]:
+def _cautions(plan: Plan, timed_out: bool) -> list[str]:
     problem, found = plan._problem, []
     if plan.status == "feasible":
-        found.append(
-            f"The search stopped with this plan within {plan.gap:.3%} of the best. Raise time_limit to search on."
-        )
+        advice = "Raise time_limit to search on." if timed_out else "Its figures differ too much in size to prove more."
+        found.append(f"The search stopped with this plan within {plan.gap:.3%} of the best. {advice}")
     if problem.option("limits") == "off":
         tables = {"sales": plan.sales, "production": plan.production, "price": plan.price}
         for name, values in (tables | ({} if plan.workforce is None else {"workforce": plan.workforce[None]})).items():

@@ -32,6 +32,7 @@ class Search:
     solution: Solution
     gap: float
     proved: bool
+    timed_out: bool
 
 
 def _squares(hessian: Any, free: Array) -> Any:
@@ -115,7 +116,7 @@ def _with_choices(form: Form, x: Array, generous: bool) -> Solution | None:
     values = x * form.sizes
     values = np.ceil(values - 1e-6) if generous else np.round(values)
     if generous and (setup := form.main.get("setup")):
-        values[setup.span] = x[form.main["production"].span] > 1e-8
+        values[setup.span] = x[form.main["production"].span] > 1e-13
     chosen = np.clip(values, *whole_bounds(form))[form.whole]
     return continuous.solve(form.fixing(form.whole, chosen / form.sizes[form.whole]))
 
@@ -173,11 +174,12 @@ def search(relaxed: Solution, progress: Callable[[str], None]) -> Search | None:
         tried |= {choices, b""} if choices in tried else {choices}
         for point in (x, *(each.answer.x for each in (found,) if each)):
             tangents.touch(point)
-    if not best:
-        raise NoPlanError(
-            "failed", f"The search found no plan within time_limit, {seconds:g} seconds. Raise time_limit."
-        )
-    return Search(best, gap(), gap() <= max(wanted, 1e-7))
+    timed_out = time.monotonic() >= deadline - 0.05
+    if not (best := best or _with_choices(form, np.maximum(relaxed.answer.x, 1e-9), generous=True)):
+        late = f"within time_limit, {seconds:g} seconds. Raise time_limit."
+        lost = "in whole numbers. Look for a figure far larger or smaller than its neighbours."
+        raise NoPlanError("failed", f"The search found no plan {late if timed_out else lost}")
+    return Search(best, gap(), gap() <= max(wanted, 1e-7), timed_out)
 
 
 def _reporter(progress: Callable[[str], None], started: float, seconds: float) -> Callable[[Any], None]:

@@ -26,7 +26,7 @@ def typed_value(program: Program, limit: Limit, item: int, period: int) -> float
     """The parameter behind a limit, as typed or by default."""
     value = at(program.problem.given(limit.parameter), item, period)
     default = PARAMETERS[limit.parameter].default if limit.parameter in PARAMETERS else None
-    return float(default) if math.isnan(value) and default is not None else value
+    return float(default or 0) if math.isnan(value) else value
 
 
 def cell_of(program: Program, limit: Limit, item: int, period: int) -> Cell | None:

@@ -29,14 +29,17 @@ def with_baseline(plan: Plan) -> Plan:
             [problem.fault("baseline_sales", "Management's plan needs baseline_sales here. Type it, or 0.", unknown)]
         )
     sales = np.nan_to_num(sales)
-    production = problem.full(problem.get("baseline_production", sales))
+    bought = problem.full(problem.get("baseline_subcontracted") * (not problem.quadratic))
+    production = problem.full(problem.get("baseline_production", np.maximum(sales - bought, 0)))
     warnings = [
         str(problem.fault(name, f"{name} is blank, so management's plan is taken to {guess}.", blank))
         for name, guess in (("baseline_sales", "sell the demand"), ("baseline_production", "make what it sells"))
         if (blank := ~problem.is_given(name)).any()
     ]
     workforce = cheapest_workforce(problem, production) if problem.has_workforce else None
-    theirs = price_decisions(problem, sales, production, workforce)
+    if bought.any() and not problem.has("subcontract_cost"):
+        raise InputError([problem.fault("baseline_subcontracted", "Bought-in units need a subcontract_cost. Give it.")])
+    theirs = price_decisions(problem, sales, production, workforce, subcontracted=bought)
     gap = max(plan.profit - theirs.profit, 0) / (abs(theirs.profit) or 1.0)
     if theirs.broken_limits:
         warnings.append(
@@ -61,13 +64,13 @@ def cheapest_workforce(problem: Problem, production: Array) -> Array:
     plant = Problem(("labor",), problem.periods, {}, problem.options).with_values(**kept, demand=hours, labor_time=1.0)
     program = formulate(plant)
     given = [Limit("production", "fixed", hours), Limit("sales", "fixed", hours), Limit("workforce", "fixed", typed)]
-    essential = [
-        limit
-        for limit in program.limits
-        if limit.variable in WORKFORCE and limit.slope is None and limit.variable != "change"
+    every = [limit for limit in program.limits if limit.variable in WORKFORCE]
+    options = [limit for limit in every if limit.slope is None]  # what has no price, and the cap on overtime
+    kept_in_turn = [
+        [limit for limit in options if (limit.variable, limit.side) not in dropped]
+        for dropped in ((), [("change", "max")], [("change", "max"), ("change", "min")])
     ]
-    at_least_zero = [limit for limit in essential if limit.variable == "workforce"]
-    for limits in ([limit for limit in program.limits if limit.variable in WORKFORCE], essential, at_least_zero):
+    for limits in (every, *kept_in_turn, [limit for limit in options if limit.variable == "workforce"]):
         solution = continuous.solve(Form(Program(plant, program.variables, given + limits, program.costs)))
         if solution and solution.form.whole.any():
             from mdr_xl.solver.whole_numbers import search

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import Fault, InputError
+from mdr_xl.fit.costs import TARGET_SHARE, derives_inventory
 from mdr_xl.model import checks
 from mdr_xl.model.parameters import PARAMETERS, USAGE
 from mdr_xl.model.problem import Array, Change, Problem
@@ -28,6 +29,18 @@ def _place(problem: Problem, change: Change) -> Array:
     return where
 
 
+def _with_default(problem: Problem, name: str, where: Array) -> Problem:
+    """Blanks filled with what they stand for, so that scaling them means something."""
+    default = PARAMETERS[name].default if name in PARAMETERS else None
+    if name == "c9":
+        default, where = TARGET_SHARE, where & derives_inventory(problem)
+    return (
+        problem
+        if default is None
+        else problem.with_values(**{name: problem.get(name, np.where(where, default, np.nan))})
+    )
+
+
 class Changes:
     """Changes apply before coefficients are derived. Scaling or adding to a derived value waits for it."""
 
@@ -46,12 +59,7 @@ class Changes:
                 problem = replace(problem, options={**problem.options, name: change.value})  # type: ignore[dict-item]
                 self.applied.add(change)
             else:
-                default = PARAMETERS[name].default if name in PARAMETERS else None
-                start = (
-                    problem
-                    if default is None or change.how == "set"
-                    else problem.with_values(**{name: problem.get(name, np.where(where, default, np.nan))})
-                )
+                start = problem if change.how == "set" else _with_default(problem, name, where)
                 problem = self._apply(start, change, where)
         return problem
 

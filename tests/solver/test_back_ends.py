@@ -88,3 +88,23 @@ def test_equation_22_alone_is_convex_up_to_seven_periods():
     with pytest.raises(mdr_xl.NoPlanError, match="not concave.*k2, k3 and k5") as refused:
         mdr_xl.solve(mdr_xl.build(**equation_22(8, **weak_market)))
     assert refused.value.status == "not_concave"
+
+
+@pytest.mark.parametrize("large", [1e3, 1e6, 1e7])
+def test_a_small_product_is_planned_exactly_beside_a_vast_one(large):
+    figures = {"demand": [large, 10], "price": [5000, 10], "unit_cost": [2000, 4], "elasticity": 2, "holding_cost": 1}
+    plan = mdr_xl.solve(mdr_xl.build(["Ship", "Pin"], range(4), cost_model="actual", **figures))
+    np.testing.assert_allclose(plan.sales[1], 11)  # where 15 - S, the marginal revenue, is 4
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_product_with_no_demand_does_not_upset_the_scale(seed):
+    plant = (plants.quadratic if seed % 2 else plants.actual)(seed, 3, 1 + seed % 3)
+    plant["demand"][2] = plant["opening_inventory"][2] = 0
+    restated = plants.in_other_units(plant, np.array([[1e6], [1e6], [10.0 ** -(seed % 4)]]), 1.0)
+    assert mdr_xl.solve(mdr_xl.build(**restated)).profit == pytest.approx(mdr_xl.solve(mdr_xl.build(**plant)).profit)
+
+
+def test_where_stock_is_free_no_more_is_made_than_is_sold():
+    plan = mdr_xl.solve(mdr_xl.build(["Fan"], range(3), cost_model="actual", demand=100, price=1, elasticity=2))
+    assert (plan.production.tolist(), plan.inventory.any()) == ([[150] * 3], False)

@@ -124,3 +124,15 @@ def test_unbounded_profit_says_what_lacks_a_limit(options):
     with pytest.raises(mdr_xl.NoPlanError, match="unbounded: nothing limits the sales of B.*sales_max") as refused:
         mdr_xl.solve(mdr_xl.build(["A", "B"], ["Jan"], r2=10, r3=[-1, 0], unit_cost=4, **options))
     assert refused.value.status == "unbounded"
+
+
+@pytest.mark.parametrize("choice", [{"setup_cost": 1}, {"min_lot": 2}])
+def test_a_lots_ceiling_does_not_take_the_value_of_the_machine_behind_it(choice):
+    figures = {"demand": 20, "price": 10, "unit_cost": 4, "min_fill": 0, "capacity": {"Kiln": 10}, "usage": {"Kiln": 1}}
+    plan = mdr_xl.solve(mdr_xl.build(["Fan"], ["Jan"], cost_model="actual", **figures, **choice))
+    assert plan.capacity_value["Kiln"].tolist() == [6]
+
+
+def test_a_blank_demand_reads_as_zero_in_a_sentence():
+    plan = mdr_xl.solve(mdr_xl.build(["Fan"], ["Jan", "Feb"], cost_model="actual", demand=[[None, 5]], price=3))
+    assert "Fan must sell its demand of 0 in Jan." in [limit.text for limit in plan.explanation.limits]

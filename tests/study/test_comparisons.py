@@ -118,3 +118,27 @@ def test_rules_predict_the_plan_for_other_inputs_and_say_when_a_limit_binds():
         )
         assert rule.constant + state + np.sum(rule.weights * inputs) == pytest.approx(decided, rel=1e-6)
     assert "One binds now" in mdr_xl.decision_rules(mdr_xl.read(saved(case("seasonal_limits_on")))).warnings[0]
+
+
+def test_a_chosen_workforce_breaks_only_the_limit_that_it_must():
+    people = {"opening_workforce": 3, "wage": 500, "hours_per_worker": 10, "labor_time": 1}
+    limits = {"layoff_cost": [None, 0, None], "workforce_max": [None, 2.9, None]}
+    theirs = {"baseline_sales": 15, "baseline_production": [[15, 30, 0]]}
+    problem = mdr_xl.build(["Fan"], range(3), cost_model="actual", demand=15, **people, **limits, **theirs)
+    baseline = mdr_xl.solve(problem).baseline
+    assert (baseline.workforce.tolist(), len(baseline.broken_limits)) == ([3, 3, 3], 1)
+
+
+def test_managements_plan_may_buy_in():
+    figures = {"demand": 10, "unit_cost": 4, "subcontract_cost": 5, "baseline_sales": 10, "baseline_subcontracted": 4}
+    baseline = mdr_xl.solve(mdr_xl.build(["Fan"], ["Jan"], cost_model="actual", **figures)).baseline
+    assert (baseline.profit, baseline.broken_limits) == (-6 * 4 - 4 * 5, ())
+
+
+def test_a_scenario_reports_the_derived_values_that_it_used():
+    ranges = motors.ranges()
+    ranges["scenarios"][1:] = [[name, name, None, None, "scale", 2] for name in ("c2", "c9")]
+    plan = plan_of(ranges)
+    assert plan.scenarios["c2"].coefficients["c2"] == pytest.approx(2 * plan.coefficients["c2"])
+    ranges["settings"].append(["c9", 1 / 13])
+    assert plan_of(ranges).scenarios["c9"].profit == pytest.approx(plan.scenarios["c9"].profit, rel=1e-9)

@@ -1,5 +1,7 @@
 """Stock carries over: I[t] = I[t-1] + P[t] + B[t] - S[t]. Units cost unit_cost*P + subcontract_cost*B."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mdr_xl.model.problem import Array, Problem
@@ -34,7 +36,18 @@ def typical_quantity(problem: Problem) -> Array:
         size = np.maximum(size, mean(problem.given(name)))
     for name in ("opening_inventory", "closing_inventory", "closing_inventory_min", "c8"):
         size = np.maximum(size, mean(problem.given(name)) / len(problem.periods))
-    return np.where(size > 0, size, np.median(size[size > 0]) if size.any() else 1.0)
+    return size if size.all() else np.where(size > 0, size, _in_keeping(problem, size, mean))
+
+
+def _in_keeping(problem: Problem, size: Array, mean: Callable[[Array], Array]) -> Array:
+    """For a product that nothing sizes, an amount whose money and hours do not dwarf the others', whatever its unit."""
+    per_unit = ("price", "r2", "unit_cost", "holding_cost", "backlog_cost", "subcontract_cost", "labor_time")
+    rates = [mean(problem.given(name)) for name in per_unit] + [np.sqrt(mean(problem.given("c7")))]
+    most = np.full(size.shape, np.inf)
+    for rate in rates + ([] if problem.usage is None else list(problem.usage[:, :, None])):
+        if (amounts := rate * size).any():
+            most = np.fmin(most, np.median(amounts[amounts > 0]) / np.where(rate > 0, rate, np.nan))
+    return np.where(np.isfinite(most), most, np.median(size[size > 0]) if size.any() else 1.0)
 
 
 def add(program: Program, size: Array) -> None:
