@@ -91,10 +91,10 @@ def in_other_units(plant, quantity, money, hours=1.0):
     return restated
 
 
-def awkward(seed):
-    """A small plant with a random mix of what troubles solvers: ties, zeros, tight or impossible limits, odd units."""
+def awkward(seed, most_products=12):
+    """A plant with a random mix of what troubles solvers: ties, zeros, tight or impossible limits, odd units."""
     rng = np.random.default_rng([seed, 1])
-    products, periods, resources = rng.integers(1, 13), rng.integers(1, 13), rng.integers(0, 4)
+    products, periods, resources = rng.integers(1, most_products + 1), rng.integers(1, 13), rng.integers(0, 4)
     kind = seed % 4
     plant = (
         quadratic(seed, products, periods, resources)

@@ -1,5 +1,6 @@
 """The mdr-xl command. Each command imports what it needs when it runs, so that none pays for another."""
 
+import atexit
 import gc
 import os
 import sys
@@ -15,6 +16,7 @@ def main() -> None:
     # Our dense algebra is small, so BLAS threads only cost start-up time; and a short run has no cycles worth chasing.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 50, 50)
+    atexit.register(gc.freeze)  # nor any worth collecting on the way out
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     try:

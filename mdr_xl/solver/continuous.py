@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -34,14 +34,15 @@ def _one(answer: Answer | None) -> Iterator[Answer]:
     return iter([answer] if answer else [])
 
 
-def _interior(form: Form, algebra: Algebra) -> Iterator[Answer]:
+def _interior(form: Form, algebra: Algebra, bold: bool) -> Iterator[Answer]:
     structured = isinstance(algebra, structure.StructuredAlgebra)
-    return interior.answers(form, algebra, "structured interior point" if structured else "sparse interior point")
+    return interior.answers(form, algebra, f"{'structured' if structured else 'sparse'} interior point", bold)
 
 
 BACK_ENDS: dict[str, Callable[[Form, Algebra], Iterator[Answer]]] = {
     "equations": lambda form, algebra: _one(equations.solve(form, algebra)),
-    "interior": _interior,
+    "interior": partial(_interior, bold=True),
+    "cautious interior": partial(_interior, bold=False),
     "clarabel": lambda form, _: _one(general.by_clarabel(form)),
     "highs": lambda form, _: _one(general.by_highs(form)),
 }
@@ -52,11 +53,12 @@ def _order(form: Form, algebra: Algebra, termwise_concave: bool) -> list[str]:
     cells, structured = len(form.shares) * form.periods, isinstance(algebra, structure.StructuredAlgebra)
     if not (form.lower < form.upper).any():
         return ["equations"]
+    ours, last = ["interior", "cautious interior"], ["cautious interior"]
     if form.is_linear:
-        return ["interior", "highs", "clarabel"] if structured and cells >= 2000 else ["highs", "clarabel", "interior"]
+        return [*ours, "highs", "clarabel"] if structured and cells >= 2000 else ["highs", "clarabel", *last]
     ours_first = structured and (cells >= 500 or not termwise_concave)
     first = ["equations"] if form.program.problem.quadratic and (structured or cells < 500) else []
-    return first + (["interior", "clarabel"] if ours_first else ["clarabel", "interior"])
+    return first + ([*ours, "clarabel"] if ours_first else ["clarabel", *last])
 
 
 @cache
@@ -77,9 +79,9 @@ def solve(
         uneven = None
         for name in back_ends or _order(form, algebra, termwise_concave):
             solution = _attempt(name, form, algebra)
-            if solution and (solution.verdict.even or (name == "interior" and len(form.lower) > LARGEST_SPARSE_POLISH)):
+            if solution and (solution.verdict.even or ("interior" in name and len(form.lower) > LARGEST_SPARSE_POLISH)):
                 return solution
-            uneven = solution if name == "interior" and solution else uneven or solution
+            uneven = solution if "interior" in name and solution else uneven or solution
             if name != "equations" and not uneven:
                 after_failure()
     return uneven
@@ -90,7 +92,7 @@ def _attempt(name: str, form: Form, algebra: Algebra) -> Solution | None:
     unpolished = None
     try:
         for answer in BACK_ENDS[name](form, algebra):
-            if name in ("interior", "clarabel") and affordable and (exact := equations.polish(form, algebra, answer)):
+            if name not in ("equations", "highs") and affordable and (exact := equations.polish(form, algebra, answer)):
                 return Solution(form, *exact)
             if (verdict := judge(form, algebra, answer)).passed:
                 unpolished = Solution(form, answer, verdict)

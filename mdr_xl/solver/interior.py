@@ -2,6 +2,9 @@
 
 x stays strictly inside its bounds throughout, so a bound's slack needs no equation of its own. Each slack is
 centred in proportion to its product's share of the money, so small products are planned as exactly as large ones.
+
+Among thousands of products a few always cut the step short, and the iterations would grow with the catalogue. A bold
+step goes as far as nearly all allow, and holds those few back; later steps make up the equations that this breaks.
 """
 
 from collections.abc import Iterator
@@ -15,6 +18,7 @@ from mdr_xl.solver.form import Answer, Form
 
 MOST_ITERATIONS = 80
 TOLERANCES = (1e-9, 1e-11, 1e-13)
+SPARED, HELD, BOLD_UNTIL = 3e-3, 0.68, 1e-6  # share of the bounds; of the way to one; relative gap
 PULL, GIVE = 1e-9, 1e-11  # regularisation of columns and rows
 
 
@@ -24,6 +28,7 @@ class Bounds:
     def __init__(self, form: Form, lower: Array, upper: Array, free: Array) -> None:
         self.runs: list[tuple[slice | Array, slice, bool]] = []
         self.count = 0
+        every = []
         for is_lower, bound in ((True, lower), (False, upper)):
             for block in form.columns:
                 places = np.flatnonzero(free[block.span] & np.isfinite(bound[block.span])) + block.span.start
@@ -31,6 +36,8 @@ class Bounds:
                     columns = slice(places[0], places[-1] + 1) if places[-1] - places[0] < places.size else places
                     self.runs.append((columns, slice(self.count, self.count + places.size), is_lower))
                     self.count += places.size
+                    every.append(places.astype(np.int32))
+        self.columns = np.concatenate(every or [np.zeros(0, np.int32)])
 
     def gather(self, lower_side: Array, upper_side: Array) -> Array:
         out = np.empty(self.count)
@@ -63,7 +70,16 @@ def _start(form: Form, lower: Array, upper: Array) -> Array:
     return np.clip(guess, lower + margin, upper - margin)
 
 
-def answers(form: Form, algebra: Algebra, method: str) -> Iterator[Answer]:
+def _step(change: Array, damping: float, spared: int) -> tuple[float, bool]:
+    """The longest step that keeps all but `spared` values positive, and whether any must then be held back."""
+    safe = damping / max(-change.min(), damping)
+    if not spared or safe > 0.9:
+        return safe, False
+    falls = change[change < -1]
+    return 1.0 if len(falls) <= spared else max(safe, -damping / np.partition(falls, spared)[spared]), True
+
+
+def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[Answer]:
     """Ever more accurate answers, until the caller is content or the method stalls."""
     lower, upper = form.near_bounds()
     free = lower < upper
@@ -76,6 +92,7 @@ def answers(form: Form, algebra: Algebra, method: str) -> Iterator[Answer]:
     dual, total_weight = weights / np.maximum(slack, 0.0) * 0.3, weights.sum()
     change, pull = np.empty(bounds.count), PULL * form.weights
     tolerances, unmet, stalled = list(TOLERANCES), 1.0, 0
+    gaps: list[float] = []
     for _ in range(MOST_ITERATIONS):
         descent, residual, products = algebra.gradient(x), algebra.residual(x), slack * dual
         gap = float(products.sum())
@@ -110,19 +127,28 @@ def answers(form: Form, algebra: Algebra, method: str) -> Iterator[Answer]:
         dx, dy = step(bounds.add_to(descent, target, signed=True), residual)
         bounds.relative_change(dx, slack, change)
         target /= dual
-        target -= change  # now the factor by which each dual changes in a full step
+        target -= change
+        target -= 1  # now each dual's relative change in a full step
         damping = 1 - min(0.01, max(relative_gap, 1e-4))
-        primal_step = damping / max(-change.min(), damping)
-        dual_step = damping / max(1 - target.min(), damping)
+        gaps.append(relative_gap)
+        bold = bold and relative_gap > BOLD_UNTIL and (len(gaps) < 12 or relative_gap < gaps[-6])
+        spared = int(SPARED * bounds.count) * bold
+        (primal_step, overshot), (dual_step, duals_overshot) = (
+            _step(each, damping, spared) for each in (change, target)
+        )
 
         dx *= primal_step
+        change *= primal_step
+        if overshot:
+            held = np.flatnonzero(change < -HELD)
+            dx[bounds.columns[held]] *= -HELD / change[held]
+            bounds.relative_change(dx, slack, change)
         x += dx
         y += dual_step * dy
-        change *= primal_step
         change += 1
         slack *= change
         target *= dual_step
-        target += 1 - dual_step
-        dual *= target
+        target += 1
+        dual *= np.maximum(target, 1 - HELD, out=target) if duals_overshot else target
         unmet *= 1 - min(primal_step, dual_step)
         stalled = stalled + 1 if min(primal_step, dual_step) < 1e-3 else 0

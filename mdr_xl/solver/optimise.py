@@ -9,7 +9,7 @@ import numpy as np
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.labels import listing
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Problem
+from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Program
 from mdr_xl.model.terms import formulate, revenue
 from mdr_xl.solver import continuous, diagnosis, wording
@@ -83,22 +83,31 @@ def _rescaled(problem: Problem, factor: float) -> Program:
 def _relaxed(problem: Problem, back_ends: Sequence[str]) -> Solution:
     """Typical sizes are guessed from the inputs. Where the guess is far out, solve again with a better one."""
     try:
-        solution = best_continuous(formulate(problem), back_ends)
+        return _resized(best_continuous(formulate(problem), back_ends), back_ends)
     except NoPlanError as error:
         for factor in (1e4, 1e-4, 1e8) if error.status == "failed" else ():
-            if retried := continuous.solve(Form(_rescaled(problem, factor)), back_ends):
+            retried = continuous.solve(Form(_rescaled(problem, factor)), back_ends)
+            # The check is only as sharp as the scale, so an answer counts once it has been found at its own size.
+            if retried and 1e-2 < _found_sizes(retried := _resized(retried, back_ends)).max() < 1e4:
                 return retried
         raise
+
+
+def _found_sizes(solution: Solution) -> Array:
+    """Each product's largest quantity, in typical sizes."""
+    flows = [block for block in solution.form.columns if block.name in ("sales", "production", "inventory")]
+    return np.max([np.abs(block.of(solution.answer.x)).max(axis=1, keepdims=True) for block in flows], axis=0)
+
+
+def _resized(solution: Solution, back_ends: Sequence[str]) -> Solution:
     for _ in range(3):
-        form = solution.form
-        flows = [block for block in form.columns if block.name in ("sales", "production", "inventory")]
-        found = np.max([np.abs(block.of(solution.answer.x)).max(axis=1, keepdims=True) for block in flows], axis=0)
+        form, found = solution.form, _found_sizes(solution)
         astray = (found > 1e4) | ((found < 1e-3) & ((found > 1e-12) | (found.max() < 1e-3)))
         if not astray.any():
             break
         sizes = form.main["sales"].size * np.where(astray, np.maximum(found, 1e-4), 1)
-        better = continuous.solve(Form(formulate(problem, sizes)), back_ends)
-        if not better or (found.max() < 1e-12 and not better.answer.x[: flows[-1].span.stop].any()):
+        better = continuous.solve(Form(formulate(form.program.problem, sizes)), back_ends)
+        if not better or (found.max() < 1e-12 and not _found_sizes(better).any()):
             break
         solution = better
     return solution

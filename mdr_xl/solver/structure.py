@@ -183,6 +183,7 @@ class StructuredAlgebra:
         if bond is not None:
             rest += bond
         rest[1:] += stock[:-1]
+        rest *= 1 + 4e-15  # or rounding could leave a pivot of 0 where stock is free and nothing else can move
         rest += give / self.form.shares
         for block in self.flows[2:]:
             rest += self._view(inverse, block)

@@ -7,8 +7,8 @@ from mdr_xl.solver.optimise import optimise
 from tests import plants
 
 
-def compare(seed):
-    problem, outcomes = mdr_xl.build(**plants.awkward(seed)), []
+def compare(seed, most_products=12):
+    problem, outcomes = mdr_xl.build(**plants.awkward(seed, most_products)), []
     for back_end in ("interior", "highs" if seed % 4 == 3 else "clarabel"):
         try:
             outcomes.append(optimise(problem, explained=False, back_ends=[back_end]).profit)
@@ -23,4 +23,6 @@ def compare(seed):
 
 
 def run():
-    print("1,000 awkward plants:", dict(Counter(map(compare, range(1000)))))
+    for count, most in ((1000, 12), (400, 300)):
+        outcomes = Counter(compare(seed, most) for seed in range(count))
+        print(f"{count:,} awkward plants of up to {most} products:", dict(outcomes))

@@ -1,5 +1,6 @@
 """Speed and memory, as ratios measured in one run."""
 
+import compileall
 import multiprocessing
 import shutil
 import subprocess
@@ -123,19 +124,20 @@ def workbook(folder, products, periods):
     return path
 
 
+def in_turns(repeats, *commands):
+    """Each command's least time. They take turns, so that a slow spell of the machine falls on all."""
+    compileall.compile_dir(Path(mdr_xl.__file__).parent, quiet=1)  # as pip leaves every package, the peers included
+    return np.min([[process(*command)[0] for command in commands] for _ in range(repeats)], axis=0)
+
+
 def whole_process():
     with tempfile.TemporaryDirectory() as folder:
         source, target = workbook(folder, 2000, 52), Path(folder, "out.xlsx")
-        ours = best_process("-m", "mdr_xl", "solve", source, "-o", target)[0]
-        theirs = best_process(
-            "-c", "import sys, openpyxl; openpyxl.load_workbook(sys.argv[1]).save(sys.argv[2])", source, target
-        )[0]
-        print(
-            f"solve 2,000 x 52: {theirs / ours:.2f}x. Ours {ours:.2f} s; openpyxl loading and saving the same file "
-            f"{theirs:.2f} s"
-        )
-        ours = best_process("-m", "mdr_xl", "demo", "-o", target, repeats=9)[0]
-        theirs = best_process("-c", "import scipy.sparse.linalg, openpyxl", repeats=9)[0]
+        resave = "import sys, openpyxl; openpyxl.load_workbook(sys.argv[1]).save(sys.argv[2])"
+        ours, theirs = in_turns(5, ["-m", "mdr_xl", "solve", source, "-o", target], ["-c", resave, source, target])
+        print(f"solve 2,000 x 52: {theirs / ours:.2f}x. Ours {ours:.2f} s; openpyxl on the same file {theirs:.2f} s")
+        imports = ["-c", "import scipy.sparse.linalg, openpyxl"]
+        ours, theirs = in_turns(15, ["-m", "mdr_xl", "demo", "-o", target], imports)
         print(f"demo: within {ours / theirs:.2f}x. Ours {ours:.2f} s; the imports {theirs:.2f} s")
 
 

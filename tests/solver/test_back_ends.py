@@ -45,9 +45,8 @@ def test_the_check_refuses_a_wrong_answer_and_the_next_back_end_is_tried(monkeyp
     poorer = continuous.solve(form.fixing(np.array([0]), solution.answer.x[:1] / 2)).answer
     unbalanced = Answer(solution.answer.x * 1.0001, solution.answer.y, "wrong")
     assert not any(judge(form, SparseAlgebra(form), answer).passed for answer in (poorer, unbalanced))
-    monkeypatch.setitem(
-        continuous.BACK_ENDS, "interior", lambda form, _: iter([Answer(poorer.x * np.nan, poorer.y, "wrong")])
-    )
+    for name in ("interior", "cautious interior"):
+        monkeypatch.setitem(continuous.BACK_ENDS, name, lambda *_: iter([Answer(poorer.x * np.nan, poorer.y, "wrong")]))
     fallen_back = optimise(problem)
     assert (fallen_back._method, fallen_back.profit) == ("Clarabel", pytest.approx(right.profit, rel=1e-8))
 
@@ -108,3 +107,18 @@ def test_a_product_with_no_demand_does_not_upset_the_scale(seed):
 def test_where_stock_is_free_no_more_is_made_than_is_sold():
     plan = mdr_xl.solve(mdr_xl.build(["Fan"], range(3), cost_model="actual", demand=100, price=1, elasticity=2))
     assert (plan.production.tolist(), plan.inventory.any()) == ([[150] * 3], False)
+
+
+@pytest.mark.parametrize(("seed", "most_products"), [(950, 12), (158, 300), (278, 300), (2, 300), (7, 300), (8, 300)])
+def test_agreement_where_steps_are_bold_or_pivots_nearly_cancel(seed, most_products):
+    assert compare(seed, most_products) == "same profit"
+
+
+def test_an_answer_found_only_at_a_wrong_scale_is_not_shown(monkeypatch):
+    problem, solve = mdr_xl.build(**plants.actual(1)), continuous.solve
+    usual = Form(formulate(problem)).main["sales"].size.max()
+    monkeypatch.setattr(
+        continuous, "solve", lambda form, *more: solve(form) if form.main["sales"].size.max() > 1e3 * usual else None
+    )
+    with pytest.raises(mdr_xl.NoPlanError, match="failed to prove"):
+        optimise(problem)
