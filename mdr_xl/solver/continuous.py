@@ -62,6 +62,12 @@ def _order(form: Form, algebra: Algebra, termwise_concave: bool) -> list[str]:
 
 
 @cache
+def _keep_memory() -> None:
+    """glibc hands freed memory back, to fault it in again on the next step, until it has seen one large block freed."""
+    np.empty(31 * 2**20, np.uint8)
+
+
+@cache
 def _threads() -> ThreadpoolController:
     return ThreadpoolController()
 
@@ -72,6 +78,7 @@ def solve(
     """The optimum, or None. `after_failure` runs once a back end has failed, and may raise to end the attempts."""
     if form.crossed:
         return None
+    _keep_memory()
     # The dense pieces are small: BLAS threads only wait for each other. Overflow ends in a failed check.
     with _threads().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
         algebra = algebra_for(form)

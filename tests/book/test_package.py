@@ -106,6 +106,7 @@ def test_the_fast_path_agrees_with_openpyxl_cell_for_cell(monkeypatch):
         -1.5,
         1e-300,
         12345678901234,
+        -1.2345678901234567e-100,
         "text",
         " <&> ",
         "é\n",

@@ -1,7 +1,7 @@
 """A worksheet's cells, streamed.
 
 openpyxl's parser decides what each cell means. For large sheets a fast path picks the plain numbers and shared
-strings out of the XML with a regular expression, hands every other cell to that same parser, and gives way
+strings out of the XML in bulk, hands any cell that is not as simple to that same parser, and gives way
 altogether on any XML that is not laid out as spreadsheets write it.
 """
 
@@ -10,22 +10,22 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import compress
+from functools import cache
 from typing import IO, cast
 
 import numpy as np
 from lxml import etree
 from openpyxl.worksheet._reader import WorkSheetParser
 
-from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, UNCALCULATED, Cells, Unreadable, is_filled
+from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, UNCALCULATED, Area, Cells, Unreadable, is_filled
 from mdr_xl.book.names import column_number
 from mdr_xl.book.xlsx.package import MAIN, MOST_NODES, SAFE, Element, nodes_in, tag
-from mdr_xl.model.problem import Array
+from mdr_xl.book.xlsx.plain import NUMBER, OTHER, SHARED, plain_cells
 
-CHUNK, LONGEST_ROW, MOST_HELD = 2**18, 2**22, 2**26  # bytes
-PLAIN = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>(?:<v>([^<&]+)</v>|((?s:.*?)))</c>)')
+CHUNK, LONGEST_ROW, MOST_HELD = 2**19, 2**22, 2**26  # bytes
+ANY_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>((?s:.*?))</c>)')
 SIMPLE_TEXT = re.compile(rb"<is><t>([^<&_\r]*)</t></is>")
-CALCULATED = re.compile(rb"<f(?: [^>]*)?(?:/>|>[^<]*</f>)<v>([^<&]+)</v>")
+CALCULATED = re.compile(rb"<f(?: [^>]*)?(?:/>|>[^<]*</f>)<v>(-?[0-9.]+(?:[eE][-+]?[0-9]{1,2})?)</v>")
 
 
 class Unusual(Exception):
@@ -139,56 +139,58 @@ def by_pattern(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
         pending += more
 
 
-def _numbered(texts: list[bytes], number: Callable[[bytes], int]) -> Array:
-    """The number of each text, worked out once for all that are equal."""
-    known = {text: number(text) for text in set(texts)}
-    return np.fromiter(map(known.__getitem__, texts), np.int32, len(texts))
-
-
 def _kind(attributes: bytes, meanings: Meanings) -> int:
-    """0 for a plain number, 1 for a shared string, 2 for anything else."""
     match = re.fullmatch(rb'(?: s="(\d+)")?(?: t="([ns])")?(?: s="(\d+)")? ?', attributes)
     if match and match[2] == b"s":
-        return 1
-    return 0 if match and int(match[1] or match[3] or 0) not in meanings.date_styles else 2
+        return SHARED
+    return NUMBER if match and int(match[1] or match[3] or 0) not in meanings.date_styles else OTHER
 
 
 def _matched(xml: bytes, meanings: Meanings) -> Cells:
-    pieces = PLAIN.split(xml)  # one flat list: a tuple per cell would cost a third of the time
-    letters, digits, attributes, stored, rest = (pieces[place::6] for place in range(1, 6))
-    count = len(letters)
-    if count != xml.count(b"<c") or b"<!" in xml or b"<?" in xml or b":c " in xml:
+    if any(rare in xml and text in xml for rare, text in ((b"!", b"<!"), (b"?", b"<?"), (b":", b":c "))):
         raise Unusual
-    if not count:
-        return Cells.listed([])
-    kinds = _numbered(attributes, lambda each: _kind(each, meanings))
-    values, parser, known = np.full(count, None, object), meanings.parser(), {}
-    for place in compress(range(count), rest):
-        if kinds[place] == 0 and (formula := CALCULATED.fullmatch(rest[place])) and formula[1] != b"0":
-            stored[place] = formula[1]
-        else:
-            kinds[place] = 2
-    filled = np.fromiter(map(bool, stored), bool, count)
     try:
-        numbers = np.fromiter(map(float, compress(stored, (filled & (kinds == 0)).tolist())), float)
-        values[filled & (kinds == 0)] = numbers
-        values[filled & (kinds == 1)] = np.array(
-            [meanings.strings[int(each)] for each in compress(stored, (filled & (kinds == 1)).tolist())], object
-        )
-        for place in np.flatnonzero(kinds == 2).tolist():
-            if (key := (attributes[place], stored[place], rest[place] or b"")) not in known:
-                if b"inlineStr" in key[0] and (text := SIMPLE_TEXT.fullmatch(key[2])):
-                    known[key] = text[1].decode()
-                else:
-                    inner = b"<v>%s</v>" % key[1] if key[1] else key[2]
-                    element = etree.fromstring(b'<c xmlns="%s" r="A1"%s>%s</c>' % (MAIN.encode(), key[0], inner))
-                    known[key] = meanings.value(parser, element)[2]
-            values[place] = known[key]
+        plain = plain_cells(xml, lambda attributes: _kind(attributes, meanings))
+        if not np.isfinite(plain.numbers).all():
+            raise Unusual
+        values, filled = plain.numbers.astype(object), np.ones(len(plain.rows), bool)
+        texts = [meanings.strings[place] for place in plain.numbers[plain.shared].astype(int).tolist()]
+        values[plain.shared], filled[plain.shared] = np.array(texts, object), list(map(is_filled, texts))
+        others = Cells.listed([cell for cell in _other_cells(plain.others, meanings) if is_filled(cell[2])])
     except (ValueError, etree.LxmlError):
         raise Unusual from None
-    rows, columns = _numbered(digits, int) - 1, _numbered(letters, lambda each: column_number(each.decode()))
-    if not np.isfinite(numbers).all() or not 0 <= rows.min() <= rows.max() <= LAST_ROW or columns.max() > LAST_COLUMN:
+    found = Cells.joined([Cells(plain.rows[filled], plain.columns[filled], values[filled]), others])
+    if not Area("", 0, 0, LAST_ROW, LAST_COLUMN).holds(found.rows, found.columns).all():
         raise Unusual
-    others = np.flatnonzero(kinds > 0)
-    filled[others] = list(map(is_filled, values[others]))
-    return Cells(rows[filled], columns[filled], values[filled])
+    order = np.argsort(found.rows.astype(np.int64) * (LAST_COLUMN + 1) + found.columns, kind="stable")
+    return Cells(found.rows[order], found.columns[order], found.values[order])
+
+
+def _other_cells(xml: bytes, meanings: Meanings) -> Iterator[tuple[int, int, object]]:
+    """Formulas, inline text, dates and the rest. Equal cells are worked out once."""
+    found, parser = ANY_CELL.findall(xml), meanings.parser()
+    if len(found) != xml.count(b"<c"):
+        raise Unusual
+    kind_of = cache(lambda attributes: _kind(attributes, meanings))
+
+    @cache
+    def parsed(attributes: bytes, inner: bytes) -> object:
+        element = etree.fromstring(b'<c xmlns="%s" r="A1"%s>%s</c>' % (MAIN.encode(), attributes, inner))
+        return meanings.value(parser, element)[2]
+
+    for letters, digits, attributes, inner in found:
+        if not inner:
+            continue
+        value: object
+        if kind_of(attributes) == NUMBER and (formula := CALCULATED.fullmatch(inner)):
+            value = float(formula[1]) if formula[1] != b"0" else parsed(attributes, b"<f/><v>0</v>")
+        elif b"inlineStr" in attributes and (text := SIMPLE_TEXT.fullmatch(inner)):
+            value = text[1].decode()
+        else:
+            value = parsed(attributes, inner)
+        yield int(digits) - 1, _column(letters), value
+
+
+@cache
+def _column(letters: bytes) -> int:
+    return column_number(letters.decode())
