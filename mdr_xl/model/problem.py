@@ -138,7 +138,7 @@ class Problem:
 
     def given(self, name: str) -> Array:
         """A parameter's values with NaN for blanks."""
-        return self.values.get(name, np.full((1, 1), np.nan))
+        return self.values[name] if name in self.values else np.full((1, 1), np.nan)
 
     def is_given(self, name: str) -> Array:
         return ~np.isnan(self.given(name))

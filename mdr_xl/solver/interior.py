@@ -91,7 +91,8 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[A
     del lower, upper
     dual, total_weight = weights / np.maximum(slack, 0.0) * 0.3, weights.sum()
     change, pull = np.empty(bounds.count), PULL * form.weights
-    tolerances, unmet, stalled = list(TOLERANCES), 1.0, 0
+    # With a curve on stock too, the limits that bind show early, and the caller can finish exactly from there.
+    tolerances, unmet, stalled = [1e-6] * form.program.problem.quadratic + list(TOLERANCES), 1.0, 0
     gaps: list[float] = []
     for _ in range(MOST_ITERATIONS):
         descent, residual, products = algebra.gradient(x), algebra.residual(x), slack * dual
@@ -99,7 +100,7 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[A
         relative_gap = gap / yardstick(form, form.constant + 0.5 * float(x @ descent + x @ form.linear))
         if not np.isfinite(relative_gap) or stalled >= 5:
             return
-        if relative_gap <= tolerances[0] and unmet < 1e-6:
+        if relative_gap <= tolerances[0] and unmet < max(10 * tolerances[0], 1e-6):
             yield Answer(x.copy(), y.copy(), method)
             if not (tolerances := tolerances[1:]):
                 return

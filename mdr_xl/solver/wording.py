@@ -32,8 +32,8 @@ def typed_value(program: Program, limit: Limit, item: int, period: int) -> float
 def cell_of(program: Program, limit: Limit, item: int, period: int) -> Cell | None:
     """The cell behind a limit. Demand that must be served is the demand's doing unless min_fill was typed."""
     problem = program.problem
-    typed = at(problem.is_given(limit.parameter), item, period)
-    return problem.cell(limit.parameter if typed or limit.parameter != "min_fill" else "demand", item, period)
+    by_default = limit.parameter == "min_fill" and math.isnan(at(problem.given("min_fill"), item, period))
+    return problem.cell("demand" if by_default else limit.parameter, item, period)
 
 
 def sentence(program: Program, limit: Limit, item: int, period: int) -> str:
