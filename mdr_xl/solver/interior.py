@@ -70,6 +70,13 @@ def _start(form: Form, lower: Array, upper: Array) -> Array:
     return np.clip(guess, lower + margin, upper - margin)
 
 
+def _tolerances(form: Form) -> list[float]:
+    """The gaps at which to offer an answer, for the caller to finish exactly from the limits that seem to bind."""
+    if form.program.problem.quadratic:  # with a curve on stock too, they show early
+        return [1e-6, *TOLERANCES]
+    return list(TOLERANCES[len(form.lower) > 10**6 :])  # among so many, some are still in doubt at the first
+
+
 def _step(change: Array, damping: float, spared: int) -> tuple[float, bool]:
     """The longest step that keeps all but `spared` values positive, and whether any must then be held back."""
     safe = damping / max(-change.min(), damping)
@@ -91,8 +98,7 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[A
     del lower, upper
     dual, total_weight = weights / np.maximum(slack, 0.0) * 0.3, weights.sum()
     change, pull = np.empty(bounds.count), PULL * form.weights
-    # With a curve on stock too, the limits that bind show early, and the caller can finish exactly from there.
-    tolerances, unmet, stalled = [1e-6] * form.program.problem.quadratic + list(TOLERANCES), 1.0, 0
+    tolerances, unmet, stalled = _tolerances(form), 1.0, 0
     gaps: list[float] = []
     for _ in range(MOST_ITERATIONS):
         descent, residual, products = algebra.gradient(x), algebra.residual(x), slack * dual
@@ -100,7 +106,7 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[A
         relative_gap = gap / yardstick(form, form.constant + 0.5 * float(x @ descent + x @ form.linear))
         if not np.isfinite(relative_gap) or stalled >= 5:
             return
-        if relative_gap <= tolerances[0] and unmet < max(10 * tolerances[0], 1e-6):
+        if relative_gap <= max(tolerances[0], TOLERANCES[0] * (stalled == 2)) and unmet < max(10 * tolerances[0], 1e-6):
             yield Answer(x.copy(), y.copy(), method)
             if not (tolerances := tolerances[1:]):
                 return

@@ -271,7 +271,7 @@ class StructuredAlgebra:
             chains.solve(balance)
             trial[:] = first
             self._apply_transpose(trial, dy, spread, 1.0)
-            dx = apply_inverse(trial)
+            dx = np.multiply(trial, inverse, out=trial) if bond is None else apply_inverse(trial)
             dx[plant][coupled] = solved[:count]
             return dx, dy
 
