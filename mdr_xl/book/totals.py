@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from statistics import mode
 
 import numpy as np
 
@@ -76,7 +75,8 @@ def refuse_summed_periods(
     """Q1 among months may be their sum, or a longer period of its own. Only the planner knows, if it adds up."""
     labels = [label_key(table.values[row, 0]) for row in rows]
     spans = [next((rank for rank, span in enumerate(SPANS) if span.search(label)), -1) for label in labels]
+    usual = max(dict.fromkeys(spans), key=spans.count, default=-1)
     for row, span in zip(rows, spans):
-        if span > mode(spans) and _verdict(table, row, demand(), findings):
+        if span > usual and _verdict(table, row, demand(), findings):
             text = "looks like the total of other periods. Leave it out of mdr_periods, or rename it if it is a period."
             findings.fault(table, row, 0, f"{quoted(as_label(table.values[row, 0]))} {text}")

@@ -30,6 +30,11 @@ def refine(algebra: Algebra, step: Step, x: Array, y: Array, rounds: int) -> Non
             break
 
 
+def _overshoot(form: Form, x: Array) -> float:
+    """How far x lies past its bounds, at most."""
+    return max((form.lower - x).max(), (x - form.upper).max())
+
+
 def solve(form: Form, algebra: Algebra) -> Answer | None:
     """The best plan were there no inequalities, if it keeps them all."""
     free = form.lower < form.upper
@@ -37,7 +42,7 @@ def solve(form: Form, algebra: Algebra) -> Answer | None:
     step = factor(form, algebra, free)
     for rounds, allowed in ((1, 0.1), (8, 1e-11)):
         refine(algebra, step, x, y, rounds)
-        if not max((form.lower - x).max(), (x - form.upper).max()) <= allowed:
+        if not _overshoot(form, x) <= allowed:
             return None
     return Answer(np.clip(x, form.lower, form.upper), y, "linear equations")
 
@@ -51,7 +56,7 @@ def polish(form: Form, algebra: Algebra, answer: Answer, rounds: int = 4) -> tup
         x, y = np.where(at_lower, form.lower, np.where(at_upper, form.upper, answer.x)), answer.y.copy()
         refine(algebra, factor(form, algebra, ~(at_lower | at_upper)), x, y, 3)
         under, over = x < form.lower - 1e-10, x > form.upper + 1e-10
-        if len(x) > COSTLY and max((form.lower - x).max(), (x - form.upper).max()) > 0.2:
+        if len(x) > COSTLY and _overshoot(form, x) > 0.2:
             return None  # far out: a step more of the interior-point method is the cheaper way on
         if under.any() or over.any():
             at_lower, at_upper = at_lower | under, at_upper | over

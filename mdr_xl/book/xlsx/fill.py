@@ -81,7 +81,8 @@ class TemplateSheet:
             self.rows[place[0]] = etree.Element(tag("row"))
         self.cells[place] = parsed(cell_xml(Cell("", *place).address, value, style, self.book.epoch))
         self.taken.add(place)
-        self.days |= {place: value} if isinstance(value, date) else {}
+        if isinstance(value, date):
+            self.days[place] = value
         self.changed = True
 
     def _area_of(self, origin: Place, table: Table) -> Area:
