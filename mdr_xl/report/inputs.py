@@ -188,7 +188,7 @@ def record_sheet(problem: Problem) -> Sheet:
     if problem.has_workforce:
         tables["recorded_workforce"] = (
             "People employed",
-            [["period", "recorded_workforce"], *([label] for label in problem.periods)],
+            [["period", "value"], *([label] for label in problem.periods)],
         )
     note = (
         "Type what happened in past periods, and leave the coming ones blank. Any two of sold, made and stock will do. "
