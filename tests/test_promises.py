@@ -1,0 +1,43 @@
+"""The two promises, against workbooks that release 1 saved and a program that was written for it."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import mdr_xl
+from tests.books import ROOT, loaded, parts
+
+RELEASE = ROOT / "tests/data/release-1"
+
+
+def assert_still_holds(old, new, path="result"):
+    """Keys may be added. Everything that was there is as it was."""
+    if isinstance(old, dict):
+        for key in old:
+            assert_still_holds(old[key], new[key], f"{path}.{key}")
+    elif isinstance(old, list):
+        assert len(old) == len(new), path
+        for place, (before, after) in enumerate(zip(old, new)):
+            assert_still_holds(before, after, f"{path}[{place}]")
+    else:
+        assert new == (pytest.approx(old, rel=1e-5, abs=1e-4) if isinstance(old, float) else old), path
+
+
+def test_a_program_written_for_release_1_gets_the_same_results():
+    done = subprocess.run([sys.executable, RELEASE / "program.py"], capture_output=True, text=True)
+    assert not done.returncode, done.stderr
+    assert_still_holds(json.loads((RELEASE / "results.json").read_text()), json.loads(done.stdout))
+
+
+@pytest.mark.parametrize("path", sorted(RELEASE.glob("*.xlsx")), ids=lambda path: path.stem)
+def test_a_workbook_saved_by_release_1_keeps_its_inputs_sheets_and_names(path):
+    data = mdr_xl.solve_workbook(path)[0]
+    before, after = loaded(path), loaded(data)
+    assert after.sheetnames[: len(before.sheetnames)] == before.sheetnames
+    for name, defined in before.defined_names.items():
+        assert after.defined_names[name].attr_text == defined.attr_text
+    inputs = [place for place, name in enumerate(before.sheetnames, 1) if not name.startswith("MDR")]
+    for part in (f"xl/worksheets/sheet{place}.xml" for place in inputs):
+        assert parts(data)[part] == parts(path.read_bytes())[part]
