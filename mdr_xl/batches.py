@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from mdr_xl import __version__
-from mdr_xl.book.files import is_same_file, make_folder, read_bytes, write_atomically
-from mdr_xl.book.xlsx.package import MOST_UNPACKED
-from mdr_xl.book.xlsx.workbook import XlsxBook
 from mdr_xl.errors import InputError, MdrError, NoPlanError
+from mdr_xl.hosts.files import is_same_file, make_folder, read_bytes, write_atomically
+from mdr_xl.hosts.xlsx.package import MOST_UNPACKED
+from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.report.sheet import TEXT, TOTAL, Sheet, figures, label_width
 from mdr_xl.study.executor import Executor, Job
 from mdr_xl.workbooks import solve_workbook

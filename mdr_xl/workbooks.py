@@ -1,12 +1,14 @@
 """Whole workbooks, with no Excel: from a path or bytes, to a problem or to bytes."""
 
 import os
+from functools import partial
 from pathlib import Path
 
-from mdr_xl.book.reader import read_problem
-from mdr_xl.book.xlsx.workbook import XlsxBook
+from mdr_xl.hosts.csv_file import history_block
+from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Problem
+from mdr_xl.reading.reader import read_problem
 from mdr_xl.report.plan import plan_sheets
 
 File = str | os.PathLike[str] | bytes
@@ -22,7 +24,7 @@ def open_book(workbook: File) -> XlsxBook:
 
 
 def problem_in(book: XlsxBook, history: str | os.PathLike[str] | None = None) -> Problem:
-    problem = read_problem(book, None if history is None else Path(history))
+    problem = read_problem(book, None if history is None else partial(history_block, Path(history)))
     book.forget_cells()
     return problem.warned(SIGNED) if book.is_signed else problem
 
@@ -44,8 +46,8 @@ def solve_workbook(workbook: File) -> tuple[bytes, Plan]:
 
 def fill_report(plan: Plan, template: File | None = None) -> bytes:
     """A report template with its marks filled; by default the management report that ships with the package."""
-    from mdr_xl.book.xlsx.fill import fill_template
     from mdr_xl.examples import management_report
+    from mdr_xl.hosts.xlsx.fill import fill_template
 
     book = open_book(XlsxBook.new(management_report.sheets()).to_bytes() if template is None else template)
     fill_template(book, plan)

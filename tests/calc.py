@@ -17,8 +17,8 @@ from com.sun.star.awt import Rectangle
 from com.sun.star.beans import PropertyValue
 from com.sun.star.table import CellAddress
 
-from mdr_xl.book import excel_calls
-from mdr_xl.book.base import Unreadable
+from mdr_xl.hosts import excel_calls
+from mdr_xl.reading.cells import Unreadable
 
 POINT = 35.28  # hundredths of a millimetre
 ENGLISH = uno.createUnoStruct("com.sun.star.lang.Locale")
@@ -259,7 +259,7 @@ class Books:
 
 
 class CalcCalls:
-    """LibreOffice's side of mdr_xl.book.excel_calls."""
+    """LibreOffice's side of mdr_xl.hosts.excel_calls."""
 
     def values(self, cells):
         rows, book = [list(row) for row in cells.api.getDataArray()], cells.impl.sheet.book

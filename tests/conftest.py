@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from mdr_xl.book.pdf import find_libreoffice
+from mdr_xl.hosts.pdf import find_libreoffice
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -11,8 +11,8 @@ import venv
 import pytest
 
 import mdr_xl
-from mdr_xl.book.xlsx.workbook import XlsxBook
 from mdr_xl.examples.catalogue import EXAMPLES
+from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from tests.books import CASES, ROOT, parts
 from tests.conftest import lacking
 from tests.reference import PAGE, page
@@ -53,7 +53,8 @@ LAYERS = [
     "study",
     "report",
     "examples",
-    "book",
+    "reading",
+    "hosts",
     "workbooks",
     "batches",
     "excel",
@@ -76,7 +77,7 @@ def test_imports_run_one_way_and_only_the_adapters_know_spreadsheets():
                 else []
             )
             for top, inner, *_ in (f"{module}.".split(".") for module in modules):
-                assert top not in ("openpyxl", "xlwings", "lxml") or layer in ("book", "excel"), path
+                assert top not in ("openpyxl", "xlwings", "lxml") or layer in ("hosts", "excel"), path
                 assert top != "mdr_xl" or inner not in LAYERS or LAYERS.index(inner) <= LAYERS.index(layer), (
                     path,
                     inner,

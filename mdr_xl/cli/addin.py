@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from mdr_xl.book.files import write_atomically
 from mdr_xl.cli import terminal
 from mdr_xl.cli.shared import app, require_suffix
+from mdr_xl.hosts.files import write_atomically
 
 addin = typer.Typer(no_args_is_help=True, help="Build, install or remove the Excel add-in.")
 app.add_typer(addin, name="addin")

@@ -8,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from mdr_xl.book.files import make_folder, write_atomically
 from mdr_xl.cli import terminal
 from mdr_xl.cli.shared import (
     History,
@@ -24,6 +23,7 @@ from mdr_xl.cli.shared import (
     require_suffix,
 )
 from mdr_xl.errors import InputError, NoPlanError
+from mdr_xl.hosts.files import make_folder, write_atomically
 from mdr_xl.model.parameters import size_fault
 
 
@@ -47,7 +47,7 @@ def solve(
         _solve(Task.start(source, output, in_place, as_json, history, "plan"), csv, history)
     except NoPlanError as error:
         if diagnosis:
-            from mdr_xl.book.xlsx.workbook import XlsxBook
+            from mdr_xl.hosts.xlsx.workbook import XlsxBook
             from mdr_xl.report.explanation import check_sheet
 
             sheet = check_sheet("No plan", f"For {source.name}.", error.lines(100))
@@ -100,8 +100,8 @@ def demo(
     ] = None,
 ) -> None:
     """Solve the six-motor example."""
-    from mdr_xl.book.xlsx.workbook import XlsxBook
     from mdr_xl.examples import motors
+    from mdr_xl.hosts.xlsx.workbook import XlsxBook
     from mdr_xl.workbooks import solve_workbook
 
     data, plan = solve_workbook(XlsxBook.new(motors.sheets()).to_bytes())
@@ -150,8 +150,8 @@ def new(
     force: Annotated[bool, typer.Option("--force", help="Replace OUT if it exists.")] = False,
 ) -> None:
     """Write a workbook to fill in."""
-    from mdr_xl.book.xlsx.workbook import XlsxBook
     from mdr_xl.examples import template
+    from mdr_xl.hosts.xlsx.workbook import XlsxBook
 
     require_suffix(output, ".xlsm" if macros else ".xlsx")
     if output.exists() and not force:
@@ -180,7 +180,7 @@ def report(
     history: History = None,
 ) -> None:
     """Fill a report template with a workbook's plan."""
-    from mdr_xl.book.pdf import to_pdf
+    from mdr_xl.hosts.pdf import to_pdf
     from mdr_xl.study import run
     from mdr_xl.workbooks import fill_report, open_book, read
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from mdr_xl import __version__
-from mdr_xl.book.files import is_same_file, write_atomically
 from mdr_xl.cli import terminal
 from mdr_xl.errors import InputError
+from mdr_xl.hosts.files import is_same_file, write_atomically
 
 if TYPE_CHECKING:
-    from mdr_xl.book.xlsx.workbook import XlsxBook
+    from mdr_xl.hosts.xlsx.workbook import XlsxBook
     from mdr_xl.model.problem import Problem
     from mdr_xl.report.sheet import Sheet
 

@@ -1,9 +1,9 @@
 import sys
 from pathlib import Path
 
-from mdr_xl.book.files import write_atomically
-from mdr_xl.book.xlsx.workbook import XlsxBook
 from mdr_xl.examples.catalogue import EXAMPLES
+from mdr_xl.hosts.files import write_atomically
+from mdr_xl.hosts.xlsx.workbook import XlsxBook
 
 for name, sheets in EXAMPLES.items():
     write_atomically(

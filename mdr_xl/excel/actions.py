@@ -5,11 +5,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from mdr_xl.book.files import make_folder, write_atomically
-from mdr_xl.book.live import LiveBook
-from mdr_xl.book.reader import read_problem
 from mdr_xl.errors import Fault, InputError, MdrError, NoPlanError
+from mdr_xl.hosts.files import make_folder, write_atomically
+from mdr_xl.hosts.live import LiveBook
 from mdr_xl.model.plan import Plan
+from mdr_xl.reading.reader import read_problem
 from mdr_xl.report.explanation import check_sheet
 from mdr_xl.report.inputs import record_sheet
 from mdr_xl.report.plan import plan_sheets
@@ -36,7 +36,7 @@ def _open_new(book: LiveBook, name: str, data: bytes, suffix: str = ".xlsx") -> 
 
 
 def _open_sheets(book: LiveBook, name: str, sheets: list[Sheet]) -> None:
-    from mdr_xl.book.xlsx.workbook import XlsxBook
+    from mdr_xl.hosts.xlsx.workbook import XlsxBook
 
     _open_new(book, name, XlsxBook.new(sheets).to_bytes())
 

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from mdr_xl.book.xlsx.package import Package, tag
-from mdr_xl.book.xlsx.workbook import XlsxBook
 from mdr_xl.errors import MdrError
+from mdr_xl.hosts.xlsx.package import Package, tag
+from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.report.sheet import Sheet
 
 PROJECT = "mdr_xl"

@@ -15,7 +15,7 @@ REINSTALL = "Run the installer again, or: pip install --force-reinstall . in the
 INSTALL = "Close Excel, and run: mdr-xl addin install"
 TRIAL = (
     "import mdr_xl, xlwings; from mdr_xl.examples import motors, textbook; "
-    "from mdr_xl.book.xlsx.workbook import XlsxBook; "
+    "from mdr_xl.hosts.xlsx.workbook import XlsxBook; "
     "print([mdr_xl.solve_workbook(XlsxBook.new(each()).to_bytes())[1].status for each in (motors.sheets, "
     "textbook.red_tomato)])"
 )

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import xlwings
 
-from mdr_xl.book.arguments import Argument, ArgumentBook, frozen, single
-from mdr_xl.book.reader import read_problem
 from mdr_xl.errors import InputError, MdrError, did_you_mean
 from mdr_xl.fit import calibrate
 from mdr_xl.fit.costs import derive_costs
 from mdr_xl.fit.revenue import fill_from_history
+from mdr_xl.hosts.arguments import Argument, ArgumentBook, frozen, single
 from mdr_xl.log import logged
 from mdr_xl.model.parameters import CHANGE_COEFFICIENTS, INVENTORY_COEFFICIENTS, LABOR_C, LABOR_K, name_key
 from mdr_xl.model.plan import PLANT_WIDE, Calibration, Derived, Plan
 from mdr_xl.model.problem import Problem
+from mdr_xl.reading.reader import read_problem
 from mdr_xl.report.studies import rule_table
 from mdr_xl.report.tables import TABLES, Rows, grid
 from mdr_xl.study.rules import decision_rules

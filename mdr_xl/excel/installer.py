@@ -5,9 +5,9 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from mdr_xl.book.files import make_folder, write_atomically
 from mdr_xl.errors import MdrError
 from mdr_xl.excel.build import PROJECT, addin_bytes, applescript, ascii_escaped
+from mdr_xl.hosts.files import make_folder, write_atomically
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Tables, formats and charts as plain data. The adapters in book/ only draw them."""
+"""Tables, formats and charts as plain data. The hosts only draw them."""

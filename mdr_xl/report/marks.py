@@ -20,21 +20,21 @@ class UnknownMark(Exception):
     """The message is a sentence."""
 
 
-class Table:
+class MarkTable:
     """Rows with their labels, and what each label leads to."""
 
     def __init__(self, rows: Rows, children: Mapping[str, Any] | None = None) -> None:
         self.rows, self.children = rows, children or {}
 
 
-def _grid(rows: Rows) -> Table:
+def _grid(rows: Rows) -> MarkTable:
     """A table whose rows, and then columns, can be looked up by label."""
     columns = label_names(rows[0][1:])
     lines = {
-        name: Table([rows[0], row], dict(zip(columns, row[1:])))
+        name: MarkTable([rows[0], row], dict(zip(columns, row[1:])))
         for name, row in zip(label_names([row[0] for row in rows[1:]]), rows[1:])
     }
-    return Table(rows, lines)
+    return MarkTable(rows, lines)
 
 
 def _coefficient(plan: Plan, name: str, value: Any) -> Any:
@@ -49,7 +49,7 @@ def _coefficient(plan: Plan, name: str, value: Any) -> Any:
                 np.atleast_2d(np.array(value, float)),
             )
         )
-    return Table(
+    return MarkTable(
         [[label, each] for label, each in zip(plan.products, value)], dict(zip(plan._problem.product_names, value))
     )
 
@@ -63,22 +63,22 @@ def _entry(plan: Plan, key: str) -> Any:
         return getattr(plan, key)
     if key in ("products", "periods"):
         labels = getattr(plan, key)
-        return Table([[label] for label in labels], {"count": len(labels), "first": labels[0], "last": labels[-1]})
+        return MarkTable([[label] for label in labels], {"count": len(labels), "first": labels[0], "last": labels[-1]})
     if key == "broken_limits":
-        return Table([[sentence] for sentence in plan.broken_limits] or [["None."]])
+        return MarkTable([[sentence] for sentence in plan.broken_limits] or [["None."]])
     if key == "coefficients":
         found = {name: _coefficient(plan, name, value) for name, value in plan.coefficients.items()}
-        return Table(
-            [[name, value] for name, value in found.items() if not isinstance(value, Table)] or [[None]], found
+        return MarkTable(
+            [[name, value] for name, value in found.items() if not isinstance(value, MarkTable)] or [[None]], found
         )
     rows = TABLES[key](plan)
     if key in ("summary", "breakdown"):
-        return Table(rows, dict(rows))
+        return MarkTable(rows, dict(rows))
     if key == "scenarios":
-        return Table(rows, plan.scenarios)
+        return MarkTable(rows, plan.scenarios)
     if key in ("workforce", "labor"):
         return next(iter(_grid(rows).children.values()))
-    return Table(rows) if key in ("limits", "shortfalls", "warnings") else _grid(rows)
+    return MarkTable(rows) if key in ("limits", "shortfalls", "warnings") else _grid(rows)
 
 
 KEYS = tuple(
@@ -104,14 +104,14 @@ def _key(text: str) -> str:
 
 
 def look_up(plan: Plan, mark: str) -> Any:
-    """A value or a Table, for a path such as scenarios.Boom.profit. Labels may hold dots themselves."""
+    """A value or a MarkTable, for a path such as scenarios.Boom.profit. Labels may hold dots themselves."""
     node: Any = plan
     steps = mark.strip().split(".")
     taken: list[str] = []
     while steps:
         if isinstance(node, NoPlanError):
             return node.status if _key(".".join(steps)) == "status" else "no plan"
-        names = KEYS if isinstance(node, Plan) else node.children if isinstance(node, Table) else {}
+        names = KEYS if isinstance(node, Plan) else node.children if isinstance(node, MarkTable) else {}
         by_key = {_key(name): name for name in names}
         count = next((count for count in range(len(steps), 0, -1) if _key(".".join(steps[:count])) in by_key), 0)
         if not count:
@@ -128,7 +128,7 @@ def look_up(plan: Plan, mark: str) -> Any:
 
 def in_sentence(plan: Plan, mark: str) -> str:
     value = look_up(plan, mark)
-    if isinstance(value, Table):
+    if isinstance(value, MarkTable):
         if len(value.rows[0]) > 1:
             raise UnknownMark(
                 f"{{{{ {mark.strip()} }}}} is a table, and cannot stand inside a sentence. Give it a cell of its own."

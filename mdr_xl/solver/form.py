@@ -22,7 +22,7 @@ FAR = 1e7  # a bound this many typical sizes away only spoils an interior-point 
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Section:
     """One variable's columns, or its defining rows, laid out period by period."""
 
     name: str
@@ -69,18 +69,18 @@ class Form:
         for name, block in self.rows.items():
             block.of(self.rhs)[:] = program.variables[name].constant / block.size
         self.constant = 0.0
-        self.pairs: list[tuple[Block, Each | Across]] = []  # the Hessian off its diagonal, in unscaled money
+        self.pairs: list[tuple[Section, Each | Across]] = []  # the Hessian off its diagonal, in unscaled money
         self._set_bounds()
         if costs:
             self._add_costs()
         self._scale_money()
 
-    def _blocks(self, parts: list[tuple[str, float]]) -> list[Block]:
+    def _blocks(self, parts: list[tuple[str, float]]) -> list[Section]:
         blocks, start = [], 0
         for name, sign in sorted(parts, key=lambda part: self.program.variables[part[0]].axis != "product"):
             variable = self.program.variables[name]
             stop = start + len(variable.size) * self.periods
-            blocks.append(Block(name, variable.axis, sign, slice(start, stop), variable.size))
+            blocks.append(Section(name, variable.axis, sign, slice(start, stop), variable.size))
             start = stop
         return blocks
 
@@ -122,7 +122,7 @@ class Form:
     def _scale_money(self) -> None:
         """Choose the unit of money, and each product's share of it, which evens out an interior-point method's care."""
 
-        def magnitude(block: Block) -> Array:
+        def magnitude(block: Section) -> Array:
             return np.abs(block.of(self.linear)).mean(axis=1) + np.abs(block.of(self.diagonal)).mean(axis=1)
 
         names = ("sales", "production", "inventory", "relative_price")
@@ -137,7 +137,7 @@ class Form:
         self.diagonal /= self.money
         self.constant /= self.money
 
-    def blocks_of(self, name: str) -> list[Block]:
+    def blocks_of(self, name: str) -> list[Section]:
         return [blocks[name] for blocks in (self.main, self.negative) if name in blocks]
 
     @property
@@ -179,20 +179,20 @@ class Form:
         fixed.lower[columns] = fixed.upper[columns] = values
         return fixed
 
-    def _entries(self, target: Block, part: Part, source: Block) -> tuple[Array, Array, Array, Array]:
+    def _entries(self, target: Section, part: Part, source: Section) -> tuple[Array, Array, Array, Array]:
         """Target index, source index, factor per scaled source, and target size."""
         item, other, time, other_time, factor = part.entries(len(target.size), self.periods)
         arrays = target.index(item, time), source.index(other, other_time), factor * source.size[other, 0]
         return tuple(each.ravel() for each in np.broadcast_arrays(*arrays, target.size[item, 0]))  # type: ignore[return-value]
 
-    def row_entries(self, row: Block, skip: type | tuple[()] = ()) -> Iterator[tuple[Array, Array, Array]]:
+    def row_entries(self, row: Section, skip: type | tuple[()] = ()) -> Iterator[tuple[Array, Array, Array]]:
         """The entries of A in one variable's defining rows."""
         for part in (Each(row.name, -1.0), *self.program.variables[row.name].parts):
             for column in () if isinstance(part, skip) else self.blocks_of(part.variable):
                 rows, columns, factor, size = self._entries(row, part, column)
                 yield rows, columns, -column.sign * factor / size
 
-    def pair_entries(self, block: Block, part: Each | Across) -> Iterator[tuple[Array, Array, Array]]:
+    def pair_entries(self, block: Section, part: Each | Across) -> Iterator[tuple[Array, Array, Array]]:
         rows, columns, factor, size = self._entries(block, part, self.main[part.variable])
         yield rows, columns, factor * size / self.money
         yield columns, rows, factor * size / self.money

@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Total
 from mdr_xl.solver.algebra import Step
-from mdr_xl.solver.form import Block, Form, assemble
+from mdr_xl.solver.form import Form, Section, assemble
 
 CACHED = 100_000  # numbers that stay in a processor's cache
 FLOWS = {"sales": 1.0, "production": -1.0, "subcontracted": -1.0}  # each one's sign in the balance row
@@ -87,7 +87,7 @@ class StructuredAlgebra:
         self.coupled_pairs = self.plant_pairs[:, self.coupled][self.coupled].toarray()
         self.links = self._links(plant_rows)
 
-    def _links(self, rows: list[Block]) -> list[Links]:
+    def _links(self, rows: list[Section]) -> list[Links]:
         steady, varying = [], []
         for row in rows:
             for part in self.form.program.variables[row.name].parts:
@@ -104,7 +104,7 @@ class StructuredAlgebra:
             else varying
         )
 
-    def _view(self, vector: Array, block: Block) -> Array:
+    def _view(self, vector: Array, block: Section) -> Array:
         return vector[block.span].reshape(self.periods, -1)
 
     def _gather(self, production: Array) -> Array:

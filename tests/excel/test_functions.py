@@ -12,10 +12,10 @@ from types import SimpleNamespace as Fake
 import numpy as np
 import pytest
 
-from mdr_xl.book.base import Unreadable
-from mdr_xl.book.excel_calls import MacCalls, WindowsCalls
 from mdr_xl.examples import motors
 from mdr_xl.excel import functions
+from mdr_xl.hosts.excel_calls import MacCalls, WindowsCalls
+from mdr_xl.reading.cells import Unreadable
 from tests.books import ROOT, case, loaded, plan_of, small
 
 DIVISION_BY_ZERO, SPILL = -2146826281, -2146826243
@@ -171,7 +171,7 @@ def test_macos_values():
 
 def test_every_macos_term_is_in_excels_applescript_dictionary():
     dictionary = metadata.distribution("xlwings").locate_file("xlwings/mac_dict.py").read_text()
-    source = (ROOT / "mdr_xl/book/excel_calls.py").read_text().split("class MacCalls")[1]
+    source = (ROOT / "mdr_xl/hosts/excel_calls.py").read_text().split("class MacCalls")[1]
     terms = set(re.findall(r"(?:api|window|setup|keywords)\.(\w+)", source)) - {"missing_value"}
     assert len(terms) > 15
     assert {term for term in terms if f'"{term}"' not in dictionary} == set()

@@ -9,7 +9,6 @@ import numpy as np
 
 from mdr_xl.errors import column_letters
 from mdr_xl.model.problem import Array
-from mdr_xl.report.sheet import Sheet
 
 LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
 MOST_CELLS = 5_000_000  # in one range: the largest plan as a long table, with room for notes
@@ -98,7 +97,7 @@ def is_filled(value: object) -> bool:
     return value is not None and not (isinstance(value, str) and not value.strip())
 
 
-class Source(Protocol):
+class Host(Protocol):
     """What the reader needs."""
 
     epoch: date  # day 0 of the workbook's date numbers
@@ -112,8 +111,3 @@ class Source(Protocol):
 
     def merged(self, area: Area) -> list[Area]:
         """The merged areas that touch this one, and perhaps others."""
-
-
-class Book(Source, Protocol):
-    def write(self, sheets: Sequence[Sheet]) -> None:
-        """Add these sheets with their names and charts, replacing those of an earlier run and nothing else."""

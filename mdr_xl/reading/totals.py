@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mdr_xl.book.blocks import HEADER_SEARCH, Block, Findings
-from mdr_xl.book.matching import SUMMARY, as_label, is_summary, label_key
-from mdr_xl.book.values import Dialect, Refused, plain_text, quoted
 from mdr_xl.model.problem import Array
+from mdr_xl.reading.blocks import HEADER_SEARCH, Block, Findings
+from mdr_xl.reading.matching import SUMMARY, as_label, is_summary, label_key
+from mdr_xl.reading.values import Dialect, Refused, plain_text, quoted
 
 SPANS = (  # labels that may be a period, or the sum of shorter ones; shortest first
     re.compile(r"\b(q[1-4]|(quarter|qtr) ?[1-4])\b"),

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 from lxml import etree
 
-from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, Area, Name
-from mdr_xl.book.names import area_at, resolve
-from mdr_xl.book.xlsx.cells import text_of
-from mdr_xl.book.xlsx.drawing import DRAWING
-from mdr_xl.book.xlsx.graft import ORDER, drop_calculation_chain
-from mdr_xl.book.xlsx.package import Element, tag
-from mdr_xl.book.xlsx.styles import Styles, child, parsed
-from mdr_xl.book.xlsx.workbook import XlsxBook
-from mdr_xl.book.xlsx.worksheet import DATE_FORMAT, cell_xml, storable
 from mdr_xl.errors import Cell, Fault, InputError
+from mdr_xl.hosts.xlsx.cells import text_of
+from mdr_xl.hosts.xlsx.drawing import DRAWING
+from mdr_xl.hosts.xlsx.graft import ORDER, drop_calculation_chain
+from mdr_xl.hosts.xlsx.package import Element, tag
+from mdr_xl.hosts.xlsx.styles import Styles, child, parsed
+from mdr_xl.hosts.xlsx.workbook import XlsxBook
+from mdr_xl.hosts.xlsx.worksheet import DATE_FORMAT, cell_xml, storable
 from mdr_xl.model.plan import Plan
-from mdr_xl.report.marks import MARK, Table, UnknownMark, in_sentence, look_up
+from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Name
+from mdr_xl.reading.names import area_at, resolve
+from mdr_xl.report.marks import MARK, MarkTable, UnknownMark, in_sentence, look_up
 
 Place = tuple[int, int]
 SPACE = "{http://www.w3.org/XML/1998/namespace}space"
@@ -85,10 +85,10 @@ class TemplateSheet:
             self.days[place] = value
         self.changed = True
 
-    def _area_of(self, origin: Place, table: Table) -> Area:
+    def _area_of(self, origin: Place, table: MarkTable) -> Area:
         return Area(self.title, *origin, origin[0] + len(table.rows) - 1, origin[1] + len(table.rows[0]) - 1)
 
-    def obstacle(self, origin: Place, table: Table) -> str:
+    def obstacle(self, origin: Place, table: MarkTable) -> str:
         area = self._area_of(origin, table)
         if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
             return "the edge of the sheet"
@@ -110,7 +110,7 @@ class TemplateSheet:
                 return f"the merged or array cells {self.title}!{other.address}"
         return ""
 
-    def write_table(self, origin: Place, table: Table) -> None:
+    def write_table(self, origin: Place, table: MarkTable) -> None:
         """Each cell keeps the template's format. Past its formats, the one above (else to the left) carries on."""
         used: dict[Place, int] = {}
         self.tables.append(self._area_of(origin, table))
@@ -201,7 +201,7 @@ def _fill_sheet(sheet: TemplateSheet, plan: Plan, headers: list[Area]) -> Iterat
                 )
             if not lone or "}}" in lone[1]:
                 sheet.write_sentence(place, plan)
-            elif not isinstance(value := look_up(plan, lone[1]), Table):
+            elif not isinstance(value := look_up(plan, lone[1]), MarkTable):
                 sheet.write(place, value, sheet.formats[place])
             elif obstacle := sheet.obstacle(place, value):
                 size = f"{len(value.rows):,} rows by {len(value.rows[0]):,} columns"

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.book.base import MOST_CELLS, Area, Cells, Name
-from mdr_xl.book.excel_calls import HOSTS
-from mdr_xl.book.names import names_for, own_sheets, titles_for
 from mdr_xl.errors import Cell, InputError, MdrError
+from mdr_xl.hosts.excel_calls import HOSTS
+from mdr_xl.hosts.own_sheets import names_for, own_sheets, titles_for
 from mdr_xl.model.plan import plain
+from mdr_xl.reading.cells import MOST_CELLS, Area, Cells, Name
 from mdr_xl.report.sheet import ROW_HEIGHT, RULE, Corners, Patch, PlacedChart, Sheet, Style, emptied
 
 CHUNK = 250_000  # cells in one call

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mdr_xl.book.base import MOST_CELLS, Area, Cells
-from mdr_xl.book.values import DASH, Dialect, Refused, plain_text
 from mdr_xl.errors import Cell, Fault, InputError
 from mdr_xl.model import checks
 from mdr_xl.model.parameters import Parameter, name_key
 from mdr_xl.model.problem import Array
+from mdr_xl.reading.cells import MOST_CELLS, Area, Cells
+from mdr_xl.reading.values import DASH, Dialect, Refused, plain_text
 
 HEADER_SEARCH = 40  # filled rows
 MOST_PER_RANGE = 100

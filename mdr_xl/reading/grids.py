@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdr_xl.book.base import Unreadable
-from mdr_xl.book.blocks import HEADER_SEARCH, NOTES, WORDS, Block, Findings, word_of
-from mdr_xl.book.lists import Layer, layer
-from mdr_xl.book.matching import Matcher, as_label, is_opening, is_summary, label_key
-from mdr_xl.book.values import quoted
 from mdr_xl.errors import Cell, Fault, did_you_mean
 from mdr_xl.model.labels import Label, label_names
 from mdr_xl.model.parameters import Level, Parameter, name_key
 from mdr_xl.model.problem import Array
+from mdr_xl.reading.blocks import HEADER_SEARCH, NOTES, WORDS, Block, Findings, word_of
+from mdr_xl.reading.cells import Unreadable
+from mdr_xl.reading.lists import Layer, layer
+from mdr_xl.reading.matching import Matcher, as_label, is_opening, is_summary, label_key
+from mdr_xl.reading.values import quoted
 
 VALUE_WORDS = {"value", "values", "quantity", "qty", "amount", "hours"}
 

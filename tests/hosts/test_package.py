@@ -15,11 +15,11 @@ import pytest
 import xlsxwriter
 
 import mdr_xl
-from mdr_xl.book import files
-from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, Area, Unreadable
-from mdr_xl.book.xlsx import cells
-from mdr_xl.book.xlsx.workbook import XlsxBook
 from mdr_xl.examples import template
+from mdr_xl.hosts import files
+from mdr_xl.hosts.xlsx import cells
+from mdr_xl.hosts.xlsx.workbook import XlsxBook
+from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Unreadable
 from mdr_xl.report.inputs import input_sheets
 from tests.books import edited, loaded, named, opened, parts, plan_of, refusal, saved, small, zipped
 
@@ -225,7 +225,7 @@ def test_a_kill_in_mid_write_leaves_the_old_file_and_the_next_write_no_litter(tm
     (path := tmp_path / "plan.xlsx").write_bytes(b"old")
     kill = f"os.fsync = lambda _: os.kill(os.getpid(), {int(getattr(signal, 'SIGKILL', signal.SIGTERM))})"
     script = (
-        f"import os, sys, pathlib; from mdr_xl.book import files; {kill}; "
+        f"import os, sys, pathlib; from mdr_xl.hosts import files; {kill}; "
         "files.write_atomically(pathlib.Path(sys.argv[1]), b'new')"
     )
     assert subprocess.run([sys.executable, "-c", script, path]).returncode

@@ -1,29 +1,28 @@
 """From a book's named ranges to a Problem. The headless mode, buttons and worksheet functions all read this way."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 
-from mdr_xl.book import records
-from mdr_xl.book.base import Source
-from mdr_xl.book.blocks import Block, Findings
-from mdr_xl.book.grids import Axis, read_grid
-from mdr_xl.book.history_csv import history_block
-from mdr_xl.book.lists import Layer, read_list, read_settings
-from mdr_xl.book.matching import Matcher
-from mdr_xl.book.ranges import Ranges
-from mdr_xl.book.values import Dialect
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.model import checks
 from mdr_xl.model.labels import listing, period_word
 from mdr_xl.model.parameters import ANY, CAPACITY, PARAMETERS, RECORDS, USAGE, Level, Parameter, size_fault
 from mdr_xl.model.problem import Array, History, Problem
 from mdr_xl.model.problem import Source as Cells
+from mdr_xl.reading import records
+from mdr_xl.reading.blocks import Block, Findings
+from mdr_xl.reading.cells import Host
+from mdr_xl.reading.grids import Axis, read_grid
+from mdr_xl.reading.lists import Layer, read_list, read_settings
+from mdr_xl.reading.matching import Matcher
+from mdr_xl.reading.ranges import Ranges
+from mdr_xl.reading.values import Dialect
 
 
-def read_problem(book: Source, history: Path | None = None, whole: bool = True) -> Problem:
+def read_problem(book: Host, history: Callable[[Matcher], Block] | None = None, whole: bool = True) -> Problem:
     """Raises InputError with every fault found. `history` is a CSV file that stands in for mdr_history.
 
     Without `whole` the ranges need not add up to a problem that can be solved.
@@ -53,7 +52,9 @@ def read_problem(book: Source, history: Path | None = None, whole: bool = True) 
     return problem.warned(*warnings)
 
 
-def _read(ranges: Ranges, findings: Findings, csv: Path | None) -> tuple[dict[str, str | date], Problem | None]:
+def _read(
+    ranges: Ranges, findings: Findings, csv: Callable[[Matcher], Block] | None
+) -> tuple[dict[str, str | date], Problem | None]:
     options: dict[str, str | date] = {}
     layers: dict[str, list[Layer]] = {}
     for block in filter(None, map(ranges.get, ("settings", "coefficients"))):
@@ -181,13 +182,17 @@ def _resources(
 
 
 def _history(
-    ranges: Ranges, csv: Path | None, items: Axis, options: dict[str, str | date], findings: Findings
+    ranges: Ranges,
+    csv: Callable[[Matcher], Block] | None,
+    items: Axis,
+    options: dict[str, str | date],
+    findings: Findings,
 ) -> History | None:
     if csv is None:
         block = ranges.get("history")
         return records.read_history(block, items, findings) if block and len(block.rows) else None
     # Another program wrote the file, so the workbook's habits are no evidence about it.
-    block, own = history_block(csv, items.matcher), Findings(Dialect())
+    block, own = csv(items.matcher), Findings(Dialect())
     history = records.read_history(block, items, own)
     if own.dialect.in_doubt:
         own = Findings(own.dialect.settled(options.get("decimal_mark"), options.get("date_order")))
@@ -195,7 +200,7 @@ def _history(
     if history is None and not own.faults:
         own.faults.append(
             Fault(
-                f"No product in {csv.name} is listed in mdr_products. {' '.join(each.text for each in own.warnings)}",
+                f"No product in {block.name} is listed in mdr_products. {' '.join(each.text for each in own.warnings)}",
                 parameter="demand",
             )
         )

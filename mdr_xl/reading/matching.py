@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from mdr_xl.book.values import Dialect, plain_text
 from mdr_xl.model.labels import Label, month_in, month_number
+from mdr_xl.reading.values import Dialect, plain_text
 
 SUMMARY = re.compile(
     r"((grand|sub|overall)[ -]?)?(totals?|averages?|avg|mean|sum|all products"

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from mdr_xl.book.base import Unreadable
 from mdr_xl.model.labels import month_in, month_number
+from mdr_xl.reading.cells import Unreadable
 
 CURRENCY = (
     r"(?:(?:us|ca?|au?|nz|hk|sg?|r|nt|mx|cn|jp)?[$€£¥₹₩₽₺₪₫฿₦₱]|rs\.?|rp\.?|kr\.?|zł|dollars?|euros?|rupees?"

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, Protocol
 
-from mdr_xl.book.base import Unreadable
+from mdr_xl.reading.cells import Unreadable
 from mdr_xl.report.sheet import Sheet
 
 # CVErr numbers. xlwings knows only the first seven.

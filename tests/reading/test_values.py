@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from mdr_xl.book.values import Dialect, Refused
 from mdr_xl.model.labels import period_word
+from mdr_xl.reading.values import Dialect, Refused
 
 NUMBERS = {
     "60,-": 60, "Rs.60/-": 60, "US$5": 5, "R$ 5": 5,

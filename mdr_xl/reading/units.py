@@ -2,8 +2,8 @@
 
 import re
 
-from mdr_xl.book.values import plain_text, quoted
 from mdr_xl.model.parameters import Parameter
+from mdr_xl.reading.values import plain_text, quoted
 
 MULTIPLES = r"(?<![\d.,])['’]?000s?\b|\b(thousand|million|lakh|crore)s?\b|\b[km][$€£]|[$€£][km]\b|\b[km](eur|usd)\b"
 YEARLY = r"(/|\bper |\ba )(year|yr|annum)\b|\bp\.a\b|\b(annual|yearly)\b"

@@ -8,9 +8,9 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.worksheet.table import Table
 
 import mdr_xl
-from mdr_xl.book.live import LiveBook
-from mdr_xl.book.reader import read_problem
-from mdr_xl.book.xlsx.workbook import XlsxBook
+from mdr_xl.hosts.live import LiveBook
+from mdr_xl.hosts.xlsx.workbook import XlsxBook
+from mdr_xl.reading.reader import read_problem
 from mdr_xl.report.plan import plan_sheets
 from tests.books import CASES, case, loaded, named, opened, point, saved, small
 

@@ -6,16 +6,16 @@ from datetime import date
 
 import numpy as np
 
-from mdr_xl.book.base import Unreadable
-from mdr_xl.book.blocks import WORDS, Block, Findings, word_of
-from mdr_xl.book.grids import Axis
-from mdr_xl.book.lists import option
-from mdr_xl.book.matching import as_label, is_summary, label_key
-from mdr_xl.book.values import Refused, quoted
 from mdr_xl.errors import Fault, did_you_mean
 from mdr_xl.model.labels import listing, month_number
 from mdr_xl.model.parameters import ANY, CAPACITY, PARAMETERS, USAGE, Level, Parameter, find_parameter
 from mdr_xl.model.problem import Array, Change, CrossElasticity, History, LaborHistory
+from mdr_xl.reading.blocks import WORDS, Block, Findings, word_of
+from mdr_xl.reading.cells import Unreadable
+from mdr_xl.reading.grids import Axis
+from mdr_xl.reading.lists import option
+from mdr_xl.reading.matching import as_label, is_summary, label_key
+from mdr_xl.reading.values import Refused, quoted
 
 SYNONYMS = {
     "product": WORDS["product"],

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.book.base import Area
-from mdr_xl.book.xlsx.package import DECLARATION, MAIN, RELATIONSHIP
 from mdr_xl.errors import Cell, column_letters
+from mdr_xl.hosts.xlsx.package import DECLARATION, MAIN, RELATIONSHIP
+from mdr_xl.reading.cells import Area
 from mdr_xl.report.sheet import NAVY, ROW_HEIGHT, Corners, Formula, Patch, Sheet, Style
 
 LONGEST_TEXT = 32_767

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from mdr_xl.book.base import MOST_CELLS, Cells
-from mdr_xl.book.blocks import HEADER_SEARCH, Block
-from mdr_xl.book.files import read_bytes
-from mdr_xl.book.matching import Matcher
-from mdr_xl.book.records import HISTORY, columns_in
 from mdr_xl.errors import InputError
+from mdr_xl.hosts.files import read_bytes
+from mdr_xl.reading.blocks import HEADER_SEARCH, Block
+from mdr_xl.reading.cells import MOST_CELLS, Cells
+from mdr_xl.reading.matching import Matcher
+from mdr_xl.reading.records import HISTORY, columns_in
 
 LARGEST = 100 * 2**20
 MARKS = (

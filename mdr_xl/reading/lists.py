@@ -7,16 +7,16 @@ from datetime import date
 
 import numpy as np
 
-from mdr_xl.book.base import Unreadable
-from mdr_xl.book.blocks import NOTES, WORDS, Block, Findings, word_of
-from mdr_xl.book.matching import as_label, is_opening, is_summary, label_key
-from mdr_xl.book.totals import is_total_product, refuse_summed_periods
-from mdr_xl.book.units import unconverted
-from mdr_xl.book.values import Dialect, Refused, quoted
 from mdr_xl.errors import Fault, did_you_mean
 from mdr_xl.model.labels import Label, label_names, month_number, out_of_order
 from mdr_xl.model.parameters import PARAMETERS, Level, Parameter, find_parameter
 from mdr_xl.model.problem import Array, Source
+from mdr_xl.reading.blocks import NOTES, WORDS, Block, Findings, word_of
+from mdr_xl.reading.cells import Unreadable
+from mdr_xl.reading.matching import as_label, is_opening, is_summary, label_key
+from mdr_xl.reading.totals import is_total_product, refuse_summed_periods
+from mdr_xl.reading.units import unconverted
+from mdr_xl.reading.values import Dialect, Refused, quoted
 
 SETTING_WORDS = {
     "name", "names", "setting", "settings", "parameter", "parameters", "coefficient", "coefficients", "input", "key",

@@ -4,7 +4,7 @@ import copy
 
 from lxml import etree
 
-from mdr_xl.book.xlsx.package import DECLARATION, MAIN, Element, Package, tag
+from mdr_xl.hosts.xlsx.package import DECLARATION, MAIN, Element, Package, tag
 from mdr_xl.report.sheet import RULE, Style
 
 ORDER = (

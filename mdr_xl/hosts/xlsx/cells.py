@@ -17,10 +17,10 @@ import numpy as np
 from lxml import etree
 from openpyxl.worksheet._reader import WorkSheetParser
 
-from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, UNCALCULATED, Area, Cells, Unreadable, is_filled
-from mdr_xl.book.names import column_number
-from mdr_xl.book.xlsx.package import MAIN, MOST_NODES, SAFE, Element, nodes_in, tag
-from mdr_xl.book.xlsx.plain import NUMBER, OTHER, SHARED, plain_cells
+from mdr_xl.hosts.xlsx.package import MAIN, MOST_NODES, SAFE, Element, nodes_in, tag
+from mdr_xl.hosts.xlsx.plain import NUMBER, OTHER, SHARED, plain_cells
+from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, UNCALCULATED, Area, Cells, Unreadable, is_filled
+from mdr_xl.reading.names import column_number
 
 CHUNK, LONGEST_ROW, MOST_HELD = 2**19, 2**22, 2**26  # bytes
 ANY_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>((?s:.*?))</c>)')

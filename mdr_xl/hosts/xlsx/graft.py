@@ -11,9 +11,9 @@ from datetime import date
 
 from lxml import etree
 
-from mdr_xl.book.base import Area
-from mdr_xl.book.xlsx.drawing import chart_xml, drawing_xml
-from mdr_xl.book.xlsx.package import (
+from mdr_xl.errors import column_letters
+from mdr_xl.hosts.xlsx.drawing import chart_xml, drawing_xml
+from mdr_xl.hosts.xlsx.package import (
     DECLARATION,
     MAIN,
     RELATIONSHIP,
@@ -24,9 +24,9 @@ from mdr_xl.book.xlsx.package import (
     relationships_part,
     tag,
 )
-from mdr_xl.book.xlsx.styles import Styles, child
-from mdr_xl.book.xlsx.worksheet import worksheet_xml
-from mdr_xl.errors import column_letters
+from mdr_xl.hosts.xlsx.styles import Styles, child
+from mdr_xl.hosts.xlsx.worksheet import worksheet_xml
+from mdr_xl.reading.cells import Area
 from mdr_xl.report.sheet import Sheet
 
 OFFICE = "application/vnd.openxmlformats-officedocument"

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
 
-from mdr_xl.book.base import Area, Cells, Name
-from mdr_xl.book.excel_calls import as_grid, from_com
-from mdr_xl.book.names import area_at
-from mdr_xl.book.ranges import KNOWN, TABLES
 from mdr_xl.errors import InputError, did_you_mean
+from mdr_xl.hosts.excel_calls import as_grid, from_com
 from mdr_xl.model.parameters import PARAMETERS, find_parameter, name_key
+from mdr_xl.reading.cells import Area, Cells, Name
+from mdr_xl.reading.names import area_at
+from mdr_xl.reading.ranges import KNOWN, TABLES
 
 # The add-in's VBA puts this in a row of its own above a range's values: tag, row, column, 1904, merged areas, sheet.
 TAG = "mdr-range|"

@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 
-from mdr_xl.book.base import MOST_CELLS, Area, Cells, Name
-from mdr_xl.book.files import read_bytes
-from mdr_xl.book.names import MARKER, area_at, names_for, own_sheets, titles_for
-from mdr_xl.book.xlsx import cells as streaming
-from mdr_xl.book.xlsx.graft import empty_workbook, graft
-from mdr_xl.book.xlsx.package import MOST_UNPACKED, RELATIONSHIP, SAVE_AGAIN, TYPES, Package, tag
 from mdr_xl.errors import InputError
+from mdr_xl.hosts.files import read_bytes
+from mdr_xl.hosts.own_sheets import MARKER, names_for, own_sheets, titles_for
+from mdr_xl.hosts.xlsx import cells as streaming
+from mdr_xl.hosts.xlsx.graft import empty_workbook, graft
+from mdr_xl.hosts.xlsx.package import MOST_UNPACKED, RELATIONSHIP, SAVE_AGAIN, TYPES, Package, tag
+from mdr_xl.reading.cells import MOST_CELLS, Area, Cells, Name
+from mdr_xl.reading.names import area_at
 from mdr_xl.report.sheet import Sheet, emptied
 
 FAST_FROM, KEPT_BELOW = 50_000, 2**24  # bytes of sheet XML

@@ -5,13 +5,13 @@ from datetime import date
 
 import numpy as np
 
-from mdr_xl.book.base import LAST_COLUMN, LAST_ROW, Area, Cells, Source
-from mdr_xl.book.blocks import NOTES, Block, Findings, word_of
-from mdr_xl.book.matching import as_label, is_summary
-from mdr_xl.book.names import resolve
-from mdr_xl.book.values import Dialect, quoted
 from mdr_xl.errors import Cell, Fault, InputError, did_you_mean
 from mdr_xl.model.parameters import MAX_PERIODS, MAX_PRODUCTS, PARAMETERS, find_parameter, name_key
+from mdr_xl.reading.blocks import NOTES, Block, Findings, word_of
+from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Cells, Host
+from mdr_xl.reading.matching import as_label, is_summary
+from mdr_xl.reading.names import resolve
+from mdr_xl.reading.values import Dialect, quoted
 
 TABLES = (
     "settings", "coefficients", "products", "periods", "capacity", "usage", "cross_elasticity", "history",
@@ -26,7 +26,7 @@ MOST_ROWS = {"products": MAX_PRODUCTS, "periods": MAX_PERIODS}
 class Ranges:
     """The ranges by name without mdr_. Each is read once, when first asked for."""
 
-    def __init__(self, book: Source) -> None:
+    def __init__(self, book: Host) -> None:
         self.book, self.findings = book, Findings(Dialect(book.epoch))
         self.areas: dict[str, Area] = {}
         self.blocks: dict[str, Block] = {}

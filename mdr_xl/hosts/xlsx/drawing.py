@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.book.base import Area
-from mdr_xl.book.xlsx.package import DECLARATION, RELATIONSHIP
-from mdr_xl.book.xlsx.worksheet import NOT_XML, escaped
+from mdr_xl.hosts.xlsx.package import DECLARATION, RELATIONSHIP
+from mdr_xl.hosts.xlsx.worksheet import NOT_XML, escaped
+from mdr_xl.reading.cells import Area
 from mdr_xl.report.sheet import GREY, NAVY, RULE, SERIES_COLORS, Chart, Corners, PlacedChart, Sheet, number_format
 
 DRAWING = "http://schemas.openxmlformats.org/drawingml/2006"
