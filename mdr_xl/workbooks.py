@@ -8,7 +8,7 @@ from mdr_xl.hosts.csv_file import history_block
 from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Problem
-from mdr_xl.reading.reader import read_problem
+from mdr_xl.reading.reader import HistoryFile, read_problem
 from mdr_xl.report.plan import plan_sheets
 
 File = str | os.PathLike[str] | bytes
@@ -23,8 +23,12 @@ def open_book(workbook: File) -> XlsxBook:
     )
 
 
+def history_file(path: str | os.PathLike[str] | None) -> HistoryFile | None:
+    return None if path is None else partial(history_block, Path(path))
+
+
 def problem_in(book: XlsxBook, history: str | os.PathLike[str] | None = None) -> Problem:
-    problem = read_problem(book, None if history is None else partial(history_block, Path(history)))
+    problem = read_problem(book, history_file(history))
     book.forget_cells()
     return problem.warned(SIGNED) if book.is_signed else problem
 

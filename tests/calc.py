@@ -5,6 +5,7 @@ refuses changes.
 """
 
 import os
+import re
 import subprocess
 import time
 from contextlib import suppress
@@ -30,6 +31,12 @@ def options(**values):
 
 def rgb(color):
     return int(color[1:], 16) if isinstance(color, str) else color
+
+
+def in_calc_syntax(formula):
+    return re.sub(
+        r"""('(?:[^']|'')*')!|"[^"]*"|,""", lambda m: f"${m[1]}." if m[1] else ";" if m[0] == "," else m[0], formula
+    )
 
 
 def forwarded(name, convert=lambda value: value):
@@ -90,11 +97,28 @@ class Range:
         self.api.setDataArray(tuple(tuple(map(stored, row)) for row in rows))
         for down, row in enumerate(rows):
             for across, value in enumerate(row):
-                if isinstance(value, str) and not value.startswith("'"):
+                if isinstance(value, str) and value.startswith("="):
+                    self.api.getCellByPosition(across, down).Formula = in_calc_syntax(value)
+                elif isinstance(value, str) and not value.startswith("'"):
                     self.api.getCellByPosition(across, down).FormulaLocal = value
 
-    number_format, raw_value = property(fset=_set_format), property(fset=_set_values)
-    formula = property(fset=lambda self, text: self.api.getCellByPosition(0, 0).setFormula(text.replace('","', '";"')))
+    def _get_format(self):
+        """None where the cells differ, as in Excel."""
+        keys = {
+            each.NumberFormat
+            for each in map(self.api.UniqueCellFormatRanges.getByIndex, range(self.api.UniqueCellFormatRanges.Count))
+        }
+        return self.sheet.book.api.NumberFormats.getByKey(keys.pop()).FormatString if len(keys) == 1 else None
+
+    def _get_formulas(self):
+        rows = self.api.getFormulaArray()
+        return rows[0][0] if self.shape == (1, 1) else rows
+
+    def _set_formula(self, text):
+        self.api.getCellByPosition(0, 0).setFormula(text.replace('","', '";"'))
+
+    number_format, raw_value = property(_get_format, _set_format), property(fset=_set_values)
+    formula = property(_get_formulas, _set_formula)
 
     @property
     def merge_area(self):

@@ -47,6 +47,7 @@ def test_every_public_name_exists():
 LAYERS = [
     "errors",
     "log",
+    "words",
     "model",
     "solver",
     "fit",

@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 
-from mdr_xl.cli import addin, plans, studies  # noqa: F401  (they add their commands to the app)
+from mdr_xl.cli import addin, inputs, plans, studies  # noqa: F401  (they add their commands to the app)
 from mdr_xl.cli.shared import app
 from mdr_xl.cli.terminal import complain
 from mdr_xl.errors import MdrError

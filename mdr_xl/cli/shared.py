@@ -103,4 +103,10 @@ class Task:
             print(json.dumps(result.to_dict(), allow_nan=False))
         else:
             show(result)
+            self._mention_reading()
             terminal.say(f"Written to {self.target}")
+
+    def _mention_reading(self) -> None:
+        converted, left_out = len(self.problem.reading.converted), len(self.problem.reading.left_out)
+        if converted or left_out:
+            terminal.say(f"In the inputs, {converted:,} converted and {left_out:,} left out. mdr-xl check lists them.")

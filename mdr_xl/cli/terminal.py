@@ -4,13 +4,14 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from mdr_xl.errors import InputError, MdrError, NoPlanError
+from mdr_xl.errors import Fault, InputError, MdrError, NoPlanError, first_few
 from mdr_xl.model.labels import amount
 
 if TYPE_CHECKING:
     from mdr_xl.model.plan import Plan
+    from mdr_xl.model.reading import Reading
 
 MOST_ROWS, MOST_WARNINGS = 14, 200
 
@@ -63,7 +64,12 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, count: progress.update(task, completed=done, total=count)
 
 
-def show_table(rows: Iterable[Sequence[Any]], header: Sequence[Any] = (), most: int = MOST_ROWS) -> None:
+def show_table(
+    rows: Iterable[Sequence[Any]],
+    header: Sequence[Any] = (),
+    most: int = MOST_ROWS,
+    justify: Literal["left", "right"] = "right",
+) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -80,11 +86,29 @@ def show_table(rows: Iterable[Sequence[Any]], header: Sequence[Any] = (), most: 
         caption=f"and {len(listed) - most:,} more" * (len(listed) > most),
     )
     for place in range(len(header or listed[0])):
-        table.add_column(cell(header[place]) if header else "", justify="right" if place else "left", overflow="fold")
+        table.add_column(cell(header[place]) if header else "", justify=justify if place else "left", overflow="fold")
     for row in listed[:most]:
         table.add_row(*map(cell, row))
     Console(width=None if sys.stdout.isatty() else 160).print(table)
     print()
+
+
+def show_reading(reading: "Reading") -> None:
+    from mdr_xl.report.reading import what_was_read
+
+    if reading.used:
+        rows = [(each.cells, each.name, each.label, what_was_read(each)) for each in reading.used]
+        show_table(rows, ("Cells", "Read as", "Your label", "Value"), MOST_WARNINGS, justify="left")
+    show_lines("Converted", reading.conversions)
+    show_lines("Left out", [f"{each.cell}: {each.reason}" for each in reading.left_out])
+
+
+def show_lines(heading: str, lines: Sequence[str]) -> None:
+    if lines:
+        say(f"{heading}:")
+        for line in first_few(map(Fault, lines), MOST_WARNINGS):
+            say(f"  {line}")
+        print()
 
 
 def show_plan(plan: "Plan") -> None:

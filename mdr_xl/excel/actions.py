@@ -13,6 +13,7 @@ from mdr_xl.reading.reader import read_problem
 from mdr_xl.report.explanation import check_sheet
 from mdr_xl.report.inputs import record_sheet
 from mdr_xl.report.plan import plan_sheets
+from mdr_xl.report.reading import reading_sheet
 from mdr_xl.report.sheet import Sheet
 
 KEPT = "The last plan is as it was. Click a cell's name to go there."
@@ -60,11 +61,27 @@ def show_help(book: LiveBook, _: str) -> None:
 
 
 def check(book: LiveBook, _: str) -> None:
-    from mdr_xl.fit import calibrate
+    from mdr_xl.reading.check import check as checked
 
-    warnings = calibrate(read_problem(book))[0].warnings
-    note = "The inputs can be solved." + " These are worth a look." * bool(warnings)
-    book.write([check_sheet("No problems", note, [Fault(warning) for warning in warnings])])
+    found = checked(book)
+    if found.reading.used:
+        book.write([reading_sheet(found.reading)])
+    if found.faults:
+        raise InputError(found.faults)
+    note = "The inputs can be solved. MDR Reading shows what was read from where."
+    note += " These are worth a look." if found.warnings else ""
+    book.write([check_sheet("No problems", note, [Fault(warning) for warning in found.warnings])])
+
+
+def adopt(book: LiveBook, _: str) -> None:
+    from mdr_xl.reading.adopt import adopt as adopted
+    from mdr_xl.report.adopted import adopted_sheets
+
+    book.show_progress("Looking for the inputs")
+    adoption = adopted(book)
+    book.write(adopted_sheets(adoption))
+    if adoption.questions:
+        raise MdrError("Some inputs need your answer. They are listed on the new sheet, and marked in orange.")
 
 
 def solve(book: LiveBook, _: str) -> None:
@@ -105,7 +122,8 @@ def report(book: LiveBook, template: str) -> None:
 
 
 ACTIONS: dict[str, Callable[[LiveBook, str], None]] = {
-    each.__name__: each for each in (new_plan, example, show_help, check, solve, replan, sensitivity, simulate, report)
+    each.__name__: each
+    for each in (new_plan, example, show_help, adopt, check, solve, replan, sensitivity, simulate, report)
 }
 
 

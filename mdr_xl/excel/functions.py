@@ -10,14 +10,15 @@ import numpy as np
 import xlwings
 
 from mdr_xl.errors import InputError, MdrError, did_you_mean
-from mdr_xl.fit import calibrate
 from mdr_xl.fit.costs import derive_costs
 from mdr_xl.fit.revenue import fill_from_history
 from mdr_xl.hosts.arguments import Argument, ArgumentBook, frozen, single
 from mdr_xl.log import logged
+from mdr_xl.model import stand_ins
 from mdr_xl.model.parameters import CHANGE_COEFFICIENTS, INVENTORY_COEFFICIENTS, LABOR_C, LABOR_K, name_key
 from mdr_xl.model.plan import PLANT_WIDE, Calibration, Derived, Plan
 from mdr_xl.model.problem import Problem
+from mdr_xl.reading.check import check
 from mdr_xl.reading.reader import read_problem
 from mdr_xl.report.studies import rule_table
 from mdr_xl.report.tables import TABLES, Rows, grid
@@ -27,7 +28,6 @@ from mdr_xl.study.run import solve
 PAIRS = 'Pairs of a name and a range: "settings", mdr_settings, "products", mdr_products, and so on.'
 LONGEST_TEXT = 255  # in an array that COM hands to a cell
 Pairs = tuple[Argument, ...]
-ONE_PLANT: dict[str, Argument] = {"products": (("product",), ("All",)), "periods": (("period",), ("Any",))}
 
 
 def worksheet_function(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -81,17 +81,20 @@ def _table(arguments: Pairs) -> Rows:
 
 
 def _problems(pairs: Pairs) -> Rows:
-    try:
-        warnings = calibrate(read_problem(ArgumentBook(pairs)))[0].warnings
-    except InputError as error:
-        return [[str(fault)] for fault in error.faults]
-    return [[f"Warning: {warning}"] for warning in warnings] or [["No problems."]]
+    found = check(ArgumentBook(pairs))
+    if found.faults:
+        return [[str(fault)] for fault in found.faults]
+    lines = [f"Warning: {warning}" for warning in found.warnings] or ["No problems."]
+    lines += [f"Converted: {sentence}" for sentence in found.reading.conversions]
+    lines += [f"Left out: {each.cell}: {each.reason}" for each in found.reading.left_out]
+    return [[line] for line in lines]
 
 
 def _fitted(pairs: Pairs, names: tuple[str, ...] | None, needs: str) -> Rows:
     """Derived values as Solve derives them, from only the ranges that they need. With no `names`, those of revenue."""
-    problem = read_problem(ArgumentBook(pairs, ONE_PLANT), whole=False)
-    problem, calibration = fill_from_history(replace(problem, options={**problem.options, "cost_model": "quadratic"}))
+    problem = read_problem(ArgumentBook(pairs), whole=False, unnamed=("All", "Any"))
+    problem = stand_ins.fill(replace(problem, options={**problem.options, "cost_model": "quadratic"}))[0]
+    problem, calibration = fill_from_history(problem)
     found = dict(calibration.derived) if names is None else _costs(problem, calibration, names)
     if not found:
         raise InputError(f"There is nothing to derive. Give {needs}, and leave the coefficients themselves blank.")
@@ -130,7 +133,7 @@ def MDR_PROFIT(*pairs: Any) -> Any:
 
 @worksheet_function
 def MDR_CHECK(*pairs: Any) -> Any:
-    """Lists the problems with a plan's inputs."""
+    """Lists the problems with a plan's inputs, and what was converted or left out."""
     return _answer(_problems, pairs)
 
 

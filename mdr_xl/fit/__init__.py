@@ -8,7 +8,8 @@ import numpy as np
 from mdr_xl.errors import InputError
 from mdr_xl.fit.costs import derive_costs
 from mdr_xl.fit.revenue import fill_from_history
-from mdr_xl.model import checks
+from mdr_xl.model import checks, stand_ins
+from mdr_xl.model.cautions import cautions
 from mdr_xl.model.plan import Calibration
 from mdr_xl.model.problem import Problem
 
@@ -19,10 +20,11 @@ def calibrate(
     """Check a problem and fill in every value that can be derived. `adjust` may change values after each stage."""
     if faults := checks.faults(problem):
         raise InputError(faults)
-    fitted, calibration = fill_from_history(problem.warned(*checks.cautions(problem)))
+    filled, stood_in = stand_ins.fill(problem.warned(*cautions(problem)), adjust)
+    fitted, calibration = fill_from_history(stand_ins.as_product_mix(filled))
     adjusted = adjust(fitted)
     costed, derived, spread = derive_costs(adjusted, calibration)
-    final, derived = adjust(costed), {**calibration.derived, **derived}
+    final, derived = adjust(costed), {**stood_in, **calibration.derived, **derived}
     for before, after in ((fitted, adjusted), (costed, final)):
         for name, each in derived.items():
             if after.values.get(name) is not before.values.get(name):

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 import numpy as np
 
 from mdr_xl.fit import curves
-from mdr_xl.fit.calendar import calendar_for
+from mdr_xl.fit.calendar import calendar_for, dated_if_needed
 from mdr_xl.fit.gather import gather
 from mdr_xl.model.labels import listing
 from mdr_xl.model.plan import Calibration, Derived
@@ -37,16 +38,17 @@ def _remembered(history: History, key: tuple[Any, ...], compute: Callable[..., A
 def fill_from_history(problem: Problem) -> tuple[Problem, Calibration]:
     if (history := problem.history) is None:
         return problem, Calibration()
-    calendar, coming = calendar_for(problem, history), np.arange(len(problem.periods))
-    past = _remembered(history, (calendar,), gather, history, calendar)
+    placed = dated_if_needed(problem, history)
+    calendar, coming = calendar_for(problem, placed), np.arange(len(problem.periods))
+    past = _remembered(history, (calendar,), gather, placed, calendar)
     given = {name: problem.full(problem.given(name)) for name in (*MARKET, "r2", "price_min", "price_max")}
     found: dict[str, Array] = defaultdict(lambda: np.full(problem.shape, np.nan))
     held, fell_back = defaultdict(list), []
     for item, series in past.items():
         typed = {name: values[item] for name, values in given.items()}
         blank = {name: np.isnan(values) for name, values in typed.items()}
-        wanted = blank["r2"] & (blank["demand"] | blank["price"] | blank["elasticity"])
-        if problem.option("revenue_fit") == "three_point":
+        wanted = blank["r2"] & np.any([blank[name] for name in (MARKET if history.priced else ["demand"])], axis=0)
+        if history.priced and problem.option("revenue_fit") == "three_point":
             untouched = np.all(list(blank.values()), axis=0) & all(
                 item not in (row.product, row.other) for row in problem.cross
             )
@@ -62,16 +64,19 @@ def fill_from_history(problem: Problem) -> tuple[Problem, Calibration]:
             continue
         known = None if blank["elasticity"].any() else float(np.abs(typed["elasticity"]).mean())
         fit = _remembered(history, (calendar, len(coming), item, known), curves.pooled, series, calendar, coming, known)
-        for name, values in _pooled_values(fit, typed).items():
+        for name, values in (_pooled_values(fit, typed) if history.priced else _demand_alone(fit)).items():
             unset = wanted & blank.get(name, True)
             found[name][item, unset] = np.broadcast_to(values, unset.shape)[unset]
-        if fit.doubt and (wanted & blank["elasticity"]).any():
+        if history.priced and fit.doubt and (wanted & blank["elasticity"]).any():
             held[fit.doubt].append(problem.product_names[item])
     warnings = [
         f"The history cannot show a price response for {listing(names)}: {doubt}. The price is held fixed; "
         "give an elasticity to change that."
         for doubt, names in list(held.items())[:20]
     ]
+    if calendar.assumed:
+        first = f"{problem.period_names[0]} is taken to start on {date.fromordinal(calendar.start)}"
+        warnings.append(f"The periods name no year, so {first}, after the history. Give start_date if it does not.")
     if fell_back:
         places = listing([f"({place})" for place in fell_back])
         warnings.append(
@@ -95,8 +100,12 @@ def fill_from_history(problem: Problem) -> tuple[Problem, Calibration]:
         for name, origin in ORIGINS.items()
         if name in fitted
     }
-    seen = {item: (series.period, series.quantity, series.revenue) for item, series in past.items()}
+    seen = {item: (each.period, each.quantity, each.revenue * history.priced) for item, each in past.items()}
     return problem.with_values(**inputs).warned(*warnings), Calibration(derived, seen, calendar.per_year)
+
+
+def _demand_alone(fit: curves.Pooled) -> dict[str, Array | float]:
+    return {"demand": fit.demand, "demand_error": fit.demand_error, "trend_per_year": fit.trend}
 
 
 def _pooled_values(fit: curves.Pooled, typed: dict[str, Array]) -> dict[str, Array | float]:

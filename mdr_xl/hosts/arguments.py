@@ -8,11 +8,14 @@ from mdr_xl.errors import InputError, did_you_mean
 from mdr_xl.hosts.excel_calls import as_grid, from_com
 from mdr_xl.model.parameters import PARAMETERS, find_parameter, name_key
 from mdr_xl.reading.cells import Area, Cells, Name
-from mdr_xl.reading.names import area_at
-from mdr_xl.reading.ranges import KNOWN, TABLES
+from mdr_xl.reading.cells.formats import described
+from mdr_xl.reading.cells.names import area_at
+from mdr_xl.reading.cells.ranges import KNOWN, TABLES
 
 # The add-in's VBA puts this in a row of its own above a range's values: tag, row, column, 1904, merged areas, sheet.
 TAG = "mdr-range|"
+# And this in a row below them, then a line for each number with a formula or a format: row, column, both.
+NOTES = "mdr-cells|"
 Argument = tuple[tuple[Any, ...], ...]
 
 
@@ -28,14 +31,27 @@ def frozen(argument: Any) -> Argument:
 
 
 def single(argument: Argument) -> Any:
-    rows = argument[1:] if str(argument[0][0]).startswith(TAG) else argument
+    rows = _values(argument) if len(argument) <= 3 else []
     return rows[0][0] if len(rows) == 1 and len(rows[0]) == 1 else None
 
 
-class ArgumentBook:
-    """A parameter's name followed by one value is a setting. `defaults` are ranges to use where none is given."""
+def _values(argument: Argument) -> list[list[Any]]:
+    """The range's own rows, with what the notes below them tell about its numbers."""
+    tagged = str(argument[0][0]).startswith(TAG)
+    rows = [[value[0] if isinstance(value, tuple) else value for value in row] for row in argument[tagged:]]
+    if tagged and str(rows[-1][0]).startswith(NOTES):
+        top, left = (int(part) - 1 for part in argument[0][0].split("|")[1:3])
+        for note in rows.pop()[0].removeprefix(NOTES).split("\n")[:-1]:
+            down, across, number_format, formula = note.split("\t", 3)
+            row, column = int(down) - 1, int(across) - 1
+            rows[row][column] = described(rows[row][column], number_format, formula, top + row, left + column)
+    return rows
 
-    def __init__(self, arguments: Sequence[Argument], defaults: dict[str, Argument] | None = None) -> None:
+
+class ArgumentBook:
+    """A parameter's name followed by one value is a setting."""
+
+    def __init__(self, arguments: Sequence[Argument]) -> None:
         if len(arguments) % 2 or not arguments:
             raise InputError('Give pairs of a name and a range, such as "products", mdr_products.')
         self.epoch = date(1899, 12, 30)
@@ -54,21 +70,18 @@ class ArgumentBook:
                 self._add(parameter.name if parameter else KNOWN[key], argument)
         if settings:
             self._add("settings" if "coefficients" in self.ranges else "coefficients", tuple(settings))
-        for key in (defaults or {}).keys() - self.ranges.keys():
-            self._add(key, (defaults or {})[key])
 
-    def _add(self, key: str, rows: Argument) -> None:
+    def _add(self, key: str, argument: Argument) -> None:
         if key in self.ranges:
             raise InputError(f'"{key}" is given twice. (Single values count as "coefficients".)')
         sheet, top, left = key, 0, 0
-        if str(rows[0][0]).startswith(TAG):
-            _, row, column, is_1904, merged, sheet = rows[0][0].split("|", 5)
-            top, left, rows = int(row) - 1, int(column) - 1, rows[1:]
+        if str(argument[0][0]).startswith(TAG):
+            _, row, column, is_1904, merged, sheet = argument[0][0].split("|", 5)
+            top, left = int(row) - 1, int(column) - 1
             self.epoch = date(1904, 1, 1) if is_1904 == "1" else self.epoch
             self.merges += [area_at(sheet, address) for address in merged.split()]
-        cells = Cells.of(
-            [[value[0] if isinstance(value, tuple) else value for value in row] for row in rows], top, left
-        )
+        rows = _values(argument)
+        cells = Cells.of(rows, top, left)
         self.ranges[key] = Area(sheet, top, left, top + len(rows) - 1, left + len(rows[0]) - 1), cells
 
     def names(self) -> list[Name]:

@@ -10,10 +10,11 @@ from pathlib import Path
 
 from mdr_xl.errors import InputError
 from mdr_xl.hosts.files import read_bytes
-from mdr_xl.reading.blocks import HEADER_SEARCH, Block
 from mdr_xl.reading.cells import MOST_CELLS, Cells
-from mdr_xl.reading.matching import Matcher
-from mdr_xl.reading.records import HISTORY, columns_in
+from mdr_xl.reading.cells.block import Block
+from mdr_xl.reading.inputs.history import header_score
+from mdr_xl.reading.meanings.labels import Labels
+from mdr_xl.reading.tables.table import HEADER_SEARCH
 
 LARGEST = 100 * 2**20
 MARKS = (
@@ -28,7 +29,7 @@ CODE_PAGES = (
 )  # fmt: skip
 
 
-def _decoded(data: bytes, products: Matcher) -> str:
+def _decoded(data: bytes, products: Labels) -> str:
     """A file that marks no encoding and is not UTF-8 is read in the code page that makes most of its products match."""
     marked = next((encoding for mark, encoding in MARKS if data.startswith(mark)), None)
     if marked or data[:200].count(0) > 10:
@@ -41,12 +42,12 @@ def _decoded(data: bytes, products: Matcher) -> str:
         )
 
     def matches(encoding: str) -> int:
-        return sum(products.find(field.decode(encoding, "replace")) is not None for field in fields)
+        return sum(products.find(field.decode(encoding, "replace")) >= 0 for field in fields)
 
     return data.decode(max(CODE_PAGES, key=matches), "replace")
 
 
-def history_block(path: Path, products: Matcher) -> Block:
+def history_block(path: Path, products: Labels) -> Block:
     data = read_bytes(path, LARGEST)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(
@@ -60,7 +61,7 @@ def history_block(path: Path, products: Matcher) -> Block:
 
         def header(separator: str) -> tuple[int, int, int]:
             scored = (
-                (len(columns_in(row, HISTORY)), -number, len(row))
+                (header_score(row), -number, len(row))
                 for number, row in enumerate(islice(rows(separator), HEADER_SEARCH))
             )
             return max(scored, default=(0, 0, 0))
@@ -70,7 +71,7 @@ def history_block(path: Path, products: Matcher) -> Block:
     except (UnicodeError, csv.Error) as error:
         raise InputError(f"{path.name} cannot be read as CSV ({error}). Save it again as CSV UTF-8.") from None
     if not known or len(table) <= 1 - above:
-        raise InputError(f"{path.name} needs a header row with product, date, quantity and price, and rows below it.")
+        raise InputError(f"{path.name} needs a header row with product, date and quantity, and rows below it.")
     if len(table) == MOST_CELLS // 4:
         raise InputError(
             f"{path.name} has more than the limit of {len(table) - 1:,} rows. Total the sales by week or month."

@@ -6,6 +6,7 @@ which xlwings ships as mac_dict.py.
 
 import sys
 from collections.abc import Callable
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, Protocol
 
@@ -42,6 +43,14 @@ def from_com(value: Any) -> Any:
     if type(value) is int and 2000 <= value - ERROR_BASE < 2100:
         return Unreadable.error(ERRORS.get(value - ERROR_BASE, "#ERROR"))
     return float(value) if isinstance(value, Decimal) or type(value) is int else value
+
+
+def as_days(value: Any, epoch: date) -> Any:
+    """A time may come as a moment on Excel's day 0, or as the fraction of a day that it is."""
+    if not isinstance(value, datetime):
+        return value
+    moment = datetime(value.year, value.month, value.day, value.hour, value.minute, value.second, value.microsecond)
+    return (moment - datetime(epoch.year, epoch.month, epoch.day)) / timedelta(days=1)
 
 
 class Calls(Protocol):

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.errors import Cell, InputError, MdrError
-from mdr_xl.hosts.excel_calls import HOSTS
+from mdr_xl.hosts.excel_calls import HOSTS, as_days, as_grid
 from mdr_xl.hosts.own_sheets import names_for, own_sheets, titles_for
 from mdr_xl.model.plan import plain
-from mdr_xl.reading.cells import MOST_CELLS, Area, Cells, Name
-from mdr_xl.report.sheet import ROW_HEIGHT, RULE, Corners, Patch, PlacedChart, Sheet, Style, emptied
+from mdr_xl.model.problem import Array
+from mdr_xl.reading.cells import CLOCK, MOST_CELLS, Area, Cells, Name
+from mdr_xl.reading.cells.formats import described, shown_unit
+from mdr_xl.report.sheet import ROW_HEIGHT, RULE, Corners, Formula, Patch, PlacedChart, Sheet, Style, emptied
 
 CHUNK = 250_000  # cells in one call
 CHART_TYPES = {
@@ -37,8 +39,29 @@ def _area(cells: Any) -> Area:
     return Area(cells.sheet.name, top, left, top + rows - 1, left + columns - 1)
 
 
+def _number_formats(sheet: Any, rows: Array, columns: Array) -> Array:
+    """Excel gives a range's number format only where all its cells share it, so halve the cells until they do."""
+    formats = np.full(len(rows), "General", object)
+    waiting = [np.arange(len(rows))] if len(rows) else []
+    while waiting:
+        places = waiting.pop()
+        down, across = rows[places], columns[places]
+        code = _range(sheet, (int(down.min()), int(across.min()), int(down.max()), int(across.max()))).number_format
+        if isinstance(code, str):
+            formats[places] = code
+        elif len(places) > 1:
+            # Formats mostly go by column in a tall table, and by row in a wide one.
+            by_column = np.ptp(across) > 0 and (np.ptp(down) == 0 or np.ptp(across) < np.ptp(down))
+            side = across if by_column else down
+            first_half = side <= (side.min() + side.max()) // 2
+            waiting += [places[first_half], places[~first_half]]
+    return formats
+
+
 def _entered(value: Any) -> Any:
     """Excel treats a string as typing: "=A1" would run and "007" become 7. An apostrophe keeps it text."""
+    if isinstance(value, Formula):
+        return f"={value.text}"
     if isinstance(value, str):
         return f"'{value[:32766]}" if value else None
     if isinstance(value, date):
@@ -88,13 +111,8 @@ class LiveBook:
         sheet, area = self._used(area)
         step, found = max(CHUNK // max(area.right - area.left + 1, 1), 1), []
         for top in range(area.top, area.bottom + 1, step) if area.right >= area.left else ():
-            found.append(
-                Cells.of(
-                    self.calls.values(_range(sheet, (top, area.left, min(top + step - 1, area.bottom), area.right))),
-                    top,
-                    area.left,
-                )
-            )
+            corners = (top, area.left, min(top + step - 1, area.bottom), area.right)
+            found.append(self._described(sheet, corners))
             if sum(len(each.rows) for each in found) > MOST_CELLS:
                 raise InputError(
                     f"The range {area.sheet}!{area.address} has more than the limit of {MOST_CELLS:,} filled cells."
@@ -102,6 +120,20 @@ class LiveBook:
             if sum(len(np.unique(each.rows)) for each in found) > most_rows:
                 break
         return Cells.joined(found)
+
+    def _described(self, sheet: Any, corners: Corners) -> Cells:
+        """Values, with what their formulas and number formats tell."""
+        cells = _range(sheet, corners)
+        found = Cells.of(self.calls.values(cells), *corners[:2])
+        formulas = as_grid(cells.formula, cells.shape[1])
+        numbers = np.array([isinstance(value, float | datetime) for value in found.values], bool)
+        rows, columns = found.rows[numbers], found.columns[numbers]
+        formats = _number_formats(sheet, rows, columns)
+        for place, row, column, code in zip(np.flatnonzero(numbers), rows.tolist(), columns.tolist(), formats):
+            value = as_days(found.values[place], self.epoch) if shown_unit(code) == CLOCK else found.values[place]
+            formula = formulas[row - corners[0]][column - corners[1]]
+            found.values[place] = described(value, code, formula, row, column)
+        return found
 
     def merged(self, area: Area) -> list[Area]:
         """Excel says only whether a range has merged cells, so halve it until they are found."""

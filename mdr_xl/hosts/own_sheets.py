@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mdr_xl.reading.cells import LAST_ROW, Area, Host
-from mdr_xl.reading.names import resolve
+from mdr_xl.reading.cells.names import resolve
 from mdr_xl.report.sheet import Sheet
 
 MARKER = "mdr_out_sheet_"

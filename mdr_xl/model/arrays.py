@@ -49,7 +49,7 @@ def build(
         if product not in index or other not in index or product == other:
             raise InputError(f"cross_elasticity needs two different listed products, not {product!r} and {other!r}.")
     cross = tuple(CrossElasticity(index[one], index[other], float(value)) for one, other, value in cross_elasticity)
-    problem = replace(problem, cross=cross)
+    problem = replace(problem, cross=cross).with_cost_model()
     if faults := checks.faults(problem):
         raise InputError(faults)
     return problem

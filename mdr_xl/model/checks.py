@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from mdr_xl.errors import Fault
+from mdr_xl.model import stand_ins
 from mdr_xl.model.labels import amount, listing
 from mdr_xl.model.parameters import CAPACITY, LABOR_C, LABOR_K, LARGEST_NUMBER, PARAMETERS, Parameter
 from mdr_xl.model.problem import Array, Problem, pick
@@ -29,9 +30,10 @@ def faults(problem: Problem) -> list[Fault]:
     return [
         *range_faults(problem, problem.values),
         *_cost_model(problem),
+        *stand_ins.faults(problem),
         *_workforce(problem),
         *_pairs(problem),
-        *_market(problem),
+        *_market(stand_ins.as_product_mix(problem)),
     ]
 
 
@@ -50,9 +52,7 @@ def range_faults(problem: Problem, names: Iterable[str]) -> Iterator[Fault]:
 
 
 def _cost_model(problem: Problem) -> Iterator[Fault]:
-    if not problem.has("cost_model"):
-        yield problem.fault("cost_model", "cost_model is missing. Set it to actual or quadratic in mdr_settings.")
-    elif problem.option("limits") == "off" and not problem.quadratic:
+    if problem.option("limits") == "off" and not problem.quadratic:
         yield problem.fault("limits", "limits = off needs cost_model = quadratic. Set limits to on.")
     elif problem.option("limits") == "off":
         text = "min_fill below 1 is a limit, and limits is off. Clear min_fill, or set limits to on."
@@ -75,7 +75,8 @@ def _workforce(problem: Problem) -> Iterator[Fault]:
             yield Fault(text, problem.labor_history.cell, parameter="opening_workforce")
     elif problem.option("cost_model") == "actual":
         text = "A workforce needs hours_per_worker. Type one person's regular hours in a period."
-        yield from _each(problem, "hours_per_worker", ~problem.is_given("hours_per_worker"), text)
+        blank = ~stand_ins.fill(problem)[0].is_given("hours_per_worker")
+        yield from _each(problem, "hours_per_worker", blank, text)
 
 
 def _pairs(problem: Problem) -> Iterator[Fault]:
@@ -91,26 +92,28 @@ def _pairs(problem: Problem) -> Iterator[Fault]:
             yield Fault(text, problem.cell(name, item, period), problem.about(name, item, period), name)
 
 
-def _with_history(problem: Problem) -> Array:
+def with_history(problem: Problem, name: str = "demand") -> Array:
+    """The products for which the history fills a blank in `name`."""
     known: Array = np.zeros((len(problem.products), 1), bool)
-    if problem.history:
+    if problem.history and (problem.history.priced or name == "demand"):
         known[problem.history.product] = True
     return known
 
 
-def _missing_from_grid(problem: Problem, name: str) -> Array:
+def missing_from_grid(problem: Problem, name: str) -> Array:
     """Where a parameter is blank and no range has a cell for it, though a range holds it for others."""
     missing = ~problem.is_given(name) & problem.has(name) & (name in problem.sources)
-    for source in problem.sources.get(name, ())[:1]:
+    sources = problem.sources.get(name, ())
+    for source in (each for each in sources if each.filled.shape == sources[0].filled.shape):
         missing = missing & ((source.rows < 0) | (source.columns < 0))
     return missing
 
 
 def _market(problem: Problem) -> Iterator[Fault]:
     stated = problem.is_given("r2")
-    unfitted = ~stated & ~_with_history(problem)
-    for name, needed in (("demand", unfitted), ("price", unfitted), ("r3", stated)):
-        missing: Array = problem.full(_missing_from_grid(problem, name) & needed)
+    unfitted, unpriced = (~stated & ~with_history(problem, name) for name in ("demand", "price"))
+    for name, needed in (("demand", unfitted), ("price", unpriced), ("r3", stated)):
+        missing: Array = problem.full(missing_from_grid(problem, name) & needed)
         if missing.any():
             items, periods = np.flatnonzero(missing.all(axis=1)), np.flatnonzero(missing.all(axis=0))
             names = [problem.product_names[i] for i in items] or [problem.period_names[t] for t in periods]
@@ -119,18 +122,20 @@ def _market(problem: Problem) -> Iterator[Fault]:
             text = f"mdr_{name} on sheet {grid.sheet} has no {name} for {listing(names, 8)}. Add it to the range."
             yield Fault(text, problem.fault(name, "").cell, parameter=name)
     if not problem.has("demand") and (unfitted & ~problem.is_given("sales_fixed")).any():
-        text = "There is no demand to plan for. Give demand, a revenue curve (r2), or a sales history."
+        text = "There is no demand to plan for. Give demand, a sales history, or for a product mix a price alone."
         if problem.history:
             text = "The sales history has no rows for this product. Check its name there, or give its demand."
         yield problem.fault("demand", text, problem.full(unfitted))
-    priceless = unfitted & (problem.get("elasticity") != 0) & (problem.get("demand") > 0) & (problem.get("price") == 0)
+    selling = (problem.get("demand") > 0) | with_history(problem)
+    priceless = unpriced & selling & (problem.get("elasticity") != 0) & (problem.get("price") == 0)
     if priceless.any():
         text = "elasticity needs a price above 0. Type the price at which demand holds, or clear elasticity."
         yield problem.fault("price", text, priceless)
     for name in ("price_min", "price_max"):
         if (wrong := stated & (problem.get("r1") != 0) & problem.is_given(name)).any():
             yield problem.fault(name, f"{name} cannot limit a curve whose r1 is not 0. Clear {name} or r1.", wrong)
-    choosing = ~stated & ((problem.get("elasticity") != 0) | (_with_history(problem) & ~problem.is_given("elasticity")))
+    fitted = with_history(problem, "elasticity") & ~problem.is_given("elasticity")
+    choosing = ~stated & ((problem.get("elasticity") != 0) | fitted)
     chosen = np.asarray(problem.full(choosing).any(axis=1))
     for row in problem.cross:
         for item in (row.product, row.other):
@@ -139,58 +144,3 @@ def _market(problem: Problem) -> Iterator[Fault]:
                     f"{problem.product_names[item]} needs an elasticity of its own, and no r2, for a cross elasticity."
                 )
                 yield Fault(text, row.cell, parameter="elasticity")
-
-
-def cautions(problem: Problem) -> list[Fault]:
-    """What does not stop a plan but may not be what the planner meant."""
-    model = problem.option("cost_model")
-    found = []
-    for name, parameter in PARAMETERS.items():
-        if not problem.has(name) or problem.options.get(name, "") == parameter.default:
-            continue
-        if parameter.only not in ("", model):
-            found.append(problem.fault(name, f"{name} has no effect under cost_model = {model}."))
-        elif parameter.inequality and problem.option("limits") == "off":
-            found.append(problem.fault(name, f"{name} has no effect while limits is off."))
-    if problem.has("capacity") and problem.option("limits") == "off":
-        found.append(problem.fault("capacity", "mdr_capacity has no effect while limits is off."))
-    if problem.labor_history and not problem.quadratic:
-        found.append(Fault("mdr_labor_history has no effect under cost_model = actual.", problem.labor_history.cell))
-    return [*found, *_blank_cautions(problem), *(() if problem.quadratic else _actual_cautions(problem))]
-
-
-def _blank_cautions(problem: Problem) -> Iterator[Fault]:
-    stated = problem.is_given("r2")
-    blank = problem.full(~problem.is_given("demand") & ~stated & ~_with_history(problem))
-    if count := int(blank.sum()):
-        others = f" So are {count - 1:,} more." if count > 1 else ""
-        yield problem.fault("demand", f"demand is blank and is taken as 0.{others}", blank)
-    unpriced = ~problem.is_given("price") & ~stated & ~_with_history(problem) & (problem.get("demand") > 0)
-    if problem.has("price", "r2") and unpriced.any():
-        yield problem.fault("price", "price is blank, though others are given, so these sales earn nothing.", unpriced)
-    for name in ("r1", "r3"):
-        if problem.has(name) and not (problem.is_given(name) & stated).any():
-            yield problem.fault(name, f"{name} has no effect without r2.")
-    for name in ("unit_cost", "labor_time", "holding_cost", "c7", "setup_cost"):
-        if (missing := _missing_from_grid(problem, name)).any():
-            yield problem.fault(name, f"mdr_{name} has no cell for this, so {name} is blank there.", missing)
-
-
-def _actual_cautions(problem: Problem) -> Iterator[Fault]:
-    for limit, price in (
-        ("subcontract_max", "subcontract_cost"),
-        ("overtime_max", "overtime_cost"),
-        ("hire_max", "hire_cost"),
-        ("layoff_max", "layoff_cost"),
-    ):
-        if problem.has(limit) and not problem.has(price):
-            yield problem.fault(limit, f"{limit} has no effect without {price}: an option with no price is not used.")
-    if (open_ended := problem.is_given("overtime_cost") & ~problem.is_given("overtime_max")).any():
-        yield problem.fault(
-            "overtime_cost", "Overtime has no limit. Give overtime_max, in hours per person.", open_ended
-        )
-    if (cheap := problem.given("overtime_cost") * problem.get("hours_per_worker") < problem.get("wage")).any():
-        text = "overtime_cost is below the regular rate. It is the whole pay for an overtime hour, not the premium."
-        yield problem.fault("overtime_cost", text, cheap)
-    if problem.has_workforce and not problem.has("labor_time"):
-        yield problem.fault("opening_workforce", "No product has a labor_time, so the workforce has no work.")

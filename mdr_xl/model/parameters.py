@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from enum import Flag
+from enum import Enum, Flag
 from typing import Any
 
 MAX_PRODUCTS, MAX_PERIODS, MAX_CELLS = 50_000, 520, 1_000_000
@@ -18,6 +18,14 @@ class Level(Flag):
     PRODUCT = 1
     PERIOD = 2
     GRID = 3
+
+
+class Blank(Enum):
+    """How a blank cell compares with a typed 0."""
+
+    ZERO = "an amount of 0, to which a scenario can add"
+    OFF = "not in use, which 0 comes to as well"
+    OTHER = "not the same as 0: no limit, no such option, or a default"
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,9 @@ class Parameter:
     workforce: bool = False  # needs opening_workforce
     inequality: bool = False  # dropped by limits = off
     whole: bool = False
+    per_period: bool = False  # a longer period has more of it
+    blank: Blank = Blank.OTHER
+    release: int = 1  # the first to read it. Before that, a column of this name was passed over
     group: str = ""
 
     @property
@@ -64,6 +75,7 @@ def _group(title: str, *entries: Parameter, **shared: Any) -> None:
     PARAMETERS.update({entry.name: replace(entry, group=title, **shared) for entry in entries})
 
 
+ZERO, OFF = Blank.ZERO, Blank.OFF
 P = Parameter
 # fmt: off
 _group(
@@ -76,64 +88,92 @@ _group(
 )
 _group(
     "Market",
-    P("demand", GRID, "units", "What customers would buy at the usual price."),
-    P("price", GRID, "money per unit", "The usual selling price."),
-    P("elasticity", GRID, "ratio", "Sales lost, in %, for a 1% higher price. Blank keeps the price fixed.", low=ANY),
+    P("demand", GRID, "units", "What customers would buy at the usual price.", per_period=True, blank=ZERO),
+    P("price", GRID, "money per unit", "The usual selling price.", blank=ZERO),
+    P("elasticity", GRID, "ratio", "Sales lost, in %, for a 1% higher price. Blank keeps the price fixed.", low=ANY,
+      blank=OFF),
     P("min_fill", GRID, "share", "At a fixed price, the least share of demand to serve.", 1, high=1),
     P("revenue_scale", GRID, "factor", "Multiplies revenue and price.", 1),
-    P("price_min", GRID, "money per unit", "The lowest price allowed on a curve.", 0, inequality=True),
+    P("price_min", GRID, "money per unit", "The lowest price allowed on a curve.", 0, inequality=True, blank=OFF),
     P("price_max", GRID, "money per unit", "The highest price allowed on a curve.", inequality=True),
-    P("r1", GRID, "money", "Constant of the revenue curve r1 + r2*S + r3*S^2.", low=ANY),
+    P("r1", GRID, "money", "Constant of the revenue curve r1 + r2*S + r3*S^2.", low=ANY, blank=OFF),
     P("r2", GRID, "money per unit", "Slope of the revenue curve at no sales.", low=ANY),
-    P("r3", GRID, "money per unit^2", "Curvature of the revenue curve.", low=ANY, high=0),
+    P("r3", GRID, "money per unit^2", "Curvature of the revenue curve.", low=ANY, high=0, blank=OFF),
 )
 _group(
     "Production and stock",
-    P("unit_cost", GRID, "money per unit", "Cost of a unit made in-house, apart from labor."),
-    P("labor_time", GRID, "hours per unit", "Standard labor time of a unit made in-house."),
-    P("opening_inventory", PRODUCT, "units", "Stock before the first period. Negative is backlog.", 0, ANY),
+    P("unit_cost", GRID, "money per unit", "Cost of a unit made in-house, apart from labor.", blank=ZERO),
+    P("labor_time", GRID, "hours per unit", "Standard labor time of a unit made in-house.", blank=ZERO),
+    P("opening_inventory", PRODUCT, "units", "Stock before the first period. Negative is backlog.", 0, ANY, blank=OFF),
     P("closing_inventory", PRODUCT, "units", "Exact stock at the end of the last period.", low=ANY),
-    P("closing_inventory_min", PRODUCT, "units", "Least stock at the end of the last period.", 0, ANY, inequality=True),
-    P("holding_cost", GRID, "money per unit", "Cost of a unit in stock at a period's end."),
-    P("backlog_cost", GRID, "money per unit", "Cost of a unit late by one period. Blank: no late delivery."),
+    P("closing_inventory_min", PRODUCT, "units", "Least stock at the end of the last period.", 0, ANY, inequality=True,
+      blank=OFF),
+    P("safety_stock", GRID, "units", "The least stock on hand at each period's end.", only="actual", blank=OFF,
+      release=2),
+    P("holding_cost", GRID, "money per unit", "Cost of a unit in stock at a period's end.", per_period=True,
+      blank=ZERO),
+    P("backlog_cost", GRID, "money per unit", "Cost of a unit late by one period. Blank: no late delivery.",
+      per_period=True),
     P("subcontract_cost", GRID, "money per unit", "Whole cost of a bought-in unit. Blank: none.", only="actual"),
-    P("subcontract_max", GRID, "units", "The most that can be bought in.", only="actual"),
-    P("setup_cost", GRID, "money", "Paid in each period in which the product is made.", only="actual"),
-    P("min_lot", GRID, "units", "The least to make in a period in which the product is made.", only="actual"),
+    P("subcontract_max", GRID, "units", "The most that can be bought in.", only="actual", per_period=True),
+    P("setup_cost", GRID, "money", "Paid in each period in which the product is made.", only="actual", blank=ZERO),
+    P("min_lot", GRID, "units", "The least to make in a period in which the product is made.", only="actual",
+      blank=OFF),
 )
 _group(
     "Limits",
-    P("sales_min", GRID, "units", "The least to sell."),
-    P("sales_max", GRID, "units", "The most to sell."),
-    P("production_min", GRID, "units", "The least to make."),
-    P("production_max", GRID, "units", "The most that can be made."),
+    P("sales_min", GRID, "units", "The least to sell.", per_period=True, blank=OFF),
+    P("sales_max", GRID, "units", "The most to sell.", per_period=True),
+    P("production_min", GRID, "units", "The least to make.", per_period=True, blank=OFF),
+    P("production_max", GRID, "units", "The most that can be made.", per_period=True),
     P("inventory_min", GRID, "units", "The least stock at a period's end. Negative limits backlog.", low=ANY),
     P("inventory_max", GRID, "units", "The most stock at a period's end.", low=ANY),
     inequality=True,
 )
 _group(
     "Overrides",
-    P("sales_fixed", GRID, "units", "Sell exactly this."),
-    P("production_fixed", GRID, "units", "Make exactly this."),
+    P("sales_fixed", GRID, "units", "Sell exactly this.", per_period=True),
+    P("production_fixed", GRID, "units", "Make exactly this.", per_period=True),
     P("workforce_fixed", PERIOD, "people", "Employ exactly this many.", workforce=True),
 )
 _group(
     "Workforce",
     P("opening_workforce", SETTING, "people", "People employed now. Blank plans without a workforce."),
     P("closing_workforce", SETTING, "people", "Exact workforce in the last period."),
-    P("wage", PERIOD, "money per person", "Pay for one person for one period, busy or not."),
-    P("hours_per_worker", PERIOD, "hours", "Regular hours of one person in one period."),
+    P("wage", PERIOD, "money per person", "Pay for one person for one period, busy or not.", per_period=True,
+      blank=ZERO),
+    P("hours_per_worker", PERIOD, "hours", "Regular hours of one person in one period.", per_period=True),
     P("overtime_cost", PERIOD, "money per hour", "Whole pay for an overtime hour. Blank: no overtime."),
-    P("overtime_max", PERIOD, "hours", "The most overtime for one person in one period."),
+    P("overtime_max", PERIOD, "hours", "The most overtime for one person in one period.", per_period=True),
     P("hire_cost", PERIOD, "money per person", "Cost of hiring one person. Blank: no hiring."),
     P("layoff_cost", PERIOD, "money per person", "Cost of laying one person off. Blank: no layoffs."),
-    P("hire_max", PERIOD, "people", "The most that the workforce may rise in a period.", inequality=True),
-    P("layoff_max", PERIOD, "people", "The most that the workforce may fall in a period.", inequality=True),
-    P("workforce_min", PERIOD, "people", "The fewest people to employ.", inequality=True),
+    P("hire_max", PERIOD, "people", "The most that the workforce may rise in a period.", inequality=True,
+      per_period=True),
+    P("layoff_max", PERIOD, "people", "The most that the workforce may fall in a period.", inequality=True,
+      per_period=True),
+    P("workforce_min", PERIOD, "people", "The fewest people to employ.", inequality=True, blank=OFF),
     P("workforce_max", PERIOD, "people", "The most people to employ.", inequality=True),
     P("whole_workers", SETTING, "", "yes keeps the workforce a whole number.", "no", choices=("no", "yes"),
       only="actual"),
     workforce=True,
+)
+_group(
+    "Stand-ins",
+    P("working_days", PERIOD, "days", "Days worked in a period. Times hours_per_day, it fills hours_per_worker.",
+      per_period=True),
+    P("hours_per_day", PERIOD, "hours", "Regular hours of one person in one day."),
+    P("units_per_hour", GRID, "units per hour", "What one person makes in an hour. It fills labor_time.", low=TINY),
+    P("units_per_day", GRID, "units per day", "What one person makes in a day. It fills labor_time.", low=TINY),
+    P("units_per_worker", GRID, "units per person", "What one person makes in a period. It fills labor_time.",
+      low=TINY, per_period=True),
+    P("hourly_wage", PERIOD, "money per hour", "Pay for a regular hour. It fills wage.", workforce=True),
+    P("overtime_factor", PERIOD, "factor", "Overtime pay over regular pay, such as 1.5. It fills overtime_cost.",
+      workforce=True),
+    P("overtime_share", PERIOD, "share", "The most overtime, as a share of regular hours. It fills overtime_max.",
+      high=2, workforce=True),
+    P("holding_rate", GRID, "share", "A year's holding cost, as a share of unit_cost. It fills holding_cost.",
+      blank=OFF),
+    release=2,
 )
 _group(
     "Quadratic coefficients",
@@ -156,7 +196,7 @@ _group(
     P("k4", PERIOD, "money per hour", "Labor cost in proportion to L."),
     P("k5", PERIOD, "money per hour^2", "Labor cost in proportion to L^2."),
     P("k6", PERIOD, "money", "Constant of the labor cost."),
-    only="quadratic", low=ANY,
+    only="quadratic", low=ANY, blank=ZERO,
 )
 _group(
     "Fitting",
@@ -172,18 +212,20 @@ _group(
 )
 _group(
     "Studies",
-    P("baseline_sales", GRID, "units", "Sales in management's own plan."),
-    P("baseline_production", GRID, "units", "Production in management's own plan."),
-    P("baseline_subcontracted", GRID, "units", "Units bought in, in management's own plan.", only="actual"),
+    P("baseline_sales", GRID, "units", "Sales in management's own plan.", per_period=True),
+    P("baseline_production", GRID, "units", "Production in management's own plan.", per_period=True),
+    P("baseline_subcontracted", GRID, "units", "Units bought in, in management's own plan.", only="actual",
+      per_period=True, blank=OFF),
     P("baseline_workforce", PERIOD, "people", "Workforce in management's own plan. Blank: chosen at least cost.",
       workforce=True),
-    P("recorded_sales", GRID, "units", "What was sold in a past period."),
-    P("recorded_production", GRID, "units", "What was made in a past period."),
+    P("recorded_sales", GRID, "units", "What was sold in a past period.", per_period=True),
+    P("recorded_production", GRID, "units", "What was made in a past period.", per_period=True),
     P("recorded_inventory", GRID, "units", "Stock counted at the end of a past period.", low=ANY),
     P("recorded_workforce", PERIOD, "people", "People employed in a past period.", workforce=True),
-    P("frozen_periods", SETTING, "periods", "Coming periods whose production stays as last planned.", 0, whole=True),
-    P("demand_error", GRID, "share of demand", ("Standard deviation of demand about its forecast, "
-"for simulate."), high=5),
+    P("frozen_periods", SETTING, "periods", "Coming periods whose production stays as last planned.", 0, whole=True,
+      blank=OFF),
+    P("demand_error", GRID, "share of demand", "Standard deviation of demand about its forecast, for simulate.",
+      high=5, blank=OFF),
 )
 _group(
     "Reading text",
@@ -193,13 +235,14 @@ _group(
 # fmt: on
 
 # Hours on a resource come from a grid of their own, but are checked and changed like a parameter.
-CAPACITY = P("capacity", GRID, "hours", "Hours available on a resource. Blank is unlimited.")
-USAGE = P("usage", PRODUCT, "hours per unit", "Hours on a resource for a unit made in-house.")
+CAPACITY = P("capacity", GRID, "hours", "Hours available on a resource. Blank is unlimited.", per_period=True)
+USAGE = P("usage", PRODUCT, "hours per unit", "Hours on a resource for a unit made in-house.", blank=OFF)
 
 CHANGE_COEFFICIENTS = ("c2", "c11", "c13")
 INVENTORY_COEFFICIENTS = ("c7", "c13_inventory")
 LABOR_C = ("c1", "c3", "c4", "c5", "c6", "c12")
 LABOR_K = ("k1", "k2", "k3", "k4", "k5", "k6")
+COEFFICIENTS = tuple(name for name, each in PARAMETERS.items() if each.group == "Quadratic coefficients")
 RECORDS = ("recorded_sales", "recorded_production", "recorded_inventory", "recorded_workforce")
 
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.errors import NoPlanError
+from mdr_xl.errors import Cell, NoPlanError
 from mdr_xl.model.labels import Label
 from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.reading import LeftOut
 
 PRODUCT_TABLES = ("sales", "price", "production", "subcontracted", "inventory")
 
@@ -98,6 +99,8 @@ class Plan:
     actual_optimum: "Plan | None" = field(default=None, repr=False)
     recorded_periods: int = field(default=0, repr=False)
     warnings: tuple[str, ...] = ()
+    conversions: tuple[str, ...] = field(default=(), repr=False)
+    left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
     _calibration: Calibration = field(default_factory=Calibration, repr=False)
     _method: str = field(default="", repr=False)
 
@@ -123,13 +126,14 @@ class Plan:
             "broken_limits",
             "recorded_periods",
         )
-        studies = ("baseline", "scenarios", "at_actual_costs", "actual_optimum", "warnings")
+        studies = ("baseline", "scenarios", "at_actual_costs", "actual_optimum", "warnings", "conversions", "left_out")
         result = {key: plain(getattr(self, key)) for key in (*keys, *more, *studies)}
         return result | {"coefficients": self.coefficients}
 
 
 GRID_SHAPED = {"demand", "price", "r1", "r2", "r3"}
 PLANT_WIDE = {"c1", "c2", "c3", "c4", "c5", "c6", "c11", "c13", "k1", "k2", "k3", "k4", "k5", "k6", "labor_r_squared"}
+PLANT_WIDE |= {"hours_per_day", "hours_per_worker", "wage", "overtime_cost", "overtime_max"}
 
 
 def plain(value: Any) -> Any:
@@ -139,6 +143,8 @@ def plain(value: Any) -> Any:
         return (np.where(blank, None, value) if blank.any() else value).tolist()  # type: ignore[call-overload]
     if isinstance(value, Plan | NoPlanError):
         return value.to_dict()
+    if isinstance(value, Cell):
+        return str(value)
     if isinstance(value, Mapping):
         return {key: plain(each) for key, each in value.items()}
     if isinstance(value, tuple | list):

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.labels import Label, label_names
-from mdr_xl.model.parameters import PARAMETERS, RECORDS, Level
+from mdr_xl.model.parameters import COEFFICIENTS, PARAMETERS, RECORDS, Level
+from mdr_xl.model.reading import Reading
+from mdr_xl.model.timeline import PER_YEAR, Timeline, timeline
 
 Array = NDArray[Any]
 
@@ -50,6 +52,8 @@ class History:
     year: Array | None = None
     season: Array | None = None
     cell: Cell | None = None
+    priced: bool = True  # without prices, revenue is the quantity
+    per_year: int = 0  # of `season`, where its heading says what it counts
     fits: dict[Any, Any] = field(default_factory=dict, repr=False)  # shared by scenarios and sweeps
 
 
@@ -102,6 +106,8 @@ class Problem:
     previous: Mapping[str, Array] = field(default_factory=dict, repr=False)  # the plan already in the workbook
     sources: Mapping[str, tuple[Source, ...]] = field(default_factory=dict, repr=False)  # most specific first
     warnings: tuple[str, ...] = ()
+    reading: Reading = field(default_factory=Reading, repr=False)
+    period_heading: str = field(default="", repr=False)  # "month" over periods labelled 1, 2, 3
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -131,6 +137,14 @@ class Problem:
     @cached_property
     def resource_names(self) -> list[str]:
         return label_names(self.resources)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """The periods' places and lengths. Month names are looked for in every language, which can take a moment."""
+        found = timeline(self.periods, self.number("periods_per_year"), self.option("date_order"), any_language=True)
+        if any(found.per_year) or self.period_heading not in PER_YEAR:
+            return found
+        return replace(found, per_year=(PER_YEAR[self.period_heading],) * len(self.periods))
 
     def has(self, *names: str) -> bool:
         """Whether any of these parameters is given anywhere."""
@@ -188,6 +202,11 @@ class Problem:
             else:  # period-major in memory, the layout that the solver works in
                 values[name] = np.asfortranarray(np.atleast_2d(value), dtype=float)
         return replace(self, values=values)
+
+    def with_cost_model(self) -> "Problem":
+        """A blank cost_model is quadratic where one of its coefficients is given, and otherwise actual."""
+        usual = "quadratic" if self.has(*COEFFICIENTS) else "actual"
+        return replace(self, options={"cost_model": usual, **self.options})
 
     def warned(self, *warnings: str | Fault) -> "Problem":
         return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *map(str, warnings)))))

@@ -1,221 +1,203 @@
-"""From a book's named ranges to a Problem. The headless mode, buttons and worksheet functions all read this way."""
+"""From a host's named ranges to a Problem. Commands, buttons and worksheet functions all read this way."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from datetime import date
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.model import checks
-from mdr_xl.model.labels import listing, period_word
+from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import ANY, CAPACITY, PARAMETERS, RECORDS, USAGE, Level, Parameter, size_fault
-from mdr_xl.model.problem import Array, History, Problem
-from mdr_xl.model.problem import Source as Cells
-from mdr_xl.reading import records
-from mdr_xl.reading.blocks import Block, Findings
+from mdr_xl.model.problem import Array, History, Problem, Source
+from mdr_xl.model.reading import Reading
 from mdr_xl.reading.cells import Host
-from mdr_xl.reading.grids import Axis, read_grid
-from mdr_xl.reading.lists import Layer, read_list, read_settings
-from mdr_xl.reading.matching import Matcher
-from mdr_xl.reading.ranges import Ranges
-from mdr_xl.reading.values import Dialect
+from mdr_xl.reading.cells.block import Block
+from mdr_xl.reading.cells.ranges import Ranges
+from mdr_xl.reading.inputs import records, resources
+from mdr_xl.reading.inputs.assembly import assembled
+from mdr_xl.reading.inputs.axes import AxisFinder
+from mdr_xl.reading.inputs.grids import read_grid
+from mdr_xl.reading.inputs.history import read_history
+from mdr_xl.reading.inputs.layers import Layer
+from mdr_xl.reading.inputs.scenarios import ScenarioReader
+from mdr_xl.reading.inputs.settings import Settings
+from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.labels import Labels
+from mdr_xl.reading.meanings.numbers import Dialect, Refused
+from mdr_xl.reading.meanings.periods import Periods
+from mdr_xl.reading.tables.layouts import find_layout
+
+HistoryFile = Callable[[Labels], Block]  # given the products, which may tell its encoding
+UNNAMED = ("Product", "Plan")  # the one product, and the one period, where nothing names any
+NO_NAMES = (
+    "The workbook has no range named mdr_products, mdr_demand or mdr_settings. To find its inputs and name them, "
+    'press "Use my workbook" or run: mdr-xl adopt'
+)
+MOST_HINTS = 5
 
 
-def read_problem(book: Host, history: Callable[[Matcher], Block] | None = None, whole: bool = True) -> Problem:
-    """Raises InputError with every fault found. `history` is a CSV file that stands in for mdr_history.
+@dataclass(frozen=True)
+class Examined:
+    """A whole reading. `problem` is None where there are faults."""
 
-    Without `whole` the ranges need not add up to a problem that can be solved.
-    """
-    ranges = Ranges(book)
-    if missing := [
-        f"mdr_{key}" for key in ("products", "periods") if key not in ranges.areas and key not in ranges.broken
-    ]:
-        text = (
-            f"The workbook has no range named {' or '.join(missing)}. Name the table in Formulas > Name Manager, "
-            "or start from a new plan."
-        )
-        ranges.findings.faults.append(Fault(text))
-    findings = Findings(Dialect(book.epoch))
-    options, problem = _read(ranges, findings, history)
-    if findings.dialect.in_doubt:  # cells met later may settle an earlier "1,200"
-        period = period_word(problem.periods, problem.number("periods_per_year")) if problem else ""
-        findings = Findings(findings.dialect.settled(options.get("decimal_mark"), options.get("date_order"), period))
-        options, problem = _read(ranges, findings, history)
-    faults = [*ranges.findings.faults, *findings.faults]
+    problem: Problem | None
+    faults: tuple[Fault, ...]
+    warnings: tuple[Fault, ...]
+    reading: Reading
+
+
+def read_problem(
+    host: Host, history: HistoryFile | None = None, whole: bool = True, unnamed: tuple[Label, Label] = UNNAMED
+) -> Problem:
+    """Raises InputError with every fault found. Without `whole` the ranges need not add up to a problem to solve."""
+    found = examine(host, history, whole, unnamed)
+    if found.problem is None:  # what was passed over is often the cause
+        hints = (replace(each, text=f"Also: {each.text}") for each in found.warnings[:MOST_HINTS])
+        raise InputError([*found.faults, *hints])
+    return found.problem
+
+
+def examine(
+    host: Host, history: HistoryFile | None = None, whole: bool = True, unnamed: tuple[Label, Label] = UNNAMED
+) -> Examined:
+    ranges = Ranges(host)
+    if not ranges.inputs and not ranges.broken:
+        return Examined(None, (*ranges.ledger.faults, Fault(NO_NAMES)), tuple(ranges.ledger.warnings), Reading())
+    reader = Reader(ranges, Dialect(host.epoch), history, unnamed)
+    problem = reader.read()
+    if reader.ledger.dialect.in_doubt:  # cells met later may settle an earlier "1,200"
+        settled = reader.ledger.dialect.settled(reader.options.get("decimal_mark"), reader.options.get("date_order"))
+        reader = Reader(ranges, settled, history, unnamed)
+        problem = reader.read()
+    faults = [*ranges.ledger.faults, *reader.ledger.faults]
+    warnings = (*ranges.ledger.warnings, *reader.ledger.warnings)
     if problem and whole:
         unread = {fault.parameter for fault in faults}
         faults += [fault for fault in checks.faults(problem) if fault.parameter not in unread]
-    warnings = [*ranges.findings.warnings, *findings.warnings]
-    if faults or problem is None:  # what was passed over is often the cause
-        raise InputError([*faults, *(replace(each, text=f"Also: {each.text}") for each in warnings[:5])])
-    return problem.warned(*warnings)
+    reading = reader.ledger.reading()
+    sound = replace(problem, reading=reading).warned(*warnings) if problem and not faults else None
+    return Examined(sound, tuple(dict.fromkeys(faults)), warnings, reading)
 
 
-def _read(
-    ranges: Ranges, findings: Findings, csv: Callable[[Matcher], Block] | None
-) -> tuple[dict[str, str | date], Problem | None]:
-    options: dict[str, str | date] = {}
-    layers: dict[str, list[Layer]] = {}
-    for block in filter(None, map(ranges.get, ("settings", "coefficients"))):
-        read_settings(block, findings, options, layers)
-    product_list, period_list = ranges.get("products"), ranges.get("periods")
-    if not product_list or not period_list:
-        return options, None
+class Reader:
+    """One pass over the ranges."""
 
-    def demand() -> Block | None:
-        return ranges.get("demand") or ranges.get("r2")
+    def __init__(self, ranges: Ranges, dialect: Dialect, csv: HistoryFile | None, unnamed: tuple[Label, Label]) -> None:
+        self.ranges, self.ledger, self.csv = ranges, Ledger(dialect), csv
+        self.axes = AxisFinder(ranges, self.ledger, csv, unnamed)
+        self.options: dict[str, object] = {}
 
-    periods = read_list(period_list, Level.PERIOD, demand, findings, layers)
-    products = read_list(product_list, Level.PRODUCT, demand, findings, layers)
-    if too_large := size_fault(len(products), len(periods)):
-        raise InputError(too_large)
-    if not products or not periods:
-        return options, None
-    items, times = Axis("product", Matcher(products)), Axis("period", Matcher(periods, findings.dialect))
-    for name in [key for key in ranges.areas if key in PARAMETERS]:
-        _add_grid(ranges, PARAMETERS[name], items, times, findings, layers)
-    resources, usage = _resources(ranges, items, times, findings, layers)
-    values = {
-        name: _most_specific(name, found, findings)
-        for name, found in layers.items()
-        if name not in PARAMETERS or PARAMETERS[name].is_number
-    }
-    sources = {name: tuple(each.source for each in found[::-1]) for name, found in layers.items()}
-    sources["periods"] = (
-        Cells(period_list.sheet, period_list.rows[None, :1], period_list.columns[None, :1], np.ones((1, 1), bool)),
-    )
-    problem = Problem(
-        tuple(products), tuple(periods), {}, options, tuple(resources.matcher.labels), usage, sources=sources
-    ).with_values(**values)
-    filled = {
-        key: found
-        for key in ("cross_elasticity", "labor_history", "scenarios")
-        if (found := ranges.get(key)) and len(found.rows)
-    }
-    return options, replace(
-        problem,
-        history=_history(ranges, csv, items, options, findings),
-        cross=records.read_cross(filled["cross_elasticity"], items, findings) if "cross_elasticity" in filled else (),
-        labor_history=records.read_labor_history(filled["labor_history"], findings)
-        if "labor_history" in filled
-        else None,
-        scenarios=records.read_scenarios(filled["scenarios"], items, times, resources, findings)
-        if "scenarios" in filled
-        else {},
-        previous=_previous_plan(ranges, items, times) if problem.has("frozen_periods", *RECORDS) else {},
-    )
+    def read(self) -> Problem | None:
+        """None where the products or the periods cannot be told."""
+        blocks = list(filter(None, map(self.ranges.get, ("settings", "coefficients"))))
+        products, layers = self.axes.products(), self.axes.list_layers()
+        settings = Settings(self.ledger, products, {*self.ranges.inputs, *(layer.name for layer in layers)})
+        for block in blocks:
+            settings.read(block)
+        for name in self._single_cells:
+            settings.read_cell(self.ranges.get(name), PARAMETERS[name])  # type: ignore[arg-type]
+        self.options = {**settings.options, "periods_per_year": settings.number("periods_per_year")}
+        periods = self.axes.periods(self.options)
+        if not products.labels or not periods.labels:
+            return None
+        if too_large := size_fault(len(products.labels), len(periods.labels)):
+            raise InputError(too_large)
+        layers = [*settings.layers, *layers, *self._grids(products, periods)]
+        machines, hours = self._resources(products, periods)
+        problem = Problem(
+            tuple(products.labels), tuple(periods.labels), {}, settings.options, tuple(machines.labels),
+            history=self._history(products), sources=self._sources(settings), period_heading=self.axes.period_heading,
+        )  # fmt: skip
+        problem = assembled(problem, layers + hours, self.ledger)
+        if machines.labels:
+            problem = resources.with_usage(problem, hours, self.ledger)
+        problem = self._with_records(problem, products, periods, machines)
+        self.ledger.close()
+        return problem
 
+    @cached_property
+    def _single_cells(self) -> list[str]:
+        """A parameter's name on one cell makes it a setting."""
+        blocks = {name: self.ranges.get(name) for name in self.ranges.inputs if name in PARAMETERS}
+        return [name for name, block in blocks.items() if block and self.ranges.areas[name].is_one_cell]
 
-def _add_grid(
-    ranges: Ranges, parameter: Parameter, items: Axis, times: Axis, findings: Findings, layers: dict[str, list[Layer]]
-) -> None:
-    block = ranges.get(parameter.name)
-    if block is None or not len(block.rows):
-        return
-    misfit = f"{parameter.name} cannot be a product by period grid. Give it "
-    misfit += {Level.PRODUCT: "as a column of mdr_products.", Level.PERIOD: "as a column of mdr_periods."}.get(
-        parameter.level, "in mdr_settings."
-    )
-    trial = findings if parameter.level == Level.GRID else Findings(findings.dialect)
-    grid = read_grid(block, parameter, items, times, trial) if parameter.level != Level.SETTING else None
-    varies = [
-        level for level, size in zip((Level.PRODUCT, Level.PERIOD), grid.values.shape if grid else ()) if size > 1
-    ]
-    if parameter.level != Level.GRID and (not grid or any(not level & parameter.level for level in varies)):
-        findings.fault(block, 0, 0, misfit, parameter=parameter.name)
-    elif grid:
-        findings.faults += trial.faults * (trial is not findings)
-        layers.setdefault(parameter.name, []).append(grid)
-
-
-def _most_specific(name: str, layers: list[Layer], findings: Findings) -> Array:
-    """Grid, then column, then setting. The layers come least specific first."""
-    values = layers[0].values
-    for each in layers[1:]:
-        values = np.where(each.source.filled, each.values, values)
-    by_level = {each.level: each.source for each in layers}
-    if Level.PRODUCT in by_level and Level.PERIOD in by_level:
-        both = by_level[Level.PRODUCT].filled & by_level[Level.PERIOD].filled
-        for item, period in np.argwhere(both & ~by_level[Level.GRID].filled if Level.GRID in by_level else both)[:1]:
-            text = (
-                f"{name} is given both for this product and for a period "
-                f"({by_level[Level.PERIOD].cell(item, period)}). Clear one, or use a grid named mdr_{name}."
+    def _sources(self, settings: Settings) -> dict[str, tuple[Source, ...]]:
+        found = {name: (layer.source,) for name, layer in settings.option_layers.items()}
+        if cell := self.axes.periods_cell:
+            found["periods"] = (
+                Source(cell.sheet, np.array([[cell.row]]), np.array([[cell.column]]), np.ones((1, 1), bool)),
             )
-            findings.faults.append(Fault(text, by_level[Level.PRODUCT].cell(item, period), parameter=name))
-    return values
+        return found
 
+    def _grids(self, products: Labels, periods: Periods) -> list[Layer]:
+        found = []
+        for name in self.ranges.inputs:
+            if name not in PARAMETERS or name in self._single_cells or not (block := self.ranges.get(name)):
+                continue
+            if PARAMETERS[name].level == Level.SETTING:
+                text = f"{name} cannot be a product by period grid. Give it in mdr_settings."
+                self.ledger.fault(block, 0, 0, text, parameter=name)
+            elif layout := self.axes.layout(PARAMETERS[name], (products, periods)):
+                found += read_grid(layout, PARAMETERS[name], (products, periods), self.ledger)
+        return found
 
-def _resources(
-    ranges: Ranges, items: Axis, times: Axis, findings: Findings, layers: dict[str, list[Layer]]
-) -> tuple[Axis, Array | None]:
-    resources, hours, used = Axis("resource", Matcher([]), open=True), ranges.get("capacity"), ranges.get("usage")
-    capacity = read_grid(hours, CAPACITY, resources, times, findings) if hours else None
-    if not capacity or not resources.names:
-        resources = Axis("resource", Matcher([]))
-        if (
-            used
-            and not findings.counts["mdr_capacity"]
-            and any(map(findings.looks_numeric, used.values[1:, 1:].ravel()))
-        ):
-            findings.warn(used, 0, 0, "mdr_usage has no effect until mdr_capacity lists the resources and their hours.")
-        return resources, None
-    layers["capacity"] = [capacity]
-    usage = read_grid(used, USAGE, items, resources, findings) if used else None
-    amounts = np.zeros((len(items.names), len(resources.names))) + (np.nan_to_num(usage.values) if usage else 0.0)
-    gaps = [(capacity, times, 1, "mdr_capacity has no hours for {}, which are taken as unlimited.")]
-    gaps += [(usage, items, 0, "mdr_usage has no row for {}, so it uses no resource.")] if usage else []
-    for grid, axis, side, text in gaps:
-        absent = np.broadcast_to((grid.source.rows < 0) | (grid.source.columns < 0), grid.values.shape).all(
-            axis=1 - side
-        )
-        if absent.any():
-            findings.warnings.append(
-                Fault(text.format(listing([axis.names[place] for place in np.flatnonzero(absent)])))
+    def _resources(self, products: Labels, periods: Periods) -> tuple[Labels, list[Layer]]:
+        capacity, used = self.axes.layout(CAPACITY, (Labels("resource"), periods)), self.ranges.get("usage")
+        machines = resources.resources_in(capacity, used, self.ledger) if capacity else Labels("resource")
+        if not capacity or not machines.labels:
+            resources.warn_of_idle_usage(used, self.ledger)
+            return machines, read_grid(capacity, CAPACITY, (machines, periods), self.ledger) if capacity else []
+        usage = self.axes.layout(USAGE, (products, machines))
+        machines = resources.without_idle_totals(machines, capacity, usage)
+        layers = read_grid(capacity, CAPACITY, (machines, periods), self.ledger)
+        return machines, layers + (read_grid(usage, USAGE, (products, machines), self.ledger) if usage else [])
+
+    def _history(self, products: Labels) -> History | None:
+        if self.csv is None:
+            block = self.ranges.get("history")
+            return read_history(block, products, self.ledger) if block else None
+        # Another program wrote the file, so the workbook's habits are no evidence about it.
+        block, own = self.csv(products), Ledger()
+        history = read_history(block, products, own)
+        if own.dialect.in_doubt:
+            own = Ledger(own.dialect.settled(self.options.get("decimal_mark"), self.options.get("date_order")))
+            history = read_history(block, products, own)
+        own.close()
+        if history is None and not own.faults:
+            text = f"No product in {block.name} is listed in {products.home}."
+            own.faults.append(Fault(" ".join([text, *(each.text for each in own.warnings)]), parameter="demand"))
+        self.ledger.absorb(own)
+        if unused := self.ranges.get("history"):
+            self.ledger.leave_out(
+                unused, unused.cell(0, 0), f"{block.name} is read in place of mdr_history.", warn=False
             )
-    for resource in np.flatnonzero(~amounts.any(axis=0) & capacity.source.filled.any(axis=1)).tolist():
-        text = f"No product uses {resources.names[resource]} in mdr_usage, so its hours limit nothing."
-        findings.warnings.append(
-            Fault(text, capacity.source.cell(resource, int(capacity.source.filled[resource].argmax())))
-        )
-    return resources, np.ascontiguousarray(amounts.T)
+        return history
 
+    def _with_records(self, problem: Problem, products: Labels, periods: Periods, machines: Labels) -> Problem:
+        if block := self.ranges.get("cross_elasticity"):
+            problem = replace(problem, cross=records.read_cross(block, products, self.ledger))
+        if block := self.ranges.get("labor_history"):
+            problem = replace(problem, labor_history=records.read_labor_history(block, self.ledger))
+        if block := self.ranges.get("scenarios"):
+            problem = replace(problem, scenarios=ScenarioReader(products, periods, machines, self.ledger).read(block))
+        if problem.has("frozen_periods", *RECORDS):
+            problem = replace(problem, previous=self._previous_plan(products, periods))
+        return problem
 
-def _history(
-    ranges: Ranges,
-    csv: Callable[[Matcher], Block] | None,
-    items: Axis,
-    options: dict[str, str | date],
-    findings: Findings,
-) -> History | None:
-    if csv is None:
-        block = ranges.get("history")
-        return records.read_history(block, items, findings) if block and len(block.rows) else None
-    # Another program wrote the file, so the workbook's habits are no evidence about it.
-    block, own = csv(items.matcher), Findings(Dialect())
-    history = records.read_history(block, items, own)
-    if own.dialect.in_doubt:
-        own = Findings(own.dialect.settled(options.get("decimal_mark"), options.get("date_order")))
-        history = records.read_history(block, items, own)
-    if history is None and not own.faults:
-        own.faults.append(
-            Fault(
-                f"No product in {block.name} is listed in mdr_products. {' '.join(each.text for each in own.warnings)}",
-                parameter="demand",
-            )
-        )
-    findings.faults += own.faults
-    findings.warnings += own.warnings
-    return history
-
-
-def _previous_plan(ranges: Ranges, items: Axis, times: Axis) -> dict[str, Array]:
-    """The plan already in the workbook, with its past periods as planned. Whatever no longer fits is blank."""
-    found: dict[str, Array] = {}
-    for name in ("sales", "production", "inventory", "workforce"):
-        down = Axis("product", Matcher(["Workforce"])) if name == "workforce" else items
-        for key in ("out_periods" if name == "workforce" else f"out_{name}", f"out_planned_{name}"):
-            block, ignored = ranges.get(key), Findings(Dialect())
-            if block and (grid := read_grid(block, Parameter(name, Level.GRID, "", "", low=ANY), down, times, ignored)):
-                found[name] = np.where(grid.source.filled, grid.values, found.get(name, np.nan))
-    return found
+    def _previous_plan(self, products: Labels, periods: Periods) -> dict[str, Array]:
+        """The plan already in the workbook, with its past periods as planned. Whatever no longer fits is blank."""
+        found: dict[str, Array] = {}
+        for name in ("sales", "production", "inventory", "workforce"):
+            axes = (Labels("product", ["Workforce"]) if name == "workforce" else products, periods)
+            parameter = Parameter(name, Level.GRID, "ratio", "", low=ANY)
+            keys = ("out_periods" if name == "workforce" else f"out_{name}", f"out_planned_{name}")
+            for block in filter(None, map(self.ranges.get, keys)):
+                try:
+                    layers = read_grid(find_layout(block, parameter, axes), parameter, axes, Ledger())
+                except Refused:
+                    continue
+                for layer in (each for each in layers if each.name == name):
+                    found[name] = np.where(layer.filled, layer.values, found.get(name, np.nan))
+        return found

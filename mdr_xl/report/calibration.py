@@ -71,7 +71,7 @@ def calibration_sheets(plan: Plan) -> list[Sheet]:
 
 def _fitted_products(plan: Plan) -> list[int]:
     seen = plan._calibration.sales_seen
-    return [item for item in largest_products(plan, 5 * MOST_CURVES) if item in seen and seen[item][1].any()][
+    return [item for item in largest_products(plan, 5 * MOST_CURVES) if item in seen and seen[item][2].any()][
         :MOST_CURVES
     ]
 

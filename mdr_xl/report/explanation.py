@@ -8,7 +8,7 @@ from mdr_xl.errors import Fault
 from mdr_xl.model.plan import Explanation, Plan
 from mdr_xl.model.problem import Array
 from mdr_xl.report.grids import REWRITTEN, grid_widths, product_sheet, put_grid
-from mdr_xl.report.sheet import QUIET, SERIES_COLORS, TEXT, Chart, ChartKind, Sheet, Style, figures
+from mdr_xl.report.sheet import LINK, QUIET, SERIES_COLORS, TEXT, Chart, ChartKind, Sheet, Style, figures
 
 WRAPPED = TEXT.but(wrap=True)
 FIXED = "These values hold with the set-ups and whole workers of this plan kept as they are."
@@ -130,7 +130,7 @@ def check_sheet(heading: str, note: str, faults: Sequence[Fault]) -> Sheet:
         top, shown = sheet.row, faults[:300]
         places = [str(fault.cell or "") for fault in shown]
         texts = [f"{fault.about}: {fault.text}" if fault.about else fault.text for fault in shown]
-        sheet.table([("Cell", places, TEXT.but(color="0563C1")), ("What to look at", texts, WRAPPED)])
+        sheet.table([("Cell", places, LINK), ("What to look at", texts, WRAPPED)])
         sheet.links = [
             (row, 0, fault.cell.sheet, fault.cell.address) for row, fault in enumerate(shown, top + 1) if fault.cell
         ]

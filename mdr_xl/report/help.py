@@ -11,7 +11,13 @@ WHERE = {
 }
 TOPICS = {
     "New plan": "Opens a workbook to fill in. Type over its sample figures, in the yellow cells.",
-    "Check inputs": "Lists every problem on the MDR Check sheet, with a link to its cell.",
+    "Use my workbook": (
+        "Finds the inputs in a workbook of your own, and adds sheets that point at them. Your sheets stay the source."
+    ),
+    "Check inputs": (
+        "Lists every problem on the MDR Check sheet, with a link to its cell. MDR Reading shows what was read from "
+        "where, what was converted, and what was left out."
+    ),
     "Solve": (
         "Writes the most profitable plan on the MDR sheets. They are rewritten each time, so rename one to keep it."
     ),

@@ -78,7 +78,7 @@ def _entry(plan: Plan, key: str) -> Any:
         return MarkTable(rows, plan.scenarios)
     if key in ("workforce", "labor"):
         return next(iter(_grid(rows).children.values()))
-    return MarkTable(rows) if key in ("limits", "shortfalls", "warnings") else _grid(rows)
+    return MarkTable(rows) if key in ("limits", "shortfalls", "warnings", "conversions", "left_out") else _grid(rows)
 
 
 KEYS = tuple(

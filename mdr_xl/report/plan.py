@@ -5,6 +5,7 @@ from mdr_xl.report.calibration import calibration_sheets
 from mdr_xl.report.comparisons import comparison_sheets
 from mdr_xl.report.explanation import explanation_sheets
 from mdr_xl.report.grids import product_sheets
+from mdr_xl.report.reading import reading_sheet
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.summary import summary_sheet
 
@@ -16,4 +17,5 @@ def plan_sheets(plan: Plan) -> list[Sheet]:
         *explanation_sheets(plan),
         *comparison_sheets(plan),
         *calibration_sheets(plan),
+        *([reading_sheet(plan._problem.reading)] if plan._problem.reading.used else []),
     ]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, Literal
 
 import numpy as np
@@ -34,6 +35,7 @@ class Style:
 
 
 TEXT = Style(align="left")
+LINK = Style(color="0563C1", align="left")
 TITLE = Style(bold=True, size=18, color=NAVY)
 QUIET = Style(size=10, color=GREY)
 HEADING = Style(bold=True, size=12, color=NAVY)
@@ -45,10 +47,11 @@ WARNING = Style(color="7A4B00", fill="FFF3D6", wrap=True)
 
 @dataclass(frozen=True)
 class Formula:
-    """Only this is ever written as a formula; a str is always text."""
+    """Only this is ever written as a formula; a str is always text. `value` is its result, where that is known."""
 
     text: str
     spill: tuple[int, int] = (1, 1)
+    value: str | float | date | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -102,6 +102,8 @@ TABLES: dict[str, Callable[[Plan], Rows]] = {
     "limits": _limits,
     "shortfalls": _shortfalls,
     "scenarios": _scenarios,
+    "conversions": lambda plan: [[sentence] for sentence in plan.conversions] or [["Nothing was converted."]],
+    "left_out": lambda plan: [["Cell", "Reason"], *([str(each.cell), each.reason] for each in plan.left_out)],
     "warnings": lambda plan: [[warning] for warning in plan.warnings] or [["No warnings."]],
 }
 TABLES["periods"] = _periods

@@ -186,7 +186,8 @@ def unboundedness(form: Form) -> NoPlanError | None:
     item, period = np.argwhere(where)[0]
     subject = f"{form.program.variables[name].noun}{f' of {problem.product_names[item]}' * (block.axis == 'product')}"
     advice = f"Give {name}_{'max' if block.sign * block.of(highs.x)[item, period] > 0 else 'min'}"
-    advice += ", a capacity, or an r3 below 0" * (name == "sales")
+    if name == "sales":
+        advice += ", a capacity, or " + ("a demand" if problem.has("price") else "an r3 below 0")
     if (prices := form.main.get("relative_price")) and (rising := prices.of(highs.x) > 1e-6).any():
         item, period = np.argwhere(rising)[0]
         subject, advice = f"price of {problem.product_names[item]}", "Give price_max, or smaller cross elasticities"

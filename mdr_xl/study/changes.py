@@ -8,12 +8,8 @@ import numpy as np
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.fit.costs import TARGET_SHARE, derives_inventory
 from mdr_xl.model import checks
-from mdr_xl.model.parameters import PARAMETERS, USAGE
+from mdr_xl.model.parameters import PARAMETERS, USAGE, Blank
 from mdr_xl.model.problem import Array, Change, Problem
-
-ZERO_WHEN_BLANK = {"unit_cost", "holding_cost", "setup_cost", "labor_time", "price", "demand", "wage"} | {
-    name for name, parameter in PARAMETERS.items() if parameter.group == "Quadratic coefficients"
-}
 
 
 def _changed(values: Array, change: Change, where: Array) -> Array:
@@ -81,7 +77,8 @@ class Changes:
     def finish(self, problem: Problem) -> Problem:
         """Add to costs that stayed blank, which are 0; check the result; warn of changes that met only blanks."""
         for change, where in list(self.waiting):
-            if change.how == "add" and (name := change.parameter) in ZERO_WHEN_BLANK:
+            name = change.parameter
+            if change.how == "add" and name in PARAMETERS and PARAMETERS[name].blank == Blank.ZERO:
                 problem = self._apply(
                     problem.with_values(**{name: problem.get(name, np.where(where, 0, np.nan))}), change, where
                 )

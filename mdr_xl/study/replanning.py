@@ -86,6 +86,10 @@ def _past(problem: Problem) -> Plan:
             guess = np.isnan(values) & (np.isnan([sold, output, left]).sum(axis=0) >= 2)
             values[guess] = stand_in[guess, period]
             assumed[:, period] |= guess
+        # A later count makes up for what is not known: until then, just enough was made.
+        counted_later = np.isnan(output) & np.isnan(left) & ~np.isnan(stock[:, period + 1 :]).all(axis=1)
+        output[counted_later] = np.maximum(sold - before, 0)[counted_later]
+        assumed[:, period] |= counted_later
         unknown = np.isnan([sold, output, left]).sum(axis=0) >= 2
         if unknown.any():
             where = unknown[:, None] & (np.arange(done) == period)

@@ -25,6 +25,7 @@ GIVING_WAY = (
     "closing_inventory",
     "closing_inventory_min",
     "inventory_min",
+    "safety_stock",
     "inventory_max",
     "sales_min",
     "sales_fixed",

@@ -25,7 +25,7 @@ def best_plan(
     pending = Changes(changes)
     known, calibration = calibrate(pending.before_deriving(problem), pending.after_deriving)
     plan = replace(optimise_rest(pending.finish(known), progress, explained), _calibration=calibration)
-    return replace(plan, warnings=(*plan.warnings, *_stray_stock(plan)))
+    return replace(plan, warnings=(*plan.warnings, *_stray_stock(plan), *_no_sales(plan)))
 
 
 def solve(problem: Problem, progress: Progress = quiet) -> Plan:
@@ -47,6 +47,7 @@ def solve(problem: Problem, progress: Progress = quiet) -> Plan:
             scenarios[name] = error if isinstance(error, NoPlanError) else NoPlanError("bad_input", str(error))
             why = str(error) if isinstance(error, InputError) else " ".join(str(error).splitlines()[:3])
             warnings.append(f"Scenario {name} has no plan. {why}")
+    plan = replace(plan, conversions=problem.reading.conversions, left_out=problem.reading.left_out)
     return replace(plan, scenarios=scenarios, warnings=tuple(warnings))
 
 
@@ -71,6 +72,19 @@ def replan(
             problem, previous={name: np.atleast_2d(table) for name, table in tables.items() if table is not None}
         )
     return solve(problem.with_values(**values))
+
+
+def _no_sales(plan: Plan) -> list[str]:
+    problem = plan._problem
+    if plan.sales[:, plan.recorded_periods :].any():
+        return []
+    if not problem.has("r2") and not problem.get("demand").any():
+        return [str(problem.fault("demand", "The plan sells nothing, as there is no demand."))]
+    if not problem.has("price", "r2") and (problem.get("min_fill") < 1).any():
+        text = "The plan sells nothing: min_fill lets demand go, and with no price no sale pays. Give a price."
+        return [str(problem.fault("min_fill", text))]
+    text = "The plan sells nothing, as no sale covers its cost within the limits. Check prices, costs and min_fill."
+    return [str(problem.fault("price", text))]
 
 
 def _stray_stock(plan: Plan) -> list[str]:

@@ -175,7 +175,6 @@ def test_a_huge_number_for_no_limit_changes_nothing(huge):
         ({"cost_model": "quadratic", "c5": 1, "k4": 1}, "two forms"),
         ({"r1": 1, "r2": 2, "price_max": 3}, "r1 is not 0"),
         ({"elasticity": 2}, "needs a price"),
-        ({"cost_model": None}, "cost_model is missing"),
     ],
 )
 def test_bad_arrays_are_refused_in_a_sentence(parameters, message):

@@ -60,6 +60,12 @@ ORDINARY = {
         "periods": [["Month"], ["Before Jan"], ["Jan"], ["Feb"], ["Mar"], ["Total"]],
         "demand": [["product", "Before Jan", *HEADER[1:]], ["Fan", 0, *FAN[1:]], ["Pump", None, *PUMP[1:]]],
     },
+    "a serial number column": {
+        "products": [["No.", "product", "price", "unit_cost"], [1, "Fan", 10, 4], [2, "Pump", 20, 5]]
+    },
+    "prices in thousands": {
+        "products": [["product", "Price ($000)", "unit_cost"], ["Fan", 0.01, 4], ["Pump", 0.02, 5]]
+    },
     "periods across": {"periods": [["period", "Jan", "Feb", "Mar"]]},
     "numeric codes": numbered(18, "19", "18", "19.0"),
     "leading zeros": numbered("007", "08", 7, "08"),
@@ -133,9 +139,6 @@ REFUSED = {
     'settings!A2: "holdng cost" is not a setting. Did you mean "holding_cost"?': {
         "settings": [["cost_model", "actual"], ["holdng cost", 1]]
     },
-    'settings!B2 (holding_cost): "1 per week" is per week, but the plan\'s figures are per month': {
-        "settings": [["cost_model", "actual"], ["holding_cost", "1 per week"]]
-    },
     'demand!C2 (Fan, 2): "20/wk" is per week': {
         "periods": [["period"], [1], [2], [3]],
         "demand": [["product", 1, 2, 3], ["Fan", "10/month", "20/wk", 30], PUMP],
@@ -150,9 +153,6 @@ REFUSED = {
     },
     'settings!B2 (labor_time): "4 units/hour" has a unit': {
         "settings": [["cost_model", "actual"], ["labor_time", "4 units/hour"]]
-    },
-    'products!B1: Also: The column "product" is not a parameter': {
-        "products": [["No.", "product", "price"], [1, "Fan", 10], [2, "Pump", 20]]
     },
     'settings!B1: cost_model cannot be "linear"': {"settings": [["cost_model", "linear"]]},
     "sales_min, 5, is above sales_max, 4 (settings!B3)": {
@@ -246,11 +246,8 @@ def test_a_longer_period_with_its_own_demand_is_planned():
 
 
 WARNED = {
-    'settings!B2: The unit "$/unit/year" is not converted': {
-        "settings": [["cost_model", "actual"], ["holding_cost", 1, "$/unit/year"]]
-    },
-    'products!B1: The unit "$000" is not converted': {
-        "products": [["product", "Price ($000)"], ["Fan", 1], ["Pump", 2]]
+    'settings!A2: "1 per week" is converted at 52 weeks to 12 months': {
+        "settings": [["cost_model", "actual"], ["holding_cost", "1 per week"]]
     },
     "settings!B2: A dash is read as a subcontract_cost of 0": {
         "settings": [["cost_model", "actual"], ["subcontract_cost", "-"]]
@@ -341,7 +338,7 @@ def disguised(ranges, rng):
                 rows = [[None, *rows[0][1:], "Total"], *([*row, sum(row[1:])] for row in rows[1:])]
                 rows = [list(line) for line in zip(*rows)] if rng.random() < 0.5 else rows
         rows, gap, indent = (
-            [[value and typed(value) for value in row] for row in rows],
+            [row if row[0] == "overtime_max" else [value and typed(value) for value in row] for row in rows],
             rng.integers(1, 4),
             [None] * rng.integers(3),
         )
@@ -392,5 +389,6 @@ def test_a_history_file_reads_the_same_however_it_was_saved(tmp_path):
     assert profit("Sales export\n\n" + history_text("|", False, "%d %b %Y") + "\n\n", "utf-8-sig") == clean
     with pytest.raises(mdr_xl.InputError, match="more fields than in the header"):
         profit(history_text(",", True, "%Y-%m-%d"), "utf-8")
-    with pytest.raises(mdr_xl.InputError, match="sales.csv!A3.*date_order"):
-        profit(history_text(",", False, "01/%m/%Y"), "utf-8")
+    assert profit(history_text(",", False, "01/%m/%Y"), "utf-8") == clean  # each is the first of its month
+    with pytest.raises(mdr_xl.InputError, match="sales.csv!A2.*date_order"):
+        profit(history_text(",", False, "05/%m/%Y"), "utf-8")

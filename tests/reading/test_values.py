@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from mdr_xl.model.labels import period_word
-from mdr_xl.reading.values import Dialect, Refused
+from mdr_xl.model.timeline import timeline
+from mdr_xl.reading.meanings.numbers import Dialect, Refused
 
 NUMBERS = {
     "60,-": 60, "Rs.60/-": 60, "US$5": 5, "R$ 5": 5,
@@ -50,14 +50,6 @@ def test_reads_a_number_typed_as_text(text, number):
 def test_refuses_what_is_not_plainly_a_number(value):
     with pytest.raises(Refused):
         Dialect().number(value)
-
-
-def test_a_unit_must_fit_its_parameter_and_its_neighbours():
-    with pytest.raises(Refused, match="hour"):
-        Dialect().number("$15/hour", "wage", "money per person")
-    (dialect := Dialect()).number("5 kg", "demand")
-    with pytest.raises(Refused, match="another unit"):
-        dialect.number("5 t", "demand")
 
 
 def test_what_could_be_read_two_ways_needs_a_setting():
@@ -119,4 +111,4 @@ def test_fuzzed_text_is_a_finite_number_a_date_or_refused():
     ],
 )
 def test_the_length_of_a_period_is_known_only_where_something_tells_it(labels, per_year, word):
-    assert period_word(labels, per_year) == word
+    assert timeline(labels, per_year).length == word

@@ -14,6 +14,10 @@ Public Sub MdrHelp()
     MdrPress "show_help", "", False
 End Sub
 
+Public Sub MdrAdopt()
+    MdrPress "adopt", "", True
+End Sub
+
 Public Sub MdrCheck()
     MdrPress "check", "", True
 End Sub

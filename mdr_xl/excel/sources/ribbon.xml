@@ -4,10 +4,11 @@
       <tab id="MdrTab" label="MDR">
         <group id="MdrStartGroup" label="Start">
           <button id="MdrNewPlan" label="New plan" imageMso="FileNew" size="large" onAction="MdrRibbonPressed" supertip="Open a new workbook to fill in."/>
+          <button id="MdrAdopt" label="Use my workbook" imageMso="NameManager" size="large" onAction="MdrRibbonPressed" supertip="Find the inputs in this workbook, and add sheets that point at them. Your own sheets are not changed."/>
           <button id="MdrExample" label="Open example" imageMso="FileOpen" size="large" onAction="MdrRibbonPressed" supertip="Open a finished example: six motors over four quarters."/>
         </group>
         <group id="MdrPlanGroup" label="Plan">
-          <button id="MdrCheck" label="Check inputs" imageMso="ErrorChecking" size="large" onAction="MdrRibbonPressed" supertip="List any problems with the inputs, without solving."/>
+          <button id="MdrCheck" label="Check inputs" imageMso="ErrorChecking" size="large" onAction="MdrRibbonPressed" supertip="Show what is read from where, and any problems, without solving."/>
           <button id="MdrSolve" label="Solve" imageMso="MacroPlay" size="large" onAction="MdrRibbonPressed" supertip="Work out the most profitable plan."/>
           <button id="MdrReplan" label="Re-plan" imageMso="Refresh" size="large" onAction="MdrRibbonPressed" supertip="Type what happened in past periods, and plan the rest from there."/>
         </group>

@@ -46,10 +46,11 @@ Public Function MdrPlainError(ByVal text As String) As String
     Close #handle
 End Function
 
-' A range's values below a row that says where they lie, so that a message can name the cell.
+' A range's values, below a row that says where they lie and above one that gives their formats and formulas.
 Public Function MdrArgument(argument As Variant) As Variant
     Dim used As Range, area As Range, item As Range
-    Dim shown As Variant, exact As Variant, packed() As Variant
+    Dim shown As Variant, exact As Variant, formulas As Variant, packed() As Variant, notes() As String
+    Dim columnFormat As Variant, cellFormat As String, cellFormula As String, noted As Long
     Dim height As Long, width As Long, down As Long, across As Long, merged As String
     If TypeName(argument) <> "Range" Then
         MdrArgument = argument
@@ -63,20 +64,28 @@ Public Function MdrArgument(argument As Variant) As Variant
     height = MdrClipped(used.Row + used.Rows.Count - argument.Row, argument.Rows.Count)
     width = MdrClipped(used.Column + used.Columns.Count - argument.Column, argument.Columns.Count)
     Set area = argument.Resize(height, width)
-    shown = area.Value
-    exact = area.Value2
-    ReDim packed(0 To height, 1 To width)
-    For down = 1 To height
-        For across = 1 To width
-            If height = 1 And width = 1 Then
-                packed(1, 1) = IIf(VarType(shown) = vbDate, shown, exact)
-            ElseIf VarType(shown(down, across)) = vbDate Then
-                packed(down, across) = shown(down, across)
-            Else
-                packed(down, across) = exact(down, across)  ' Value would round currency
+    shown = MdrGrid(area.Value)
+    exact = MdrGrid(area.Value2)
+    formulas = MdrGrid(area.Formula)
+    ReDim packed(0 To height + 1, 1 To width)
+    ReDim notes(0 To height * width)
+    For across = 1 To width
+        columnFormat = area.Columns(across).NumberFormat  ' Null where its cells differ
+        For down = 1 To height
+            packed(down, across) = exact(down, across)  ' Value would round currency
+            If VarType(exact(down, across)) = vbDouble Then
+                If IsNull(columnFormat) Then cellFormat = area.Cells(down, across).NumberFormat Else cellFormat = columnFormat
+                cellFormula = Replace(Replace(CStr(formulas(down, across)), vbCr, " "), vbLf, " ")
+                If VarType(shown(down, across)) = vbDate And Not MdrIsTime(cellFormat) Then
+                    packed(down, across) = shown(down, across)
+                ElseIf cellFormat <> "General" Or Left(cellFormula, 1) = "=" Then
+                    notes(noted) = down & vbTab & across & vbTab & cellFormat & vbTab & cellFormula & vbLf
+                    noted = noted + 1
+                End If
             End If
-        Next across
-    Next down
+        Next down
+    Next across
+    packed(height + 1, 1) = "mdr-cells|" & Join(notes, "")
     If IsNull(area.MergeCells) Or area.MergeCells Then
         For Each item In area.Cells
             If item.MergeCells Then
@@ -86,6 +95,21 @@ Public Function MdrArgument(argument As Variant) As Variant
     End If
     packed(0, 1) = "mdr-range|" & area.Row & "|" & area.Column & "|" & IIf(area.Worksheet.Parent.Date1904, "1", "0") & "|" & merged & "|" & area.Worksheet.Name
     MdrArgument = packed
+End Function
+
+' One cell's value is no array.
+Private Function MdrGrid(values As Variant) As Variant
+    Dim boxed(1 To 1, 1 To 1) As Variant
+    If IsArray(values) Then
+        MdrGrid = values
+    Else
+        boxed(1, 1) = values
+        MdrGrid = boxed
+    End If
+End Function
+
+Private Function MdrIsTime(code As String) As Boolean
+    MdrIsTime = InStr(code, ":") > 0 And InStr(1, code, "y", vbTextCompare) = 0
 End Function
 
 Private Function MdrClipped(ByVal wanted As Long, ByVal most As Long) As Long

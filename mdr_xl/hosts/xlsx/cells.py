@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache
+from functools import cache, partial
 from typing import IO, cast
 
 import numpy as np
@@ -19,13 +19,15 @@ from openpyxl.worksheet._reader import WorkSheetParser
 
 from mdr_xl.hosts.xlsx.package import MAIN, MOST_NODES, SAFE, Element, nodes_in, tag
 from mdr_xl.hosts.xlsx.plain import NUMBER, OTHER, SHARED, plain_cells
-from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, UNCALCULATED, Area, Cells, Unreadable, is_filled
-from mdr_xl.reading.names import column_number
+from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, UNCALCULATED, Area, Cells, Figure, Origin, Unreadable, is_filled
+from mdr_xl.reading.cells.formats import origin_of
+from mdr_xl.reading.cells.names import column_number
 
 CHUNK, LONGEST_ROW, MOST_HELD = 2**19, 2**22, 2**26  # bytes
 ANY_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>((?s:.*?))</c>)')
+SHARED_GROUP = re.compile(rb' si="(\d+)"')
 SIMPLE_TEXT = re.compile(rb"<is><t>([^<&_\r]*)</t></is>")
-CALCULATED = re.compile(rb"<f(?: [^>]*)?(?:/>|>[^<]*</f>)<v>(-?[0-9.]+(?:[eE][-+]?[0-9]{1,2})?)</v>")
+CALCULATED = re.compile(rb"<f( [^>]*?)?(?:/>|>([^<]*)</f>)<v>(-?[0-9.]+(?:[eE][-+]?[0-9]{1,2})?)</v>")
 
 
 class Unusual(Exception):
@@ -65,19 +67,35 @@ def released(stream: IO[bytes], name: str) -> Iterator[Element]:
     parser.close()
 
 
+class Formulas:
+    """One sheet's formulas, met in order. A formula that was filled down or across is written only in its first cell."""
+
+    def __init__(self) -> None:
+        self.shared: dict[str, Origin] = {}
+
+    def origin(self, text: str, group: str | None, row: int, column: int) -> Origin:
+        if not text:
+            return self.shared.get(group or "", Origin.CALCULATED)
+        origin = origin_of(text, row, column)
+        if group:
+            self.shared[group] = origin
+        return origin
+
+
 @dataclass(frozen=True, eq=False)
 class Meanings:
     """What the rest of the workbook says about a sheet's cells."""
 
     strings: list[str]
     date_styles: set[int]
+    units: dict[int, str]  # by style, where its number format shows one
     epoch: datetime
     never_calculated: Callable[[], bool]
 
     def parser(self) -> WorkSheetParser:
         return WorkSheetParser("", self.strings, data_only=True, epoch=self.epoch, date_formats=self.date_styles)
 
-    def value(self, parser: WorkSheetParser, element: Element) -> tuple[int, int, object]:
+    def value(self, parser: WorkSheetParser, element: Element, formulas: Formulas) -> tuple[int, int, object]:
         kind, stored = element.get("t", "n"), element.findtext(tag("v"))
         value: object
         if kind == "inlineStr":
@@ -98,18 +116,25 @@ class Meanings:
         elif type(value) is int:
             value = float(str(value))
         elif value is not None and not isinstance(value, str | float | bool | date):
-            value = Unreadable("The cell is formatted as a time. Format it as a number, and check its value.")
+            value = Unreadable("The cell is formatted as a date, but holds none. Format it as a number.")
         if not (0 < cell["row"] <= LAST_ROW + 1 and cell["column"] <= LAST_COLUMN + 1):
             raise ValueError("a cell lies outside the sheet")
-        return cell["row"] - 1, cell["column"] - 1, value
+        row, column, formula = cell["row"] - 1, cell["column"] - 1, element.find(tag("f"))
+        unit = self.units.get(int(element.get("s") or 0), "")
+        origin = (
+            Origin.TYPED if formula is None else formulas.origin(formula.text or "", formula.get("si"), row, column)
+        )
+        if isinstance(value, float) and (unit or formula is not None):
+            value = Figure.of(value, unit, origin)
+        return row, column, value
 
 
 def by_openpyxl(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
-    parser, found, due = meanings.parser(), [], LONGEST_ROW
+    parser, formulas, found, due = meanings.parser(), Formulas(), [], LONGEST_ROW
     for row in released(stream, "row"):
         parser.row_counter, parser.col_counter = int(float(row.get("r", parser.row_counter + 1))), 0
         for element in row.iterchildren(tag("c")):
-            if is_filled((cell := meanings.value(parser, element))[2]):
+            if is_filled((cell := meanings.value(parser, element, formulas))[2]):
                 found.append(cell)
         if len(found) >= 20_000 or stream.tell() > due:
             yield Cells.listed(found)
@@ -127,11 +152,12 @@ def by_pattern(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
         or (declared and declared[1].lower() != b"utf-8")
     ):
         raise Unusual
+    formulas = Formulas()
     while True:
         rows, closed, _ = pending.partition(b"</sheetData>")
         if not closed:
             rows, _, pending = pending.rpartition(b"</row>")
-        yield _matched(rows, meanings)
+        yield _matched(rows, meanings, formulas)
         if closed:
             return
         if not (more := stream.read(CHUNK)) or len(pending) > LONGEST_ROW:
@@ -143,10 +169,12 @@ def _kind(attributes: bytes, meanings: Meanings) -> int:
     match = re.fullmatch(rb'(?: s="(\d+)")?(?: t="([ns])")?(?: s="(\d+)")? ?', attributes)
     if match and match[2] == b"s":
         return SHARED
-    return NUMBER if match and int(match[1] or match[3] or 0) not in meanings.date_styles else OTHER
+    if not match or (style := int(match[1] or match[3] or 0)) in meanings.date_styles:
+        return OTHER
+    return style if style in meanings.units else NUMBER
 
 
-def _matched(xml: bytes, meanings: Meanings) -> Cells:
+def _matched(xml: bytes, meanings: Meanings, formulas: Formulas) -> Cells:
     if any(rare in xml and text in xml for rare, text in ((b"!", b"<!"), (b"?", b"<?"), (b":", b":c "))):
         raise Unusual
     try:
@@ -154,9 +182,12 @@ def _matched(xml: bytes, meanings: Meanings) -> Cells:
         if not np.isfinite(plain.numbers).all():
             raise Unusual
         values, filled = plain.numbers.astype(object), np.ones(len(plain.rows), bool)
-        texts = [meanings.strings[place] for place in plain.numbers[plain.shared].astype(int).tolist()]
-        values[plain.shared], filled[plain.shared] = np.array(texts, object), list(map(is_filled, texts))
-        others = Cells.listed([cell for cell in _other_cells(plain.others, meanings) if is_filled(cell[2])])
+        shared, shown = plain.kinds == SHARED, plain.kinds >= 0
+        texts = [meanings.strings[place] for place in plain.numbers[shared].astype(int).tolist()]
+        values[shared], filled[shared] = np.array(texts, object), list(map(is_filled, texts))
+        units = map(meanings.units.__getitem__, plain.kinds[shown].tolist())
+        values[shown] = np.fromiter(map(Figure.of, values[shown].tolist(), units), object, int(shown.sum()))
+        others = Cells.listed([cell for cell in _other_cells(plain.others, meanings, formulas) if is_filled(cell[2])])
     except (ValueError, etree.LxmlError):
         raise Unusual from None
     found = Cells.joined([Cells(plain.rows[filled], plain.columns[filled], values[filled]), others])
@@ -166,29 +197,35 @@ def _matched(xml: bytes, meanings: Meanings) -> Cells:
     return Cells(found.rows[order], found.columns[order], found.values[order])
 
 
-def _other_cells(xml: bytes, meanings: Meanings) -> Iterator[tuple[int, int, object]]:
+def _other_cells(xml: bytes, meanings: Meanings, formulas: Formulas) -> Iterator[tuple[int, int, object]]:
     """Formulas, inline text, dates and the rest. Equal cells are worked out once."""
     found, parser = ANY_CELL.findall(xml), meanings.parser()
     if len(found) != xml.count(b"<c"):
         raise Unusual
     kind_of = cache(lambda attributes: _kind(attributes, meanings))
 
-    @cache
-    def parsed(attributes: bytes, inner: bytes) -> object:
-        element = etree.fromstring(b'<c xmlns="%s" r="A1"%s>%s</c>' % (MAIN.encode(), attributes, inner))
-        return meanings.value(parser, element)[2]
+    def parsed(place: bytes, attributes: bytes, inner: bytes) -> object:
+        element = etree.fromstring(b'<c xmlns="%s" r="%s"%s>%s</c>' % (MAIN.encode(), place, attributes, inner))
+        return meanings.value(parser, element, formulas)[2]
 
+    parsed_anywhere = cache(partial(parsed, b"A1"))
     for letters, digits, attributes, inner in found:
         if not inner:
             continue
+        row, column, kind = int(digits) - 1, _column(letters), kind_of(attributes)
         value: object
-        if kind_of(attributes) == NUMBER and (formula := CALCULATED.fullmatch(inner)):
-            value = float(formula[1]) if formula[1] != b"0" else parsed(attributes, b"<f/><v>0</v>")
+        formula = CALCULATED.fullmatch(inner) if kind not in (SHARED, OTHER) else None
+        if formula and (formula[3] != b"0" or not meanings.never_calculated()):
+            group = SHARED_GROUP.search(formula[1]) if formula[1] else None
+            origin = formulas.origin((formula[2] or b"").decode(), group[1].decode() if group else None, row, column)
+            value = Figure.of(float(formula[3]), meanings.units.get(kind, ""), origin)
         elif b"inlineStr" in attributes and (text := SIMPLE_TEXT.fullmatch(inner)):
             value = text[1].decode()
+        elif b"<f" in inner:
+            value = parsed(letters + digits, attributes, inner)
         else:
-            value = parsed(attributes, inner)
-        yield int(digits) - 1, _column(letters), value
+            value = parsed_anywhere(attributes, inner)
+        yield row, column, value
 
 
 @cache

@@ -20,7 +20,7 @@ from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.hosts.xlsx.worksheet import DATE_FORMAT, cell_xml, storable
 from mdr_xl.model.plan import Plan
 from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Name
-from mdr_xl.reading.names import area_at, resolve
+from mdr_xl.reading.cells.names import area_at, resolve
 from mdr_xl.report.marks import MARK, MarkTable, UnknownMark, in_sentence, look_up
 
 Place = tuple[int, int]

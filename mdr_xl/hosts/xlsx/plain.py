@@ -11,17 +11,18 @@ import numpy as np
 from mdr_xl.model.problem import Array
 
 FIRST_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], "<u8")  # masks
-NUMBER, SHARED, OTHER = range(3)  # what a cell's attributes make of its stored value
+# What a cell's attributes make of its stored value. Any other kind is a style, whose number format shows a unit.
+NUMBER, SHARED, OTHER = -1, -2, -3
 
 
 @dataclass(frozen=True, eq=False)
 class PlainCells:
-    """Rows and columns count from 0. `numbers` are places in the shared strings where `shared` holds."""
+    """Rows and columns count from 0. `numbers` are places in the shared strings where the kind is SHARED."""
 
     rows: Array
     columns: Array
     numbers: Array
-    shared: Array
+    kinds: Array
     others: bytes  # the XML of every other cell
 
 
@@ -63,9 +64,9 @@ def plain_cells(xml: bytes, kind_of: Callable[[bytes], int]) -> PlainCells:
     runs = np.flatnonzero(np.append(len(cells) > 0, attributes[1:] != attributes[:-1]))
     firsts = attributes[runs].tolist()
     known = {each: kind_of(each) for each in set(firsts)}
-    kinds = np.repeat(np.array([known[each] for each in firsts], np.int8), np.diff(runs, append=len(cells)))
+    kinds = np.repeat(np.array([known[each] for each in firsts], np.int32), np.diff(runs, append=len(cells)))
     plain &= kinds != OTHER
     numbers = texts(opens[plain] + len("<v>"), value_lengths[plain], 24).astype(float)
     spans = zip(starts[~plain].tolist(), np.append(starts, len(xml))[1:][~plain].tolist())
     others = b"".join(xml[start:stop] for start, stop in spans)
-    return PlainCells(rows[plain] - 1, columns[plain] - 1, numbers, kinds[plain] == SHARED, others)
+    return PlainCells(rows[plain] - 1, columns[plain] - 1, numbers, kinds[plain], others)

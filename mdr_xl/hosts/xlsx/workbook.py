@@ -17,8 +17,9 @@ from mdr_xl.hosts.own_sheets import MARKER, names_for, own_sheets, titles_for
 from mdr_xl.hosts.xlsx import cells as streaming
 from mdr_xl.hosts.xlsx.graft import empty_workbook, graft
 from mdr_xl.hosts.xlsx.package import MOST_UNPACKED, RELATIONSHIP, SAVE_AGAIN, TYPES, Package, tag
-from mdr_xl.reading.cells import MOST_CELLS, Area, Cells, Name
-from mdr_xl.reading.names import area_at
+from mdr_xl.reading.cells import CLOCK, MOST_CELLS, Area, Cells, Name
+from mdr_xl.reading.cells.formats import shown_unit
+from mdr_xl.reading.cells.names import area_at
 from mdr_xl.report.sheet import Sheet, emptied
 
 FAST_FROM, KEPT_BELOW = 50_000, 2**24  # bytes of sheet XML
@@ -106,7 +107,7 @@ class XlsxBook:
 
     @cached_property
     def meanings(self) -> streaming.Meanings:
-        package, strings, date_styles = self.package, [], set()
+        package, strings = self.package, []
         for part in filter(package.has, package.related(self.part, "sharedStrings").values()):
             if package.size(part) <= MOST_TEXT:
                 strings = list(
@@ -117,19 +118,27 @@ class XlsxBook:
                     f"{package.name} holds more text than the limit of {MOST_TEXT // 2**20} MiB or "
                     f"{MOST_STRINGS:,} strings."
                 )
-        for styles in map(package.tree, filter(package.has, package.related(self.part, "styles").values())):
-            custom = {
-                int(each.get("numFmtId")): each.get("formatCode")
-                for each in styles.iterfind(f"{tag('numFmts')}/{tag('numFmt')}")
-            }
-            dates = {number for number, code in (BUILTIN_FORMATS | custom).items() if is_date_format(code)} | (
-                EAST_ASIAN_DATES - set(custom)
-            )
-            formats = styles.iterfind(f"{tag('cellXfs')}/{tag('xf')}")
-            date_styles = {place for place, each in enumerate(formats) if int(each.get("numFmtId", 0)) in dates}
-        return streaming.Meanings(
-            strings, date_styles, datetime.combine(self.epoch, datetime.min.time()), lambda: self._never_calculated
-        )
+        codes, dates = self._number_formats()
+        units = {style: unit for style, code in enumerate(codes) if (unit := shown_unit(code))}
+        date_styles = {style for style in dates if units.get(style) != CLOCK}
+        midnight = datetime.combine(self.epoch, datetime.min.time())
+        return streaming.Meanings(strings, date_styles, units, midnight, lambda: self._never_calculated)
+
+    def _number_formats(self) -> tuple[list[str], set[int]]:
+        """Each cell style's number format, and the styles that show a date or a time."""
+        parts = list(filter(self.package.has, self.package.related(self.part, "styles").values()))
+        if not parts:
+            return [], set()
+        styles = self.package.tree(parts[-1])
+        custom = {
+            int(each.get("numFmtId")): each.get("formatCode")
+            for each in styles.iterfind(f"{tag('numFmts')}/{tag('numFmt')}")
+        }
+        known = dict.fromkeys(EAST_ASIAN_DATES, "yyyy-mm-dd") | BUILTIN_FORMATS | custom
+        numbers = [int(each.get("numFmtId", 0)) for each in styles.iterfind(f"{tag('cellXfs')}/{tag('xf')}")]
+        dates = {number for number, code in known.items() if is_date_format(code)}
+        codes = [known.get(number) or "General" for number in numbers]
+        return codes, {style for style, number in enumerate(numbers) if number in dates}
 
     def scan(self, part: str, pattern: bytes) -> Iterator[re.Match[bytes]]:
         """Matches in a part's XML, without holding all of it. One near a chunk's end may come twice."""

@@ -48,6 +48,14 @@ def cell_xml(place: str, value: Any, style: int, epoch: date) -> str:
     return f"{start}><v>{repr(float(value) + 0.0).removesuffix('.0')}</v></c>"
 
 
+def _formula_xml(place: str, formula: Formula, spill: str, style: int, epoch: date) -> str:
+    array = f' t="array" ref="{spill}"' if formula.spill != (1, 1) else ""
+    value = serial(formula.value, epoch) if isinstance(formula.value, date) else formula.value
+    kind = ' t="str"' if isinstance(value, str) else ""
+    stored = "" if value is None else f"<v>{escaped(value) if isinstance(value, str) else repr(float(value))}</v>"
+    return f'<c r="{place}" s="{style}"{kind}><f{array}>{escaped(formula.text)}</f>{stored}</c>'
+
+
 def _rows_of(patch: Patch, index: Callable[[Style], int], epoch: date) -> Iterator[str]:
     style, letters = index(patch.style), [column_letters(column) for column in range(patch.left, patch.corners[3] + 1)]
     if isinstance(patch.values, np.ndarray) and np.isfinite(patch.values).all():  # a whole row in one operation
@@ -62,9 +70,8 @@ def _rows_of(patch: Patch, index: Callable[[Style], int], epoch: date) -> Iterat
         cells = []
         for column, (letter, value) in enumerate(zip(letters, values), patch.left):
             if isinstance(value, Formula):
-                spill = address((row - 1, column, row + value.spill[0] - 2, column + value.spill[1] - 1))
-                kind = f' t="array" ref="{spill}"' * (value.spill != (1, 1))
-                cells.append(f'<c r="{letter}{row}" s="{style}"><f{kind}>{escaped(value.text)}</f></c>')
+                place = (row - 1, column, row + value.spill[0] - 2, column + value.spill[1] - 1)
+                cells.append(_formula_xml(f"{letter}{row}", value, address(place), style, epoch))
             else:
                 cells.append(
                     cell_xml(f"{letter}{row}", value, index(dated) if isinstance(value, date) else style, epoch)

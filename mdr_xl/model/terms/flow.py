@@ -32,7 +32,7 @@ def typical_quantity(problem: Problem) -> Array:
     size = np.zeros((len(problem.products), 1)) + _mean_size(wanted)
     for name in ("sales_min", "sales_fixed", "production_min", "production_fixed"):
         size = np.maximum(size, _mean_size(problem.given(name)))
-    for name in ("opening_inventory", "closing_inventory", "closing_inventory_min", "c8"):
+    for name in ("opening_inventory", "closing_inventory", "closing_inventory_min", "safety_stock", "c8"):
         size = np.maximum(size, _mean_size(problem.given(name)) / len(problem.periods))
     return size if size.all() else np.where(size > 0, size, _in_keeping(problem, size))
 

@@ -1,8 +1,9 @@
-"""The small interface that a file and live Excel share."""
+"""Step 1 of reading: cells, as every host gives them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from enum import Enum
 from typing import Protocol
 
 import numpy as np
@@ -30,6 +31,35 @@ UNCALCULATED = Unreadable(
 )
 
 
+CLOCK = "h:mm"  # the unit of a number that is shown as a time, and so counts days
+
+
+class Origin(Enum):
+    TYPED = "a typed number"
+    RESTATED = "a formula that is one other cell, or has only numbers in it"
+    SUM_DOWN = "the sum or average of other cells in its column"
+    SUM_ACROSS = "the sum or average of other cells in its row"
+    CALCULATED = "any other formula"
+
+
+class Figure(float):
+    """A number whose cell has a formula, or a number format that shows a unit. Any other number is a plain float."""
+
+    __slots__ = ("origin", "unit")
+    unit: str
+    origin: Origin
+
+    @classmethod
+    def of(cls, number: float, unit: str = "", origin: Origin = Origin.TYPED) -> "Figure":
+        figure = cls(number)
+        figure.unit, figure.origin = unit, origin
+        return figure
+
+
+def origin(value: object) -> Origin:
+    return value.origin if isinstance(value, Figure) else Origin.TYPED
+
+
 @dataclass(frozen=True)
 class Area:
     """A rectangle of cells, counted from 0, both ends included."""
@@ -44,8 +74,17 @@ class Area:
         return (rows >= self.top) & (rows <= self.bottom) & (columns >= self.left) & (columns <= self.right)
 
     @property
+    def is_one_cell(self) -> bool:
+        return (self.top, self.left) == (self.bottom, self.right)
+
+    @property
     def address(self) -> str:
         return f"{column_letters(self.left)}{self.top + 1}:{column_letters(self.right)}{self.bottom + 1}"
+
+    @property
+    def shown(self) -> str:
+        """Such as Demand!B2:D9, or Demand!B2 for one cell."""
+        return f"{self.sheet}!{self.address.partition(':')[0] if self.is_one_cell else self.address}"
 
     @property
     def reference(self) -> str:
@@ -65,7 +104,7 @@ class Name:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Filled cells: a row, a column and a value each. A value is a float, str, bool, date or Unreadable."""
+    """Filled cells: a row, a column and a value each. A value is a float, Figure, str, bool, date or Unreadable."""
 
     rows: Array
     columns: Array

@@ -1,0 +1,110 @@
+"""What the facts mean together, which none says alone. Each of these is a guess, and the planner is told of it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from mdr_xl.errors import Fault
+from mdr_xl.model.labels import listing
+from mdr_xl.model.parameters import Level
+from mdr_xl.reading.adopt.facts import Fact, Item, Notes, by_heading, meant_as
+from mdr_xl.reading.adopt.lines import OTHER_SUBJECTS
+from mdr_xl.reading.adopt.machines import with_resources
+from mdr_xl.reading.adopt.names import ProductList
+from mdr_xl.reading.adopt.page import Page
+from mdr_xl.reading.adopt.runs import is_planning_term
+from mdr_xl.reading.meanings.labels import label_key
+from mdr_xl.reading.meanings.meaning import Meaning, Strength
+from mdr_xl.reading.meanings.units import CLOCKS, Unit, parts_of
+from mdr_xl.words.vocabulary import terms_in
+
+
+def with_context(facts: list[Fact], pages: list[Page], notes: Notes) -> list[Fact]:
+    facts = _with_sheet_for_each_product(facts, pages, notes)
+    facts = with_resources(facts, max(len(ProductList(facts).links), 1), notes)
+    steps: tuple[Callable[[list[Fact]], dict[Fact, Fact]], ...] = (_untitled_demand, _bare_limits, _unnamed_cost)
+    for step in steps:
+        changed = step(facts)
+        facts = [changed.get(fact, fact) for fact in facts]
+    return facts
+
+
+def _guessed(facts: list[Fact], name: str) -> dict[Fact, Fact]:
+    found = {}
+    for heading, own in by_heading(facts).items():
+        unit = parts_of(heading.text, min_is_minute=False).unit if not own[0].period else Unit()
+        found |= meant_as(own, Meaning(heading.text, name, Strength.GUESS, unit, section="guess"))
+    return found
+
+
+def _has(facts: list[Fact], name: str) -> bool:
+    return any(fact.name == name and fact.is_given for fact in facts)
+
+
+def _unknown(facts: list[Fact]) -> list[Fact]:
+    return [fact for fact in facts if not fact.name and not fact.resource and not fact.is_calculated]
+
+
+def _with_sheet_for_each_product(facts: list[Fact], pages: list[Page], notes: Notes) -> list[Fact]:
+    """Several sheets with a demand of their own, each named as a product is on another sheet or in its own title."""
+    demands: dict[str, list[object]] = {}
+    for fact in facts:
+        if fact.name == "demand" and fact.period and not fact.item and not fact.is_calculated:
+            demands.setdefault(fact.cell.sheet, []).append(fact.number)
+    sheets = [sheet for sheet in demands if _is_named_for_a_product(sheet, pages)]
+    if len(sheets) < 2 or len({tuple(demands[sheet]) for sheet in sheets}) < len(sheets):
+        return facts
+    notes.warnings.append(Fault(f"The sheets {listing(sheets, 8)} are each taken to be one product."))
+    items = {sheet: Item.named(sheet) for sheet in sheets}
+
+    def is_of_product(fact: Fact) -> bool:
+        return fact.cell.sheet in items and not fact.item and (not fact.name or Level.PRODUCT in fact.parameter.level)
+
+    return [replace(fact, item=items[fact.cell.sheet]) if is_of_product(fact) else fact for fact in facts]
+
+
+def _is_named_for_a_product(sheet: str, pages: list[Page]) -> bool:
+    if terms_in(sheet) & {"past", "version", "scenario", "model", "value", "parameter"} or is_planning_term(sheet):
+        return False
+    key = label_key(sheet)
+    return any(isinstance(value, str) and label_key(value) == key for page in pages for value in page.values.values())
+
+
+def _untitled_demand(facts: list[Fact]) -> dict[Fact, Fact]:
+    """With no demand anywhere, the only table of products by period that is about nothing else."""
+    if any(fact.name == "demand" and fact.period for fact in facts):
+        return {}
+    tables: dict[object, list[Fact]] = {}
+    for fact in _unknown(facts):
+        if fact.period and fact.item and not any(map(is_planning_term, [fact.item.text, fact.heading.text])):
+            tables.setdefault(fact.table, []).append(fact)
+    plain = [own for own in tables.values() if not terms_in(" ".join(own[0].heading.titles[:2])) & OTHER_SUBJECTS]
+    return _guessed(plain[0], "demand") if len(plain) == 1 else {}
+
+
+def _bare_limits(facts: list[Fact]) -> dict[Fact, Fact]:
+    """In a product mix, an "at least" or "at most" for each product limits what is sold."""
+    if any(fact.period for fact in facts) or not _has(facts, "price"):
+        return {}
+    found = {}
+    for side in ("min", "max"):
+        lines = [
+            fact
+            for fact in _unknown(facts)
+            if fact.item and parts_of(fact.heading.text, False).terms & {"min", "max"} == {side}
+        ]
+        found |= {} if _has(facts, f"sales_{side}") else _guessed(lines, f"sales_{side}")
+    return found
+
+
+def _unnamed_cost(facts: list[Fact]) -> dict[Fact, Fact]:
+    """With no unit cost anywhere, the only unknown figure that is "per unit", such as "Steel and fittings"."""
+    if _has(facts, "unit_cost") or any(fact.name == "price" and "margin" in fact.heading.terms for fact in facts):
+        return {}
+    per_unit = [
+        fact
+        for fact in _unknown(facts)
+        if not fact.period and fact.unit.per == {"unit"} and not fact.unit.kinds & {*CLOCKS, "percent", "share", "unit"}
+        if not fact.heading.terms & {"overhead", "past", "total", "time", "revenue", "margin", "stockout", "lost"}
+    ]
+    labels = {fact.heading.text for fact in per_unit}
+    return _guessed(per_unit, "unit_cost") if len(labels) == 1 else {}

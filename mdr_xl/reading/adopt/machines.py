@@ -1,0 +1,186 @@
+"""Resources: a figure is one's hours where a product's use of the same name is found, and the other way round."""
+
+from dataclasses import replace
+
+from mdr_xl.model.adoption import Link
+from mdr_xl.model.parameters import CAPACITY, USAGE, Parameter
+from mdr_xl.reading.adopt.facts import Fact, Heading, Item, Notes, by_heading, meant_as
+from mdr_xl.reading.meanings.meaning import MONEY, Meaning
+from mdr_xl.reading.meanings.numbers import quoted
+from mdr_xl.reading.meanings.units import BRACKETS, CLOCKS, NOUNS, Unit, is_unit, parts_of, unit_in_title, unit_of
+from mdr_xl.words.vocabulary import terms_in, words_in
+
+Key = frozenset[str]  # the words that tell one resource from another
+SAYS_LIMIT = {"capacity", "available", "max"}
+SAYS_NOTHING = {
+    *SAYS_LIMIT, *NOUNS, "time", "per", "filler", "result", "required", "total", "work", "product", "value", "quantity",
+    "min_or_minute", "regular", "production", "by", "thousand",
+}  # fmt: skip
+NO_LIMIT = {*MONEY, "result", "required", "inventory", "overtime", "subcontract", "past", "hire", "layoff"}
+OF_LABOR = ("labor_time", "hours_per_worker", "hours_per_day")
+NEAREST_TITLES = 3
+
+
+def key_of(name: str) -> Key:
+    """ "Oven hours available" and "Oven (min/unit)" are both the oven."""
+    text = BRACKETS.sub(lambda match: "" if is_unit(match[0]) or len(match[1]) < 3 else match[0], name)
+    words = [word for word in words_in(text) if word.term not in SAYS_NOTHING and not word.term.startswith("per_")]
+    own = [word for word in words if word.term != "resource"] or words
+    return frozenset("labor" if word.term == "labor" else word.text.removesuffix("s") for word in own)
+
+
+def with_resources(facts: list[Fact], product_count: int, notes: Notes) -> list[Fact]:
+    """The facts, with those of resources given their meaning."""
+    has_workforce = any(fact.name == "opening_workforce" for fact in facts)
+    limits: dict[Key, list[Fact]] = {}
+    uses: dict[Key, list[Fact]] = {}
+    for fact in (each for each in facts if _is_free(each, has_workforce)):
+        if _may_be_use(fact, product_count):
+            uses.setdefault(key_of(fact.resource.text if fact.resource else fact.heading.text), []).append(fact)
+        elif _may_be_limit(fact):
+            limits.setdefault(key_of(_resource_of(fact).text), []).append(fact)
+    changed: dict[Fact, Fact] = {}
+    added: list[Fact] = []
+    for key, candidates in limits.items():
+        hours = _clearest(candidates)
+        if used := _use_for(key, hours[0], limits, uses):
+            changed |= _paired(hours, used, candidates, notes)
+        elif hours[0].name == "production_max" and product_count > 1 and not hours[0].item and not _in_time(hours[0]):
+            # A limit in units that all products share is a resource of which each unit takes one.
+            added.append(Fact(Heading(None, "", hours[0].heading.cell), Link((), 1.0)))
+            changed |= _paired(hours, added[-1:], hours, notes)
+        else:
+            changed |= _unpaired(hours, notes)
+    if not has_workforce:
+        changed |= _times_with_no_limit([fact for own in uses.values() for fact in own if fact not in changed], notes)
+    return [changed.get(fact, fact) for fact in (*facts, *added)]
+
+
+def _is_free(fact: Fact, has_workforce: bool) -> bool:
+    """Whether a fact could be a resource's, as nothing else is sure of it."""
+    if not fact.meaning or not fact.name or fact.meaning.section == "shared":
+        return True
+    if fact.name in OF_LABOR:
+        return not has_workforce or not fact.meaning.is_sure
+    return not fact.meaning.is_sure and fact.name in (
+        "production_max",
+        "inventory_max",
+        "unit_cost",
+        "opening_inventory",
+    )
+
+
+def _may_be_use(fact: Fact, product_count: int) -> bool:
+    is_for_one_unit = product_count == 1 and not fact.resource and "unit" in fact.unit.per
+    return not fact.period and (fact.item is not None or is_for_one_unit) and not fact.heading.terms & MONEY
+
+
+def _may_be_limit(fact: Fact) -> bool:
+    is_of_products = fact.item is not None and not fact.period
+    return not (is_of_products or fact.heading.terms & NO_LIMIT or fact.unit.per & {"person", "unit"})
+
+
+def _resource_of(fact: Fact) -> Item:
+    return fact.resource or fact.item or Item.named(fact.heading.text)
+
+
+def _says_limit(fact: Fact) -> bool:
+    """Its own label does; or that is only a name, and a title does."""
+    is_only_a_name = fact.item is not None or not fact.heading.terms - {"unknown", "number", "resource", *NOUNS}
+    titles = fact.heading.titles[:NEAREST_TITLES] if is_only_a_name else ()
+    return any(terms_in(text) & SAYS_LIMIT for text in (fact.heading.text, *titles))
+
+
+def _in_time(fact: Fact) -> bool:
+    return bool(_unit_of(fact, CAPACITY).kinds & CLOCKS)
+
+
+def _clearest(candidates: list[Fact]) -> list[Fact]:
+    """Of one resource's figures, those that say they are a limit. In its own table, a formula nets the others."""
+
+    def rank(fact: Fact) -> tuple[bool, ...]:
+        nets = fact.is_calculated and fact.resource is not None
+        return _says_limit(fact), _in_time(fact), nets, fact.period is not None
+
+    ranks = {heading: rank(own[0]) for heading, own in by_heading(candidates).items()}
+    return [fact for fact in candidates if ranks[fact.heading] == max(ranks.values())]
+
+
+def _use_for(key: Key, limit: Fact, limits: dict[Key, list[Fact]], uses: dict[Key, list[Fact]]) -> list[Fact]:
+    """The use with the same words; or the only one that has them among others; or the only time, for the only hours."""
+    names = [key_of(str(label.value)) for label in _resource_of(limit).labels]
+    if same := next((each for each in names if each and each in uses), None):
+        return uses[same]
+    if not _says_limit(limit) and not limit.resource:
+        return []
+    free = [each for each in uses if each not in limits]
+    found = [each for each in free if each and key and (each <= key or key <= each)]
+    is_the_only_hours = (
+        _in_time(limit) and sum(_says_limit(own[0]) and _in_time(own[0]) for own in limits.values()) == 1
+    )
+    if not found and is_the_only_hours:
+        timed = [each for each in uses if _in_time(uses[each][0]) or "time" in uses[each][0].heading.terms]
+        found = [each for each in timed if not each or not key or len(each | key) == 1 or "machine" in each | key]
+    return uses[found[0]] if len(found) == 1 else []
+
+
+def _unit_of(fact: Fact, parameter: Parameter) -> Unit:
+    """From the nearest titles and then the label. What a resource is counted in does not matter, unless it is time."""
+    unit = Unit()
+    for title in reversed(fact.heading.titles[:NEAREST_TITLES]):
+        if terms_in(title) & {*SAYS_LIMIT, "time", *CLOCKS, "min_or_minute"}:
+            unit |= unit_in_title(title)
+    unit |= unit_of(fact.heading.text)
+    if parameter is CAPACITY:
+        return Unit(
+            unit.kinds & {*CLOCKS, "day", "shift"} if not unit.kinds & CLOCKS else unit.kinds & CLOCKS,
+            unit.per - {"unit", "each"},
+            unit.scale,
+        )
+    if unit.per & CLOCKS:
+        return Unit(frozenset({"unit"}), unit.per & CLOCKS)
+    return Unit(unit.kinds & {*CLOCKS, "day"}, unit.per & {"unit"}, unit.scale, unit.per_scale)
+
+
+def _as(parameter: Parameter, facts: list[Fact], resource: Item) -> dict[Fact, Fact]:
+    found = {}
+    for own in by_heading(facts).values():
+        for fact, changed in meant_as(own, Meaning.of(parameter, _unit_of(own[0], parameter))).items():
+            found[fact] = replace(changed, resource=resource, item=fact.item if parameter is USAGE else None)
+    return found
+
+
+def _paired(hours: list[Fact], used: list[Fact], candidates: list[Fact], notes: Notes) -> dict[Fact, Fact]:
+    first = hours[0]
+    resource = Item.named(BRACKETS.sub("", _resource_of(first).text).strip())
+    beside = [
+        fact for fact in candidates if fact.resource and fact.table is first.table and fact.heading is not first.heading
+    ]
+    others = [fact for fact in beside if fact.number and not fact.is_calculated and not _says_limit(fact)]
+    if not first.is_calculated and (others or "resource" in parts_of(first.heading.text).tail):
+        also = f", with {quoted(others[0].heading.text)} beside it" if others else ""
+        notes.questions[f"Hours of {resource.text}"] = (
+            f"They are taken as {quoted(first.heading.text)} ({first.cell}){also}. If that is not all its hours in a "
+            "period, correct the capacity sheet. Then clear this cell."
+        )
+    return _as(CAPACITY, hours, resource) | _as(USAGE, used, resource)
+
+
+def _unpaired(hours: list[Fact], notes: Notes) -> dict[Fact, Fact]:
+    first = hours[0]
+    is_own_limit = first.name and not (first.name == "production_max" and _in_time(first))
+    if is_own_limit or not _says_limit(first) or (first.is_calculated and first.heading.among_results):
+        return {}
+    name = _resource_of(first).text
+    notes.pass_over(
+        hours, f"{quoted(name)} looks like a limit, but what each product uses of it is not found.", warn=True
+    )
+    return meant_as(hours, None)
+
+
+def _times_with_no_limit(facts: list[Fact], notes: Notes) -> dict[Fact, Fact]:
+    """With neither a workforce nor hours available, a time per unit limits nothing."""
+    idle = [fact for fact in facts if fact.name == "labor_time" or (not fact.name and _in_time(fact))]
+    for heading, own in by_heading(idle).items():
+        notes.pass_over(own, f"{quoted(heading.text)} is not used, as no hours available are found for it.", warn=True)
+    return meant_as(idle, None)

@@ -1,0 +1,125 @@
+"""A sheet's cells by position, as they lie or flipped, so that one search finds tables that run either way."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.adoption import Link
+from mdr_xl.reading.adopt.facts import DECISION, Notes
+from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Figure, Host
+from mdr_xl.reading.cells.names import REFERENCE, resolve
+from mdr_xl.reading.meanings.numbers import looks_numeric
+
+Place = tuple[int, int]
+SOLVER_REPORT = re.compile(r"(?i)microsoft excel \d|(answer|sensitivity|limits|feasibility|linearity) report")
+NOT_APPLICABLE = re.compile(r"(?i)n\.? ?/? ?[ad]\.?|none|[-–—]+|s/o|k\.a\.")
+TITLE_ROWS, TITLE_COLUMNS, LARGEST_MERGE = 3, 4, 600
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """`taken` has the cells that something has been made of, and `merged` the first cell of each that is covered."""
+
+    sheet: str
+    values: dict[Place, object]
+    merged: dict[Place, Place]
+    taken: set[Place] = field(default_factory=set)
+    flipped: bool = False
+
+    def flip(self) -> "Page":
+        return replace(self, flipped=not self.flipped)
+
+    def _place(self, row: int, column: int) -> Place:
+        return (column, row) if self.flipped else (row, column)
+
+    def places(self) -> list[Place]:
+        """The filled cells, row by row."""
+        return sorted(self._place(*place) for place in self.values)
+
+    def at(self, row: int, column: int) -> object:
+        return self.values.get(self._place(row, column))
+
+    def text(self, row: int, column: int) -> str:
+        """A cell's words, or those of the merged cell that covers it; nothing for a figure."""
+        place = self._place(row, column)
+        value = self.values.get(self.merged.get(place, place))
+        return value.strip() if isinstance(value, str) and not looks_numeric(value) else ""
+
+    def is_figure(self, row: int, column: int) -> bool:
+        return looks_numeric(self.at(row, column))
+
+    def is_word(self, row: int, column: int) -> bool:
+        """Text of its own, and no mere "n/a" in place of a figure."""
+        text = self.text(row, column)
+        return self.at(row, column) is not None and bool(text) and not NOT_APPLICABLE.fullmatch(text)
+
+    def cell(self, row: int, column: int) -> Cell:
+        return Cell(self.sheet, *self._place(row, column))
+
+    def link(self, row: int, column: int) -> Link:
+        place = self._place(row, column)
+        cell, value = Cell(self.sheet, *self.merged.get(place, place)), self.values.get(self.merged.get(place, place))
+        if isinstance(value, str) and NOT_APPLICABLE.fullmatch(value.strip()):
+            return Link((cell,), None, how="number")
+        return Link((cell,), value, value.unit if isinstance(value, Figure) else "")
+
+    def take(self, row: int, column: int) -> None:
+        self.taken.add(self._place(row, column))
+
+    def is_taken(self, row: int, column: int) -> bool:
+        return self._place(row, column) in self.taken
+
+    def titles_over(self, first: Place, last: Place) -> list[str]:
+        """The texts just above a table on the sheet, nearest first, as far as the figures of another."""
+        (top, left), (_, right) = self._place(*first), self._place(*last)
+        upright, found = replace(self, flipped=False), list[str]()
+        columns = range(left, min(right, left + TITLE_COLUMNS) + 1)
+        for row in range(top - 1, top - 1 - TITLE_ROWS, -1):
+            if any(upright.is_figure(row, column) for column in columns):
+                break
+            found += filter(None, (upright.text(row, column) for column in (*columns, left - 1)))
+        return list(dict.fromkeys(found))
+
+
+def pages_of(host: Host, titles: list[str], notes: Notes) -> list[Page]:
+    pages = [_page(host, title) for title in titles]
+    for page in pages:
+        if SOLVER_REPORT.match(page.sheet) or SOLVER_REPORT.match(page.text(0, 0)):
+            notes.reasons.update({page.cell(*place): "This sheet is a report of Solver's." for place in page.values})
+            page.taken.update(page.values)
+        _note_decisions(page, list(_decision_areas(host, page.sheet)), notes)
+    return pages
+
+
+def _page(host: Host, title: str) -> Page:
+    whole = Area(title, 0, 0, LAST_ROW, LAST_COLUMN)
+    cells = host.cells(whole, LAST_ROW + 1)
+    values = dict(zip(zip(cells.rows.tolist(), cells.columns.tolist()), cells.values.tolist()))
+    merged = {
+        (row, column): (area.top, area.left)
+        for area in host.merged(whole)
+        if (area.top, area.left) in values
+        and (area.bottom - area.top + 1) * (area.right - area.left + 1) <= LARGEST_MERGE
+        for row in range(area.top, area.bottom + 1)
+        for column in range(area.left, area.right + 1)
+    }
+    return Page(title, values, merged)
+
+
+def _decision_areas(host: Host, title: str) -> Iterator[Area]:
+    """Excel's Solver keeps the cells that it changes in a hidden name."""
+    for name in host.names():
+        targets = REFERENCE.finditer(str(name.target).removeprefix("=")) if name.name.lower() == "solver_adj" else ()
+        for target in targets:
+            if isinstance(area := resolve(replace(name, target=target[0]), [], [title]), Area):
+                yield area
+
+
+def _note_decisions(page: Page, areas: list[Area], notes: Notes) -> None:
+    for row, column in page.values if areas else ():
+        if any(area.top <= row <= area.bottom and area.left <= column <= area.right for area in areas):
+            notes.reasons[page.cell(row, column)] = DECISION
+    if areas:
+        text = "Solver's own constraints are not read. Check that each limit of yours is among the inputs."
+        notes.warnings.append(Fault(text, Cell(page.sheet, areas[0].top, areas[0].left)))

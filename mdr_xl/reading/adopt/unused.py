@@ -1,0 +1,101 @@
+"""The planner's numbers that no input points at. Those that look like inputs are asked about; all are listed."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.adoption import NotUsed
+from mdr_xl.reading.adopt.draft import Draft
+from mdr_xl.reading.adopt.facts import Fact, Notes, by_heading
+from mdr_xl.reading.adopt.page import Page
+from mdr_xl.reading.cells import Area, Origin, origin
+from mdr_xl.reading.meanings.numbers import looks_numeric, quoted
+from mdr_xl.reading.meanings.units import parts_of
+
+MAY_MATTER = {
+    "cost", "max", "min", "min_or_minute", "capacity", "wage", "price", "safety", "available", "hire", "layoff",
+    "overtime", "subcontract", "backlog", "stockout", "lost", "holding", "setup", "productivity", "inventory",
+}  # fmt: skip
+SURELY_NOT = {"total", "past", "result", "revenue", "margin", "average", "overhead", "fixed", "value", "version"}
+SENTENCE = 25  # characters, from which a text with a number in it is a note and not a label
+NEARBY = 3  # lines, within which a figure belongs to the same list as an input
+
+
+def ask_about_unknown(facts: list[Fact], inputs: list[Fact], draft: Draft, notes: Notes) -> None:
+    """A typed cost or limit that is not understood would change the plan. Among the inputs, it must be answered for."""
+    input_cells = {fact.cell for fact in inputs if not fact.period}
+    for heading, own in by_heading(fact for fact in facts if not fact.name).items():
+        given = [fact for fact in own if fact.number and not fact.is_calculated and fact.cell not in notes.reasons]
+        if not given or not _may_matter(given[0]):
+            continue
+        first, meaning = given[0], heading.meaning
+        if first.table is None and meaning and meaning.choices and _is_among(first.cell, input_cells):
+            draft.set(meaning.label, first.link, meaning.unit_text, first)  # the reader knows what to ask
+        elif not first.period and _is_among(first.cell, input_cells):
+            advice = "If it matters, give it as the input that it is. Then clear this cell."
+            draft.ask(heading.text, f"{quoted(heading.text)} ({first.cell}) is not understood. {advice}")
+        else:
+            text = f"{quoted(heading.text)} may matter, but is not understood. If it does, add it to the inputs."
+            notes.warnings.append(Fault(text, heading.cell))
+
+
+def _may_matter(fact: Fact) -> bool:
+    terms = fact.heading.terms
+    is_weighty = bool(terms & MAY_MATTER or fact.unit.per & {"unit", "person", "hour"})
+    is_no_input = fact.heading.meaning is not None and fact.heading.meaning.section == "no_input"
+    return is_weighty and not (terms & SURELY_NOT or is_no_input or (fact.period and fact.heading.among_results))
+
+
+def _is_among(cell: Cell, inputs: Collection[Cell]) -> bool:
+    steps = range(-NEARBY, NEARBY + 1)
+    return any(
+        replace(cell, row=cell.row + step) in inputs or replace(cell, column=cell.column + step) in inputs
+        for step in steps
+    )
+
+
+def not_used(pages: list[Page], facts: list[Fact], linked: Collection[Cell], notes: Notes) -> tuple[NotUsed, ...]:
+    by_cell, found = {fact.cell: fact for fact in facts}, []
+    for page in pages:
+        reasons = {}
+        for place in page.places():
+            cell, value = page.cell(*place), page.at(*place)
+            if cell in linked or cell in notes.labels:
+                continue
+            if looks_numeric(value):
+                reasons[cell] = notes.reasons.get(cell) or _reason(value, by_cell.get(cell))
+            elif _is_note_with_figure(value):
+                reasons[cell] = f"A figure within a sentence is not read: {quoted(value)}"
+        found += _in_blocks(reasons)
+    return tuple(found)
+
+
+def _reason(value: object, fact: Fact | None) -> str:
+    if origin(value) != Origin.TYPED:
+        return "This is worked out from other cells."
+    if fact and fact.heading.text:
+        return f"{quoted(fact.heading.text)} is not known as an input."
+    return "No label says that this is an input."
+
+
+def _is_note_with_figure(value: object) -> bool:
+    if not isinstance(value, str) or len(value) < SENTENCE:
+        return False
+    parts = parts_of(value)
+    return bool(parts.unit) and any(word.isdecimal() for word in parts.unknown)
+
+
+def _in_blocks(reasons: dict[Cell, str]) -> list[NotUsed]:
+    """Neighbours in a row, and then rows that lie under each other. The cells come row by row."""
+    strips: list[tuple[Area, str]] = []
+    for cell, reason in reasons.items():
+        if strips and (strips[-1][0].top, strips[-1][0].right + 1, strips[-1][1]) == (cell.row, cell.column, reason):
+            strips[-1] = replace(strips[-1][0], right=cell.column), reason
+        else:
+            strips.append((Area(cell.sheet, cell.row, cell.column, cell.row, cell.column), reason))
+    blocks: dict[tuple[int, int, int, str], Area] = {}  # by the strip that would extend each
+    for area, reason in strips:
+        above = blocks.pop((area.top, area.left, area.right, reason), area)
+        blocks[area.top + 1, area.left, area.right, reason] = replace(above, bottom=area.top)
+    in_order = sorted(blocks.items(), key=lambda entry: (entry[1].top, entry[1].left))
+    return [NotUsed(Cell(area.sheet, area.top, area.left), area.shown, reason) for (*_, reason), area in in_order]

@@ -1,0 +1,73 @@
+"""From all the layers to the problem's values, a parameter at a time."""
+
+from mdr_xl.model import cautions
+from mdr_xl.model.parameters import Level
+from mdr_xl.model.problem import Problem
+from mdr_xl.reading.inputs.layers import Layer, joined
+from mdr_xl.reading.inputs.rates import Rates, with_period_length
+from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.meaning import Strength
+
+# Conversions of the others depend on the first, and those of the last on the others.
+FIRST = ("periods_per_year", "opening_workforce", "hours_per_day", "working_days")
+LAST = ("overtime_cost", "overtime_max")
+
+
+def assembled(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
+    rates, given = Rates(layers, ledger), dict.fromkeys(layer.name for layer in layers)
+    for name in dict.fromkeys([*FIRST, *(each for each in given if each not in LAST), *LAST]):
+        fitting = [layer for layer in layers if layer.name == name and _fits(layer, layers, problem, ledger)]
+        finished = [each for layer in fitting if (each := rates.finished(layer, problem))]
+        if finished:
+            problem = joined(problem, finished, ledger)
+        if name == "periods_per_year":
+            problem = with_period_length(problem, layers, ledger)
+    problem = problem.with_cost_model()
+    _account_for_idle(problem, ledger)
+    return problem
+
+
+def _fits(layer: Layer, layers: list[Layer], problem: Problem, ledger: Ledger) -> bool:
+    """Whether a layer's label means its parameter in this plan. If not, the ledger is told why."""
+    meaning = layer.figures.meaning
+    if not layer.filled.any():
+        return True
+    if meaning.strength == Strength.FALLBACK and (better := _better_source(layer, layers, problem)):
+        ledger.pass_over(layer.figures.cell, f"{layer.label} is not read, as {better} is given.")
+    elif meaning.section == "shared" and len(problem.products) > 1 and Level.PRODUCT not in layer.level:
+        shared = "a row of mdr_capacity" if layer.name == "production_max" else "a share for each product"
+        layer.refuse(
+            f"If all products share this limit, give it as {shared}. If each has it, call it {layer.name}.", ledger
+        )
+    elif (
+        meaning.cost_part == "labor"
+        and layer.name == "unit_cost"
+        and any(each.name.endswith("wage") for each in layers)
+    ):
+        layer.refuse("Labor is paid through the wage, and a cost per unit would count it twice. Keep one.", ledger)
+    elif (
+        layer.tentative
+        and layer.figures.parameter.workforce
+        and layer.name != "opening_workforce"
+        and not problem.has_workforce
+    ):
+        layer.refuse(f"It would be {layer.name}, which needs opening_workforce.", ledger)
+    else:
+        return True
+    return False
+
+
+def _better_source(layer: Layer, layers: list[Layer], problem: Problem) -> str:
+    rivals = {"price": ("price", "unit_cost", "r2"), "demand": ("demand", "r2")}.get(layer.name, (layer.name,))
+    for other in layers:
+        if other.name in rivals and other.filled.any() and other.figures.meaning.strength > Strength.FALLBACK:
+            return other.name
+    return "a history" if layer.name == "demand" and problem.history else ""
+
+
+def _account_for_idle(problem: Problem, ledger: Ledger) -> None:
+    """What the model never looks at is left out, not used. The solve gives the warning."""
+    idle = cautions.without_effect(problem)
+    for entry in [each for each in ledger.used if each.name in idle]:
+        ledger.used.remove(entry)
+        ledger.pass_over(entry.cell, idle[entry.name], warn=False)

@@ -1,0 +1,170 @@
+"""The plan's products and periods: from their lists, or else from the first range that names any."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from mdr_xl.errors import Cell
+from mdr_xl.model.labels import Label, label_names
+from mdr_xl.model.parameters import CAPACITY, PARAMETERS, USAGE, Level, Parameter
+from mdr_xl.model.reading import Used
+from mdr_xl.reading.cells.block import Block
+from mdr_xl.reading.cells.ranges import Ranges
+from mdr_xl.reading.inputs import entries, history
+from mdr_xl.reading.inputs.entries import Chosen
+from mdr_xl.reading.inputs.layers import Layer
+from mdr_xl.reading.inputs.lists import Columns, Listing, find_listing
+from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.headings import length_in
+from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
+from mdr_xl.reading.meanings.numbers import Refused, looks_numeric
+from mdr_xl.reading.meanings.periods import Periods
+from mdr_xl.reading.tables.layouts import Axes, Layout, find_layout
+
+KINDS = ("product", "period")
+LISTS = ("products", "periods", "settings", "coefficients")
+
+
+class AxisFinder:
+    """Also keeps each grid's layout, as the demand's is needed before the lists are final."""
+
+    def __init__(
+        self, ranges: Ranges, ledger: Ledger, csv: Callable[[Labels], Block] | None, unnamed: tuple[Label, Label]
+    ) -> None:
+        self.ranges, self.ledger, self.csv, self.unnamed = ranges, ledger, csv, dict(zip(KINDS, unnamed))
+        self.layouts: dict[str, Layout | None] = {}
+        self.homes = {kind: f"mdr_{kind}s" for kind in KINDS}
+        self.period_heading = ""
+        self.periods_cell: Cell | None = None
+
+    def layout(self, parameter: Parameter, axes: Axes) -> Layout | None:
+        """None where there is no such range, or after saying why it cannot be understood."""
+        if parameter.name not in self.layouts and (block := self.ranges.get(parameter.name)):
+            self.ledger.open(block)
+            try:
+                self.layouts[parameter.name] = find_layout(block, parameter, axes)
+            except Refused as error:
+                self.layouts[parameter.name] = None
+                self.ledger.fault(block, 0, 0, str(error), parameter=parameter.name)
+        return self.layouts.get(parameter.name)
+
+    def products(self) -> Labels:
+        chosen = self._chosen["product"]
+        return Labels(
+            "product", chosen.labels, self._aliases("product", chosen.rows), chosen.dropped, self.homes["product"]
+        )
+
+    def periods(self, settings: Mapping[str, object]) -> Periods:
+        chosen = self._chosen["period"]
+        aliases = self._aliases("period", chosen.rows)
+        return Periods(chosen.labels, aliases, chosen.dropped, self.homes["period"], self.ledger.dialect, settings)
+
+    def list_layers(self) -> list[Layer]:
+        found = []
+        for kind, listing in self._listings.items():
+            chosen = self._chosen[kind]
+            if listing and chosen.rows:
+                found += Columns(listing, chosen.rows, label_names(chosen.labels), chosen.opening, self.ledger).layers()
+        return found
+
+    def _aliases(self, kind: str, rows: list[int]) -> list[tuple[object, int]]:
+        listing = self._listings.get(kind)
+        return listing.aliases(rows) if listing else []
+
+    @cached_property
+    def _listings(self) -> dict[str, Listing | None]:
+        """For each list that the workbook has; None where it cannot be read."""
+        blocks = {kind: self.ranges.get(f"{kind}s") for kind in KINDS}
+        found = {
+            kind: find_listing(block, kind, self._mentions, self.ledger) for kind, block in blocks.items() if block
+        }
+        return found | {kind: None for kind in KINDS if f"{kind}s" in self.ranges.broken}
+
+    def _mentions(self, label: object) -> bool:
+        return label_key(label) in self._mentioned
+
+    @cached_property
+    def _mentioned(self) -> set[str]:
+        """The labels near the top and left of the other ranges that have figures in their row or column."""
+        found = set()
+        for block in filter(None, (self.ranges.get(key) for key in self.ranges.inputs if key not in LISTS)):
+            for lines in (block.values[:, :12], block.values[:12].T):
+                numeric = np.vectorize(looks_numeric, otypes=[bool])(lines)
+                found |= {
+                    label_key(value) for value in lines[numeric[:, 1:].any(axis=1), :3].flat if isinstance(value, str)
+                }
+                found |= {label_key(value) for value in lines[numeric[:, 1:].any(axis=1), 0] if value is not None}
+        return found
+
+    @cached_property
+    def _provisional(self) -> Axes:
+        """Every label in the lists, totals and all, which is enough to tell how a grid is laid out."""
+        found = []
+        for kind in KINDS:
+            listing = self._listings.get(kind)
+            rows = [row for row, value in enumerate(listing.labels) if as_label(value) is not None] if listing else []
+            labels: list[Label] = [as_label(listing.labels[row]) for row in rows] if listing else []  # type: ignore[misc]
+            found.append((labels, self._aliases(kind, rows)))
+        return Labels("product", *found[0]), Periods(*found[1], dialect=self.ledger.dialect)
+
+    @cached_property
+    def _chosen(self) -> dict[str, Chosen]:
+        if any(listing is None for listing in self._listings.values()):
+            return {kind: Chosen() for kind in KINDS}
+        sizing = next((PARAMETERS[name] for name in ("demand", "r2") if self._is_grid(name)), None)
+        demand = self.layout(sizing, self._provisional) if sizing else None
+        return {
+            kind: self._from_list(listing, demand) if (listing := self._listings.get(kind)) else self._unlisted(kind)
+            for kind in KINDS
+        }
+
+    def _is_grid(self, name: str) -> bool:
+        return self.ranges.get(name) is not None and not self.ranges.areas[name].is_one_cell
+
+    def _from_list(self, listing: Listing, demand: Layout | None) -> Chosen:
+        chosen = entries.from_listing(listing, demand, self.ledger)
+        if chosen.rows:
+            self._enter(
+                listing.kind, listing.table.body.part(chosen.rows, [listing.column]), listing.heading, len(chosen.rows)
+            )
+        if listing.kind == "period":
+            self.periods_cell = listing.table.heading_cell(listing.column)
+        return chosen
+
+    def _enter(self, kind: str, cells: Block, heading: object, count: int) -> None:
+        self.ledger.used.append(Used(f"{kind}s", cells.cell(0, 0), cells.address, count, str(heading or "")))
+        if kind == "period":
+            self.period_heading, self.periods_cell = length_in(heading), cells.cell(0, 0)
+
+    def _unlisted(self, kind: str) -> Chosen:
+        for parameter, axes in self._naming_ranges(kind):
+            layout = self.layout(parameter, axes)
+            if layout is None:
+                return Chosen()
+            if (
+                layout.has(kind)
+                and (chosen := entries.from_grid(layout, kind, self.ledger, parameter.name == "demand")).labels
+            ):
+                self.homes[kind] = f"mdr_{parameter.name}"
+                corner = layout.table.headings[layout.keys.get(kind, min(layout.keys.values(), default=0))]
+                self._enter(kind, layout.label_cells(kind), corner, len(chosen.labels))
+                return chosen
+        block = self.csv(Labels("product")) if self.csv else self.ranges.get("history")
+        if kind == "product" and block and (labels := history.products_in(block)):
+            self.homes[kind] = block.name
+            return Chosen([label for each in labels if (label := as_label(each)) is not None])
+        return Chosen([self.unnamed[kind]])
+
+    def _naming_ranges(self, kind: str) -> list[tuple[Parameter, Axes]]:
+        """The grids that may have an axis' labels, the demand first."""
+        products, periods = self._provisional
+        level = Level.PRODUCT if kind == "product" else Level.PERIOD
+        names = sorted((name for name in self.ranges.inputs if name in PARAMETERS), key=lambda name: name != "demand")
+        found = [(PARAMETERS[name], (products, periods)) for name in names if level in PARAMETERS[name].level]
+        if kind == "period":
+            found.append((CAPACITY, (Labels("resource"), periods)))
+        elif capacity := self.layout(CAPACITY, (Labels("resource"), periods)):
+            machines = [label for value in capacity.labels("resource") if (label := as_label(value)) is not None]
+            found.append((USAGE, (products, Labels("resource", machines))))
+        return [(parameter, axes) for parameter, axes in found if self._is_grid(parameter.name)]

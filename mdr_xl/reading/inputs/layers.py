@@ -1,0 +1,181 @@
+"""One range's values for one parameter, and the rule that joins them: grid, then column, then setting."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.labels import listing
+from mdr_xl.model.parameters import Level, name_key
+from mdr_xl.model.problem import Array, Problem, Source
+from mdr_xl.model.reading import Used
+from mdr_xl.reading.cells.block import Block
+from mdr_xl.reading.inputs.figures import Figures
+from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.meaning import Strength
+from mdr_xl.reading.meanings.numbers import quoted
+from mdr_xl.reading.meanings.units import BRACKETS
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """`values` broadcast to item by period. A `tentative` layer is a column that gives way, with a warning, in a clash."""
+
+    figures: Figures
+    level: Level
+    values: Array
+    source: Source
+    tentative: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.figures.parameter.name
+
+    @property
+    def filled(self) -> Array:
+        return ~np.isnan(self.values)
+
+    @property
+    def label(self) -> str:
+        return quoted(self.figures.meaning.label)
+
+    @property
+    def first_cell(self) -> Cell:
+        return self.figures.cells.cell(*self.figures.first)
+
+    def refuse(self, text: str, ledger: Ledger) -> None:
+        """A fault at its first figure; or for a tentative layer, a warning that it is not read."""
+        if self.tentative:
+            ledger.pass_over(self.figures.cell, f"{self.label} is not read. {text}")
+        else:
+            figures = self.figures
+            ledger.fault(figures.cells, *figures.first, text, figures.about(*figures.first), self.name)
+
+
+def layer_of(figures: Figures, level: Level, tentative: bool = False) -> Layer:
+    """For one cell, or for a column of cells with a row per product or per period."""
+    cells: Block = figures.cells
+    rows, columns, values = cells.rows[:, None], cells.columns[None, :], figures.values
+    if level == Level.PERIOD:
+        rows, columns, values = rows.T, columns.T, values.T
+    if cells.flipped:
+        rows, columns = columns, rows
+    return Layer(figures, level, values, Source(cells.sheet, rows, columns, ~np.isnan(values)), tentative)
+
+
+def joined(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
+    """The problem with one parameter's value from its layers, each of which is entered in the ledger."""
+    name = layers[0].name
+    parts = [layer for layer in layers if layer.name == "unit_cost" and layer.figures.meaning.cost_part]
+    kept = [layer for layer in layers if layer not in parts] + _added_up(parts, ledger)
+    kept = _one_per_cell(sorted(kept, key=lambda layer: (layer.level.value, layer.figures.meaning.strength)), ledger)
+    kept = _without_crossing(kept, ledger)
+    if not kept:
+        return problem
+    covered: Array = np.zeros((1, 1), bool)
+    for layer in reversed(kept):
+        if layer.filled.any() and not (layer.filled & ~covered).any():
+            ledger.pass_over(
+                layer.figures.cell, f"Other cells give {name} everywhere that this would, and win.", warn=False
+            )
+        elif layer.filled.any():
+            for each in parts if layer.figures.meaning.cost_part and parts else [layer]:
+                enter(each, ledger)
+        covered = covered | layer.filled
+    sources = {**problem.sources, name: tuple(layer.source for layer in reversed(kept))}
+    return replace(problem, sources=sources).with_values(**{name: _most_specific(kept)})
+
+
+def _most_specific(layers: Iterable[Layer]) -> Array:
+    """The layers come least specific first."""
+    return reduce(lambda under, over: np.where(np.isnan(over), under, over), (layer.values for layer in layers))
+
+
+def enter(layer: Layer, ledger: Ledger, value: float | str | None = None) -> None:
+    """Record a layer as used, and its label as converted if that is not the parameter's own name."""
+    figures, meaning, count = layer.figures, layer.figures.meaning, int(layer.filled.sum())
+    if value is None and count == 1:
+        value = float(layer.values[layer.filled][0])
+    ledger.used.append(Used(layer.name, figures.cell, figures.cells.address, count, meaning.label, value))
+    if name_key(BRACKETS.sub("", meaning.label)) == name_key(layer.name):
+        return
+    sentence = f"{layer.label} is read as {layer.name}"
+    ledger.convert(figures.cell, f"{sentence}.")
+    if meaning.strength <= Strength.GUESS:
+        ledger.warn(figures.cell, f"{sentence}, which is a guess. Type {layer.name} there to confirm it.")
+
+
+def _added_up(parts: list[Layer], ledger: Ledger) -> list[Layer]:
+    """Material, packaging and the like, as one layer of unit_cost."""
+    by_part: dict[str, list[Layer]] = {}
+    for layer in sorted(parts, key=lambda layer: layer.level.value):
+        by_part.setdefault(layer.figures.meaning.cost_part, []).append(layer)
+    if len(by_part) < 2:
+        found, parts[:] = list(parts), []
+        return found
+    amounts = np.broadcast_arrays(
+        *(_most_specific(_one_per_cell(each, ledger) or each[:1]) for each in by_part.values())
+    )
+    total = np.where(np.isnan(amounts).all(axis=0), np.nan, np.nansum(amounts, axis=0))
+    labels = listing([each[0].label for each in by_part.values()])
+    ledger.convert(parts[0].figures.cell, f"{labels} are added up to unit_cost.")
+    level = reduce(Level.__or__, (layer.level for layer in parts))
+    return [replace(max(parts, key=lambda layer: layer.level.value), level=level, values=total)]
+
+
+def _one_per_cell(layers: list[Layer], ledger: Ledger) -> list[Layer]:
+    """Of two layers at one level that disagree, the one with the clearer label. The clearest comes last."""
+    beaten: list[Layer] = []
+    for place, first in enumerate(layers):
+        for second in layers[place + 1 :]:
+            both = first.filled & second.filled if first.level == second.level else np.zeros(1, bool)
+            if first not in beaten and both.any() and (both & ~np.isclose(first.values, second.values, 1e-12, 0)).any():
+                beaten += _losers(first, second, ledger)
+    return [layer for layer in layers if layer not in beaten]
+
+
+def _losers(first: Layer, second: Layer, ledger: Ledger) -> list[Layer]:
+    name = first.name
+    if not first.tentative and not second.tentative:
+        where = (
+            f"set in {first.first_cell}, to another value"
+            if first.level == Level.SETTING
+            else f"given at {first.figures.cell}"
+        )
+        ledger.faults.append(Fault(f"{name} is also {where}. Keep one.", second.first_cell, parameter=name))
+        return [second]
+    if first.tentative and second.tentative and first.figures.meaning.strength == second.figures.meaning.strength:
+        for one, other in ((first, second), (second, first)):
+            one.refuse(
+                f"Both it and {other.label} ({other.figures.cell}) could be {name}. Head one of them {name}.", ledger
+            )
+        return [first, second]
+    loser, winner = (first, second) if first.tentative else (second, first)
+    loser.refuse(f"{name} is read from {winner.label} ({winner.figures.cell}).", ledger)
+    return [loser]
+
+
+def _without_crossing(layers: list[Layer], ledger: Ledger) -> list[Layer]:
+    """A product's column and a period's may not both decide one value."""
+    by_level = {layer.level: layer for layer in layers if layer.filled.any()}
+    if Level.PRODUCT not in by_level or Level.PERIOD not in by_level:
+        return layers
+    product, period = by_level[Level.PRODUCT], by_level[Level.PERIOD]
+    both = product.filled & period.filled
+    if Level.GRID in by_level:
+        both = both & ~by_level[Level.GRID].filled
+    if not both.any():
+        return layers
+    if product.tentative or period.tentative:
+        loser, winner = (period, product) if period.tentative else (product, period)
+        loser.refuse(f"{loser.name} is read from {winner.label} ({winner.figures.cell}).", ledger)
+        return [layer for layer in layers if layer is not loser]
+    place = np.argwhere(both)[0]
+    text = (
+        f"{product.name} is given both for this product and for a period ({period.source.cell(*place)}). "
+        f"Clear one, or use a grid named mdr_{product.name}."
+    )
+    ledger.faults.append(Fault(text, product.source.cell(*place), parameter=product.name))
+    return layers

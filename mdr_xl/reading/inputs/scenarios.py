@@ -1,0 +1,118 @@
+"""mdr_scenarios: a change to the inputs on each row."""
+
+from dataclasses import replace
+
+from mdr_xl.errors import Fault
+from mdr_xl.model.parameters import CAPACITY, USAGE, Level, Parameter, name_key
+from mdr_xl.model.problem import Change
+from mdr_xl.reading.cells import Figure, Unreadable
+from mdr_xl.reading.cells.block import Block
+from mdr_xl.reading.inputs.records import Records, Wanted
+from mdr_xl.reading.inputs.settings import option
+from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.conversions import conversion
+from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
+from mdr_xl.reading.meanings.meaning import Meaning, Strength
+from mdr_xl.reading.meanings.numbers import Refused, quoted
+from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
+
+MOST_SCENARIOS = 200
+COLUMNS: Wanted = {
+    "scenario": ("scenario", "name"),
+    "parameter": ("parameter",),
+    "product": ("product", "name", "code"),
+    "period": ("period",),
+    "change": ("change",),
+    "value": ("value",),
+}
+Row = dict[str, object]
+
+
+class ScenarioReader:
+    """Its steps raise Refused with the sentence, and the name of the column at fault if that is not the value."""
+
+    def __init__(self, products: Labels, periods: Labels, resources: Labels, ledger: Ledger) -> None:
+        self.products, self.periods, self.resources, self.ledger = products, periods, resources, ledger
+
+    def read(self, block: Block) -> dict[str, tuple[Change, ...]]:
+        records = Records.of(block, COLUMNS, self.ledger)
+        if not records.require("scenario", "parameter", "change", "value"):
+            return {}
+        scenarios: dict[str, list[Change]] = {}
+        spellings: dict[str, str] = {}
+        for row, values in enumerate(zip(*map(records.raw, COLUMNS))):
+            if all(value is None for value in values):
+                continue
+            try:
+                cells = _checked(dict(zip(COLUMNS, values)))
+                name = spellings.setdefault(label_key(cells["scenario"]), str(as_label(cells["scenario"])))
+                changes = scenarios.setdefault(name, [])
+                if any(value is not None for value in values[1:]):
+                    changes.append(replace(self._change(cells), cell=records.body.cell(row, records.columns["value"])))
+            except Refused as error:
+                records.fault(row, error.args[1] if len(error.args) > 1 else "value", error.args[0])
+        records.finish()
+        if len(scenarios) > MOST_SCENARIOS:
+            text = f"There are {len(scenarios):,} scenarios, and the limit is {MOST_SCENARIOS}."
+            self.ledger.faults.append(Fault(text, records.table.heading_cell(0)))
+        return {name: tuple(changes) for name, changes in scenarios.items()}
+
+    def _change(self, cells: Row) -> Change:
+        parameter, how, value = self._parameter(cells["parameter"]), name_key(cells["change"] or ""), cells["value"]
+        allowed = ("set", "scale", "add") if parameter.is_number else ("set",)
+        if how not in allowed:
+            raise Refused(f"The change must be {' or '.join(allowed)}, not {quoted(cells['change'] or '')}.", "change")
+        items = self.resources if parameter is CAPACITY else self.products
+        item = _place(parameter, items, cells["product"], "product", Level.PRODUCT)
+        period = _place(parameter, self.periods, cells["period"], "period", Level.PERIOD)
+        if value is None:
+            raise Refused("The value is blank. Type it, or delete the row.")
+        if not parameter.is_number:
+            return Change(parameter.name, how, option(parameter, value, self.ledger.dialect), item, period)
+        return Change(parameter.name, how, self._amount(parameter, how, cells), item, period)
+
+    def _parameter(self, name: object) -> Parameter:
+        if self.resources.labels and name_key(name) in (CAPACITY.name, USAGE.name):
+            return CAPACITY if name_key(name) == CAPACITY.name else USAGE
+        meaning = meaning_of(name)
+        if not meaning or not meaning.clear_name or meaning.strength < Strength.USUAL or meaning.section == "shared":
+            raise Refused(f"{quoted(name or '')} is not a parameter.{suggestion(name)}", "parameter")
+        return meaning.parameter()
+
+    def _amount(self, parameter: Parameter, how: str, cells: Row) -> float:
+        value = cells["value"]
+        if how == "scale":
+            if isinstance(value, str) and value.strip()[0] in "+-":
+                raise Refused(f"{quoted(value)} is not a factor. To scale by 10% more, type 1.1.")
+            return self.ledger.dialect.number(value)
+        number, unit = self.ledger.dialect.quantity(value)
+        named = meaning_of(cells["parameter"])
+        meaning = Meaning.of(parameter, unit=named.unit if named else unit).with_unit(unit)
+        typed = quoted(f"{value:.0%}" if isinstance(value, Figure) and value.unit == "%" else value)
+        try:
+            found = conversion(parameter, meaning.settled_unit)
+        except Refused as error:
+            raise Refused(f"{typed} {error}") from None
+        unconverted = found.span and found.span != self.periods.length  # type: ignore[attr-defined]
+        if found.factor != 1 or found.work or unconverted or "percent" in found.unit.kinds - unit.kinds and not unit:
+            raise Refused(f"A scenario converts no units. Type {parameter.name} in {parameter.unit}, for one period.")
+        return number
+
+
+def _checked(cells: Row) -> Row:
+    for name, value in cells.items():
+        if isinstance(value, Unreadable):
+            raise Refused(value.reason, name)
+    if cells["scenario"] is None:
+        raise Refused("This change has no scenario. Type the scenario's name on each of its rows.", "scenario")
+    return cells
+
+
+def _place(parameter: Parameter, axis: Labels, label: object, column: str, level: Level) -> int | None:
+    """None stands for all."""
+    place = axis.find(label)
+    if place < 0 and label is not None and label_key(label) != "all":
+        raise Refused(axis.unknown(label), column)
+    if place >= 0 and level not in parameter.level:
+        raise Refused(f"{parameter.name} does not vary by {column}. Leave this cell blank.", column)
+    return place if place >= 0 else None

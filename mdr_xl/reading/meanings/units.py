@@ -1,0 +1,222 @@
+"""A label taken apart into what it speaks of and its unit: "Lagerkosten je 100 Stück und Jahr", "Demand ('000)"."""
+
+import re
+from collections.abc import Set
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from mdr_xl.words.months import month_numbers
+from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, Word, words_in
+
+SECONDS = {"second": 1.0, "minute": 60.0, "hour": 3600.0}
+CLOCKS = frozenset(SECONDS)
+SPANS = frozenset({"shift", "day", "week", "month", "quarter", "year", "period"})
+CURRENCIES = ("dollar", "euro", "sterling", "yen", "rupee")
+MULTIPLES = {"cent": 0.01, "dozen": 12.0, "hundred": 1e2, "thousand": 1e3, "lakh": 1e5, "million": 1e6, "crore": 1e7}
+MULTIPLES |= {"billion": 1e9}
+WEIGHTS = {"gram": 0.001, "kg": 1.0, "tonne": 1000.0, "lb": 0.45359237}
+VOLUMES = {"ml": 0.001, "litre": 1.0, "hl": 100.0}
+MEASURES = (*WEIGHTS, *VOLUMES, "gallon", "pack")
+NOUNS = ("unit", "each", "person", *SECONDS, *sorted(SPANS), *MEASURES)
+NEVER_DIVIDE = ("money", "percent", "share", "factor", *CURRENCIES)
+BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+DATES = re.compile(
+    r"(?i)(?<![\d$€£])\d\d?[/.]\d\d?(?:[/.](?:\d{4}|\d\d)?)?(?![\d%])|(?<=\w )(?:kw|cw|wk|week|month|period) ?\d\d?\b"
+)
+BREAKS = re.compile(r"[,;:] | [-–] |\n(?=[^a-z])")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """So many `kinds` for each of `per`. A figure in it, times `scale` over `per_scale`, is in single units."""
+
+    kinds: frozenset[str] = frozenset()
+    per: frozenset[str] = frozenset()
+    scale: float = 1.0
+    per_scale: float = 1.0
+    measure: str = ""  # of the product, such as kg
+    currency: str = ""
+    unclear: str = ""  # a word that may or may not change the number
+
+    def __bool__(self) -> bool:
+        return self != Unit()
+
+    def __or__(self, nearer: "Unit") -> "Unit":
+        """What two places say together. "'000" in both a header and a cell is said twice, not meant twice."""
+        clocks = nearer.kinds & CLOCKS
+        spans = nearer.per & SPANS - {"period"}
+        return Unit(
+            (self.kinds - CLOCKS if clocks else self.kinds) | nearer.kinds,
+            (self.per - SPANS if spans else self.per) | nearer.per,
+            self.scale if nearer.scale == 1 else nearer.scale,
+            self.per_scale if nearer.per_scale == 1 else nearer.per_scale,
+            nearer.measure or self.measure,
+            nearer.currency or self.currency,
+            nearer.unclear or self.unclear,
+        )
+
+    def dividing_by(self, nouns: Set[str]) -> "Unit":
+        """With any of these nouns moved from what is counted to what it is per."""
+        moved = frozenset(self.kinds & nouns)
+        return replace(self, kinds=self.kinds - moved, per=self.per | moved)
+
+    def __str__(self) -> str:
+        """In words that read back as the same unit."""
+        names = {"unit": self.measure or "unit", "money": self.currency or "money"}
+        multiple = [word for word, size in MULTIPLES.items() if size == self.scale]
+        words = [*multiple, *(names.get(kind, kind) for kind in sorted(self.kinds))]
+        for noun in sorted(self.per, key=NOUNS.index):
+            count = [f"{self.per_scale:g}"] if noun == "unit" and self.per_scale != 1 else []
+            words += ["per", *count, names.get(noun, noun)] if noun != "each" else []
+        return " ".join([*words, self.unclear]).strip()
+
+
+@dataclass
+class Parts:
+    """What a text holds besides its unit. `tail` has the terms after a "per", as "hire" in "cost per hire"."""
+
+    unit: Unit = Unit()
+    terms: set[str] = field(default_factory=set)
+    tail: set[str] = field(default_factory=set)
+    unknown: list[str] = field(default_factory=list)
+    year: int = 0
+    dated: bool = False  # it names a day or a period, as in "Stock at 1 Jan"
+
+
+@lru_cache(2**12)
+def parts_of(text: str, min_is_minute: bool = True) -> Parts:
+    """Brackets and clauses each start afresh, so that "per unit (minutes)" is not per minute."""
+    text = re.sub(r"(?<=\d)[,.' ](?=000)|(?<=000)['’]?s\b", "", text[:300])
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    text, dates = DATES.subn(" ", text)
+    parts = Parts(dated=bool(dates))
+    for clause in [*BREAKS.split(BRACKETS.sub(" ", text)), *BRACKETS.findall(text)]:
+        if clause.strip() == "K":  # a thousand, or a textbook's symbol
+            parts.unit = replace(parts.unit, unclear="K")
+        else:
+            Clause(parts, min_is_minute).read(words_in(clause))
+    if parts.terms and (months := [word for word in parts.unknown if month_numbers(frozenset([word]), False)]):
+        parts.unknown, parts.dated = (
+            [word for word in parts.unknown if word not in months and not word.isdecimal()],
+            True,
+        )
+    if parts.year:  # "Demand, year 2027" is not per year
+        parts.unit = replace(parts.unit, kinds=parts.unit.kinds - {"year"})
+    return parts
+
+
+def unit_in_title(title: str) -> Unit:
+    """A title says much that is no unit: "Annual plan by month". Only a multiple, minutes or a plain "per" counts."""
+    parts = parts_of(title)
+    unit = parts.unit
+    if parts.unknown and not any(map(is_unit, BRACKETS.findall(title))):
+        return Unit(unit.kinds & {"minute", "second"}, scale=unit.scale)
+    says_per = any(word.term == "per" for word in words_in(title))
+    return replace(unit, kinds=unit.kinds - SPANS, per=unit.per if says_per else frozenset())
+
+
+def unit_of(text: object) -> Unit:
+    return parts_of(text).unit if isinstance(text, str) else Unit()
+
+
+def is_unit(text: object) -> bool:
+    """Whether a cell says a unit and little else, as "$/unit/month" and "% of unit cost" do."""
+    if not isinstance(text, str) or not (parts := parts_of(text)).unit or parts.unknown or parts.year:
+        return False
+    first = next(word.term for word in words_in(BRACKETS.sub(r" \1 ", text)) if word.term != "filler")
+    return first not in parts.terms or first in ("labor", "work")
+
+
+class Clause:
+    """Reads one clause's words, left to right, into `parts`."""
+
+    def __init__(self, parts: Parts, min_is_minute: bool) -> None:
+        self.parts, self.min_is_minute = parts, min_is_minute
+        self.dividing = False  # just after a "per", or in a run such as "per worker-month"
+        self.wants_noun = False  # an unknown word here is the product's own name, as in "per pair of shoes"
+        self.skipping = False
+
+    def read(self, words: tuple[Word, ...]) -> None:
+        for place, word in enumerate(words):
+            following = words[place + 1].term if place + 1 < len(words) else ""
+            term = self._term(word, following)
+            if self.skipping:
+                self.skipping = False
+            elif term in ("by", "per", "filler"):
+                self._link(term, word)
+            elif term == NUMBER:
+                self._number(word.text)
+            elif term == UNKNOWN:
+                self._unknown(word.text)
+            elif not self._unit_word(term, word):
+                (self.parts.tail if self.dividing else self.parts.terms).add(term)
+                self.wants_noun = False
+        if self.parts.unit.per_scale != 1:
+            self._add(per="unit")
+
+    def _term(self, word: Word, following: str) -> str:
+        """Some words depend on the next."""
+        if word.term == "min_or_minute":
+            return "minute" if self.min_is_minute or self.dividing else "min"
+        if word.term == "each" and not following:
+            return "per_each" if word.text == "each" else UNKNOWN
+        if word.term == "each":
+            return "per" if following in NOUNS else "filler"
+        if word.term == "factor" and following in (NUMBER, "thousand"):
+            return "filler"
+        return word.term
+
+    def _link(self, term: str, word: Word) -> None:
+        if term == "filler":
+            self.wants_noun = self.wants_noun or self.dividing
+            self.dividing = self.dividing and word.text in ("and", "und", "y", "et", "e")
+        else:
+            self.skipping = term == "by"
+            self.dividing = self.wants_noun = term == "per"
+
+    def _unknown(self, text: str) -> None:
+        if not self.wants_noun:
+            self.parts.unknown.append(text)
+        elif self.dividing:
+            self._add(per="unit")
+        self.wants_noun = False
+
+    def _number(self, digits: str) -> None:
+        round_number = re.fullmatch("1?(0+)", digits)
+        if round_number and (self.dividing or len(round_number[1]) in (3, 6)):
+            self._multiple(10.0 ** len(round_number[1]))
+        elif self.dividing and digits != "1":
+            self.parts.unit = replace(self.parts.unit, unclear=f"per {digits}")
+        elif re.fullmatch(r"(19|20)\d\d", digits):
+            self.parts.year = int(digits)
+        elif not self.dividing:
+            self.parts.unknown.append(digits)
+
+    def _multiple(self, size: float) -> None:
+        unit = self.parts.unit
+        self.parts.unit = replace(unit, per_scale=size) if self.dividing else replace(unit, scale=size)
+
+    def _unit_word(self, term: str, word: Word) -> bool:
+        """Add a word to the unit, if it is one of a unit."""
+        if term in MULTIPLES:
+            self._multiple(MULTIPLES[term])
+        elif term == "unclear_multiple":
+            self.parts.unit = replace(self.parts.unit, unclear=word.text)
+        elif term.startswith("per_"):
+            self._add(per=term.removeprefix("per_"))
+        elif term in NEVER_DIVIDE:
+            self._add(kind="money" if term in CURRENCIES else term)
+            self.parts.unit |= Unit(currency=term if term in CURRENCIES else "")
+        elif term in NOUNS:
+            noun = "unit" if term in MEASURES else term
+            self._add(**{"per" if self.dividing else "kind": noun})
+            measure = word.text.removesuffix("s").removesuffix("e") if term == "pack" else term
+            self.parts.unit |= Unit(measure=measure if term in MEASURES else "")
+            self.wants_noun = False
+        else:
+            return False
+        return True
+
+    def _add(self, kind: str = "", per: str = "") -> None:
+        unit = self.parts.unit
+        self.parts.unit = replace(unit, kinds=unit.kinds | {kind} - {""}, per=unit.per | {per} - {""})
