@@ -27,7 +27,7 @@ from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.meanings.numbers import Dialect, Refused
 from mdr_xl.reading.meanings.periods import Periods
-from mdr_xl.reading.tables.layouts import find_layout
+from mdr_xl.reading.tables.finder import find_layout
 
 HistoryFile = Callable[[Labels], Block]  # given the products, which may tell its encoding
 UNNAMED = ("Product", "Plan")  # the one product, and the one period, where nothing names any
@@ -96,8 +96,8 @@ class Reader:
         settings = Settings(self.ledger, products, {*self.ranges.inputs, *(layer.name for layer in layers)})
         for block in blocks:
             settings.read(block)
-        for name in self._single_cells:
-            settings.read_cell(self.ranges.get(name), PARAMETERS[name])  # type: ignore[arg-type]
+        for name, cell in self._single_cells.items():
+            settings.read_cell(cell, PARAMETERS[name])
         self.options = {**settings.options, "periods_per_year": settings.number("periods_per_year")}
         periods = self.axes.periods(self.options)
         if not products.labels or not periods.labels:
@@ -118,18 +118,17 @@ class Reader:
         return problem
 
     @cached_property
-    def _single_cells(self) -> list[str]:
+    def _single_cells(self) -> dict[str, Block]:
         """A parameter's name on one cell makes it a setting."""
         blocks = {name: self.ranges.get(name) for name in self.ranges.inputs if name in PARAMETERS}
-        return [name for name, block in blocks.items() if block and self.ranges.areas[name].is_one_cell]
+        return {name: block for name, block in blocks.items() if block and self.ranges.areas[name].is_one_cell}
 
     def _sources(self, settings: Settings) -> dict[str, tuple[Source, ...]]:
-        found = {name: (layer.source,) for name, layer in settings.option_layers.items()}
+        found = {name: layer.source for name, layer in settings.option_layers.items()}
         if cell := self.axes.periods_cell:
-            found["periods"] = (
-                Source(cell.sheet, np.array([[cell.row]]), np.array([[cell.column]]), np.ones((1, 1), bool)),
-            )
-        return found
+            row, column = np.array([[cell.row]]), np.array([[cell.column]])
+            found["periods"] = Source(cell.sheet, row, column, np.ones((1, 1), bool))
+        return {name: (source,) for name, source in found.items()}
 
     def _grids(self, products: Labels, periods: Periods) -> list[Layer]:
         found = []
@@ -170,9 +169,8 @@ class Reader:
             own.faults.append(Fault(" ".join([text, *(each.text for each in own.warnings)]), parameter="demand"))
         self.ledger.absorb(own)
         if unused := self.ranges.get("history"):
-            self.ledger.leave_out(
-                unused, unused.cell(0, 0), f"{block.name} is read in place of mdr_history.", warn=False
-            )
+            reason = f"{block.name} is read in place of mdr_history."
+            self.ledger.leave_out(unused, unused.cell(0, 0), reason, warn=False)
         return history
 
     def _with_records(self, problem: Problem, products: Labels, periods: Periods, machines: Labels) -> Problem:

@@ -57,6 +57,12 @@ def entries(section: str) -> list[tuple[Phrase, Phrase]]:
     return found
 
 
+@cache
+def links(kind: Literal["and", "for"]) -> frozenset[str]:
+    """Fillers that can also join the parts of a unit: "per unit and month", "for 100 units"."""
+    return frozenset(folded(word.strip()) for name in LANGUAGES for word in data(name)["links"][kind].split(","))
+
+
 class Vocabulary:
     def __init__(self, section: str) -> None:
         listed = entries(section)

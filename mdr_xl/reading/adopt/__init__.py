@@ -1,4 +1,4 @@
-"""Finding the inputs in a workbook that has no names.
+"""Evidence the inputs in a workbook that has no names.
 
 page.py       a sheet's cells, either way round
 runs.py       labels side by side that head a table: periods, products or resources

@@ -18,8 +18,9 @@ from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.units import is_unit, unit_of
 from mdr_xl.reading.tables import totals
+from mdr_xl.reading.tables.adder import MOST_COLUMNS
 from mdr_xl.reading.tables.columns import SAYS_WHAT, own_rank
-from mdr_xl.reading.tables.totals import Finding
+from mdr_xl.reading.tables.totals import Evidence
 from mdr_xl.words.vocabulary import terms_in
 
 AT_THE_START = {
@@ -109,12 +110,12 @@ class TableFacts:
         return kept
 
     def _adding_up(self, lines: list[Labelled]) -> list[bool]:
-        columns = self.run.columns[: totals.MOST_COLUMNS]
+        columns = self.run.columns[:MOST_COLUMNS]
         cells = np.array([[self.page.at(each.line.row, column) for column in columns] for each in lines], object)
         across = Origin.SUM_ACROSS if self.page.flipped else Origin.SUM_DOWN
         summed = np.array([origin(row[-1]) == across for row in cells], bool)
         findings = totals.among_items(totals.Entries([each.text for each in lines], rough_numbers(cells), summed))
-        return [findings.get(at) in (Finding.TOTAL, Finding.LIKELY_TOTAL) for at in range(len(lines))]
+        return [findings.get(at) in (Evidence.TOTAL, Evidence.LIKELY_TOTAL) for at in range(len(lines))]
 
     def _line_facts(self, each: Labelled, heading: Heading, item: Item | None) -> list[Fact]:
         row, parameter = each.line.row, PARAMETERS.get(each.meaning.clear_name if each.meaning else "")

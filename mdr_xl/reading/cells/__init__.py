@@ -139,7 +139,9 @@ def is_filled(value: object) -> bool:
 class Host(Protocol):
     """What the reader needs."""
 
-    epoch: date  # day 0 of the workbook's date numbers
+    @property
+    def epoch(self) -> date:
+        """Day 0 of the workbook's date numbers."""
 
     def names(self) -> list[Name]: ...
 

@@ -1,4 +1,4 @@
-"""Finding a host's mdr_ ranges, and noticing what lies just outside them."""
+"""Evidence a host's mdr_ ranges, and noticing what lies just outside them."""
 
 from collections.abc import Iterator
 
@@ -40,7 +40,7 @@ def range_key(name: str) -> str | None:
 
 
 class Ranges:
-    """The ranges by name without mdr_. Each is read once, when first asked for. `ledger` has what is amiss with them."""
+    """The ranges by name without mdr_. Each is read when first asked for. `ledger` has what is amiss with them."""
 
     def __init__(self, host: Host) -> None:
         self.host, self.ledger = host, Ledger()

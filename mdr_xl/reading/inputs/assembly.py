@@ -11,6 +11,8 @@ from mdr_xl.reading.meanings.meaning import Strength
 # Conversions of the others depend on the first, and those of the last on the others.
 FIRST = ("periods_per_year", "opening_workforce", "hours_per_day", "working_days")
 LAST = ("overtime_cost", "overtime_max")
+# What shows that "Margin" is no price, and "Sales" no demand.
+RIVALS = {"price": ("price", "unit_cost", "r2"), "demand": ("demand", "r2")}
 
 
 def assembled(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
@@ -29,38 +31,39 @@ def assembled(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
 
 def _fits(layer: Layer, layers: list[Layer], problem: Problem, ledger: Ledger) -> bool:
     """Whether a layer's label means its parameter in this plan. If not, the ledger is told why."""
-    meaning = layer.figures.meaning
     if not layer.filled.any():
         return True
-    if meaning.strength == Strength.FALLBACK and (better := _better_source(layer, layers, problem)):
+    if layer.meaning.strength == Strength.FALLBACK and (better := _better_source(layer, layers, problem)):
         ledger.pass_over(layer.figures.cell, f"{layer.label} is not read, as {better} is given.")
-    elif meaning.section == "shared" and len(problem.products) > 1 and Level.PRODUCT not in layer.level:
-        shared = "a row of mdr_capacity" if layer.name == "production_max" else "a share for each product"
-        layer.refuse(
-            f"If all products share this limit, give it as {shared}. If each has it, call it {layer.name}.", ledger
-        )
-    elif (
-        meaning.cost_part == "labor"
-        and layer.name == "unit_cost"
-        and any(each.name.endswith("wage") for each in layers)
-    ):
-        layer.refuse("Labor is paid through the wage, and a cost per unit would count it twice. Keep one.", ledger)
-    elif (
-        layer.tentative
-        and layer.figures.parameter.workforce
-        and layer.name != "opening_workforce"
-        and not problem.has_workforce
-    ):
-        layer.refuse(f"It would be {layer.name}, which needs opening_workforce.", ledger)
-    else:
-        return True
-    return False
+        return False
+    objection = _objection(layer, [each for each in layers if each.filled.any()], problem)
+    if objection:
+        layer.refuse(objection, ledger)
+    return not objection
+
+
+def _objection(layer: Layer, layers: list[Layer], problem: Problem) -> str:
+    meaning, name = layer.meaning, layer.name
+    rivals = [each for each in layers if each.name == name and each.meaning.is_sure and not each.cost_part]
+    if rivals and meaning.strength == Strength.GUESS:
+        return f"It might be {name}, but {rivals[0].first_cell} gives that. Rename it, or move it out of the range."
+    if rivals and layer.cost_part not in ("", "material"):
+        return f"It is only a part of a unit's cost, and {rivals[0].first_cell} gives the whole. Add it there."
+    if layer.cost_part == "labor" and any(each.name.endswith("wage") for each in layers):
+        return "Labor is paid through the wage, and a cost per unit would count it twice. Keep one."
+    if meaning.section == "shared" and len(problem.products) > 1 and Level.PRODUCT not in layer.level:
+        shared = "a row of mdr_capacity" if name == "production_max" else "a share for each product"
+        return f"If all products share this limit, give it as {shared}. If each has it, call it {name}."
+    needs_people = layer.figures.parameter.workforce and name != "opening_workforce"
+    if layer.tentative and needs_people and not problem.has_workforce:
+        return f"It would be {name}, which needs opening_workforce."
+    return ""
 
 
 def _better_source(layer: Layer, layers: list[Layer], problem: Problem) -> str:
-    rivals = {"price": ("price", "unit_cost", "r2"), "demand": ("demand", "r2")}.get(layer.name, (layer.name,))
+    rivals = RIVALS.get(layer.name, (layer.name,))
     for other in layers:
-        if other.name in rivals and other.filled.any() and other.figures.meaning.strength > Strength.FALLBACK:
+        if other.name in rivals and other.filled.any() and other.meaning.strength > Strength.FALLBACK:
             return other.name
     return "a history" if layer.name == "demand" and problem.history else ""
 

@@ -3,27 +3,28 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
-import numpy as np
-
 from mdr_xl.errors import Cell
-from mdr_xl.model.labels import Label, label_names
+from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import CAPACITY, PARAMETERS, USAGE, Level, Parameter
 from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs import entries, history
-from mdr_xl.reading.inputs.entries import Chosen
 from mdr_xl.reading.inputs.layers import Layer
-from mdr_xl.reading.inputs.lists import Columns, Listing, find_listing
+from mdr_xl.reading.inputs.list_columns import ListColumns
+from mdr_xl.reading.inputs.lists import Listing, find_listing
+from mdr_xl.reading.inputs.rulings import Chosen
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import length_in
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
-from mdr_xl.reading.meanings.numbers import Refused, looks_numeric
+from mdr_xl.reading.meanings.numbers import Refused, holds_a_number
 from mdr_xl.reading.meanings.periods import Periods
-from mdr_xl.reading.tables.layouts import Axes, Layout, find_layout
+from mdr_xl.reading.tables.finder import find_layout
+from mdr_xl.reading.tables.layouts import GridAxes, Layout
 
 KINDS = ("product", "period")
 LISTS = ("products", "periods", "settings", "coefficients")
+LABEL_LINES, SAMPLE_LINES = 3, 12  # at the top or left of a range: those that may have labels, and those looked at
 
 
 class AxisFinder:
@@ -38,7 +39,7 @@ class AxisFinder:
         self.period_heading = ""
         self.periods_cell: Cell | None = None
 
-    def layout(self, parameter: Parameter, axes: Axes) -> Layout | None:
+    def layout(self, parameter: Parameter, axes: GridAxes) -> Layout | None:
         """None where there is no such range, or after saying why it cannot be understood."""
         if parameter.name not in self.layouts and (block := self.ranges.get(parameter.name)):
             self.ledger.open(block)
@@ -51,9 +52,8 @@ class AxisFinder:
 
     def products(self) -> Labels:
         chosen = self._chosen["product"]
-        return Labels(
-            "product", chosen.labels, self._aliases("product", chosen.rows), chosen.dropped, self.homes["product"]
-        )
+        aliases = self._aliases("product", chosen.rows)
+        return Labels("product", chosen.labels, aliases, chosen.dropped, self.homes["product"])
 
     def periods(self, settings: Mapping[str, object]) -> Periods:
         chosen = self._chosen["period"]
@@ -65,7 +65,7 @@ class AxisFinder:
         for kind, listing in self._listings.items():
             chosen = self._chosen[kind]
             if listing and chosen.rows:
-                found += Columns(listing, chosen.rows, label_names(chosen.labels), chosen.opening, self.ledger).layers()
+                found += ListColumns(listing, chosen, self.ledger).layers()
         return found
 
     def _aliases(self, kind: str, rows: list[int]) -> list[tuple[object, int]]:
@@ -89,24 +89,27 @@ class AxisFinder:
         """The labels near the top and left of the other ranges that have figures in their row or column."""
         found = set()
         for block in filter(None, (self.ranges.get(key) for key in self.ranges.inputs if key not in LISTS)):
-            for lines in (block.values[:, :12], block.values[:12].T):
-                numeric = np.vectorize(looks_numeric, otypes=[bool])(lines)
-                found |= {
-                    label_key(value) for value in lines[numeric[:, 1:].any(axis=1), :3].flat if isinstance(value, str)
-                }
-                found |= {label_key(value) for value in lines[numeric[:, 1:].any(axis=1), 0] if value is not None}
+            for lines in (block.values[:, :SAMPLE_LINES], block.values[:SAMPLE_LINES].T):
+                with_figures = lines[[holds_a_number(line[1:]) for line in lines]]
+                found |= {label_key(value) for value in with_figures[:, 0] if value is not None}
+                found |= {label_key(each) for each in with_figures[:, :LABEL_LINES].flat if isinstance(each, str)}
         return found
 
     @cached_property
-    def _provisional(self) -> Axes:
+    def _provisional(self) -> GridAxes:
         """Every label in the lists, totals and all, which is enough to tell how a grid is laid out."""
-        found = []
-        for kind in KINDS:
-            listing = self._listings.get(kind)
-            rows = [row for row, value in enumerate(listing.labels) if as_label(value) is not None] if listing else []
-            labels: list[Label] = [as_label(listing.labels[row]) for row in rows] if listing else []  # type: ignore[misc]
-            found.append((labels, self._aliases(kind, rows)))
-        return Labels("product", *found[0]), Periods(*found[1], dialect=self.ledger.dialect)
+        products, periods = (self._all_listed(kind) for kind in KINDS)
+        return (
+            Labels("product", products.labels, self._aliases("product", products.rows)),
+            Periods(periods.labels, self._aliases("period", periods.rows), dialect=self.ledger.dialect),
+        )
+
+    def _all_listed(self, kind: str) -> Chosen:
+        found, listing = Chosen(), self._listings.get(kind)
+        for row, value in enumerate(listing.labels if listing else ()):
+            if (label := as_label(value)) is not None:
+                found.add(label, row)
+        return found
 
     @cached_property
     def _chosen(self) -> dict[str, Chosen]:
@@ -123,11 +126,10 @@ class AxisFinder:
         return self.ranges.get(name) is not None and not self.ranges.areas[name].is_one_cell
 
     def _from_list(self, listing: Listing, demand: Layout | None) -> Chosen:
-        chosen = entries.from_listing(listing, demand, self.ledger)
+        chosen = entries.ListEntries(listing, demand, self.ledger).choose()
         if chosen.rows:
-            self._enter(
-                listing.kind, listing.table.body.part(chosen.rows, [listing.column]), listing.heading, len(chosen.rows)
-            )
+            cells = listing.table.body.part(chosen.rows, [listing.column])
+            self._enter(listing.kind, cells, listing.heading, len(chosen.rows))
         if listing.kind == "period":
             self.periods_cell = listing.table.heading_cell(listing.column)
         return chosen
@@ -142,12 +144,12 @@ class AxisFinder:
             layout = self.layout(parameter, axes)
             if layout is None:
                 return Chosen()
-            if (
-                layout.has(kind)
-                and (chosen := entries.from_grid(layout, kind, self.ledger, parameter.name == "demand")).labels
-            ):
+            if not layout.has(kind):
+                continue
+            chosen = entries.from_grid(layout, kind, self.ledger, adds_up=parameter.name == "demand")
+            if chosen.labels:
                 self.homes[kind] = f"mdr_{parameter.name}"
-                corner = layout.table.headings[layout.keys.get(kind, min(layout.keys.values(), default=0))]
+                corner = layout.table.headings[layout.keys.get(kind, layout.corner)]
                 self._enter(kind, layout.label_cells(kind), corner, len(chosen.labels))
                 return chosen
         block = self.csv(Labels("product")) if self.csv else self.ranges.get("history")
@@ -156,7 +158,7 @@ class AxisFinder:
             return Chosen([label for each in labels if (label := as_label(each)) is not None])
         return Chosen([self.unnamed[kind]])
 
-    def _naming_ranges(self, kind: str) -> list[tuple[Parameter, Axes]]:
+    def _naming_ranges(self, kind: str) -> list[tuple[Parameter, GridAxes]]:
         """The grids that may have an axis' labels, the demand first."""
         products, periods = self._provisional
         level = Level.PRODUCT if kind == "product" else Level.PERIOD

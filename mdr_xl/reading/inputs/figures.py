@@ -18,7 +18,9 @@ from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import DASH, Refused, plain_text, quoted
 from mdr_xl.reading.meanings.units import Unit
 
-DUST = 1e-9  # of the largest figure: what a formula's rounding may leave
+DUST, LARGEST_DUST = 1e-9, 1e-6  # what a formula's rounding may leave: as a share of the largest figure, and at most
+FEW_CELLS = 3
+LARGEST_FACTOR = 3  # under a heading of %, more than this is not a multiple of pay
 About = Callable[[int, int], str]  # a cell's product and period, for messages
 
 
@@ -28,7 +30,7 @@ def nothing_about(row: int, column: int) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """Numbers shaped like `cells`, with NaN for blanks and for cells that are in another unit. `cell` is their label's."""
+    """Numbers shaped like `cells`, with NaN for blanks and for cells in another unit. `cell` is their label's."""
 
     meaning: Meaning
     conversion: Conversion
@@ -45,8 +47,12 @@ class Figures:
     @property
     def first(self) -> tuple[int, int]:
         """The place of the first figure."""
-        row, column = np.unravel_index(np.argmax(~np.isnan(self.values)), self.values.shape)
-        return int(row), int(column)
+        return _first_of(~np.isnan(self.values))
+
+
+def _first_of(where: Array) -> tuple[int, int]:
+    row, column = np.unravel_index(np.argmax(where), where.shape) if where.size else (0, 0)
+    return int(row), int(column)
 
 
 def read_figures(
@@ -63,13 +69,16 @@ def read_if_possible(cells: Block, meaning: Meaning, cell: Cell, ledger: Ledger,
     """For a column that may be about something else: if none of its cells can be read, it is left out."""
     trial = Ledger(ledger.dialect)
     found = read_figures(cells, meaning, cell, trial, about)
+    ledger.settle(cells)
     if trial.faults and all(np.isnan(each.values).all() for each in found):
-        ledger.settle(cells)
         ledger.pass_over(cell, f"{quoted(meaning.label)} is not read. {trial.faults[0].text}")
         return []
-    ledger.settle(cells)
     ledger.absorb(trial)
     return found
+
+
+def scaled_by(factor: float) -> str:
+    return f"divided by {amount(1 / factor)}" if 0 < factor < 1 else f"multiplied by {amount(factor)}"
 
 
 def _joined(found: list[Figures]) -> list[Figures]:
@@ -112,29 +121,26 @@ class FigureReader:
 
     def converted(self, own_unit: Unit, where: Array) -> Figures | None:
         """The figures in one unit, or None after saying why they cannot be used."""
-        row, column = (int(each) for each in np.unravel_index(np.argmax(where), where.shape)) if where.size else (0, 0)
-        value = self.cells.values[row, column] if where.any() else None
-        typed = self._as_typed(value, own_unit)
+        row, column = _first_of(where)
+        typed = self._as_typed(self.cells.values[row, column] if where.any() else None, own_unit)
         meaning = self.meaning.with_unit(Unit() if self._is_decoration(own_unit, where) else own_unit)
+        subject = ""  # a question about the label is a whole sentence, and one about the unit only the end of one
         try:
             parameter = meaning.parameter()
-        except Refused as question:
-            return self._refuse(where, row, column, str(question))
-        try:
+            subject = f"{quoted(typed)} "
             found = conversion(parameter, meaning.settled_unit)
             values = self._in_own_unit(np.where(where, self.numbers, np.nan), meaning, found, typed)
         except Refused as error:
-            return self._refuse(where, row, column, f"{quoted(typed)} {error}")
+            if where.any():
+                self._fault(row, column, f"{subject}{error}")
+            return None
         self._note_dashes(parameter, where)
         return Figures(meaning, found, self._in_range(parameter, values), self.cells, self.cell, typed, self.about)
 
-    def _refuse(self, where: Array, row: int, column: int, text: str) -> None:
-        if where.any():
-            self._fault(row, column, text)
-
     def _as_typed(self, value: object, own_unit: Unit) -> str:
         if own_unit and isinstance(value, Figure):
-            return f"{amount(100 * value)}%" if value.unit == "%" else f"{amount(self.numbers.flat[0])} {own_unit}"
+            number = self.ledger.dialect.quantity(value)[0]
+            return f"{amount(100 * number)}%" if value.unit == "%" else f"{amount(number)} {own_unit}"
         return str(value) if own_unit else self.meaning.unit_text or self.meaning.label
 
     def _is_decoration(self, unit: Unit, where: Array) -> bool:
@@ -143,7 +149,7 @@ class FigureReader:
             return False
         if not self.meaning.name or (self.meaning.name == "overtime_max" and "unit" in unit.kinds):
             return False
-        return bool(where.sum() < 3 or where.sum() < filled(self.cells.values).sum())
+        return bool(where.sum() < FEW_CELLS or where.sum() < filled(self.cells.values).sum())
 
     def _in_own_unit(self, values: Array, meaning: Meaning, found: Conversion, typed: str) -> Array:
         name, unit = found.parameter.name, found.unit
@@ -155,35 +161,30 @@ class FigureReader:
         if "percent" in unit.kinds and "share" not in unit.kinds and found.parameter.unit != "ratio":
             values = self._from_percent(values, found, typed)
         if found.factor != 1:
-            step = (
-                f"multiplied by {amount(found.factor)}"
-                if found.factor > 1
-                else f"divided by {amount(1 / found.factor)}"
-            )
-            self.ledger.convert(self.cell, f"{name} is {step}, from {quoted(typed)} to {found.parameter.unit}.")
-            values = values * found.factor if found.factor > 1 else values / (1 / found.factor)
-        if (
-            name == "overtime_factor"
-            and ("premium" in meaning.terms or np.nanmax(values) < 1)
-            and not meaning.is_own_name
-        ):
-            if (on_top := values <= 1).any():
-                self.ledger.convert(self.cell, f"{quoted(typed)} is paid on top of regular pay, so 1 is added to it.")
-            values = np.where(on_top, values + 1, values)
+            text = f"{name} is {scaled_by(found.factor)}, from {quoted(typed)} to {found.parameter.unit}."
+            self.ledger.convert(self.cell, text)
+            values = values * found.factor if found.factor > 1 else values / (1 / found.factor)  # keeps 90 / 60 exact
+        if name == "overtime_factor" and not meaning.is_own_name:
+            return self._with_regular_pay(values, meaning, typed)
         return values
+
+    def _with_regular_pay(self, values: Array, meaning: Meaning, typed: str) -> Array:
+        """An overtime premium of 50% is a factor of 1.5."""
+        on_top = values <= 1
+        if not on_top.any() or ("premium" not in meaning.terms and np.nanmax(values) >= 1):
+            return values
+        self.ledger.convert(self.cell, f"{quoted(typed)} is paid on top of regular pay, so 1 is added to it.")
+        return np.where(on_top, values + 1, values)
 
     def _from_percent(self, values: Array, found: Conversion, typed: str) -> Array:
         """Under a heading of %, 20 is 20%. But 0.2 may be that too."""
-        if np.nanmax(values) > (3 if found.parameter.unit == "factor" else 1) or not np.nanmax(values):
-            self.ledger.convert(
-                self.cell, f"{found.parameter.name} is divided by 100, from {quoted(typed)} to a share."
-            )
+        largest, name = float(np.nanmax(values)), found.parameter.name
+        if not largest or largest > (LARGEST_FACTOR if found.parameter.unit == "factor" else 1):
+            self.ledger.convert(self.cell, f"{name} is divided by 100, from {quoted(typed)} to a share.")
             return values / 100
-        largest = float(np.nanmax(values))
         if found.span not in ("", "year"):
-            raise Refused(
-                f"has {amount(largest)}, which could be {amount(largest)}% or {largest:.0%}. Type it with its % sign."
-            )
+            choices = f"{amount(largest)}% or {largest:.0%}"
+            raise Refused(f"has {amount(largest)}, which could be {choices}. Type it with its % sign.")
         text = f"Under {quoted(typed)}, {amount(largest)} is read as {amount(100 * largest)}%."
         self.ledger.warn(self.cell, f"{text} To be sure of it, type it with its % sign.")
         return values
@@ -194,16 +195,15 @@ class FigureReader:
         for row, column in np.argwhere(where & (self.numbers == 0)).tolist():
             if isinstance(value := self.cells.values[row, column], str) and DASH.fullmatch(plain_text(value)):
                 text = f"A dash is read as a {parameter.name} of 0, which is not the same as blank. "
-                self.ledger.warn(
-                    self.cells.cell(row, column), text + "If you mean none, clear the cell, and others like it."
-                )
+                advice = "If you mean none, clear the cell, and others like it."
+                self.ledger.warn(self.cells.cell(row, column), text + advice)
                 return
 
     def _in_range(self, parameter: Parameter, values: Array) -> Array:
         if not (wrong := checks.out_of_range(parameter, values)).any():
             return values
         nearest = np.clip(np.round(values) if parameter.whole else values, parameter.low, parameter.high)
-        dust = wrong & (np.abs(values - nearest) <= DUST * min(max(np.nanmax(np.abs(values)), 1), 1e3))
+        dust = wrong & (np.abs(values - nearest) <= np.clip(DUST * np.nanmax(np.abs(values)), DUST, LARGEST_DUST))
         dust &= ~checks.out_of_range(parameter, nearest) & ((nearest == 0) | (np.abs(nearest) > DUST))
         if dust.any():
             row, column = np.argwhere(dust)[0]
@@ -219,8 +219,8 @@ def _not_plain(values: Array) -> Array:
     listed = values.ravel().tolist()
     if set(map(type, listed)) <= {float, type(None)}:
         return np.zeros(values.shape, bool)
-    unusual = [
-        bool(value.unit) if isinstance(value, Figure) else value is not None and type(value) is not float
-        for value in listed
-    ]
-    return np.array(unusual, bool).reshape(values.shape)
+    return ~np.array(list(map(_is_plain, listed)), bool).reshape(values.shape)
+
+
+def _is_plain(value: object) -> bool:
+    return not value.unit if isinstance(value, Figure) else value is None or type(value) is float

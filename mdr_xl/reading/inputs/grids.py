@@ -21,7 +21,7 @@ from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.units import Unit, is_unit, unit_in_title, unit_of
 from mdr_xl.reading.tables import totals
 from mdr_xl.reading.tables.columns import QUANTITY, own_rank
-from mdr_xl.reading.tables.layouts import Axes, Layout
+from mdr_xl.reading.tables.layouts import GridAxes, Layout
 from mdr_xl.reading.tables.table import codes, shown_once
 
 SPLITTING = ("customer", "code", "serial")  # rows that differ in such a column are shares of one figure
@@ -43,7 +43,7 @@ class Piece:
 class GridReader:
     """Each layer is shaped by `axes`, with length 1 on one for which the grid has no labels."""
 
-    def __init__(self, layout: Layout, parameter: Parameter, axes: Axes, ledger: Ledger) -> None:
+    def __init__(self, layout: Layout, parameter: Parameter, axes: GridAxes, ledger: Ledger) -> None:
         self.layout, self.table, self.body = layout, layout.table, layout.table.body
         self.parameter, self.axes, self.ledger = parameter, axes, ledger
         self.placed: dict[str, Placed] = {}
@@ -389,7 +389,7 @@ def narrowed(layer: Layer, ledger: Ledger) -> Layer | None:
     return replace(layer, values=values, source=source, level=level)
 
 
-def read_grid(layout: Layout, parameter: Parameter, axes: Axes, ledger: Ledger) -> list[Layer]:
+def read_grid(layout: Layout, parameter: Parameter, axes: GridAxes, ledger: Ledger) -> list[Layer]:
     layers = GridReader(layout, parameter, axes, ledger).layers()
     if parameter.name == "usage":  # product by resource, which no level describes
         return layers

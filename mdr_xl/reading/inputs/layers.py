@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import combinations
 
 import numpy as np
 
@@ -14,14 +15,16 @@ from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.figures import Figures
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.meaning import Strength
+from mdr_xl.reading.meanings.meaning import Meaning, Strength
 from mdr_xl.reading.meanings.numbers import quoted
 from mdr_xl.reading.meanings.units import BRACKETS
+
+SAME_FIGURE = 1e-12  # what a conversion's rounding may leave
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """`values` broadcast to item by period. A `tentative` layer is a column that gives way, with a warning, in a clash."""
+    """`values` broadcast to item by period. In a clash, a `tentative` layer gives way with a warning."""
 
     figures: Figures
     level: Level
@@ -34,12 +37,20 @@ class Layer:
         return self.figures.parameter.name
 
     @property
+    def meaning(self) -> Meaning:
+        return self.figures.meaning
+
+    @property
+    def cost_part(self) -> str:
+        return self.meaning.cost_part if self.name == "unit_cost" else ""
+
+    @property
     def filled(self) -> Array:
         return ~np.isnan(self.values)
 
     @property
     def label(self) -> str:
-        return quoted(self.figures.meaning.label)
+        return quoted(self.meaning.label)
 
     @property
     def first_cell(self) -> Cell:
@@ -67,22 +78,21 @@ def layer_of(figures: Figures, level: Level, tentative: bool = False) -> Layer:
 
 def joined(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
     """The problem with one parameter's value from its layers, each of which is entered in the ledger."""
-    name = layers[0].name
-    parts = [layer for layer in layers if layer.name == "unit_cost" and layer.figures.meaning.cost_part]
-    kept = [layer for layer in layers if layer not in parts] + _added_up(parts, ledger)
-    kept = _one_per_cell(sorted(kept, key=lambda layer: (layer.level.value, layer.figures.meaning.strength)), ledger)
+    name, parts = layers[0].name, _cost_parts(layers)
+    whole = [_added_up(parts, ledger)] if parts else []
+    kept = [layer for layer in layers if layer not in parts] + whole
+    kept = _one_per_cell(sorted(kept, key=lambda layer: (layer.level.value, layer.meaning.strength)), ledger)
     kept = _without_crossing(kept, ledger)
     if not kept:
         return problem
     covered: Array = np.zeros((1, 1), bool)
-    for layer in reversed(kept):
-        if layer.filled.any() and not (layer.filled & ~covered).any():
-            ledger.pass_over(
-                layer.figures.cell, f"Other cells give {name} everywhere that this would, and win.", warn=False
-            )
-        elif layer.filled.any():
-            for each in parts if layer.figures.meaning.cost_part and parts else [layer]:
+    for layer in (each for each in reversed(kept) if each.filled.any()):
+        if (layer.filled & ~covered).any():
+            for each in parts if layer in whole else [layer]:
                 enter(each, ledger)
+        else:
+            reason = f"Other cells give {name} everywhere that this would, and win."
+            ledger.pass_over(layer.figures.cell, reason, warn=False)
         covered = covered | layer.filled
     sources = {**problem.sources, name: tuple(layer.source for layer in reversed(kept))}
     return replace(problem, sources=sources).with_values(**{name: _most_specific(kept)})
@@ -95,7 +105,7 @@ def _most_specific(layers: Iterable[Layer]) -> Array:
 
 def enter(layer: Layer, ledger: Ledger, value: float | str | None = None) -> None:
     """Record a layer as used, and its label as converted if that is not the parameter's own name."""
-    figures, meaning, count = layer.figures, layer.figures.meaning, int(layer.filled.sum())
+    figures, meaning, count = layer.figures, layer.meaning, int(layer.filled.sum())
     if value is None and count == 1:
         value = float(layer.values[layer.filled][0])
     ledger.used.append(Used(layer.name, figures.cell, figures.cells.address, count, meaning.label, value))
@@ -107,50 +117,51 @@ def enter(layer: Layer, ledger: Ledger, value: float | str | None = None) -> Non
         ledger.warn(figures.cell, f"{sentence}, which is a guess. Type {layer.name} there to confirm it.")
 
 
-def _added_up(parts: list[Layer], ledger: Ledger) -> list[Layer]:
-    """Material, packaging and the like, as one layer of unit_cost."""
+def _cost_parts(layers: list[Layer]) -> list[Layer]:
+    """Material, packaging and the like, if there are several. One alone is simply the unit cost."""
+    parts = [layer for layer in layers if layer.cost_part]
+    return parts if len({layer.cost_part for layer in parts}) > 1 else []
+
+
+def _added_up(parts: list[Layer], ledger: Ledger) -> Layer:
     by_part: dict[str, list[Layer]] = {}
     for layer in sorted(parts, key=lambda layer: layer.level.value):
-        by_part.setdefault(layer.figures.meaning.cost_part, []).append(layer)
-    if len(by_part) < 2:
-        found, parts[:] = list(parts), []
-        return found
-    amounts = np.broadcast_arrays(
-        *(_most_specific(_one_per_cell(each, ledger) or each[:1]) for each in by_part.values())
-    )
+        by_part.setdefault(layer.cost_part, []).append(layer)
+    each_part = [_most_specific(_one_per_cell(own, ledger) or own[:1]) for own in by_part.values()]
+    amounts = np.broadcast_arrays(*each_part)
     total = np.where(np.isnan(amounts).all(axis=0), np.nan, np.nansum(amounts, axis=0))
-    labels = listing([each[0].label for each in by_part.values()])
+    labels = listing([own[0].label for own in by_part.values()])
     ledger.convert(parts[0].figures.cell, f"{labels} are added up to unit_cost.")
     level = reduce(Level.__or__, (layer.level for layer in parts))
-    return [replace(max(parts, key=lambda layer: layer.level.value), level=level, values=total)]
+    return replace(max(parts, key=lambda layer: layer.level.value), level=level, values=total)
 
 
 def _one_per_cell(layers: list[Layer], ledger: Ledger) -> list[Layer]:
     """Of two layers at one level that disagree, the one with the clearer label. The clearest comes last."""
     beaten: list[Layer] = []
-    for place, first in enumerate(layers):
-        for second in layers[place + 1 :]:
-            both = first.filled & second.filled if first.level == second.level else np.zeros(1, bool)
-            if first not in beaten and both.any() and (both & ~np.isclose(first.values, second.values, 1e-12, 0)).any():
-                beaten += _losers(first, second, ledger)
+    for first, second in combinations(layers, 2):
+        if first not in beaten and first.level == second.level and _disagree(first, second):
+            beaten += _losers(first, second, ledger)
     return [layer for layer in layers if layer not in beaten]
+
+
+def _disagree(first: Layer, second: Layer) -> bool:
+    same = np.isclose(first.values, second.values, rtol=SAME_FIGURE, atol=0)
+    return bool((first.filled & second.filled & ~same).any())
 
 
 def _losers(first: Layer, second: Layer, ledger: Ledger) -> list[Layer]:
     name = first.name
     if not first.tentative and not second.tentative:
-        where = (
-            f"set in {first.first_cell}, to another value"
-            if first.level == Level.SETTING
-            else f"given at {first.figures.cell}"
-        )
+        where = f"given at {first.figures.cell}"
+        if first.level == Level.SETTING:
+            where = f"set in {first.first_cell}, to another value"
         ledger.faults.append(Fault(f"{name} is also {where}. Keep one.", second.first_cell, parameter=name))
         return [second]
-    if first.tentative and second.tentative and first.figures.meaning.strength == second.figures.meaning.strength:
+    if first.tentative and second.tentative and first.meaning.strength == second.meaning.strength:
         for one, other in ((first, second), (second, first)):
-            one.refuse(
-                f"Both it and {other.label} ({other.figures.cell}) could be {name}. Head one of them {name}.", ledger
-            )
+            rival = f"{other.label} ({other.figures.cell})"
+            one.refuse(f"Both it and {rival} could be {name}. Head one of them {name}.", ledger)
         return [first, second]
     loser, winner = (first, second) if first.tentative else (second, first)
     loser.refuse(f"{name} is read from {winner.label} ({winner.figures.cell}).", ledger)

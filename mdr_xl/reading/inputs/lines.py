@@ -10,17 +10,19 @@ from mdr_xl.model.parameters import Parameter
 from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block
+from mdr_xl.reading.inputs.rulings import KEEP, Ruling, dropped
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, is_opening, is_past_due, summary_word
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted, rough_numbers
-from mdr_xl.reading.meanings.parameters import meaning_of
+from mdr_xl.reading.meanings.parameters import parameter_among_labels
 from mdr_xl.reading.meanings.periods import Periods
 from mdr_xl.reading.tables.layouts import Layout
-from mdr_xl.reading.tables.totals import Finding
+from mdr_xl.reading.tables.totals import ADDS_UP, Evidence
 
 WHOLE, PAST_DUE = 0, -1  # parts of a period; the shorter stretches within one count from 1
+LEFT_OUT = -2  # the place of a line that is accounted for
 
 
 @dataclass(eq=False)
@@ -75,47 +77,43 @@ class Placer:
         label, cells, axis = self.labels[line], self._line(line).values, self.axis
         if not holds_a_number(cells):
             return
-        if reason := self._as_total(line):
-            self._leave_out(line, *reason)
-        elif (label is None or is_opening(label) or label == 0) and not np.nan_to_num(
-            rough_numbers(cells), nan=0
-        ).any():
+        is_unnamed = label is None or _is_before_plan(label)
+        if not (ruling := self._as_total(line)).keep:
+            self._leave_out(line, ruling.text, ruling.warn)
+        elif is_unnamed and not np.nan_to_num(rough_numbers(cells)).any():
             self._leave_out(line, "This line has nothing but zeros.", warn=False)
         elif heading_of(label) == "note":
             self._leave_out(line, f"{quoted(label)} holds notes.", warn=False)
         elif axis.kind == "period" and self.parameter.name == "demand" and is_past_due(label):
             self.placed.places[line], self.placed.parts[line] = 0, PAST_DUE
             self.ledger.convert(self._cell(line), f"{quoted(label)} is added to the demand of {axis.names[0]}.")
-        elif meaning := self._as_parameter(label):
+        elif self._may_hold_others and (meaning := parameter_among_labels(label, axis.kind)):
             self.placed.parameters[line] = meaning
         elif axis.kind != "product" and is_complete and not isinstance(label, Unreadable):
             self._leave_out(line, f"{axis.unknown(label)} Its figures are not read.", warn=True)
         else:
             self._fault(line, axis.unknown(label))
 
-    def _as_total(self, line: int) -> tuple[str, bool] | None:
-        """The reason to leave a line out as a total, and whether that deserves a warning."""
-        label, kind = self.labels[line], self.axis.kind
-        if label_key(label) in self.axis.dropped and not is_opening(label) and label != 0:
-            return self.axis.dropped[label_key(label)], False
-        finding, name = self.layout.findings(kind).get(label_key(label)), quoted(as_label(label) or "This line")
-        if finding in (Finding.TOTAL, Finding.LIKELY_TOTAL) or (finding == Finding.MAYBE_TOTAL and kind == "period"):
-            return f"{name} is left out, as it is the total of other lines.", False
-        if finding == Finding.MAYBE_TOTAL:
-            return f"{name} is left out, as it is not a {kind} and its figures add up those next to it.", True
-        if is_bare_summary(label) or (summary_word(label) and kind != "product"):  # and the list does not have it
-            should_add_up = self.parameter.unit in ("units", "hours") and summary_word(label) == "total"
-            return (
-                f"{name} is not a {kind}, and is left out{', though it is not the sum of the others' * should_add_up}.",
-                should_add_up,
-            )
-        return None
+    @property
+    def _may_hold_others(self) -> bool:
+        return bool(self.layout.across) and self.parameter.name not in ("capacity", "usage")
 
-    def _as_parameter(self, label: object) -> Meaning | None:
-        other_side = "per product" if self.axis.kind == "period" else "per period"
-        meaning = meaning_of(label, other_side) if self.layout.across and len(str(label)) > 3 else None
-        is_clear = meaning and meaning.clear_name and meaning.is_sure
-        return meaning if is_clear and self.parameter.name not in ("capacity", "usage") else None
+    def _as_total(self, line: int) -> Ruling:
+        label, kind = self.labels[line], self.axis.kind
+        if label_key(label) in self.axis.dropped and not _is_before_plan(label):
+            return dropped(self.axis.dropped[label_key(label)], warn=False)
+        finding, name = self.layout.findings(kind).get(label_key(label)), quoted(as_label(label) or "This line")
+        if finding in ADDS_UP or (finding == Evidence.MAYBE_TOTAL and kind == "period"):
+            return dropped(f"{name} is left out, as it is the total of other lines.", warn=False)
+        if finding == Evidence.MAYBE_TOTAL:
+            reason = f"{name} is left out, as it is not a {kind} and its figures add up those next to it."
+            return dropped(reason, warn=True)
+        if not is_bare_summary(label) and (kind == "product" or not summary_word(label)):
+            return KEEP
+        reason = f"{name} is not a {kind}, and is left out"
+        if self.parameter.unit in ("units", "hours") and summary_word(label) == "total":
+            return dropped(f"{reason}, though it is not the sum of the others.", warn=True)
+        return dropped(f"{reason}.", warn=False)
 
     def _split_into_parts(self, periods: Periods) -> None:
         """Months within the plan's quarters, or days within its months."""
@@ -125,22 +123,17 @@ class Placer:
         in_each: dict[int, set[When]] = {}
         for label, when in shorter.items():
             in_each.setdefault(labels[label], set()).add(when)
-        months = {(when.day.year if when.day else when.year, when.first_month) for when in shorter.values()}
-        monthly = len(months) == len(set(shorter.values())) and any(
-            (year, month + 1) in months for year, month in months
-        )
+        monthly = _are_months(set(shorter.values()))
         is_lone_label = all(len(each) == 1 for each in in_each.values())  # such as "1 Apr" for the second quarter
-        if not shorter or (is_lone_label and not (monthly and any(periods.months_in(place) > 1 for place in in_each))):
+        months_are_missing = monthly and any(periods.months_in(place) > 1 for place in in_each)
+        if not shorter or (is_lone_label and not months_are_missing):
             return
         numbers = {when: number for number, when in enumerate(dict.fromkeys(shorter.values()), 1)}
         placed.parts = np.array([numbers[shorter[label]] if label in shorter else WHOLE for label in self.labels], int)
         self._prefer_whole_periods()
         if (placed.parts[placed.places >= 0] > 0).any():
-            placed.finer = "month" if monthly else "week" if self._are_weeks(list(numbers)) else "day"
+            placed.finer = "month" if monthly else _weeks_or_days(list(numbers))
             self._check_parts(periods, in_each)
-
-    def _are_weeks(self, whens: list[When]) -> bool:
-        return len({day.weekday() for when in whens if (day := when.first_day)}) == 1
 
     def _prefer_whole_periods(self) -> None:
         """Where a quarter has a line of its own beside its months, that line is read."""
@@ -149,31 +142,39 @@ class Placer:
         for line in np.flatnonzero(has_own & (placed.parts > 0)).tolist():
             name = self.axis.names[placed.places[line]]
             adds_up = self.layout.findings("period").get(label_key(name)) is not None
-            self._leave_out(
-                line,
-                f"{quoted(as_label(self.labels[line]))} is not read, as {name} has figures of its own.",
-                not adds_up,
-            )
-            placed.places[line] = -2
+            reason = f"{quoted(as_label(self.labels[line]))} is not read, as {name} has figures of its own."
+            self._leave_out(line, reason, warn=not adds_up)
+            placed.places[line] = LEFT_OUT
 
     def _check_parts(self, periods: Periods, in_each: dict[int, set[When]]) -> None:
-        placed = self.placed
+        placed, name = self.placed, self.layout.table.body.name
         lines = np.flatnonzero((placed.parts > 0) & (placed.places >= 0))
         first = int(lines[0])
-        self.ledger.convert(
-            self._cell(first),
-            f"The {placed.finer}s of {self.layout.table.body.name} are gathered into the plan's periods.",
-        )
+        self.ledger.convert(self._cell(first), f"The {placed.finer}s of {name} are gathered into the plan's periods.")
         if placed.finer == "week":
             self.ledger.warn(self._cell(first), "Each week is counted in the period that it starts in.")
         if placed.finer != "month":
             return
         for place in dict.fromkeys(placed.places[lines].tolist()):
-            if len(in_each[place]) != periods.months_in(place):
-                text = (
-                    f"{periods.names[place]} has {periods.months_in(place)} months, but {len(in_each[place])} are here."
-                )
+            wanted, here = periods.months_in(place), len(in_each[place])
+            if here != wanted:
+                text = f"{periods.names[place]} has {wanted} months, but {here} are here."
                 self._fault(int(lines[placed.places[lines] == place][0]), f"{text} Give each of its months once.")
         undated = not any(when.year or when.day for each in in_each.values() for when in each)
         if undated and self.layout.across == "period" and (np.diff(placed.places[lines]) < 0).any():
             self._fault(first, "These months do not follow the plan's periods. If its year is fiscal, give start_date.")
+
+
+def _is_before_plan(label: object) -> bool:
+    return is_opening(label) or label == 0
+
+
+def _are_months(whens: set[When]) -> bool:
+    """Each is in a month of its own, and some follow each other."""
+    months = {(when.day.year if when.day else when.year, when.first_month) for when in whens}
+    return len(months) == len(whens) and any((year, month + 1) in months for year, month in months)
+
+
+def _weeks_or_days(whens: list[When]) -> str:
+    weekdays = {day.weekday() for when in whens if (day := when.first_day)}
+    return "week" if len(weekdays) == 1 else "day"

@@ -1,29 +1,26 @@
-"""mdr_products and mdr_periods: which way they run, which column has the labels, and the parameters beside them."""
+"""mdr_products and mdr_periods as tables: which way they run, where the header is, and which column has the labels."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from mdr_xl.errors import Fault
-from mdr_xl.model.parameters import Level, Parameter, name_key
+from mdr_xl.model.parameters import Level, name_key
 from mdr_xl.model.problem import Array
-from mdr_xl.reading.cells import Origin, Unreadable
+from mdr_xl.reading.cells import Origin
 from mdr_xl.reading.cells.block import Block, filled
-from mdr_xl.reading.inputs.figures import About, read_figures, read_if_possible
-from mdr_xl.reading.inputs.layers import Layer, layer_of
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of, length_in, summary_word
+from mdr_xl.reading.meanings.headings import heading_of, length_in
 from mdr_xl.reading.meanings.labels import as_label, label_key
-from mdr_xl.reading.meanings.meaning import Meaning, Strength
-from mdr_xl.reading.meanings.numbers import Refused, holds_a_number, quoted, rough_numbers
-from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
+from mdr_xl.reading.meanings.meaning import Meaning, is_clear
+from mdr_xl.reading.meanings.numbers import Refused, holds_a_number, rough_numbers
+from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.periods import likeness
-from mdr_xl.reading.meanings.units import unit_of
 from mdr_xl.reading.tables.layouts import summed
 from mdr_xl.reading.tables.table import (
+    HEADER_SEARCH,
     NO_HEADER,
     Table,
     best_header,
@@ -37,7 +34,11 @@ from mdr_xl.reading.tables.totals import Entries
 
 Mentions = Callable[[object], bool]  # whether another range has figures for a label
 ABOUT_ENTRIES = ("product", "period", "name", "code", "serial", "family", "customer", "note", "unit", "currency")
-STATES = {"closing_inventory": "opening_inventory", "closing_workforce": "opening_workforce"}
+GROUPINGS = ("family", "customer")
+FOR_LABELS, FOR_PARAMETER, FOR_OWN_WORD = 3, 2, 0.5  # the points that a row earns as a header
+FIRST_ENTRIES = 3  # enough to tell whether other ranges use a column's labels
+LIKE_A_COEFFICIENT = re.compile(r"[CKR]\d+")  # in capitals, a product's code more often than not
+LIKE_A_TITLE = re.compile(r"(?i)^(list|all)\b|s$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,30 +71,31 @@ class Listing:
 
     @cached_property
     def meanings(self) -> dict[int, Meaning]:
-        """By column, what each heading means, alone or with the one merged above it."""
-        found, place = {}, f"per {self.kind}"
-        for column in self._others:
-            heading = self.table.headings[column]
-            alone = meaning_of(heading, place)
-            if isinstance(heading, str) and not (alone and alone.clear_name) and (above := self.table.above(column)):
-                together = meaning_of(f"{above} {heading}", place)
-                alone = together if together and together.clear_name else alone
-            describes = heading_of(heading) in ABOUT_ENTRIES and not holds_a_number(self.table.column(column))
-            if alone and (alone.is_own_name or not describes):
-                found[column] = alone
+        """By column, the parameter that its heading means."""
+        return {column: meaning for column in self._others if (meaning := self._meaning(column))}
+
+    def _meaning(self, column: int) -> Meaning | None:
+        heading, place = self.table.headings[column], f"per {self.kind}"
+        found = meaning_of(heading, place)
+        if found and found.is_own_name:
+            return found
+        if heading_of(heading) in ABOUT_ENTRIES and not holds_a_number(self.table.column(column)):
+            return None
+        if not is_clear(found) and isinstance(heading, str) and (above := self.table.above(column)):
+            together = meaning_of(f"{above} {heading}", place)
+            return together if is_clear(together) else found
         return found
 
     @cached_property
     def alias_columns(self) -> list[int]:
         """Codes beside names, or names beside codes: other ranges may use either."""
-        found = []
-        for column in self._others:
-            cells = [value for value in self.table.column(column) if value is not None]
-            heading = heading_of(self.table.headings[column])
-            names = heading in (self.kind, "name", "code") or (not heading and not holds_a_number(cells))
-            if names and column not in self.meanings and len(set(cells)) == len(cells):
-                found.append(column)
-        return found
+        return [column for column in self._others if column not in self.meanings and self._names_each_entry(column)]
+
+    def _names_each_entry(self, column: int) -> bool:
+        cells = [value for value in self.table.column(column) if value is not None]
+        heading = heading_of(self.table.headings[column])
+        are_names = heading in (self.kind, "name", "code") or (not heading and not holds_a_number(cells))
+        return are_names and len(set(cells)) == len(cells)
 
     def aliases(self, rows: list[int]) -> list[tuple[object, int]]:
         columns = (self.table.column(column)[rows] for column in self.alias_columns)
@@ -113,17 +115,15 @@ class Listing:
 def find_listing(block: Block, kind: str, mentions: Mentions, ledger: Ledger) -> Listing | None:
     """None, after saying why, where the range has no header or no labels."""
     ledger.open(block)
-    if _runs_across(block, kind):
-        block = turned(block)
-        unheaded = block.values[0, 0] is not None and likeness(block.values[:2, 0]) == 1 and kind == "period"
-        header = NO_HEADER if unheaded else 0
-    else:
-        header = best_header(block, lambda row: _header_score(row, kind))
+    search, header = ListSearch(kind, mentions), 0
     try:
-        if header == NO_HEADER and not block.flipped:
-            header = _unknown_header(block, kind, mentions)
+        if search.runs_across(turned(block)):
+            block = turned(block)
+            header = search.header_of_turned(block)
+        else:
+            header = search.header(block)
         table = table_at(block, header)
-        listing = Listing(kind, table, _label_column(table, kind, mentions))
+        listing = Listing(kind, table, search.label_column(table))
     except Refused as error:
         ledger.fault(block, max(header, 0), 0, f"{block.name} {error}")
         return None
@@ -131,206 +131,108 @@ def find_listing(block: Block, kind: str, mentions: Mentions, ledger: Ledger) ->
     return listing
 
 
-def _is_parameter(heading: object, kind: str) -> bool:
-    """C1 in capitals is a product's code more often than a coefficient."""
-    meaning = meaning_of(heading, f"per {kind}")
-    return meaning is not None and meaning.is_sure and not re.fullmatch(r"[CKR]\d+", str(heading))
+class ListSearch:
+    def __init__(self, kind: str, mentions: Mentions) -> None:
+        self.kind, self.mentions = kind, mentions
+        self.label_headings = (kind, "name", "code")
 
+    def _is_parameter(self, heading: object) -> bool:
+        """A vague word such as "Overtime" is an entry's name, if another range uses it so."""
+        meaning = meaning_of(heading, f"per {self.kind}")
+        if not meaning or not meaning.is_sure or LIKE_A_COEFFICIENT.fullmatch(str(heading)):
+            return False
+        return is_clear(meaning) or not self.mentions(heading)
 
-def _header_score(row: Array, kind: str) -> float:
-    words = [value for value in row if value is not None]
-    named = 3 * any(heading_of(word) in (kind, "name", "code") for word in words)
-    return named + 2 * sum(_is_parameter(word, kind) for word in words[1:]) + 0.5 * (name_key(words[0]) == kind)
+    def _are_periods(self, values: Array) -> bool:
+        return self.kind == "period" and likeness(values) == 1
 
+    def runs_across(self, across: Block) -> bool:
+        """Whether a block makes a list once it is turned."""
+        if len(across.rows) < 2 or any(map(self._is_parameter, across.values[1:, 0])):
+            return False
+        corner, *headings = across.values[0]
+        if not headings:
+            return heading_of(corner) in self.label_headings or self._are_periods(across.values[:, 0])
+        has_figures = any(map(self._is_parameter, headings)) and holds_a_number(across.values[1:, 1:])
+        return has_figures and (self.kind == "period" or heading_of(across.values[1, 0]) not in ABOUT_ENTRIES)
 
-def _runs_across(block: Block, kind: str) -> bool:
-    across = turned(block)
-    if len(across.rows) < 2 or any(_is_parameter(value, kind) for value in across.values[1:, 0]):
-        return False
-    first, *headings = across.values[0]
-    if any(_is_parameter(heading, kind) for heading in headings) and holds_a_number(across.values[1:, 1:]):
-        return heading_of(across.values[1, 0]) not in ABOUT_ENTRIES or kind == "period"
-    if headings:
-        return False
-    names_its_row = heading_of(first) in (kind, "name", "code")
-    return names_its_row or (kind == "period" and likeness(across.values[:, 0]) == 1)
+    def header_of_turned(self, block: Block) -> int:
+        starts_with_period = block.values[0, 0] is not None and self._are_periods(block.values[:2, 0])
+        return NO_HEADER if starts_with_period else 0
 
+    def header(self, block: Block) -> int:
+        known = best_header(block, self._header_score)
+        return self._unknown_header(block) if known == NO_HEADER else known
 
-def _unknown_header(block: Block, kind: str, mentions: Mentions) -> int:
-    """No row has a word that we know. The first is then a header, unless it looks like an entry."""
-    row = int(np.argmax(filled(block.values[:40]).sum(axis=1) > 1))
-    first, *later = block.values[row : row + 4, 0]
-    shapes = [re.sub(r"\d+", "0", label_key(value)) for value in (first, *later[:1])]
-    is_entry = not isinstance(first, str | None) or holds_a_number(block.values[row]) or len(set(shapes)) < len(shapes)
-    is_entry = is_entry or (kind == "period" and likeness([first]) > 0) or (first is not None and mentions(first))
-    if (
-        is_entry
-        and not row
-        and (block.blank_on_top or (kind == "product" and len(block.columns) == 1 and mentions(first)))
-    ):
-        return NO_HEADER
-    alone = len(block.columns) == 1 and not any(map(mentions, later)) and (kind == "product" or likeness(later) == 0)
-    if alone and block.blank_on_top:
-        return NO_HEADER
-    if is_entry or (alone and not re.search(r"(?i)^(list|all)\b|s$", str(first))):
-        raise Refused(f'must start with a header row, such as "{kind}". Extend the range up to it, or type it there.')
-    return row
+    def _header_score(self, row: Array) -> float:
+        first, *others = words = [value for value in row if value is not None]
+        points = FOR_LABELS * any(heading_of(word) in self.label_headings for word in words)
+        points += FOR_PARAMETER * sum(map(self._is_parameter, others))
+        return points + FOR_OWN_WORD * (name_key(first) == self.kind)
 
+    def _unknown_header(self, block: Block) -> int:
+        """No row has a word that we know. The first is then a header, unless it looks like an entry."""
+        row = int(np.argmax(filled(block.values[:HEADER_SEARCH]).sum(axis=1) > 1))
+        first, *later = block.values[row : row + 1 + FIRST_ENTRIES, 0]
+        is_one_column = len(block.columns) == 1
+        is_entry = self._looks_like_entry(first, later) or holds_a_number(block.values[row])
+        is_known_product = self.kind == "product" and is_one_column and self.mentions(first)
+        later_are_entries = any(map(self.mentions, later)) or (self.kind == "period" and likeness(later) > 0)
+        is_like_the_rest = is_one_column and not later_are_entries
+        if row == 0 and (is_known_product or (block.blank_on_top and (is_entry or is_like_the_rest))):
+            return NO_HEADER
+        if is_entry or (is_like_the_rest and not LIKE_A_TITLE.search(str(first))):
+            advice = "Extend the range up to it, or type it there."
+            raise Refused(f'must start with a header row, such as "{self.kind}". {advice}')
+        return row
 
-def _label_column(table: Table, kind: str, mentions: Mentions) -> int:
-    """The first, unless that is a serial number, a family or a figure, and another says that it has the labels."""
-    headings = [heading_of(heading) for heading in table.headings]
-    usable = [column for column, heading in enumerate(table.headings) if not _is_parameter(heading, kind)]
-    named = [column for wanted in (kind, "name", "code") for column in usable if headings[column] == wanted]
-    first, cells = table.headings[0], table.column(0)
-    others = [column for column in named if column and not is_serial(table.column(column))]
-    if 0 not in usable and not (heading_of(first) == kind or others):
-        raise Refused(f"must have the {kind} labels in its first column, not {first}. Extend the range to them.")
-    repeats = len(set(cells[filled(cells)])) < filled(cells).sum() or (headings[0] != kind and not filled(cells).all())
-    only_numbers = (
-        is_serial(cells)
-        and headings[0] != kind
-        and not (mentions(1.0) and not _named_elsewhere(table, others, mentions))
-    )
-    gives_way = (
-        0 not in usable
-        or headings[0] in ("family", "customer")
-        or only_numbers
-        or (repeats and (headings[0] != kind or kind == "period"))
-    )
-    if only_numbers and not others:
-        others = [column for column in usable[1:2] if not holds_a_number(table.column(column))]
-    if headings[0] in ("family", "customer") and not repeats and len(cells) and mentions(cells[0]):
-        return 0
-    return others[0] if others and gives_way else 0
+    def _looks_like_entry(self, first: object, later: list[object]) -> bool:
+        is_numbered_alike = bool(later) and _without_digits(first) == _without_digits(later[0])
+        if is_numbered_alike or not isinstance(first, str | None):
+            return True
+        return first is not None and (self.mentions(first) or (self.kind == "period" and likeness([first]) > 0))
 
-
-def _named_elsewhere(table: Table, columns: list[int], mentions: Mentions) -> bool:
-    return any(mentions(value) for column in columns for value in table.column(column)[:3] if value is not None)
-
-
-class Columns:
-    """Reads a list's parameters, for the rows that are entries. `opening` is a row that lies before the first period."""
-
-    def __init__(
-        self, listing: Listing, rows: list[int], names: list[str], opening: int | None, ledger: Ledger
-    ) -> None:
-        self.listing, self.table, self.ledger = listing, listing.table, ledger
-        self.rows, self.names, self.opening = rows, names, opening
-
-    def layers(self) -> list[Layer]:
-        self.ledger.settle(self.table.body.column(self.listing.column))
-        found = []
-        for column in range(len(self.table.headings)):
-            if column in self.listing.meanings:
-                found += self._parameter(column, self.listing.meanings[column])
-            elif column != self.listing.column:
-                self._unknown(column)
-        return found
-
-    def _leave_out(self, column: int, reason: str, warn: bool = True) -> None:
-        self.ledger.leave_out(self.table.body.column(column), self.table.heading_cell(column), reason, warn)
-
-    def _unknown(self, column: int) -> None:
-        heading, cells = self.table.headings[column], self.table.column(column)
-        if isinstance(heading, Unreadable):
-            self.ledger.fault(self.table.head, 0, column, heading.reason)
-        elif column in self.listing.alias_columns and heading_of(heading):
-            self.ledger.settle(self.table.body.column(column))
-        elif heading_of(heading) in ABOUT_ENTRIES or summary_word(heading) or (heading is None and is_serial(cells)):
-            self._leave_out(
-                column, f"The column {quoted(heading or '')} describes the {self.listing.kind}s.", warn=False
+    def label_column(self, table: Table) -> int:
+        """The first, unless that is a serial number, a family or a figure, and another says that it has the labels."""
+        heading, others = heading_of(table.headings[0]), self._other_label_columns(table)
+        if self._is_parameter(table.headings[0]):
+            if others or heading == self.kind:
+                return next(iter(others), 0)
+            raise Refused(
+                f"must have the {self.kind} labels in its first column, not {table.headings[0]}. "
+                "Extend the range to them."
             )
-            self._check_multiples(column)
-        elif heading is None:
-            self._leave_out(column, "This column has figures but no header, and is not read.")
-        else:
-            reason = f"The column {quoted(heading)} is not a parameter, and is not read.{suggestion(heading)}"
-            self._leave_out(column, reason, warn=False)
-            self.ledger.warn(self.table.heading_cell(column), reason)
+        if self._only_counts(table, others):
+            return next(iter(others or self._words_in_second(table)), 0)
+        return others[0] if others and self._names_groups(table) else 0
 
-    def _check_multiples(self, column: int) -> None:
-        """A unit or a currency for each row is not converted, so one that would matter is pointed out."""
-        kind, cells = heading_of(self.table.headings[column]), self.table.column(column)[self.rows]
-        scaled = [value for value in cells if unit_of(value).scale != 1 or unit_of(value).per_scale != 1]
-        if kind == "unit" and scaled:
-            text = f"The unit {quoted(scaled[0])} is not converted. Check that each product's figures share its unit."
-            self.ledger.warn(self.table.heading_cell(column), text)
-        if kind == "currency" and len({label_key(value) for value in cells if value is not None}) > 1:
-            self.ledger.warn(self.table.heading_cell(column), "There is more than one currency, and none is converted.")
+    def _other_label_columns(self, table: Table) -> list[int]:
+        later = [column for column in range(1, len(table.headings)) if not is_serial(table.column(column))]
+        usable = [column for column in later if not self._is_parameter(table.headings[column])]
+        return [each for wanted in self.label_headings for each in usable if heading_of(table.headings[each]) == wanted]
 
-    def _parameter(self, column: int, meaning: Meaning) -> list[Layer]:
-        cell, heading = self.table.heading_cell(column), quoted(meaning.label)
-        parameter = meaning.parameter() if meaning.clear_name else None
-        is_demand_by_period = meaning.name == "demand" and self.listing.kind == "period"
-        if meaning.strength == Strength.GUESS or (
-            meaning.strength == Strength.FALLBACK and meaning.name == "demand" and not is_demand_by_period
-        ):
-            near = f' If it is {meaning.clear_name}, head it "{meaning.clear_name}".' if meaning.clear_name else ""
-            self._leave_out(column, f"The column {heading} is not a parameter, and is not read.{near}")
-            return []
-        firm = meaning.is_own_name and parameter is not None and parameter.release == 1
-        if parameter and self.listing.level not in parameter.level:
-            return self._other_level(column, meaning, parameter, firm)
-        self._before_the_plan(column, meaning)
-        read = read_figures if firm else read_if_possible
-        found = read(self.table.body.part(self.rows, [column]), meaning, cell, self.ledger, self._about(meaning))
-        for figures in [each for each in found if self.listing.level not in each.parameter.level]:
-            self._leave_out(
-                column,
-                f"The column {heading} is not read: {figures.parameter.name} cannot vary by {self.listing.kind}.",
-            )
-        return [
-            layer_of(each, self.listing.level, not firm) for each in found if self.listing.level in each.parameter.level
-        ]
+    def _words_in_second(self, table: Table) -> list[int]:
+        has_words = len(table.headings) > 1 and not holds_a_number(table.column(1))
+        return [1] if has_words and not self._is_parameter(table.headings[1]) else []
 
-    def _about(self, meaning: Meaning) -> About:
-        return lambda row, _: f"{self.names[row]}, {meaning.clear_name or meaning.label}"
+    def _only_counts(self, table: Table, others: list[int]) -> bool:
+        """Whether the first column is 1, 2, 3, and other ranges do not go by those numbers."""
+        cells = table.column(0)
+        if heading_of(table.headings[0]) == self.kind or not (is_serial(cells) or cells.tolist() == [1]):
+            return False
+        names = [value for column in others for value in table.column(column)[:FIRST_ENTRIES] if value is not None]
+        return not self.mentions(1.0) or any(map(self.mentions, names))
 
-    def _before_the_plan(self, column: int, meaning: Meaning) -> None:
-        if self.opening is None:
-            return
-        cell, label = (
-            self.table.body.part([self.opening], [column]),
-            quoted(as_label(self.listing.labels[self.opening])),
-        )
-        if meaning.name == "demand" and np.nan_to_num(rough_numbers(cell.values)).any():
-            text = f"{label} is before the plan, but has figures. Move them to opening_inventory or opening_workforce."
-            self.ledger.fault(self.table.body, self.opening, self.listing.column, text)
-        else:
-            self.ledger.leave_out(
-                cell, cell.cell(0, 0), f"{label} is before the plan, so this is not read.", warn=False
-            )
+    def _names_groups(self, table: Table) -> bool:
+        """Whether the first column's labels stand for several entries each."""
+        cells, heading = table.column(0), heading_of(table.headings[0])
+        if heading == self.kind == "product":
+            return False
+        given = cells[filled(cells)]
+        if len(set(given)) < len(given) or (len(given) < len(cells) and heading != self.kind):
+            return True
+        return heading in GROUPINGS and not any(map(self.mentions, cells[:1]))
 
-    def _other_level(self, column: int, meaning: Meaning, parameter: Parameter, firm: bool) -> list[Layer]:
-        """Among the periods, an opening or closing figure stands on the line that it belongs to."""
-        cells, kind = self.table.column(column), self.listing.kind
-        given = [row for row in self.rows if cells[row] is not None]
-        row = None
-        if kind == "period" and parameter.name in (*STATES, *STATES.values()):
-            if self.opening is not None and cells[self.opening] is not None:
-                row, meaning = self.opening, replace(meaning, name=STATES.get(parameter.name, parameter.name))
-            elif parameter.name not in STATES and meaning.section != "state" and given[:1] == self.rows[:1]:
-                row = self.rows[0]
-        if kind == "period" and row is None and parameter.name.startswith("closing") and given == self.rows[-1:]:
-            row = self.rows[-1]
-        if row is not None:
-            return self._single(row, column, meaning, given)
-        if firm and given:
-            text = f"{parameter.name} cannot vary by {kind}. Give it in mdr_settings."
-            self.ledger.faults.append(Fault(text, self.table.heading_cell(column), parameter=parameter.name))
-            self.ledger.settle(self.table.body.column(column))
-        elif not firm:
-            self._leave_out(
-                column, f"The column {quoted(meaning.label)} is not read: {parameter.name} cannot vary by {kind}."
-            )
-        return []
 
-    def _single(self, row: int, column: int, meaning: Meaning, given: list[int]) -> list[Layer]:
-        cell = self.table.heading_cell(column)
-        later = self.table.body.part([each for each in given if each != row], [column])
-        reason = f"Only {self.table.body.cell(row, column).address} of {quoted(meaning.label)} is read. The plan works out the rest."
-        if len(later.rows):
-            self.ledger.leave_out(later, later.cell(0, 0), reason)
-        found = read_figures(self.table.body.part([row], [column]), replace(meaning, place=""), cell, self.ledger)
-        return [layer_of(each, Level.SETTING, tentative=True) for each in found]
+def _without_digits(value: object) -> str:
+    return re.sub(r"\d+", "0", label_key(value))

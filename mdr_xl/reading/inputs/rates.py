@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model import stand_ins
-from mdr_xl.model.labels import amount
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.timeline import PER_YEAR
+from mdr_xl.reading.inputs.figures import scaled_by
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.numbers import Refused, quoted
@@ -19,27 +19,28 @@ PARTNERS = {
     "usage": "capacity", "capacity": "usage",
 }  # fmt: skip
 EVERY_DAY = ("holding_cost", "backlog_cost", "holding_rate")  # these run on, whether or not the plant works
-WHOLE_WEEKS = (52, 53, 26, 13)
+WHOLE_WEEKS = (52, 26, 13)  # periods in a year
+LONG_YEAR, DAYS_IN_52_WEEKS = 53, 364
 
 
 def with_period_length(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
     """Where nothing else says how long a period is, the figures' own "per month" does."""
-    spoken = [layer for layer in layers if layer.figures.conversion.span and layer.filled.any()]
+    spoken = [layer for layer in layers if _span(layer) and layer.filled.any()]
     usual = ("week", "month", "quarter") if len(problem.periods) > 1 else PER_YEAR
-    telling = [layer for layer in spoken if layer.figures.conversion.span in usual]
+    telling = [layer for layer in spoken if _span(layer) in usual]
     if not telling or any(problem.timeline.per_year):
         return problem
-    span = telling[0].figures.conversion.span
-    if others := [layer for layer in telling if layer.figures.conversion.span != span]:
-        text = f"is per {others[0].figures.conversion.span}, but {telling[0].first_cell} is per {span}"
-        others[0].refuse(f"{quoted(others[0].figures.typed)} {text}. Give periods_per_year, such as 12.", ledger)
-    elif any(layer.figures.conversion.span != span for layer in spoken) or any(
-        layer.name == "holding_rate" for layer in layers
-    ):
-        ledger.convert(
-            telling[0].figures.cell, f"Each period is taken to be a {span}, as in {quoted(telling[0].figures.typed)}."
-        )
+    first, span = telling[0], _span(telling[0])
+    if other := next((layer for layer in telling if _span(layer) != span), None):
+        text = f"{quoted(other.figures.typed)} is per {_span(other)}, but {first.first_cell} is per {span}."
+        other.refuse(f"{text} Give periods_per_year, such as 12.", ledger)
+    elif any(_span(layer) != span for layer in spoken) or any(layer.name == "holding_rate" for layer in layers):
+        ledger.convert(first.figures.cell, f"Each period is taken to be a {span}, as in {quoted(first.figures.typed)}.")
     return replace(problem, period_heading=span)
+
+
+def _span(layer: Layer) -> str:
+    return layer.figures.conversion.span
 
 
 class Rates:
@@ -74,11 +75,9 @@ class Rates:
         if np.all(factor == 1):
             return
         first = float(np.ravel(factor)[0])
-        step = f"multiplied by {amount(first)}" if first >= 1 else f"divided by {amount(1 / first)}" if first else "0"
-        step = step if np.all(factor == first) else f"multiplied by {by or 'the length of each period'}"
-        self.ledger.convert(
-            layer.figures.cell, f"{layer.name} is {step}, from {quoted(layer.figures.typed)} to {into}."
-        )
+        step = scaled_by(first) if np.all(factor == first) else f"multiplied by {by or 'the length of each period'}"
+        text = f"{layer.name} is {step}, from {quoted(layer.figures.typed)} to {into}."
+        self.ledger.convert(layer.figures.cell, text)
 
     def _for_span(self, layer: Layer, problem: Problem) -> Array | float:
         parameter, span = layer.figures.parameter, layer.figures.conversion.span
@@ -92,7 +91,7 @@ class Rates:
         if not parameter.per_period and np.any(factor != 1):
             raise Refused(f"is per {span}, but {parameter.name} does not go by time. Type it in {parameter.unit}.")
         self._say(layer, factor, "one period", "working_days" if span == "day" else "")
-        if {span, problem.timeline.length} == {"week", "month"} if np.any(factor != 1) else False:
+        if np.any(factor != 1) and {span, problem.timeline.length} == {"week", "month"}:
             text = f"{quoted(layer.figures.typed)} is converted at 52 weeks to 12 months."
             self.ledger.warn(layer.figures.cell, f"{text} If your months have 4 weeks, type the figure for one period.")
         return factor
@@ -101,7 +100,8 @@ class Rates:
         counts = np.array([problem.timeline.per_year])
         if not counts.all():
             raise Refused(f"is per {span}, but nothing says how long a period is. Give periods_per_year, such as 12.")
-        return np.where(counts == 53, 52, counts)[:, : 1 if problem.timeline.usual_per_year else None]
+        counts = np.where(counts == LONG_YEAR, PER_YEAR["week"], counts)
+        return counts[:, :1] if problem.timeline.usual_per_year else counts
 
     def _spans_in_period(self, layer: Layer, problem: Problem, span: str) -> Array:
         if span == "shift":
@@ -110,7 +110,7 @@ class Rates:
             return PER_YEAR[span] / self._per_year(problem, span)
         if layer.name in EVERY_DAY or problem.timeline.usual_per_year >= PER_YEAR["day"]:
             counts = self._per_year(problem, span)
-            return np.where(np.isin(counts, WHOLE_WEEKS), 364, PER_YEAR["day"]) / counts
+            return np.where(np.isin(counts, WHOLE_WEEKS), DAYS_IN_52_WEEKS, PER_YEAR["day"]) / counts
         if not problem.is_given("working_days").all():
             raise Refused("is per day, but nothing says how many days a period has. Give working_days.")
         return problem.given("working_days")
@@ -118,16 +118,10 @@ class Rates:
     def _for_work(self, layer: Layer, problem: Problem) -> Array | float:
         found = layer.figures.conversion
         partner = self.units.get(PARTNERS.get(layer.name, ""))
-        if (
-            layer.name in ("usage", "capacity")
-            and found.unit.kinds & {"minute", "second"}
-            and partner
-            and not partner.unit.kinds
-        ):
-            other = f"mdr_{partner.parameter.name}"
-            self.ledger.warn(
-                layer.figures.cell, f"{layer.name} is converted to hours, and {other} is taken to be in hours."
-            )
+        is_in_minutes = layer.name in ("usage", "capacity") and found.unit.kinds & {"minute", "second"}
+        if is_in_minutes and partner and not partner.unit.kinds:
+            text = f"{layer.name} is converted to hours, and mdr_{partner.parameter.name} is taken to be in hours."
+            self.ledger.warn(layer.figures.cell, text)
         if found.work == "unit":
             return self._for_units_made(layer, problem)
         if found.work != "day" or (partner and partner.work == "day" and not problem.has("hours_per_day")):
@@ -144,9 +138,8 @@ class Rates:
         """Overtime counted in units becomes hours by the time that a unit takes."""
         times = stand_ins.fill(problem)[0].given("labor_time")
         if not (times > 0).all() or not np.allclose(times, times[:1]):
-            raise Refused(
-                f"counts units, but {layer.name} is in {layer.figures.parameter.unit}, and no one labor_time links them."
-            )
+            own_unit = layer.figures.parameter.unit
+            raise Refused(f"counts units, but {layer.name} is in {own_unit}, and no one labor_time links them.")
         factor = times[:1] if layer.name == "overtime_max" else 1 / times[:1]
         self._say(layer, factor, f"{layer.figures.parameter.unit}, by labor_time", "each period's labor_time")
         return factor

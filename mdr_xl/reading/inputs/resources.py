@@ -14,7 +14,7 @@ from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.labels import Labels, distinct, label_key
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted
 from mdr_xl.reading.tables.layouts import Layout
-from mdr_xl.reading.tables.totals import Finding
+from mdr_xl.reading.tables.totals import Evidence
 
 
 def resources_in(capacity: Layout, usage: Block | None, ledger: Ledger) -> Labels:
@@ -27,7 +27,7 @@ def resources_in(capacity: Layout, usage: Block | None, ledger: Ledger) -> Label
         key = label_key(label)
         if key in in_usage or not (summary_word(label) or heading_of(label) == "note"):
             labels.append(label)
-        elif capacity.findings("resource").get(key) == Finding.OWN:
+        elif capacity.findings("resource").get(key) == Evidence.OWN:
             labels.append(label)  # it is then said that nothing uses it
         else:
             dropped[key] = f"{quoted(label)} is left out, as it adds up other lines and no product uses it."
@@ -41,7 +41,7 @@ def without_idle_totals(resources: Labels, capacity: Layout, usage: Layout | Non
     both = [
         key
         for key, finding in capacity.findings("resource").items()
-        if finding == Finding.TOTAL == usage.findings("resource").get(key)
+        if finding == Evidence.TOTAL == usage.findings("resource").get(key)
     ]
     dropped = dict.fromkeys(both, "This line is left out, as it is the total of the other resources.")
     kept = [label for label in resources.labels if label_key(label) not in dropped]

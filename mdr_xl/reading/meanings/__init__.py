@@ -1,1 +1,1 @@
-"""Step 3 of reading: what one cell says. Labels become parameters, units, products and periods; text becomes numbers."""
+"""Step 3 of reading: what a label, a unit or a typed number means."""

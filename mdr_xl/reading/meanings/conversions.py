@@ -1,4 +1,4 @@
-"""From the unit that a figure is in to its parameter's own. What does not clearly convert is refused with a question."""
+"""From the unit that a figure is in to its parameter's own. What does not clearly convert is asked about."""
 
 from dataclasses import dataclass, replace
 

@@ -54,7 +54,7 @@ def summary_word(label: object) -> str:
     for phrase in (words[:1], words[-1:], words[:2], words[-2:]):
         if phrase in phrases:
             return phrases[phrase]
-    return "total" if words[:1] in (("all",), ("alle",), ("todos",), ("tous",)) and is_bare_summary(label) else ""
+    return "total" if words and terms_in(words[0]) == {"all"} and is_bare_summary(label) else ""
 
 
 def is_bare_summary(label: object) -> bool:

@@ -23,6 +23,11 @@ SIBLINGS = (
     ("units_per_worker", "per day", "units_per_day"),
     ("closing_inventory_min", "each period", "inventory_min"),
 )
+# What stock and people are on a line before the first period.
+AT_THE_START = {
+    "opening_inventory": "opening_inventory", "closing_inventory": "opening_inventory",
+    "opening_workforce": "opening_workforce", "closing_workforce": "opening_workforce",
+}  # fmt: skip
 LOST_SALES = "lost_sale_cost"
 WHEN = {"backlog_cost": "backlog_cost, if customers wait,", LOST_SALES: f"{LOST_SALES}, if the sale is lost"}
 NO_LOST_SALES = "A lost sale costs only its revenue: give a price, and set min_fill to 0 to allow it."
@@ -148,7 +153,11 @@ class Meaning:
             return f"{label} is {LOST_SALES}, which cannot be planned with. {NO_LOST_SALES}"
         if not names:
             return f"{label} is not an input to the plan."
-        text = f"{label} could be {' or '.join(WHEN.get(each, each) for each in names)}."
+        text = f"{label} could be {' or '.join(WHEN.get(each, each) for each in dict.fromkeys(names))}."
         if LOST_SALES in names:
             return f"{text} If they wait, type backlog_cost. {NO_LOST_SALES}"
         return f"{text} Type the name that you mean, or give its unit."
+
+
+def is_clear(meaning: Meaning | None) -> bool:
+    return meaning is not None and bool(meaning.clear_name)

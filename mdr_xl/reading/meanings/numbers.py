@@ -25,7 +25,8 @@ DASH = re.compile(rf"(?:{CURRENCY} ?)?[-−–—]{{1,2}}(?: ?{CURRENCY})?")
 NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<currency>{CURRENCY})? ?(?P<late_sign>[+-]?) ?"
     rf"(?P<digits>(?:\d[\d.,' ]*)?\d[.,]?|[.,]\d+)(?:e(?P<power>[+-]?\d{{1,3}}))?"
-    rf"(?(currency)|(?: ?/ ?(?P<over>\d+))?)(?P<end_sign>-?) ?(?P<percent>%?) ?(?P<unit>(?:[^\W\d]|[/$€£¥₹₩₽₺₪₫฿₦₱×(]).*)?"
+    rf"(?(currency)|(?: ?/ ?(?P<over>\d+))?)(?P<end_sign>-?) ?(?P<percent>%?) ?"
+    r"(?P<unit>(?:[^\W\d]|[/$€£¥₹₩₽₺₪₫฿₦₱×(]).*)?"
 )
 TIME = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?(?: ?h(?:rs?|ours?)?)?")
 LONGEST_NUMBER = 100  # characters
@@ -117,7 +118,7 @@ class Dialect:
     def number(self, value: object) -> float:
         """For a place where no unit is converted, so that one which would change the number is refused."""
         number, unit = self.quantity(value)
-        if unit.scale != 1 or unit.per_scale != 1 or unit.kinds & CLOCKS - {"hour"} or "year" in unit.per:
+        if unit.has_multiple or unit.kinds & CLOCKS - {"hour"} or "year" in unit.per:
             raise Refused(f"{quoted(value)} has a unit that would change the number. Type the plain number.")
         return number
 

@@ -14,6 +14,7 @@ from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, data, vocabulary, words_in
 SAYS_NOTHING = {"product", "code"}
 MAY_FOLLOW_PER = {"production", "sales", "inventory", "holding", "workforce", "regular", "labor", "work", "lot"}
 QUALIFIERS = {"min", "max", "opening", "closing"}
+LONGEST_CODE = 3  # characters: C12 is more likely a product than a coefficient
 CLOSE_WORD, CLOSE_NAME = 0.75, 0.85  # how alike two spellings must be
 
 
@@ -62,15 +63,19 @@ def _sets_of_terms(parts: Parts) -> list[frozenset[str]]:
 def _matched(label: str, parts: Parts) -> Meaning | None:
     for terms in _sets_of_terms(parts):
         too_little = len(terms) < 2 if parts.unknown else not terms and not parts.unit.per
-        pattern = next((each for each in _patterns() if each.needed <= terms <= each.allowed), None)
-        if pattern and not too_little:
-            strength = Strength.GUESS if parts.unknown or (parts.dated and "opening" not in terms) else Strength.USUAL
-            if pattern.section == "fallback":
-                strength = Strength.FALLBACK
-            return Meaning(
-                label, pattern.name, strength, parts.unit, terms, pattern.section, pattern.choices, parts.year
-            )
+        fitting = [each for each in _patterns() if each.needed <= terms <= each.allowed]
+        if fitting and not too_little:
+            first, strength = fitting[0], _strength(fitting[0], parts, terms)
+            choices = tuple(choice for each in fitting for choice in each.choices) if first.choices else ()
+            return Meaning(label, first.name, strength, parts.unit, terms, first.section, choices, parts.year)
     return None
+
+
+def _strength(pattern: Pattern, parts: Parts, terms: frozenset[str]) -> Strength:
+    if pattern.section == "fallback":
+        return Strength.FALLBACK
+    is_of_one_date = parts.dated and "opening" not in terms
+    return Strength.GUESS if parts.unknown or is_of_one_date else Strength.USUAL
 
 
 def _own_name(label: str, parameter: Parameter) -> Meaning:
@@ -107,6 +112,14 @@ def meaning_of(label: object, place: str = "", unit: Unit = Unit(), bold: bool =
     if is_settled or LOST_SALES in dict(found.choices):
         return found
     return guess(label, place, unit, bold) or found
+
+
+def parameter_among_labels(label: object, kind: str) -> Meaning | None:
+    """The parameter that stands among a grid's products or periods, as "Price" may beside the months."""
+    if not isinstance(label, str) or len(label) <= LONGEST_CODE:
+        return None
+    meaning = meaning_of(label, "per product" if kind == "period" else "per period")
+    return meaning if meaning and meaning.is_sure and meaning.clear_name else None
 
 
 def subject_of(title: object) -> Meaning | None:

@@ -16,25 +16,39 @@ from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
 from mdr_xl.reading.meanings.numbers import Dialect, quoted
 
 SERIAL_DAYS = range(36_526, 73_051)  # this century's dates, where they have lost their format
+FIRST_YEAR_AND_MONTH = 190_000  # as in 202701
+DATED = 12 * 1000  # a month_index above this has a year in it
+COUNTING, ONE_LETTER = 0.2, 0.4  # how much 1, 2, 3 and P1, P2, P3 look like periods
+MOSTLY, SAMPLE = 0.5, 600
 
 
 def month_index(when: When) -> int:
     """Months since year 0; for a label with no year, since January."""
-    year = when.day.year if when.day else 0 if when.counted else when.year or 0
-    return 12 * year + when.first_month - 1
+    year = 0 if when.counted else when.year or 0
+    return 12 * (when.day.year if when.day else year) + when.first_month - 1
 
 
 def likeness(values: Sequence[object] | Array, any_language: bool = False) -> float:
-    """From 0 to 1, how much some labels look like periods. P1 and M1 may as well be products, and so count for less."""
+    """From 0 to 1, how much some labels look like periods."""
     numbers = [value for value in values if isinstance(value, float)]
-    counting = sum(later - earlier == 1 for earlier, later in pairwise(numbers))
-    others = [value for value in values if isinstance(value, str | date)] + [each for each in numbers if each > 190_000]
-    weights = [0.2] * (counting + 1) if counting and 2 * counting >= len(numbers) else []
-    for value, when in zip(others, whens_of(others, "dmy", any_language)):
-        one_letter = isinstance(value, str) and sum(map(str.isalpha, value)) == 1 and value.isascii()
-        if when:
-            weights.append(0.4 if one_letter and when.counted and when.length != "quarter" else 1.0)
-    return sum(weights) / max(len(numbers) + sum(isinstance(value, str | date) for value in values), 1)
+    others = [value for value in values if isinstance(value, str | date)]
+    steps_of_one = sum(later - earlier == 1 for earlier, later in pairwise(numbers))
+    weight = COUNTING * (steps_of_one + 1) if steps_of_one and 2 * steps_of_one >= len(numbers) else 0.0
+    datable = [*others, *(each for each in numbers if each > FIRST_YEAR_AND_MONTH)]
+    weight += sum(map(_weight, datable, whens_of(datable, "dmy", any_language)))
+    return weight / max(len(numbers) + len(others), 1)
+
+
+def _weight(label: object, when: When | None) -> float:
+    """P1 and M1 may as well be products, and so count for less."""
+    if when is None:
+        return 0.0
+    has_one_letter = isinstance(label, str) and label.isascii() and sum(map(str.isalpha, label)) == 1
+    return ONE_LETTER if has_one_letter and when.counted and when.length != "quarter" else 1.0
+
+
+def are_periods(values: Sequence[object] | Array) -> bool:
+    return likeness(values[:SAMPLE]) > MOSTLY
 
 
 class Periods(Labels):
@@ -72,10 +86,9 @@ class Periods(Labels):
 
     def places(self, values: Sequence[object] | Array) -> Array:
         """Labels are read together, as they share a language and an order of day and month."""
-        strange = [value for value in dict.fromkeys(values) if as_label(value) is not None]
-        strange = [
-            value for value in strange if label_key(value) not in self.exact and label_key(value) not in self.dropped
-        ]
+        listed = self.exact.keys() | self.dropped.keys()
+        labels = [value for value in dict.fromkeys(values) if as_label(value) is not None]
+        strange = [value for value in labels if label_key(value) not in listed]
         dated = list(map(self._as_date, strange))
         unplaced = any(self.find(value) < 0 for value in strange) and len(strange) > 1
         for value, when in zip(strange, whens_of(dated, self._order, any_language=unplaced)):
@@ -120,13 +133,11 @@ class Periods(Labels):
         return self.line.length
 
     def when_of(self, label: object) -> When | None:
-        """What a label that was found means. One that is spelt as its period is, is that period, unless it is a date."""
+        """What a label that was found means. Text spelt as its period is that period, unless others were not."""
         if label in self.whens:
             return self.whens[label]
-        return readings(label).get("") if isinstance(label, date) or self._has_dates_by_text(label) else None
-
-    def _has_dates_by_text(self, label: object) -> bool:
-        return bool(self.whens) and isinstance(label, str)
+        may_be_a_part = isinstance(label, date) or (isinstance(label, str) and bool(self.whens))
+        return readings(label).get("") if may_be_a_part else None
 
     def is_shorter(self, when: When, place: int) -> bool:
         """Whether a stretch of time is only a part of the period that it lies in."""
@@ -165,9 +176,8 @@ class Periods(Labels):
         if not when.day or not days or not all(self.line.per_year):
             return -1
         place = bisect_right(days, when.day) - 1
-        return (
-            place if place >= 0 and (when.day - days[place]).days < PER_YEAR["day"] // self.line.per_year[place] else -1
-        )
+        is_inside = place >= 0 and (when.day - days[place]).days < PER_YEAR["day"] // self.line.per_year[place]
+        return place if is_inside else -1
 
     def _holding_by_months(self, when: When) -> int:
         if not when.first_month or (when.counted and (when.length != "month" or not self._counts_from_one)):
@@ -176,7 +186,7 @@ class Periods(Labels):
         for place, first in enumerate(self._first_months):
             if first is None or MONTHS_IN.get(when.length, 0) > self.months_in(place):
                 continue
-            both_dated = min(first, own) > 12 * 1000
+            both_dated = min(first, own) > DATED
             offset = own - first if both_dated else (own - first) % 12
             if 0 <= offset < self.months_in(place):
                 found.append(place)
@@ -184,5 +194,6 @@ class Periods(Labels):
 
     def unknown(self, value: object) -> str:
         if is_opening(value):
-            return f"{quoted(value)} is before the plan, but has figures. Move them to opening_inventory or opening_workforce."
+            advice = "Move them to opening_inventory or opening_workforce."
+            return f"{quoted(value)} is before the plan, but has figures. {advice}"
         return super().unknown(value)

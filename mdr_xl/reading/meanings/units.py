@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from mdr_xl.words.months import month_numbers
-from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, Word, words_in
+from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, Word, links, words_in
 
 SECONDS = {"second": 1.0, "minute": 60.0, "hour": 3600.0}
 CLOCKS = frozenset(SECONDS)
@@ -23,6 +23,8 @@ BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 DATES = re.compile(
     r"(?i)(?<![\d$€£])\d\d?[/.]\d\d?(?:[/.](?:\d{4}|\d\d)?)?(?![\d%])|(?<=\w )(?:kw|cw|wk|week|month|period) ?\d\d?\b"
 )
+LONGEST_LABEL = 300  # characters
+CLOCK_FORMAT = re.compile(r"(?i)\[?hh?\]?:mm")
 BREAKS = re.compile(r"[,;:] | [-–] |\n(?=[^a-z])")
 
 
@@ -40,6 +42,10 @@ class Unit:
 
     def __bool__(self) -> bool:
         return self != Unit()
+
+    @property
+    def has_multiple(self) -> bool:
+        return self.scale != 1 or self.per_scale != 1
 
     def __or__(self, nearer: "Unit") -> "Unit":
         """What two places say together. "'000" in both a header and a cell is said twice, not meant twice."""
@@ -86,8 +92,9 @@ class Parts:
 @lru_cache(2**12)
 def parts_of(text: str, min_is_minute: bool = True) -> Parts:
     """Brackets and clauses each start afresh, so that "per unit (minutes)" is not per minute."""
-    text = re.sub(r"(?<=\d)[,.' ](?=000)|(?<=000)['’]?s\b", "", text[:300])
+    text = re.sub(r"(?<=\d)[,.' ](?=000)|(?<=000)['’]?s\b", "", text[:LONGEST_LABEL])
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    text = CLOCK_FORMAT.sub("hours", text)
     text, dates = DATES.subn(" ", text)
     parts = Parts(dated=bool(dates))
     for clause in [*BREAKS.split(BRACKETS.sub(" ", text)), *BRACKETS.findall(text)]:
@@ -96,10 +103,8 @@ def parts_of(text: str, min_is_minute: bool = True) -> Parts:
         else:
             Clause(parts, min_is_minute).read(words_in(clause))
     if parts.terms and (months := [word for word in parts.unknown if month_numbers(frozenset([word]), False)]):
-        parts.unknown, parts.dated = (
-            [word for word in parts.unknown if word not in months and not word.isdecimal()],
-            True,
-        )
+        parts.unknown = [word for word in parts.unknown if word not in months and not word.isdecimal()]
+        parts.dated = True
     if parts.year:  # "Demand, year 2027" is not per year
         parts.unit = replace(parts.unit, kinds=parts.unit.kinds - {"year"})
     return parts
@@ -138,8 +143,7 @@ class Clause:
 
     def read(self, words: tuple[Word, ...]) -> None:
         for place, word in enumerate(words):
-            following = words[place + 1].term if place + 1 < len(words) else ""
-            term = self._term(word, following)
+            term = self._term(word, words[place + 1 :])
             if self.skipping:
                 self.skipping = False
             elif term in ("by", "per", "filler"):
@@ -154,14 +158,17 @@ class Clause:
         if self.parts.unit.per_scale != 1:
             self._add(per="unit")
 
-    def _term(self, word: Word, following: str) -> str:
+    def _term(self, word: Word, later: tuple[Word, ...]) -> str:
         """Some words depend on the next."""
+        following = later[0].term if later else ""
         if word.term == "min_or_minute":
             return "minute" if self.min_is_minute or self.dividing else "min"
         if word.term == "each" and not following:
             return "per_each" if word.text == "each" else UNKNOWN
         if word.term == "each":
             return "per" if following in NOUNS else "filler"
+        if word.text in links("for") and _starts_with_quantity(later):
+            return "per"
         if word.term == "factor" and following in (NUMBER, "thousand"):
             return "filler"
         return word.term
@@ -169,7 +176,7 @@ class Clause:
     def _link(self, term: str, word: Word) -> None:
         if term == "filler":
             self.wants_noun = self.wants_noun or self.dividing
-            self.dividing = self.dividing and word.text in ("and", "und", "y", "et", "e")
+            self.dividing = self.dividing and word.text in links("and")
         else:
             self.skipping = term == "by"
             self.dividing = self.wants_noun = term == "per"
@@ -220,3 +227,8 @@ class Clause:
     def _add(self, kind: str = "", per: str = "") -> None:
         unit = self.parts.unit
         self.parts.unit = replace(unit, kinds=unit.kinds | {kind} - {""}, per=unit.per | {per} - {""})
+
+
+def _starts_with_quantity(words: tuple[Word, ...]) -> bool:
+    """ "100 units" is one, and "2027" and "12 months" are not."""
+    return len(words) > 1 and words[0].term in (NUMBER, *MULTIPLES) and words[1].term in ("unit", *MEASURES)

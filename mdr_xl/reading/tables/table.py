@@ -17,6 +17,7 @@ from mdr_xl.reading.meanings.numbers import holds_a_number, looks_numeric
 from mdr_xl.reading.meanings.units import is_unit
 
 HEADER_SEARCH = 40  # filled rows
+SAMPLE_COLUMNS = 600  # enough to judge a header by
 NO_HEADER = -1
 
 
@@ -60,23 +61,27 @@ class Table:
                 ledger.leave_out(line, cell, reason, warn=bool(figures) and lines is self.titles)
 
 
+def is_most(count: int, of: int) -> bool:
+    return 2 * count > of
+
+
 def is_year(value: object) -> bool:
     return isinstance(value, float) and value.is_integer() and FIRST_YEAR <= value <= LAST_YEAR
 
 
 def best_header(block: Block, score: Callable[[Array], float]) -> int:
     """The best-scoring row of words above the first figures; a row of one word only where no wider one scores."""
-    best, best_rank = NO_HEADER, (False, 0.0)
-    for place, row in enumerate(block.values[:HEADER_SEARCH, :600]):
+    wide: dict[int, float] = {}
+    narrow: dict[int, float] = {}
+    for place, row in enumerate(block.values[:HEADER_SEARCH, :SAMPLE_COLUMNS]):
         if holds_a_number(value for value in row if not is_year(value)):
-            if best_rank[0] or (best != NO_HEADER and block.values.shape[1] == 1):
+            if wide or (narrow and len(block.columns) == 1):
                 break
-            continue
-        wide, points = filled(row).sum() > 1, score(row)
-        # Of equal titles the last is the nearest to the body, but a header may be repeated further down.
-        if points > 0 and ((wide, points) > best_rank or (not wide and (wide, points) == best_rank)):
-            best, best_rank = place, (bool(wide), points)
-    return best
+        elif (points := score(row)) > 0:
+            (wide if filled(row).sum() > 1 else narrow)[place] = points
+    if wide:  # the first of equals, as a header may be repeated further down
+        return max(wide, key=wide.__getitem__)
+    return max(reversed(narrow), key=narrow.__getitem__, default=NO_HEADER)  # of equal titles, the nearest
 
 
 def table_at(block: Block, header: int) -> Table:
@@ -88,11 +93,9 @@ def table_at(block: Block, header: int) -> Table:
     if header == NO_HEADER:
         return Table([None] * len(rest.columns), rest.part([]), rest.with_merges_across(), rest.part([]), rest.part([]))
     titles, headings = block.part(slice(start)), rest.values[0].tolist()
-    depth = 2 if len(rest.rows) > 1 and _is_row_of_units(rest.values[1]) else 1
-    if depth == 2:
-        headings = [
-            f"{name} ({unit})" if name and is_unit(unit) else name for name, unit in zip(headings, rest.values[1])
-        ]
+    depth = 1
+    if len(rest.rows) > 1 and _is_row_of_units(rest.values[1]):
+        depth, headings = 2, list(map(_with_unit, headings, rest.values[1]))
     if start:
         headings = _under_years(headings, block.values[start - 1, np.isin(block.columns, rest.columns)])
     body = rest.part(slice(depth, None))
@@ -115,15 +118,18 @@ def _is_row_of_units(row: Array) -> bool:
     return unlabelled and bool(others) and all(map(is_unit, others)) and not holds_a_number(others)
 
 
+def _with_unit(heading: object, unit: object) -> object:
+    return f"{heading} ({unit})" if heading and is_unit(unit) else heading
+
+
 def _merged_headings(body: Block) -> Array:
-    if len(body.columns) < 2:
-        return np.zeros(len(body.rows), bool)
-    spanning = [area.top for area in body.merged if area.left <= body.columns[0] and area.right >= body.columns[1]]
-    return (
-        np.array([row in spanning and not holds_a_number(line[1:]) for row, line in zip(body.rows, body.values)], bool)
-        if spanning
-        else np.zeros(len(body.rows), bool)
-    )
+    """The rows with no figures whose first cell is merged over the next."""
+    found = np.zeros(len(body.rows), bool)
+    if len(body.columns) > 1:
+        spanning = [area.top for area in body.merged if area.left <= body.columns[0] and area.right >= body.columns[1]]
+        for row in np.flatnonzero(np.isin(body.rows, spanning)):
+            found[row] = not holds_a_number(body.values[row, 1:])
+    return found
 
 
 def _repeats(body: Block, header: Array) -> Array:
