@@ -89,6 +89,9 @@ class Vocabulary:
         token = remaining[0]
         return 1, (NUMBER,) if token.isdecimal() else self._compound(token) or (UNKNOWN,)
 
+    def singular(self, token: str) -> str:
+        return token if (token,) in self.phrases else self._stem(token)
+
     def _stem(self, token: str) -> str:
         for ending in ENDINGS:
             stem = token.removesuffix(ending)

@@ -1,7 +1,9 @@
 """Evidence the inputs in a workbook that has no names.
 
 page.py       a sheet's cells, either way round
-runs.py       labels side by side that head a table: periods, products or resources
+naming.py     whether a label is a name, or that of a figure
+runs.py       periods side by side, which head a table
+item_runs.py  products or resources that do
 extent.py     the lines of figures under a run
 columns.py    what each column of a run is for
 lines.py      what each line's labels say
@@ -10,14 +12,14 @@ pairs.py      a label with its value, wherever they stand, as a fact
 context.py    what the facts mean together, which none says alone
 machines.py   which facts are a resource's hours, and which its use
 choosing.py   which facts are inputs, and not results or last year's
-names.py      the plan's products and periods
+axes.py       the plan's products and periods
 versions.py   one link for each input, or a question where facts disagree
 draft.py      the named ranges
 unused.py     the numbers that nothing points at
 review.py     the ordinary reader's verdict on the draft
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from mdr_xl.errors import InputError, did_you_mean
 from mdr_xl.model.adoption import Adoption
@@ -25,10 +27,11 @@ from mdr_xl.reading.adopt.choosing import inputs_among
 from mdr_xl.reading.adopt.context import with_context
 from mdr_xl.reading.adopt.draft import drafted
 from mdr_xl.reading.adopt.facts import Fact, Notes
+from mdr_xl.reading.adopt.item_runs import OF_PRODUCTS, SURELY_OF_PRODUCTS, product_runs, resource_runs
 from mdr_xl.reading.adopt.page import Page, pages_of
 from mdr_xl.reading.adopt.pairs import pair_facts
 from mdr_xl.reading.adopt.review import reviewed
-from mdr_xl.reading.adopt.runs import item_runs, period_runs
+from mdr_xl.reading.adopt.runs import Run, period_runs
 from mdr_xl.reading.adopt.tables import table_facts
 from mdr_xl.reading.adopt.unused import ask_about_unknown, not_used
 from mdr_xl.reading.cells import Host
@@ -66,13 +69,18 @@ def _chosen(host: Host, wanted: Sequence[str]) -> list[str]:
 
 def _facts(pages: list[Page], notes: Notes) -> list[Fact]:
     """Tables of periods first, as they tell the products. Each step passes over the cells that an earlier one took."""
-    facts = [fact for page in pages for run in period_runs(page) for fact in table_facts(run, notes)]
-    # A list found in the first round may give the names behind the codes, which other tables use.
-    for kind in ("product", "product", "resource"):
+    facts = _in_tables((run for page in pages for run in period_runs(page)), notes)
+    # A list found in one round may give the names behind the codes, which other tables use.
+    for telling in (SURELY_OF_PRODUCTS, OF_PRODUCTS, OF_PRODUCTS):
         products = _products_in(facts)
-        facts += [fact for page in pages for run in item_runs(page, kind, products) for fact in table_facts(run, notes)]
+        facts += _in_tables((run for page in pages for run in product_runs(page, products, telling)), notes)
+    facts += _in_tables((run for page in pages for run in resource_runs(page)), notes)
     products = _products_in(facts)
     return facts + [fact for page in pages for fact in pair_facts(page, products, notes)]
+
+
+def _in_tables(runs: Iterable[Run], notes: Notes) -> list[Fact]:
+    return [fact for run in runs for fact in table_facts(run, notes)]
 
 
 def _products_in(facts: list[Fact]) -> Labels:

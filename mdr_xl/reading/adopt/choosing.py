@@ -62,9 +62,8 @@ def _may_be_total(fact: Fact) -> bool:
 def _is_result(fact: Fact) -> bool:
     if not fact.is_calculated:
         return False
-    is_state = fact.name.startswith("closing") or (
-        fact.name.startswith("opening") and "opening" not in fact.heading.terms
-    )
+    is_mere_stock = fact.name.startswith("opening") and "opening" not in fact.heading.terms
+    is_state = fact.name.startswith("closing") or is_mere_stock
     among_decisions = fact.period is not None and fact.heading.among_results and fact.name not in ALWAYS_INPUTS
     return _may_be_total(fact) or is_state or among_decisions or fact.name == "production_max"
 
@@ -83,12 +82,9 @@ def _whole_or_parts(facts: list[Fact], notes: Notes) -> list[Fact]:
     wholes = {fact for fact in costs if fact not in parts}
     if not parts or not any(fact.is_calculated for fact in wholes):
         return facts
-    has_labor = any("labor" in fact.sure_meaning.terms for fact in parts)
-    if has_labor and any(fact.name.endswith("wage") for fact in facts):
-        dropped, reason = (
-            wholes | {fact for fact in parts if "labor" in fact.sure_meaning.terms},
-            "This has labor in it, which is paid through the wage.",
-        )
+    labor = {fact for fact in parts if "labor" in fact.sure_meaning.terms}
+    if labor and any(fact.name.endswith("wage") for fact in facts):
+        dropped, reason = wholes | labor, "This has labor in it, which is paid through the wage."
     else:
         dropped, reason = parts, "This is part of a unit cost that is used whole."
     notes.pass_over(dropped, reason)

@@ -8,7 +8,7 @@ from mdr_xl.reading.adopt.facts import Item
 from mdr_xl.reading.cells import Origin, origin
 from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, is_opening, is_period_zero, length_in
 from mdr_xl.reading.meanings.units import is_unit
-from mdr_xl.reading.tables.table import is_shown_once, is_year, shown_once, with_years
+from mdr_xl.reading.tables.table import is_most, is_shown_once, is_year, shown_once, with_years
 
 NAMING = ("name", "product", "resource", "", "code")  # headings of labels, the best to show first
 SAMPLE_LINES = 20
@@ -36,7 +36,7 @@ class ColumnFinder:
     def _links(self, row: int) -> list[Link | None]:
         links = [self.page.link(row, column) for column in self.run.columns]
         given = [None if link.value is None else link for link in links]
-        return shown_once(given) if is_shown_once([link.value for link in links]) else given  # type: ignore[return-value]
+        return shown_once(given) if is_shown_once([link.value for link in links]) else given
 
     def _values(self, row: int) -> list[object]:
         return [link and link.value for link in self.links[row]]
@@ -48,16 +48,24 @@ class ColumnFinder:
         periods, (items, resources) = self._periods(), self._named()
         shares = [self._values(row) for row in self._keys("customer", "code") if self.is_long]
         measures = self._first_texts(self._keys("parameter"))
-        units = self._first_texts(
-            [row for row in self._keys("unit", "") if all(map(is_unit, filter(None, self._values(row))))]
-        )
+        units = self._first_texts(list(filter(self._has_only_units, self._keys("unit", ""))))
         return [
             Column(
-                place, periods[at], items[at], resources[at], tuple(each[at] for each in shares), measures[at], units[at],
-                self._is_total(at), not at and self._starts_before(),
+                place=place,
+                period=periods[at],
+                item=items[at],
+                resource=resources[at],
+                share=tuple(each[at] for each in shares),
+                measure=measures[at],
+                unit=units[at],
+                is_total=self._is_total(at),
+                is_before=at == 0 and self._starts_before(),
             )
             for at, place in enumerate(self.run.columns)
-        ]  # fmt: skip
+        ]
+
+    def _has_only_units(self, row: int) -> bool:
+        return all(map(is_unit, filter(None, self._values(row))))
 
     def _first_texts(self, rows: list[int]) -> list[str]:
         return [str(value or "") for value in self._values(rows[0])] if rows else [""] * len(self.run.columns)
@@ -70,10 +78,9 @@ class ColumnFinder:
         """A period that needs its year from another cell becomes plain text."""
         if self.run.kind != "period":
             return [None] * len(self.run.columns)
-        rows = [row for row in self._keys("period") if length_in(self.extent.label(row)) == "year"] or [
-            self.run.row - 1
-        ]
-        cells = (self.page.link(rows[0], column).value for column in self.run.columns)
+        headed = (row for row in self._keys("period") if length_in(self.extent.label(row)) == "year")
+        row_of_years = next(headed, self.run.row - 1)
+        cells = (self.page.link(row_of_years, column).value for column in self.run.columns)
         years, links = shown_once([value if is_year(value) else None for value in cells]), self.links[self.run.row]
         if len(set(years) - {None}) < 2:
             return links
@@ -83,7 +90,7 @@ class ColumnFinder:
     def _named(self) -> tuple[list[Item | None], list[Item | None]]:
         """Each column's product, and its resource."""
         nothing: list[Item | None] = [None] * len(self.run.columns)
-        rows = [row for row in self._keys(*NAMING) if not all(map(is_unit, filter(None, self._values(row))))]
+        rows = [row for row in self._keys(*NAMING) if not self._has_only_units(row)]
         if self.run.kind == "resource":
             return nothing, self._items(self.run.row, rows)
         if self.run.kind == "product":
@@ -114,7 +121,7 @@ class ColumnFinder:
             return True
         along = Origin.SUM_DOWN if self.page.flipped else Origin.SUM_ACROSS
         cells = [self.page.at(line.row, self.run.columns[at]) for line in self.extent.lines[:SAMPLE_LINES]]
-        return self.run.kind != "period" and 2 * sum(origin(value) == along for value in cells) > len(cells)
+        return self.run.kind != "period" and is_most(sum(origin(value) == along for value in cells), len(cells))
 
     def _values_at(self, row: int, at: int) -> object:
         link = self.links[row][at]

@@ -1,35 +1,35 @@
 """What the facts mean together, which none says alone. Each of these is a guess, and the planner is told of it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from mdr_xl.errors import Fault
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import Level
-from mdr_xl.reading.adopt.facts import Fact, Item, Notes, by_heading, meant_as
+from mdr_xl.reading.adopt.axes import ProductList
+from mdr_xl.reading.adopt.facts import WORK, Fact, Item, Notes, by_heading, meant_as
 from mdr_xl.reading.adopt.lines import OTHER_SUBJECTS
 from mdr_xl.reading.adopt.machines import with_resources
-from mdr_xl.reading.adopt.names import ProductList
+from mdr_xl.reading.adopt.naming import is_planning_term
 from mdr_xl.reading.adopt.page import Page
-from mdr_xl.reading.adopt.runs import is_planning_term
 from mdr_xl.reading.meanings.labels import label_key
-from mdr_xl.reading.meanings.meaning import Meaning, Strength
+from mdr_xl.reading.meanings.meaning import MONEY, Meaning, Strength
 from mdr_xl.reading.meanings.units import CLOCKS, Unit, parts_of
 from mdr_xl.words.vocabulary import terms_in
+
+NO_UNIT_COST = {"overhead", "past", "total", "time", "revenue", "margin", "stockout", "lost"}
 
 
 def with_context(facts: list[Fact], pages: list[Page], notes: Notes) -> list[Fact]:
     facts = _with_sheet_for_each_product(facts, pages, notes)
     facts = with_resources(facts, max(len(ProductList(facts).links), 1), notes)
-    steps: tuple[Callable[[list[Fact]], dict[Fact, Fact]], ...] = (_untitled_demand, _bare_limits, _unnamed_cost)
-    for step in steps:
+    for step in (_untitled_demand, _bare_limits, _unnamed_cost, _unnamed_output):
         changed = step(facts)
         facts = [changed.get(fact, fact) for fact in facts]
     return facts
 
 
 def _guessed(facts: list[Fact], name: str) -> dict[Fact, Fact]:
-    found = {}
+    found: dict[Fact, Fact] = {}
     for heading, own in by_heading(facts).items():
         unit = parts_of(heading.text, min_is_minute=False).unit if not own[0].period else Unit()
         found |= meant_as(own, Meaning(heading.text, name, Strength.GUESS, unit, section="guess"))
@@ -85,26 +85,35 @@ def _bare_limits(facts: list[Fact]) -> dict[Fact, Fact]:
     """In a product mix, an "at least" or "at most" for each product limits what is sold."""
     if any(fact.period for fact in facts) or not _has(facts, "price"):
         return {}
-    found = {}
+    found: dict[Fact, Fact] = {}
     for side in ("min", "max"):
-        lines = [
-            fact
-            for fact in _unknown(facts)
-            if fact.item and parts_of(fact.heading.text, False).terms & {"min", "max"} == {side}
-        ]
-        found |= {} if _has(facts, f"sales_{side}") else _guessed(lines, f"sales_{side}")
+        if not _has(facts, f"sales_{side}"):
+            lines = [fact for fact in _unknown(facts) if fact.item and _sides(fact) == {side}]
+            found |= _guessed(lines, f"sales_{side}")
     return found
+
+
+def _sides(fact: Fact) -> set[str]:
+    return parts_of(fact.heading.text, min_is_minute=False).terms & {"min", "max"}
 
 
 def _unnamed_cost(facts: list[Fact]) -> dict[Fact, Fact]:
     """With no unit cost anywhere, the only unknown figure that is "per unit", such as "Steel and fittings"."""
-    if _has(facts, "unit_cost") or any(fact.name == "price" and "margin" in fact.heading.terms for fact in facts):
+    has_margin = any(fact.name == "price" and "margin" in fact.heading.terms for fact in facts)
+    if _has(facts, "unit_cost") or has_margin:
         return {}
-    per_unit = [
-        fact
-        for fact in _unknown(facts)
-        if not fact.period and fact.unit.per == {"unit"} and not fact.unit.kinds & {*CLOCKS, "percent", "share", "unit"}
-        if not fact.heading.terms & {"overhead", "past", "total", "time", "revenue", "margin", "stockout", "lost"}
-    ]
-    labels = {fact.heading.text for fact in per_unit}
-    return _guessed(per_unit, "unit_cost") if len(labels) == 1 else {}
+    per_unit = [fact for fact in _unknown(facts) if not fact.period and fact.unit.per == {"unit"}]
+    in_money = [fact for fact in per_unit if not fact.unit.kinds & {*CLOCKS, "percent", "share", "unit"}]
+    return _if_only_one([fact for fact in in_money if not fact.heading.terms & NO_UNIT_COST], "unit_cost")
+
+
+def _unnamed_output(facts: list[Fact]) -> dict[Fact, Fact]:
+    """With people and no work for them, the only unknown count per person, such as "Boats per worker"."""
+    if not _has(facts, "opening_workforce") or any(_has(facts, name) for name in WORK):
+        return {}
+    per_person = [fact for fact in _unknown(facts) if "person" in fact.unit.per and not fact.unit.kinds]
+    return _if_only_one([fact for fact in per_person if not fact.heading.terms & MONEY], "units_per_worker")
+
+
+def _if_only_one(facts: list[Fact], name: str) -> dict[Fact, Fact]:
+    return _guessed(facts, name) if len({fact.heading.text for fact in facts}) == 1 else {}

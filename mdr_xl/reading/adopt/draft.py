@@ -1,12 +1,12 @@
 """The named ranges for what was found: settings, lists and grids of links."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mdr_xl.errors import Cell
 from mdr_xl.model.adoption import Link, Rows
 from mdr_xl.model.parameters import CAPACITY, USAGE
+from mdr_xl.reading.adopt.axes import PeriodList, ProductList
 from mdr_xl.reading.adopt.facts import Fact, Notes
-from mdr_xl.reading.adopt.names import PeriodList, ProductList
 from mdr_xl.reading.adopt.versions import ALL, Input, Spot, Versions
 from mdr_xl.reading.meanings.numbers import QUESTION, quoted
 from mdr_xl.reading.meanings.units import Unit
@@ -71,13 +71,17 @@ def drafted(inputs: list[Fact], facts: list[Fact], notes: Notes) -> Draft:
     draft = Draft(_listed("product", products.links), _listed(periods.length or "period", periods.links), resources)
     for each in Versions(products, periods, resources, notes).inputs(inputs):
         draft.add(each)
-    has_limit = draft.given & {"capacity", "sales_max", "production_max"}
-    is_product_mix = "price" in draft.given and has_limit and not any(fact.period for fact in facts)
-    if "demand" not in draft.given and not is_product_mix:
+    if "demand" not in draft.given and not _is_product_mix(draft, facts):
         draft.ask("demand", NO_DEMAND)
     for label, question in notes.questions.items():
         draft.ask(label, question)
     return draft
+
+
+def _is_product_mix(draft: Draft, facts: list[Fact]) -> bool:
+    """Prices and limits need no demand. Beside figures by period, only a sales limit shows that none is missed."""
+    limits = {"sales_max"} if any(fact.period for fact in facts) else {"sales_max", "production_max", "capacity"}
+    return "price" in draft.given and bool(draft.given & limits)
 
 
 def _listed(heading: str, links: list[Link]) -> Rows:
@@ -103,14 +107,10 @@ def _cell(each: Input, spot: Spot, unit: Unit) -> object:
     return _written(version.link)
 
 
-def _measures(unit: Unit) -> tuple[object, ...]:
+def _measures(unit: Unit) -> Unit:
     """What in a unit could change a number."""
-    return (
-        unit.scale,
-        unit.per_scale,
-        unit.kinds - {"unit", "money", "hour", "person"},
-        unit.per & {"year", "day", "hour"},
-    )
+    kinds, per = unit.kinds - {"unit", "money", "hour", "person"}, unit.per & {"year", "day", "hour"}
+    return replace(unit, kinds=kinds, per=per, measure="", currency="", unclear="")
 
 
 def _first_unit(each: Input, spots: list[Spot]) -> Unit:
@@ -125,11 +125,11 @@ def _add_column(rows: Rows, each: Input, spots: list[Spot]) -> None:
 
 
 def _grid(each: Input, corner: str, down: list[object] | list[str], across: list[object]) -> Rows:
-    """With a column for each row's unit, where any has one. A resource's figure for all stands in every column."""
+    """With a column for each row's unit, where any matters. A resource's figure for all stands in every column."""
     rows: Rows = [[corner, *across, "unit"]]
     for place, label in enumerate(down):
         for_all = corner == "resource" and (place, ALL) in each.versions
         spots = [(place, ALL if for_all and (place, at) not in each.versions else at) for at in range(len(across))]
         unit = _first_unit(each, spots)
         rows.append([label, *(_cell(each, spot, unit) for spot in spots), str(unit) or None])
-    return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
+    return rows if any(row[-1] not in (None, "unit") for row in rows[1:]) else [row[:-1] for row in rows]

@@ -1,15 +1,21 @@
 """The extent of the table under a run: its lines of figures, its further rows of labels, and its label columns."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import count
 
+from mdr_xl.reading.adopt.page import LABEL_STEPS
 from mdr_xl.reading.adopt.runs import SAMPLE, Run
 from mdr_xl.reading.meanings.headings import DESCRIBING, heading_of
-from mdr_xl.reading.meanings.periods import likeness
+from mdr_xl.reading.meanings.labels import as_label
+from mdr_xl.reading.meanings.periods import are_periods
 from mdr_xl.reading.meanings.units import is_unit
-from mdr_xl.reading.tables.table import is_serial, is_year
+from mdr_xl.reading.tables.table import is_most, is_serial, is_year
+from mdr_xl.words.vocabulary import terms_in
 
 MOST_LABELS, MOST_BLANK_ROWS, SAMPLE_LINES = 5, 3, 200
+NEARLY_ALL = 0.8
+CODE = re.compile(r"\d{4,}")
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class Row:
         self.width, self.filled = len(columns), len(columns) - self.values.count(None)
         self.figures = sum(page.is_figure(row, column) for column in columns)
         self.words = [page.text(row, column) for column in columns if page.is_word(row, column)]
-        self.label = next(filter(None, (page.text(row, columns[0] - step) for step in (1, 2, 3))), "")
+        self.label = next(filter(None, (page.text(row, columns[0] - step) for step in LABEL_STEPS)), "")
 
 
 def extent_of(run: Run) -> Extent:
@@ -67,10 +73,9 @@ def _add_columns_of_sheet(extent: Extent, step: int) -> None:
                 return
             after_gap = True
             continue
-        is_key = heading_of(row.label) in (*DESCRIBING, "parameter") or len(row.words) > row.filled / 2
-        if (after_gap and (is_key or step < 0 or not _lines_up(run, place, row))) or (
-            is_key and _is_longer(run, place)
-        ):
+        is_key = _holds_labels(row)
+        goes_on = step > 0 and not is_key and _lines_up(run, place, row)
+        if (after_gap and not goes_on) or (is_key and _is_longer(run, place)):
             return
         after_gap = False
         if is_key or (not row.label and is_serial(row.values)):
@@ -79,9 +84,18 @@ def _add_columns_of_sheet(extent: Extent, step: int) -> None:
             extent.lines.append(Line(place))
 
 
+def _holds_labels(row: Row) -> bool:
+    """Under "Material" stand either its numbers in an ERP system, or what it costs."""
+    is_material = heading_of(row.label) == "product" and terms_in(row.label) & {"material", "code"} == {"material"}
+    if is_material and row.figures == row.filled:
+        return all(CODE.fullmatch(str(as_label(value))) for value in row.values)
+    return heading_of(row.label) in (*DESCRIBING, "parameter") or is_most(len(row.words), row.filled)
+
+
 def _lines_up(run: Run, place: int, row: Row) -> bool:
     """Whether a column beyond a gap has a heading and figures just where the table's own have."""
-    return bool(row.label) and row.figures >= 0.8 * row.width and not run.page.is_figure(place, run.columns[-1] + 2)
+    goes_further = run.page.is_figure(place, run.columns[-1] + 2)
+    return bool(row.label) and row.figures >= NEARLY_ALL * row.width and not goes_further
 
 
 def _is_longer(run: Run, place: int) -> bool:
@@ -107,7 +121,7 @@ def _add_rows_of_sheet(extent: Extent) -> None:
 def _starts_another_table(run: Run, row: Row) -> bool:
     if row.filled < 2:
         return False
-    if heading_of(row.label) == "period" or row.values == run.labels[:SAMPLE] or likeness(row.values) > 0.5:
+    if heading_of(row.label) == "period" or row.values == run.labels[:SAMPLE] or are_periods(row.values):
         return True
     real_words = [word for word in row.words if any(map(str.isalpha, word)) and not is_unit(word)]
     return (not row.label and is_serial(row.values)) or (len(real_words) > 1 and not row.figures)
@@ -115,7 +129,7 @@ def _starts_another_table(run: Run, row: Row) -> bool:
 
 def _is_line(run: Run, place: int, row: Row, blanks: int) -> bool:
     """A lone figure in the first column is more likely a setting that lies there, unless it follows a full line."""
-    if not row.figures or (row.words and 2 * row.figures <= row.width):
+    if not row.figures or (row.words and not is_most(row.figures, row.width)):
         return False
     if row.figures > 1 or row.width == 1 or not run.page.is_figure(place, run.columns[0]):
         return True

@@ -15,6 +15,7 @@ from mdr_xl.words.vocabulary import terms_in
 
 DECISION = "Solver chose this, so it is a decision and not an input."
 A_TOTAL = "This is a total of other figures."
+WORK = ("labor_time", "units_per_worker", "units_per_hour", "units_per_day")  # any of these gives people work
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +128,7 @@ def by_heading(facts: Iterable[Fact]) -> dict[Heading, list[Fact]]:
 
 def meant_as(facts: Iterable[Fact], meaning: Meaning | None) -> dict[Fact, Fact]:
     """Each fact, and its copy with this meaning."""
-    found = {}
+    found: dict[Fact, Fact] = {}
     for heading, own in by_heading(facts).items():
         changed = replace(heading, meaning=meaning)
         found |= {fact: replace(fact, heading=changed) for fact in own}

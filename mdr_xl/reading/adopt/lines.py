@@ -1,20 +1,21 @@
 """What a line's labels say. Its own label names a parameter; or else it names a product, under a title that does."""
 
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 
 from mdr_xl.model.adoption import Link
-from mdr_xl.reading.adopt.extent import Extent, Line
+from mdr_xl.reading.adopt.extent import SAMPLE_LINES, Extent, Line
 from mdr_xl.reading.adopt.facts import Item
-from mdr_xl.reading.adopt.runs import is_planning_term
+from mdr_xl.reading.adopt.naming import is_name, is_plainly_a_figure, is_planning_term
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
-from mdr_xl.reading.meanings.meaning import Meaning, Strength
-from mdr_xl.reading.meanings.parameters import meaning_of, subject_of
-from mdr_xl.reading.meanings.units import BRACKETS, Unit, is_unit, parts_of, unit_in_title, unit_of
+from mdr_xl.reading.meanings.meaning import Meaning, Strength, is_clear
+from mdr_xl.reading.meanings.parameters import LONGEST_CODE, meaning_of, subject_of
+from mdr_xl.reading.meanings.units import BRACKETS, MULTIPLES, Unit, is_unit, parts_of, unit_in_title, unit_of
 from mdr_xl.reading.tables.table import is_year
 from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, terms_in, words_in
 
 GROUP_LINES = 12  # that one label further out may stand for
+SENTENCE = 60  # characters, from which a title is a note
 NO_NAMES = ("family", "customer", "note", "serial")
 # A title with one of these is about something other than demand, so the search for a subject ends there.
 OTHER_SUBJECTS = {"past", "production", "inventory", "capacity", "available", "revenue", "version", "scenario", "cost"}
@@ -47,10 +48,6 @@ def name_within(label: str) -> str:
     return " ".join(words[own[0] : own[-1] + 1]).strip(":,-– ") if own else ""
 
 
-def _is_clear(meaning: Meaning | None) -> bool:
-    return bool(meaning and meaning.clear_name)
-
-
 class LineLabels:
     """`titles` are the texts around the table, nearest first, and last the sheet's name."""
 
@@ -61,21 +58,45 @@ class LineLabels:
     def of(self, at: int) -> Labelled:
         """The table's line number `at`."""
         links = self._links(at)
-        texts = list(dict.fromkeys(link.value.strip() for link in links if isinstance(link.value, str)))
-        units = [text for text in texts if is_unit(text) and not _is_clear(meaning_of(text, self.place))]
+        named = [link for link in links if self._is_among_names(link)]
+        texts = list(dict.fromkeys(_text(link) for link in links if _text(link)))
+        units = [text for text in texts if self._is_only_a_unit(text) and text not in map(_text, named)]
         words = [text for text in texts if text not in units]
         words = [text for text in words if text not in self.titles] or words
-        names = [link for link in links if self._is_name(link.value, words)]
+        names = [link for link in links if link in named or self._is_name(link.value, words)]
         found = Labelled(self.extent.lines[at], tuple(words), tuple(units), tuple(names))
         years = [int(link.value) for link in links if isinstance(link.value, float) and is_year(link.value)]
-        return self._with_meaning(found, next(iter(years), parts_of(found.line.section).year))
+        telling = [text for text in words if text not in map(_text, named)]
+        return self._with_meaning(found, telling, next(iter(years), parts_of(found.line.section).year))
+
+    def _is_only_a_unit(self, text: str) -> bool:
+        return is_unit(text) and not is_clear(meaning_of(text, self.place))
+
+    @cached_property
+    def _columns_of_names(self) -> set[int]:
+        """Label columns that are headed Product or Machine and mostly hold names, or that go with a title of Demand."""
+        found, lines = set(), self.extent.lines[:SAMPLE_LINES]
+        has_subject = self.run.kind == "period" and self._title_meaning(lines[0]) is not None
+        for column in self.extent.label_columns:
+            labels = list(filter(None, (self.page.text(line.row, column) for line in lines)))
+            is_headed = self._heading_of(column) in ("product", "resource")
+            if (is_headed or has_subject) and 2 * sum(map(is_name, labels)) >= len(labels):
+                found.add(column)
+        return found
+
+    def _is_among_names(self, link: Link) -> bool:
+        """There, "Storage tub" is a product and no holding cost."""
+        is_word = isinstance(link.value, str) and not is_plainly_a_figure(link.value) and not summary_word(link.value)
+        return is_word and self._column_of(link) in self._columns_of_names
+
+    def _column_of(self, link: Link) -> int:
+        return link.cells[0].row if self.page.flipped else link.cells[0].column
 
     def _links(self, at: int) -> list[Link]:
         """Across a sheet, a label further out may be shown once for the lines that follow too."""
         line, found = self.extent.lines[at], list[Link]()
-        group = [
-            each.row for each in self.extent.lines[max(at - GROUP_LINES, 0) : at + 1] if each.section == line.section
-        ]
+        above = self.extent.lines[max(at - GROUP_LINES, 0) : at + 1]
+        group = [each.row for each in above if each.section == line.section]
         for column in self.extent.label_columns:
             rows = group if found and not self.page.flipped else [line.row]
             shown = [link for row in rows if (link := self.page.link(row, column)).value is not None]
@@ -85,65 +106,77 @@ class LineLabels:
     def _is_name(self, value: object, words: list[str]) -> bool:
         if not isinstance(value, str):
             return not is_year(value)
-        meaning = meaning_of(value, self.place) if len(value) > 3 else None
+        meaning = meaning_of(value, self.place) if len(value) > LONGEST_CODE else None
         return value.strip() in words and not is_planning_term(value) and not (meaning and meaning.is_sure)
 
-    def _with_meaning(self, found: Labelled, year: int) -> Labelled:
-        meaning, from_title = self._own_meaning(found), False
-        is_plain_quantity = meaning is not None and meaning.strength == Strength.FALLBACK and meaning.name == "demand"
-        if self.run.kind == "period" and (
-            is_plain_quantity or not (meaning or any(map(is_planning_term, found.words)))
-        ):
-            titled = self._title_meaning(found.line)
-            if titled and (meaning is None or titled.name == meaning.name):
-                meaning, from_title = titled.with_unit(meaning.unit if meaning else found.unit), meaning is None
-        if meaning is None or (
-            meaning.name == "demand" and "forecast" not in meaning.terms and self._is_past(found.line)
-        ):
+    def _with_meaning(self, found: Labelled, words: list[str], year: int) -> Labelled:
+        """`words` are the labels that may say what the figures are."""
+        own = self._own_meaning(found, words)
+        titled = self._title_meaning(found.line) if self._needs_title(own, words) else None
+        meaning = own
+        if titled and own is None:
+            meaning = titled.with_unit(found.unit)
+        elif titled and own and own.name == titled.name:
+            meaning = titled.with_unit(own.unit)
+        if meaning is None or self._is_past_demand(meaning, found.line):
             return found
         if meaning.name == "demand" and meaning.unit.scale == 1:
             meaning = meaning.with_unit(Unit(scale=self._scale_in_titles(found.line)))
-        return replace(found, meaning=replace(meaning, year=year or meaning.year), from_title=from_title)
+        return replace(found, meaning=replace(meaning, year=year or meaning.year), from_title=own is None)
 
-    def _own_meaning(self, found: Labelled) -> Meaning | None:
-        """The clearest of: each label, all of them together, and the nearest under a heading of Costs."""
-        if any(terms_in(text) & {"past", "version"} for text in found.words):
+    def _needs_title(self, own: Meaning | None, words: list[str]) -> bool:
+        """A line by period that is labelled with a mere name, or a mere "Quantity"."""
+        if self.run.kind != "period":
+            return False
+        if own is None:
+            return not any(map(is_planning_term, words))
+        return own.strength == Strength.FALLBACK and own.name == "demand"
+
+    def _own_meaning(self, found: Labelled, words: list[str]) -> Meaning | None:
+        """That of the nearest label, alone or completed by the others; or else that of one further out."""
+        if any(terms_in(text) & {"past", "version"} for text in words):
             return None
-        texts = [*found.words, " ".join(reversed(found.words))] if found.words else list(found.units)
-        if found.words and terms_in(found.line.section) - {"unit", "per"} == {"cost"}:
-            texts.append(f"{found.words[0]}, {found.line.section}")
-        meanings = [meaning_of(text, self.place, found.unit, bold=True) for text in dict.fromkeys(texts)]
-        if len(self.extent.lines) == 1 and summary_word(found.text):  # "Total demand", with nothing to add up
-            meanings += [meaning_of(" ".join(word.text for word in words_in(found.text) if word.term != "total"))]
-        usable = [each for each in meanings if each and (len(each.label) > 3 or not each.is_own_name)]
-        return max(usable, key=lambda each: (_is_clear(each), each.strength, len(each.terms)), default=None)
+        if not words:
+            return self._clearest(list(found.units), found.unit)
+        nearest, *outer = words
+        texts = [nearest, " ".join(reversed(words))]
+        if terms_in(found.line.section) - {"unit", "per"} == {"cost"}:
+            texts.append(f"{nearest}, {found.line.section}")
+        if len(self.extent.lines) == 1 and summary_word(nearest):  # "Total demand", with nothing to add up
+            texts.append(" ".join(word.text for word in words_in(nearest) if word.term != "total"))
+        alone = self._clearest([nearest], found.unit)
+        if not is_clear(alone):
+            return self._clearest([*texts, *outer], found.unit)
+        completed = self._clearest(texts, found.unit)
+        return completed if completed and completed.is_sure else alone
+
+    def _clearest(self, texts: list[str], unit: Unit) -> Meaning | None:
+        meanings = [meaning_of(text, self.place, unit, bold=True) for text in dict.fromkeys(texts)]
+        usable = [each for each in meanings if each and (len(each.label) > LONGEST_CODE or not each.is_own_name)]
+        return max(usable, key=lambda each: (is_clear(each), each.strength, len(each.terms)), default=None)
 
     def _title_meaning(self, line: Line) -> Meaning | None:
         for title in filter(None, (line.section, *self.titles)):
             subject = subject_of(title)
-            if (
-                subject
-                and subject.name
-                and subject.section not in ("state", "shared")
-                and subject.terms != {"quantity"}
-            ):
+            is_vague = subject and (subject.section in ("state", "shared") or subject.terms == {"quantity"})
+            if subject and subject.name and not is_vague:
                 return replace(subject, unit=unit_in_title(title), place=self.place)
-            if terms_in(title) & OTHER_SUBJECTS and len(title) < 60:
+            if terms_in(title) & OTHER_SUBJECTS and len(title) < SENTENCE:
                 return None
         return None
 
-    def _is_past(self, line: Line) -> bool:
-        telling = (
-            terms
-            for title in (line.section, *self.titles)
-            if (terms := terms_in(title) & {"past", "demand", "forecast"})
-        )
-        return "past" in next(telling, ())
+    def _is_past_demand(self, meaning: Meaning, line: Line) -> bool:
+        """The nearest title that speaks of either the past or the demand decides."""
+        if meaning.name != "demand" or "forecast" in meaning.terms:
+            return False
+        telling = (terms_in(title) & {"past", "demand", "forecast"} for title in (line.section, *self.titles))
+        return "past" in next(filter(None, telling), ())
 
     def _scale_in_titles(self, line: Line) -> float:
         """ "Figures in thousands" speaks of the demand, unless it speaks of money."""
         units = (unit_of(title) for title in (line.section, *self.titles[:-1]))
-        return next((unit.scale for unit in units if unit.scale > 100 and "money" not in unit.kinds), 1.0)
+        large = (unit.scale for unit in units if unit.scale >= MULTIPLES["thousand"] and "money" not in unit.kinds)
+        return next(large, 1.0)
 
     def item_of(self, found: Labelled) -> Item | None:
         """The product or resource that a line is for: by a label, within one, or by the heading of its section."""
@@ -158,12 +191,16 @@ class LineLabels:
         return Item.named(name) if name else None
 
     def _heading_over(self, link: Link) -> str:
-        cell = link.cells[0]
-        return heading_of(self.page.text(self.run.row, cell.row if self.page.flipped else cell.column))
+        return self._heading_of(self._column_of(link))
+
+    def _heading_of(self, column: int) -> str:
+        return heading_of(self.page.text(self.run.row, column))
 
     def share_of(self, line: Line) -> tuple[object, ...]:
         """Its customer, in a table across the sheet."""
-        headed = [
-            each for each in self.extent.label_columns if heading_of(self.page.text(self.run.row, each)) == "customer"
-        ]
-        return tuple(self.page.at(line.row, column) for column in headed)
+        columns = [column for column in self.extent.label_columns if self._heading_of(column) == "customer"]
+        return tuple(self.page.at(line.row, column) for column in columns)
+
+
+def _text(link: Link) -> str:
+    return link.value.strip() if isinstance(link.value, str) else ""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from mdr_xl.model.adoption import Link
 from mdr_xl.model.parameters import CAPACITY, USAGE, Parameter
 from mdr_xl.reading.adopt.facts import Fact, Heading, Item, Notes, by_heading, meant_as
+from mdr_xl.reading.meanings.headings import summary_word
 from mdr_xl.reading.meanings.meaning import MONEY, Meaning
 from mdr_xl.reading.meanings.numbers import quoted
 from mdr_xl.reading.meanings.units import BRACKETS, CLOCKS, NOUNS, Unit, is_unit, parts_of, unit_in_title, unit_of
@@ -18,12 +19,14 @@ SAYS_NOTHING = {
 }  # fmt: skip
 NO_LIMIT = {*MONEY, "result", "required", "inventory", "overtime", "subcontract", "past", "hire", "layoff"}
 OF_LABOR = ("labor_time", "hours_per_worker", "hours_per_day")
+OFTEN_MISTAKEN = ("production_max", "inventory_max", "unit_cost", "opening_inventory")
 NEAREST_TITLES = 3
+SHORTEST_WORD = 3  # less than this in brackets is a symbol
 
 
 def key_of(name: str) -> Key:
     """ "Oven hours available" and "Oven (min/unit)" are both the oven."""
-    text = BRACKETS.sub(lambda match: "" if is_unit(match[0]) or len(match[1]) < 3 else match[0], name)
+    text = BRACKETS.sub(lambda match: "" if is_unit(match[0]) or len(match[1]) < SHORTEST_WORD else match[0], name)
     words = [word for word in words_in(text) if word.term not in SAYS_NOTHING and not word.term.startswith("per_")]
     own = [word for word in words if word.term != "resource"] or words
     return frozenset("labor" if word.term == "labor" else word.text.removesuffix("s") for word in own)
@@ -44,7 +47,7 @@ def with_resources(facts: list[Fact], product_count: int, notes: Notes) -> list[
     for key, candidates in limits.items():
         hours = _clearest(candidates)
         if used := _use_for(key, hours[0], limits, uses):
-            changed |= _paired(hours, used, candidates, notes)
+            changed |= _paired(hours, _clearest_use(used, notes), candidates, notes)
         elif hours[0].name == "production_max" and product_count > 1 and not hours[0].item and not _in_time(hours[0]):
             # A limit in units that all products share is a resource of which each unit takes one.
             added.append(Fact(Heading(None, "", hours[0].heading.cell), Link((), 1.0)))
@@ -62,12 +65,7 @@ def _is_free(fact: Fact, has_workforce: bool) -> bool:
         return True
     if fact.name in OF_LABOR:
         return not has_workforce or not fact.meaning.is_sure
-    return not fact.meaning.is_sure and fact.name in (
-        "production_max",
-        "inventory_max",
-        "unit_cost",
-        "opening_inventory",
-    )
+    return not fact.meaning.is_sure and fact.name in OFTEN_MISTAKEN
 
 
 def _may_be_use(fact: Fact, product_count: int) -> bool:
@@ -106,6 +104,20 @@ def _clearest(candidates: list[Fact]) -> list[Fact]:
     return [fact for fact in candidates if ranks[fact.heading] == max(ranks.values())]
 
 
+def _clearest_use(candidates: list[Fact], notes: Notes) -> list[Fact]:
+    """A routing has an operation's number and its set-up beside the time that a unit takes."""
+
+    def rank(fact: Fact) -> tuple[bool, bool]:
+        is_time = bool(fact.unit.kinds & CLOCKS or "time" in fact.heading.terms)
+        return "setup" not in fact.heading.terms, is_time and fact.resource is not None
+
+    ranks = {heading: rank(own[0]) for heading, own in by_heading(candidates).items()}
+    found = [fact for fact in candidates if ranks[fact.heading] == max(ranks.values())]
+    setups = [fact for fact in set(candidates) - set(found) if "setup" in fact.heading.terms and fact.number]
+    notes.pass_over(sorted(setups, key=lambda fact: fact.cell.row), "Set-up times are not planned with.", warn=True)
+    return found
+
+
 def _use_for(key: Key, limit: Fact, limits: dict[Key, list[Fact]], uses: dict[Key, list[Fact]]) -> list[Fact]:
     """The use with the same words; or the only one that has them among others; or the only time, for the only hours."""
     names = [key_of(str(label.value)) for label in _resource_of(limit).labels]
@@ -115,10 +127,8 @@ def _use_for(key: Key, limit: Fact, limits: dict[Key, list[Fact]], uses: dict[Ke
         return []
     free = [each for each in uses if each not in limits]
     found = [each for each in free if each and key and (each <= key or key <= each)]
-    is_the_only_hours = (
-        _in_time(limit) and sum(_says_limit(own[0]) and _in_time(own[0]) for own in limits.values()) == 1
-    )
-    if not found and is_the_only_hours:
+    limits_in_time = sum(_says_limit(own[0]) and _in_time(own[0]) for own in limits.values())
+    if not found and _in_time(limit) and limits_in_time == 1:
         timed = [each for each in uses if _in_time(uses[each][0]) or "time" in uses[each][0].heading.terms]
         found = [each for each in timed if not each or not key or len(each | key) == 1 or "machine" in each | key]
     return uses[found[0]] if len(found) == 1 else []
@@ -132,30 +142,33 @@ def _unit_of(fact: Fact, parameter: Parameter) -> Unit:
             unit |= unit_in_title(title)
     unit |= unit_of(fact.heading.text)
     if parameter is CAPACITY:
-        return Unit(
-            unit.kinds & {*CLOCKS, "day", "shift"} if not unit.kinds & CLOCKS else unit.kinds & CLOCKS,
-            unit.per - {"unit", "each"},
-            unit.scale,
-        )
+        times = unit.kinds & CLOCKS or unit.kinds & {"day", "shift"}
+        return Unit(times, unit.per - {"unit", "each"}, unit.scale)
     if unit.per & CLOCKS:
         return Unit(frozenset({"unit"}), unit.per & CLOCKS)
     return Unit(unit.kinds & {*CLOCKS, "day"}, unit.per & {"unit"}, unit.scale, unit.per_scale)
 
 
 def _as(parameter: Parameter, facts: list[Fact], resource: Item) -> dict[Fact, Fact]:
-    found = {}
+    found: dict[Fact, Fact] = {}
     for own in by_heading(facts).values():
         for fact, changed in meant_as(own, Meaning.of(parameter, _unit_of(own[0], parameter))).items():
             found[fact] = replace(changed, resource=resource, item=fact.item if parameter is USAGE else None)
     return found
 
 
+def _name_of(limit: Fact) -> str:
+    """ "Oven hours available" is the Oven."""
+    words = BRACKETS.sub("", _resource_of(limit).text).split()
+    own = [at for at, word in enumerate(words) if terms_in(word) - SAYS_NOTHING]
+    return " ".join(words[own[0] : own[-1] + 1] if own and not limit.resource else words).strip(",:")
+
+
 def _paired(hours: list[Fact], used: list[Fact], candidates: list[Fact], notes: Notes) -> dict[Fact, Fact]:
     first = hours[0]
-    resource = Item.named(BRACKETS.sub("", _resource_of(first).text).strip())
-    beside = [
-        fact for fact in candidates if fact.resource and fact.table is first.table and fact.heading is not first.heading
-    ]
+    resource = Item.named(_name_of(first))
+    in_its_table = [fact for fact in candidates if fact.resource and fact.table is first.table]
+    beside = [fact for fact in in_its_table if fact.heading is not first.heading]
     others = [fact for fact in beside if fact.number and not fact.is_calculated and not _says_limit(fact)]
     if not first.is_calculated and (others or "resource" in parts_of(first.heading.text).tail):
         also = f", with {quoted(others[0].heading.text)} beside it" if others else ""
@@ -171,10 +184,11 @@ def _unpaired(hours: list[Fact], notes: Notes) -> dict[Fact, Fact]:
     is_own_limit = first.name and not (first.name == "production_max" and _in_time(first))
     if is_own_limit or not _says_limit(first) or (first.is_calculated and first.heading.among_results):
         return {}
-    name = _resource_of(first).text
-    notes.pass_over(
-        hours, f"{quoted(name)} looks like a limit, but what each product uses of it is not found.", warn=True
-    )
+    reason = f"{quoted(_resource_of(first).text)} looks like a limit, but what each product uses of it is not found."
+    notes.pass_over(hours, reason)
+    if any(fact.is_given for fact in hours) and not summary_word(_resource_of(first).text):
+        advice = "Give each product's use of it under the same name, and adopt again. Or clear this cell to do without."
+        notes.questions[f"Use of {_name_of(first)}"] = f"{first.cell}: {reason} {advice}"
     return meant_as(hours, None)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.adoption import Link
@@ -15,6 +16,7 @@ Place = tuple[int, int]
 SOLVER_REPORT = re.compile(r"(?i)microsoft excel \d|(answer|sensitivity|limits|feasibility|linearity) report")
 NOT_APPLICABLE = re.compile(r"(?i)n\.? ?/? ?[ad]\.?|none|[-–—]+|s/o|k\.a\.")
 TITLE_ROWS, TITLE_COLUMNS, LARGEST_MERGE = 3, 4, 600
+LABEL_STEPS = (1, 2, 3)  # how far before its figures a line's label may stand
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,22 +98,18 @@ def _page(host: Host, title: str) -> Page:
     whole = Area(title, 0, 0, LAST_ROW, LAST_COLUMN)
     cells = host.cells(whole, LAST_ROW + 1)
     values = dict(zip(zip(cells.rows.tolist(), cells.columns.tolist()), cells.values.tolist()))
-    merged = {
-        (row, column): (area.top, area.left)
-        for area in host.merged(whole)
-        if (area.top, area.left) in values
-        and (area.bottom - area.top + 1) * (area.right - area.left + 1) <= LARGEST_MERGE
-        for row in range(area.top, area.bottom + 1)
-        for column in range(area.left, area.right + 1)
-    }
+    merged: dict[Place, Place] = {}
+    for area in host.merged(whole):
+        rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
+        if (area.top, area.left) in values and len(rows) * len(columns) <= LARGEST_MERGE:
+            merged |= dict.fromkeys(product(rows, columns), (area.top, area.left))
     return Page(title, values, merged)
 
 
 def _decision_areas(host: Host, title: str) -> Iterator[Area]:
     """Excel's Solver keeps the cells that it changes in a hidden name."""
-    for name in host.names():
-        targets = REFERENCE.finditer(str(name.target).removeprefix("=")) if name.name.lower() == "solver_adj" else ()
-        for target in targets:
+    for name in (each for each in host.names() if each.name.lower() == "solver_adj"):
+        for target in REFERENCE.finditer(str(name.target).removeprefix("=")):
             if isinstance(area := resolve(replace(name, target=target[0]), [], [title]), Area):
                 yield area
 

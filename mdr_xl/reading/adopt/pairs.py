@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from datetime import date
 from functools import reduce
+from itertools import takewhile
 
 from mdr_xl.errors import Cell
 from mdr_xl.model.adoption import Link
@@ -13,14 +14,16 @@ from mdr_xl.reading.adopt.lines import name_within
 from mdr_xl.reading.adopt.page import Page
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.labels import Labels
-from mdr_xl.reading.meanings.meaning import Meaning
+from mdr_xl.reading.meanings.meaning import Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import looks_numeric, quoted, unit_in_cell
 from mdr_xl.reading.meanings.parameters import QUALIFIERS, meaning_of
 from mdr_xl.reading.meanings.units import Unit, is_unit, parts_of, unit_of
+from mdr_xl.reading.tables.adder import HALF_A_UNIT
 from mdr_xl.reading.tables.table import is_year
 from mdr_xl.words.vocabulary import terms_in
 
 REACH, LIST_LENGTH = 8, 40  # cells to the left for a label, and upward for a heading
+LONGEST_HEADING = 40  # characters
 STILL_TO_COME = re.compile(r"(?i)tb[acd]|\?+")
 NO_VERSION = {"total", "result", "note", "min", "max", "min_or_minute", "percent", "revenue"}  # as a column's heading
 
@@ -71,11 +74,9 @@ class Pair:
         page = self.page
         for column in range(self.column - 1, self.column - 1 - REACH, -1):
             text, is_figure = page.text(self.row, column), page.is_figure(self.row, column)
-            if (
-                (is_figure and (self.labels or page.is_taken(self.row, column)))
-                or not (text or is_figure)
-                and (self.labels or self.earlier or self.units)
-            ):
+            is_blank = not text and not is_figure
+            is_anothers_figure = is_figure and (bool(self.labels) or page.is_taken(self.row, column))
+            if is_anothers_figure or (is_blank and (self.labels or self.earlier or self.units)):
                 return
             if is_figure:
                 self.earlier.append(column)
@@ -93,15 +94,12 @@ class Pair:
 
     def _rows_above(self) -> list[int]:
         """As far as a row that is blank under both the label and the figure."""
-        found = []
-        for row in range(self.row - 1, max(self.row - LIST_LENGTH, -1), -1):
-            if all(
-                self.page.at(row, column) is None and not self.page.text(row, column)
-                for column in (self.column, *self.labels.values())
-            ):
-                break
-            found.append(row)
-        return found
+        columns, rows = (self.column, *self.labels.values()), range(self.row - 1, max(self.row - LIST_LENGTH, -1), -1)
+
+        def is_in_use(row: int) -> bool:
+            return any(self.page.at(row, column) is not None or self.page.text(row, column) for column in columns)
+
+        return list(takewhile(is_in_use, rows))
 
     def _heading_over(self, column: int) -> str:
         """The text at the top of a column of figures. Years side by side are headings too."""
@@ -125,15 +123,9 @@ class Pair:
     def _meaning_of(self, label: str, place: str = "single") -> Meaning | None:
         """The cell's own unit helps to choose, but stays with the cell."""
         found = meaning_of(label, place, self.unit | unit_in_cell(self.page.at(self.row, self.column)), bold=True)
-        alone = meaning_of(label)
-        own_unit = (
-            alone.unit
-            if alone and alone.is_own_name
-            else unit_of(label)
-            if found and "min" not in found.terms
-            else parts_of(label, min_is_minute=False).unit
-        )
-        return found and replace(found, unit=own_unit | self.unit, unit_text=" ".join(self.units))
+        if found is None:
+            return None
+        return replace(found, unit=_unit_in_label(label, found) | self.unit, unit_text=" ".join(self.units))
 
     def fact(self, notes: Notes) -> Fact | None:
         if self._is_under_its_label():
@@ -144,7 +136,7 @@ class Pair:
         label = next((text for text in self.labels if self._meaning_of(text)), max(self.labels, key=len))
         section = self._section(self.labels[label])
         for heading, terms in ((self.over, {"past"}), (section, {"past", "result"})):
-            if terms_in(heading) & terms and len(heading) < 40:
+            if terms_in(heading) & terms and len(heading) < LONGEST_HEADING:
                 notes.reasons[self.page.cell(self.row, self.column)] = f"It stands under {quoted(heading)}."
                 return None
         alone = self._meaning_of(label)
@@ -164,25 +156,19 @@ class Pair:
 
     def _is_another_version(self) -> bool:
         """A second figure in a row counts only under a heading of its own, such as "This year" or "Plan B"."""
-        return (
-            bool(self.over)
-            and self.over != self._heading_over(self.earlier[-1])
-            and not terms_in(self.over) & NO_VERSION
-        )
+        has_own_heading = self.over not in ("", self._heading_over(self.earlier[-1]))
+        return has_own_heading and not terms_in(self.over) & NO_VERSION
 
     def _completed(self, label: str, alone: Meaning | None, section: str) -> Meaning | None:
         """A heading may complete a label: "Hiring" under "Costs", or "Inventory" under "Final"."""
-        is_complete = (
-            alone is not None
-            and alone.is_sure
-            and bool(alone.with_unit(unit_in_cell(self.page.at(self.row, self.column))).clear_name)
-        )
+        own_unit = unit_in_cell(self.page.at(self.row, self.column))
+        is_complete = alone is not None and alone.is_sure and is_clear(alone.with_unit(own_unit))
         for heading in filter(None, (*(text for text in self.labels if text != label), self.over, section)):
             parts = parts_of(heading, min_is_minute=False)
             qualifies = alone is not None and alone.section == "state" and bool(parts.terms & QUALIFIERS)
-            together = (
-                None if parts.unknown or (is_complete and not qualifies) else self._meaning_of(f"{label}, {heading}")
-            )
+            if parts.unknown or (is_complete and not qualifies):
+                continue
+            together = self._meaning_of(f"{label}, {heading}")
             if together and together.is_sure and together.clear_name:
                 return together
         return None
@@ -198,6 +184,13 @@ class Pair:
         return Fact(Heading(meaning, text, cell, titles), link, Item.named(product) if product else None)
 
 
+def _unit_in_label(label: str, meaning: Meaning) -> Unit:
+    alone = meaning_of(label)
+    if alone and alone.is_own_name:
+        return alone.unit
+    return parts_of(label, min_is_minute="min" not in meaning.terms).unit
+
+
 def _has_name(text: str) -> bool:
     meaning = meaning_of(text)
     return meaning is not None and meaning.is_own_name
@@ -210,7 +203,7 @@ def _without_totals(facts: list[Fact], notes: Notes) -> list[Fact]:
         members: list[Fact] = []
         while member := by_cell.get(replace(total.cell, row=total.cell.row - 1 - len(members))):
             members.append(member)
-            adds_up = abs(sum(each.number or 0 for each in members) - (total.number or 0)) <= 0.5
+            adds_up = abs(sum(each.number or 0 for each in members) - (total.number or 0)) <= HALF_A_UNIT
             if adds_up and len(members) > 1 and any(each.name not in ("", "unit_cost") for each in members):
                 results |= {*members, total}
     notes.pass_over(results, "This is in a list of totals, and so a result and not an input.")

@@ -1,4 +1,4 @@
-"""The ordinary reader reads the draft before it is written. Its faults are the questions that the planner must answer."""
+"""The ordinary reader reads the draft before it is written. Its faults are the questions for the planner."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -6,7 +6,7 @@ from datetime import date
 from mdr_xl.errors import Fault
 from mdr_xl.model.adoption import TOP_ROW, Adoption, Link, NotUsed, Rows
 from mdr_xl.reading.adopt.draft import Draft
-from mdr_xl.reading.adopt.facts import Notes
+from mdr_xl.reading.adopt.facts import WORK, Notes
 from mdr_xl.reading.cells import Area, Cells, Host, Name
 from mdr_xl.reading.check import Checked, check
 
@@ -75,7 +75,7 @@ def _free_titles(host: Host, names: list[str]) -> dict[str, str]:
 def _without_work(draft: Draft) -> str:
     """People with nothing to do would all be laid off, so their work has surely been missed."""
     is_paid = "opening_workforce" in draft.given and draft.given & {"wage", "hourly_wage", "hire_cost", "layoff_cost"}
-    has_work = draft.given & {"labor_time", "units_per_worker", "units_per_hour", "units_per_day"}
+    has_work = draft.given & {*WORK}
     return "labor_time" if is_paid and not has_work else ""
 
 

@@ -10,23 +10,19 @@ from mdr_xl.reading.adopt.columns import Column, ColumnFinder
 from mdr_xl.reading.adopt.extent import Extent, extent_of
 from mdr_xl.reading.adopt.facts import A_TOTAL, DECISION, Fact, Heading, Item, Notes
 from mdr_xl.reading.adopt.lines import Labelled, LineLabels
-from mdr_xl.reading.adopt.runs import Run, is_planning_term
+from mdr_xl.reading.adopt.naming import is_planning_term
+from mdr_xl.reading.adopt.runs import Run
 from mdr_xl.reading.cells import Origin, origin
 from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, is_opening, summary_word
-from mdr_xl.reading.meanings.meaning import Meaning
+from mdr_xl.reading.meanings.meaning import AT_THE_START, Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.units import is_unit, unit_of
 from mdr_xl.reading.tables import totals
 from mdr_xl.reading.tables.adder import MOST_COLUMNS
 from mdr_xl.reading.tables.columns import SAYS_WHAT, own_rank
-from mdr_xl.reading.tables.totals import Evidence
 from mdr_xl.words.vocabulary import terms_in
 
-AT_THE_START = {
-    "opening_inventory": "opening_inventory", "closing_inventory": "opening_inventory",
-    "opening_workforce": "opening_workforce", "closing_workforce": "opening_workforce",
-}  # fmt: skip
 DECIDED = {"production", "inventory", "workforce", "hire", "layoff", "overtime", "subcontract", "backlog", "person"}
 AT_MOST = ("<=", "≤", "=<")
 LIMIT_REACH = 6  # columns beyond a run in which a line's limit may stand
@@ -73,11 +69,8 @@ class TableFacts:
 
     def _take(self) -> None:
         """A column of words with no known heading is left free, as it may label another block."""
-        keys = [
-            row
-            for row in self.extent.keys
-            if heading_of(self.extent.label(row)) or self.page.is_figure(row, self.run.columns[0])
-        ]
+        extent, first = self.extent, self.run.columns[0]
+        keys = [row for row in extent.keys if heading_of(extent.label(row)) or self.page.is_figure(row, first)]
         for column in self.columns:
             for row in (self.run.row, *keys):
                 self.page.take(row, column.place)
@@ -99,7 +92,7 @@ class TableFacts:
         """Costs that a "Total cost" line adds up are a plan's results too."""
         kept: list[Labelled] = []
         for each, adds_up in zip(lines, self._adding_up(lines)):
-            names_a_parameter = each.meaning and each.meaning.clear_name and not each.from_title
+            names_a_parameter = is_clear(each.meaning) and not each.from_title
             if names_a_parameter or not (adds_up or is_bare_summary(each.text)):
                 kept.append(each)
                 continue
@@ -115,7 +108,7 @@ class TableFacts:
         across = Origin.SUM_ACROSS if self.page.flipped else Origin.SUM_DOWN
         summed = np.array([origin(row[-1]) == across for row in cells], bool)
         findings = totals.among_items(totals.Entries([each.text for each in lines], rough_numbers(cells), summed))
-        return [findings.get(at) in (Evidence.TOTAL, Evidence.LIKELY_TOTAL) for at in range(len(lines))]
+        return [findings.get(at) in totals.ADDS_UP for at in range(len(lines))]
 
     def _line_facts(self, each: Labelled, heading: Heading, item: Item | None) -> list[Fact]:
         row, parameter = each.line.row, PARAMETERS.get(each.meaning.clear_name if each.meaning else "")
@@ -147,38 +140,37 @@ class TableFacts:
 
     def _at_either_end(self, row: int, heading: Heading, meaning: Meaning, item: Item | None) -> list[Fact]:
         """Stock or people by period are results, but for the figure before the first period, or a lone one."""
-        name, columns = meaning.clear_name, self.run.columns
-        given = [column for column in columns if self.page.is_figure(row, column)]
-        before = columns[0] if self.columns[0].is_before else columns[0] - 1
-        over_it = self.page.at(self.run.row, before)
-        is_before = self.columns[0].is_before or over_it is None or is_opening(over_it)
-        if name in AT_THE_START and is_before and self.page.is_figure(row, before):
-            column, meaning = before, replace(meaning, name=AT_THE_START[name], section="usual")
-        elif meaning.section == "state":
-            column = columns[0] if given == [columns[0]] else -1
-        else:
-            column = given[0] if len(given) == 1 or (given and name.startswith("opening")) else -1
-        if column < 0:
+        column = self._column_before(row) if meaning.clear_name in AT_THE_START else None
+        if column is not None:
+            meaning = replace(meaning, name=AT_THE_START[meaning.clear_name], section="usual")
+        elif (column := self._lone_column(row, meaning)) is None:
             return []
         self.page.take(row, column)
-        return [
-            Fact(
-                replace(heading, meaning=replace(meaning, place="")), self.page.link(row, column), item, table=self.run
-            )
-        ]
+        heading = replace(heading, meaning=replace(meaning, place=""))
+        return [Fact(heading, self.page.link(row, column), item, table=self.run)]
+
+    def _column_before(self, row: int) -> int | None:
+        """Where a line has a figure for the time before the first period."""
+        column = self.run.columns[0] - (0 if self.columns[0].is_before else 1)
+        over_it = self.page.at(self.run.row, column)
+        is_before = self.columns[0].is_before or over_it is None or is_opening(over_it)
+        return column if is_before and self.page.is_figure(row, column) else None
+
+    def _lone_column(self, row: int, meaning: Meaning) -> int | None:
+        given = [column for column in self.run.columns if self.page.is_figure(row, column)]
+        if meaning.section == "state":  # a mere "Stock" is the opening one only in the first period alone
+            return given[0] if given == [self.run.columns[0]] else None
+        return given[0] if len(given) == 1 or (given and meaning.clear_name.startswith("opening")) else None
 
     def _limit_beside(self, row: int, heading: Heading) -> list[Fact]:
         """As in a Solver model: what each product uses, then the hours used, a sign, and the hours available."""
         first = self.run.columns[-1] + 1
         for column in range(first, first + LIMIT_REACH):
-            is_headed = own_rank(self.page.text(self.run.row, column), CAPACITY) >= SAYS_WHAT
+            over, after = self.page.text(self.run.row, column), self.page.text(row, column + 1)
+            is_headed = own_rank(over, CAPACITY) >= SAYS_WHAT
             if (is_headed or self.page.text(row, column - 1) in AT_MOST) and self.page.is_figure(row, column):
                 self.page.take(row, column)
-                units = [
-                    text
-                    for text in (self.page.text(self.run.row, column), self.page.text(row, column + 1))
-                    if is_unit(text) or is_headed and text == self.page.text(self.run.row, column)
-                ]
+                units = [over] * (is_headed or is_unit(over)) + [after] * is_unit(after)
                 own = Heading(None, " ".join(["Available", *(f"({text})" for text in units)]), heading.cell)
                 return [Fact(own, self.page.link(row, column), table=self.run, resource=Item.named(heading.text))]
         return []

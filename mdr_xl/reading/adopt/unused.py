@@ -48,10 +48,9 @@ def _may_matter(fact: Fact) -> bool:
 
 def _is_among(cell: Cell, inputs: Collection[Cell]) -> bool:
     steps = range(-NEARBY, NEARBY + 1)
-    return any(
-        replace(cell, row=cell.row + step) in inputs or replace(cell, column=cell.column + step) in inputs
-        for step in steps
-    )
+    down = [replace(cell, row=cell.row + step) for step in steps]
+    across = [replace(cell, column=cell.column + step) for step in steps]
+    return any(each in inputs for each in (*down, *across))
 
 
 def not_used(pages: list[Page], facts: list[Fact], linked: Collection[Cell], notes: Notes) -> tuple[NotUsed, ...]:

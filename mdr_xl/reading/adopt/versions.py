@@ -7,9 +7,9 @@ from mdr_xl.errors import Fault
 from mdr_xl.model.adoption import Link
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import CAPACITY, USAGE, Level, Parameter
+from mdr_xl.reading.adopt.axes import PeriodList, ProductList
 from mdr_xl.reading.adopt.choosing import may_be_result
-from mdr_xl.reading.adopt.facts import Fact, Notes, by_heading
-from mdr_xl.reading.adopt.names import PeriodList, ProductList
+from mdr_xl.reading.adopt.facts import Fact, Notes
 from mdr_xl.reading.meanings.conversions import conversion
 from mdr_xl.reading.meanings.labels import label_key
 from mdr_xl.reading.meanings.numbers import QUESTION, Refused, quoted
@@ -35,8 +35,10 @@ class Version:
 
     def __str__(self) -> str:
         value = self.link.value
-        shown = quoted(value) if not isinstance(value, float) else amount(value)
-        return f"{f'{amount(100 * value)}%' if self.link.unit == '%' and isinstance(value, float) else shown} ({self.fact.cell})"
+        shown = quoted(value)
+        if isinstance(value, float):
+            shown = f"{amount(100 * value)}%" if self.link.unit == "%" else amount(value)
+        return f"{shown} ({self.fact.cell})"
 
 
 @dataclass(eq=False)
@@ -75,20 +77,20 @@ class Versions:
         return product, period if Level.PERIOD in level else ALL
 
     def _account_for_unplaced(self, spots: dict[Fact, Spot | None]) -> None:
-        """Extra products or periods are passed over. Where the plan's own are then left without, the planner is asked."""
+        """Extra products or periods are passed over. If the plan's own are then left without, the planner is asked."""
         lost: dict[tuple[str, object], list[Fact]] = {}
         for fact in (each for each, spot in spots.items() if not spot and each.is_given):
             lost.setdefault((fact.name, fact.table), []).append(fact)
-        for (name, table), facts in lost.items():
-            first = facts[0]
-            by_product = first.item is not None and self.products.find(first.item) < 0
-            label = quoted(first.item.text if first.item and by_product else first.period and first.period.value)
-            reason = f"{label} is not among the demand's {'products' if by_product else 'periods'}."
+        for facts in lost.values():
+            first, name = facts[0], facts[0].name
+            if first.item and self.products.find(first.item) < 0:
+                reason = f"{quoted(first.item.text)} is not among the demand's products."
+                side, wanted = (1 if first.parameter is USAGE else 0), len(self.products.links)
+            else:
+                reason = f"{quoted(first.period and first.period.value)} is not among the demand's periods."
+                side, wanted = 1, len(self.periods.links)
             self.notes.pass_over(facts, f"{reason} Its {name} is not used.", warn=True)
-            placed = {
-                spot[by_product == (name == USAGE.name)] for fact, spot in spots.items() if spot and fact.name == name
-            }
-            wanted = len(self.products.links if by_product else self.periods.links)
+            placed = {spot[side] for fact, spot in spots.items() if spot and fact.name == name}
             if name != "demand" and ALL not in placed and len(placed) < wanted:
                 question = f"{reason} So its {name} ({first.cell}) is not used, and others have none."
                 self.notes.questions[name] = f"{question} Type it where it is missing, then clear this cell."
@@ -102,9 +104,8 @@ class Versions:
             if all(_same(each.size, best.size) for each in versions):
                 self.notes.pass_over(others, f"The same {found.parameter.name} is taken from {best.fact.cell}.")
             else:
-                self.notes.pass_over(
-                    [best.fact, *others], f"This is one of several versions of {found.parameter.name}."
-                )
+                reason = f"This is one of several versions of {found.parameter.name}."
+                self.notes.pass_over([best.fact, *others], reason)
                 options = " or ".join(map(str, versions[:MOST_OFFERED]))
                 found.questions[spot] = f"{QUESTION}Is it {options}? Type the one that holds, or = and its cell."
         if found.parameter not in (CAPACITY, USAGE):
@@ -136,13 +137,10 @@ class Versions:
 
     def _note_doubts(self, found: Input) -> None:
         facts, name = [each.fact for each in found.versions.values() if each.fact.is_given], found.parameter.name
-        guesses = {
-            heading.text: heading for heading, own in by_heading(facts).items() if not own[0].sure_meaning.is_sure
-        }
-        for heading in list(guesses.values())[: 1 if name == "demand" else MOST_OFFERED]:
-            self.notes.warnings.append(
-                Fault(f"{quoted(heading.text)} is taken for {name}, which is a guess.", heading.cell)
-            )
+        guesses = {fact.sure_meaning.label: fact for fact in reversed(facts) if not fact.sure_meaning.is_sure}
+        for label, fact in list(guesses.items())[-1 if name == "demand" else -MOST_OFFERED :]:
+            text = f"{quoted(label)} is taken for {name}, which is a guess."
+            self.notes.warnings.append(Fault(text, fact.heading.cell))
         doubtful = [fact for fact in facts if fact.period and not fact.is_calculated and may_be_result(fact)]
         if len({fact.number for fact in doubtful}) > 1:
             found.versions.clear()
@@ -192,7 +190,8 @@ def _versions(facts: list[Fact]) -> list[Version]:
     found = []
     for own in tables.values():
         if _are_shares(own):
-            link = Link(tuple(fact.cell for fact in own), float(sum(fact.link.value for fact in own)), own[0].link.unit)  # type: ignore[misc]
+            total = sum(value for fact in own if isinstance(value := fact.link.value, float))
+            link = Link(tuple(fact.cell for fact in own), float(total), own[0].link.unit)
             found.append(Version(link, sum(_size(fact) or 0 for fact in own), own[0]))
         else:
             found += [Version(fact.link, _size(fact), fact) for fact in own]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from mdr_xl.words.months import month_numbers
-from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, Word, links, words_in
+from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, Word, links, vocabulary, words_in
 
 SECONDS = {"second": 1.0, "minute": 60.0, "hour": 3600.0}
 CLOCKS = frozenset(SECONDS)
@@ -25,6 +25,7 @@ DATES = re.compile(
 )
 LONGEST_LABEL = 300  # characters
 CLOCK_FORMAT = re.compile(r"(?i)\[?hh?\]?:mm")
+NUMBERING = re.compile(r"^(\d\d?|[A-Z]|[IVX]+)[.)] +(?=[^\W\d])")  # as in "2. Costs"
 BREAKS = re.compile(r"[,;:] | [-–] |\n(?=[^a-z])")
 
 
@@ -94,7 +95,7 @@ def parts_of(text: str, min_is_minute: bool = True) -> Parts:
     """Brackets and clauses each start afresh, so that "per unit (minutes)" is not per minute."""
     text = re.sub(r"(?<=\d)[,.' ](?=000)|(?<=000)['’]?s\b", "", text[:LONGEST_LABEL])
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
-    text = CLOCK_FORMAT.sub("hours", text)
+    text = CLOCK_FORMAT.sub("hours", NUMBERING.sub("", text))
     text, dates = DATES.subn(" ", text)
     parts = Parts(dated=bool(dates))
     for clause in [*BREAKS.split(BRACKETS.sub(" ", text)), *BRACKETS.findall(text)]:
@@ -139,7 +140,8 @@ class Clause:
         self.parts, self.min_is_minute = parts, min_is_minute
         self.dividing = False  # just after a "per", or in a run such as "per worker-month"
         self.wants_noun = False  # an unknown word here is the product's own name, as in "per pair of shoes"
-        self.skipping = False
+        self.skipping = False  # just after a "by"
+        self.last_term = ""  # not counting fillers
 
     def read(self, words: tuple[Word, ...]) -> None:
         for place, word in enumerate(words):
@@ -155,6 +157,7 @@ class Clause:
             elif not self._unit_word(term, word):
                 (self.parts.tail if self.dividing else self.parts.terms).add(term)
                 self.wants_noun = False
+            self.last_term = self.last_term if term == "filler" else term
         if self.parts.unit.per_scale != 1:
             self._add(per="unit")
 
@@ -169,6 +172,10 @@ class Clause:
             return "per" if following in NOUNS else "filler"
         if word.text in links("for") and _starts_with_quantity(later):
             return "per"
+        if word.term == "per" and self.dividing and self.wants_noun and word.text.isalpha():
+            return UNKNOWN  # French for "per" is Spanish for "pair"
+        if word.term in SPANS and self.last_term in ("opening", "closing"):
+            return "filler"  # the start of the year is no unit
         if word.term == "factor" and following in (NUMBER, "thousand"):
             return "filler"
         return word.term
@@ -217,7 +224,7 @@ class Clause:
         elif term in NOUNS:
             noun = "unit" if term in MEASURES else term
             self._add(**{"per" if self.dividing else "kind": noun})
-            measure = word.text.removesuffix("s").removesuffix("e") if term == "pack" else term
+            measure = vocabulary().singular(word.text) if term == "pack" else term
             self.parts.unit |= Unit(measure=measure if term in MEASURES else "")
             self.wants_noun = False
         else:

@@ -1,7 +1,8 @@
 """A block as titles, a header and a body. Lists, grids, records and CSV files all find theirs here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from mdr_xl.reading.meanings.units import is_unit
 HEADER_SEARCH = 40  # filled rows
 SAMPLE_COLUMNS = 600  # enough to judge a header by
 NO_HEADER = -1
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,9 +149,9 @@ def _under_years(headings: list[object], above: Array) -> list[object]:
     return with_years(headings, shown_once([value if is_year(value) else None for value in above]))
 
 
-def shown_once(values: Sequence[object] | Array) -> list[object]:
+def shown_once(values: Iterable[Value]) -> list[Value]:
     """Each blank filled with the last value before it."""
-    found: list[object] = []
+    found: list[Value] = []
     for value in values:
         found.append(found[-1] if value is None and found else value)
     return found
