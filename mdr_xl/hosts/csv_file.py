@@ -12,7 +12,7 @@ from mdr_xl.errors import InputError
 from mdr_xl.hosts.files import read_bytes
 from mdr_xl.reading.cells import MOST_CELLS, Cells
 from mdr_xl.reading.cells.block import Block
-from mdr_xl.reading.inputs.history import header_score
+from mdr_xl.reading.inputs.history_columns import header_score
 from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.tables.table import HEADER_SEARCH
 

@@ -22,6 +22,7 @@ from mdr_xl.reading.inputs.grids import read_grid
 from mdr_xl.reading.inputs.history import read_history
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.inputs.scenarios import ScenarioReader
+from mdr_xl.reading.inputs.setting_rows import read_settings
 from mdr_xl.reading.inputs.settings import Settings
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.labels import Labels
@@ -95,7 +96,7 @@ class Reader:
         products, layers = self.axes.products(), self.axes.list_layers()
         settings = Settings(self.ledger, products, {*self.ranges.inputs, *(layer.name for layer in layers)})
         for block in blocks:
-            settings.read(block)
+            read_settings(block, settings)
         for name, cell in self._single_cells.items():
             settings.read_cell(cell, PARAMETERS[name])
         self.options = {**settings.options, "periods_per_year": settings.number("periods_per_year")}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 import mdr_xl
 
@@ -246,3 +247,28 @@ class Typist:
 
 def turned(rows):
     return [list(column) for column in zip(*rows)]
+
+
+TITLES = {
+    "demand": "Sales forecast|Demand, Absatzplan|Bedarf, Previsión de ventas|Demanda, Prévisions de ventes, "
+    "Previsão de vendas",
+    "products": "Product data, Stammdaten, Datos de productos, Données produits, Dados dos produtos",
+    "settings": "Assumptions|Costs and limits, Annahmen, Datos generales, Hypothèses, Premissas",
+    "capacity": "Machine hours available, Verfügbare Maschinenstunden, Horas disponibles, Heures disponibles, "
+    "Horas disponíveis",
+    "usage": "Machine time per unit, Bearbeitungszeit je Stück, Tiempo de máquina por unidad, Temps machine par unité, "
+    "Tempo de máquina por unidade",
+}
+
+
+def nameless(typist):
+    """The ranges as titled blocks, by sheet and first cell: each on its own sheet, under each other or side by side."""
+    blocks = [[[typist.said(TITLES[name])], *rows] for name, rows in typist.ranges().items() if name in TITLES]
+    way, sheets, row, column = typist.rng.choice(["sheets", "down", "across"]), {}, 1, 1
+    for number, block in enumerate(typist.shuffled(blocks)):
+        sheets.setdefault(f"Sheet{number + 1}" if way == "sheets" else "Sheet1", {})[xl_rowcol_to_cell(row, column)] = (
+            block
+        )
+        row += (len(block) + typist.rng.randint(1, 3)) * (way == "down")
+        column += (max(map(len, block)) + 1) * (way == "across")
+    return sheets

@@ -2,13 +2,25 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from mdr_xl.model.adoption import Link
 from mdr_xl.reading.adopt.extent import Extent
 from mdr_xl.reading.adopt.facts import Item
-from mdr_xl.reading.cells import Origin, origin
-from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, is_opening, is_period_zero, length_in
+from mdr_xl.reading.cells import Origin
+from mdr_xl.reading.meanings.headings import (
+    heading_of,
+    is_opening,
+    is_period_zero,
+    is_plain_total,
+    length_in,
+    summary_word,
+)
+from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.meanings.units import is_unit
-from mdr_xl.reading.tables.table import is_most, is_shown_once, is_year, shown_once, with_years
+from mdr_xl.reading.tables.layouts import summed
+from mdr_xl.reading.tables.table import is_shown_once, is_year, shown_once, with_years
+from mdr_xl.reading.tables.totals import ADDS_UP, Entries, among_items
 
 NAMING = ("name", "product", "resource", "", "code")  # headings of labels, the best to show first
 SAMPLE_LINES = 20
@@ -46,6 +58,7 @@ class ColumnFinder:
 
     def columns(self) -> list[Column]:
         periods, (items, resources) = self._periods(), self._named()
+        totals = self._totals()
         shares = [self._values(row) for row in self._keys("customer", "code") if self.is_long]
         measures = self._first_texts(self._keys("parameter"))
         units = self._first_texts(list(filter(self._has_only_units, self._keys("unit", ""))))
@@ -58,7 +71,7 @@ class ColumnFinder:
                 share=tuple(each[at] for each in shares),
                 measure=measures[at],
                 unit=units[at],
-                is_total=self._is_total(at),
+                is_total=totals[at],
                 is_before=at == 0 and self._starts_before(),
             )
             for at, place in enumerate(self.run.columns)
@@ -116,16 +129,18 @@ class ColumnFinder:
                 known[value] = Item(tuple(link for row in rows if (link := self.links[row][at])))
         return [known.get(value) for value in own]
 
-    def _is_total(self, at: int) -> bool:
-        if any(is_bare_summary(self._values_at(row, at)) for row in self._keys("customer", "product", "name", "code")):
-            return True
-        along = Origin.SUM_DOWN if self.page.flipped else Origin.SUM_ACROSS
-        cells = [self.page.at(line.row, self.run.columns[at]) for line in self.extent.lines[:SAMPLE_LINES]]
-        return self.run.kind != "period" and is_most(sum(origin(value) == along for value in cells), len(cells))
-
-    def _values_at(self, row: int, at: int) -> object:
-        link = self.links[row][at]
-        return link and link.value
+    def _totals(self) -> list[bool]:
+        """For each column, whether it is labelled Total, or is one of a list and adds up the others."""
+        labels = [self._values(row) for row in self._keys("customer", "product", "name", "code")]
+        found = [any(is_plain_total(own[at]) for own in labels) for at in range(len(self.run.columns))]
+        if self.run.kind == "period":
+            return found
+        lines = self.extent.lines[:SAMPLE_LINES]
+        cells = np.array([[self.page.at(line.row, column) for line in lines] for column in self.run.columns], object)
+        formulas = summed(cells, Origin.SUM_DOWN if self.page.flipped else Origin.SUM_ACROSS)
+        evidence = among_items(Entries(self.run.labels, rough_numbers(cells), formulas))
+        worded = [bool(summary_word(label)) and evidence.get(at) in ADDS_UP for at, label in enumerate(self.run.labels)]
+        return [any(each) for each in zip(found, formulas, worded)]
 
 
 def _one_to_one(first: list[object], second: list[object]) -> bool:

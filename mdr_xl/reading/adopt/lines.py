@@ -7,7 +7,7 @@ from mdr_xl.model.adoption import Link
 from mdr_xl.reading.adopt.extent import SAMPLE_LINES, Extent, Line
 from mdr_xl.reading.adopt.facts import Item
 from mdr_xl.reading.adopt.naming import is_name, is_plainly_a_figure, is_planning_term
-from mdr_xl.reading.meanings.headings import heading_of, summary_word
+from mdr_xl.reading.meanings.headings import heading_of, is_plain_total, summary_word
 from mdr_xl.reading.meanings.meaning import Meaning, Strength, is_clear
 from mdr_xl.reading.meanings.parameters import LONGEST_CODE, meaning_of, subject_of
 from mdr_xl.reading.meanings.units import BRACKETS, MULTIPLES, Unit, is_unit, parts_of, unit_in_title, unit_of
@@ -39,6 +39,12 @@ class Labelled:
     @property
     def unit(self) -> Unit:
         return reduce(Unit.__or__, map(unit_of, self.units), Unit())
+
+    @property
+    def multiple(self) -> Unit:
+        """That of a name such as "Fans ('000)"."""
+        bracketed = (text for word in self.words for text in BRACKETS.findall(word) if is_unit(text))
+        return reduce(Unit.__or__, (Unit(scale=unit_of(text).scale) for text in bracketed), Unit())
 
 
 def name_within(label: str) -> str:
@@ -86,7 +92,7 @@ class LineLabels:
 
     def _is_among_names(self, link: Link) -> bool:
         """There, "Storage tub" is a product and no holding cost."""
-        is_word = isinstance(link.value, str) and not is_plainly_a_figure(link.value) and not summary_word(link.value)
+        is_word = isinstance(link.value, str) and not is_plainly_a_figure(link.value) and not is_plain_total(link.value)
         return is_word and self._column_of(link) in self._columns_of_names
 
     def _column_of(self, link: Link) -> int:
@@ -115,7 +121,7 @@ class LineLabels:
         titled = self._title_meaning(found.line) if self._needs_title(own, words) else None
         meaning = own
         if titled and own is None:
-            meaning = titled.with_unit(found.unit)
+            meaning = titled.with_unit(found.multiple | found.unit)
         elif titled and own and own.name == titled.name:
             meaning = titled.with_unit(own.unit)
         if meaning is None or self._is_past_demand(meaning, found.line):

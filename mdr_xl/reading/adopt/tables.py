@@ -13,7 +13,7 @@ from mdr_xl.reading.adopt.lines import Labelled, LineLabels
 from mdr_xl.reading.adopt.naming import is_planning_term
 from mdr_xl.reading.adopt.runs import Run
 from mdr_xl.reading.cells import Origin, origin
-from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, is_opening, summary_word
+from mdr_xl.reading.meanings.headings import heading_of, is_opening, is_plain_total, summary_word
 from mdr_xl.reading.meanings.meaning import AT_THE_START, Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.meanings.parameters import meaning_of
@@ -30,7 +30,9 @@ LIMIT_REACH = 6  # columns beyond a run in which a line's limit may stand
 
 def table_facts(run: Run, notes: Notes) -> list[Fact]:
     extent = extent_of(run)
-    extent.lines = [line for line in extent.lines if not run.page.is_taken(line.row, run.columns[-1])]
+    free = [line for line in extent.lines if not run.page.is_taken(line.row, run.columns[-1])]
+    heads_another_table = not run.page.flipped and free[:1] != extent.lines[:1]
+    extent.lines = [] if heads_another_table else free
     return TableFacts(extent, notes).facts() if extent.lines else []
 
 
@@ -79,6 +81,14 @@ class TableFacts:
                 self.page.take(line.row, column.place)
                 if column.is_total:
                     self.notes.reasons.setdefault(self.page.cell(line.row, column.place), A_TOTAL)
+        self._take_total_after([self.run.row, *keys])
+
+    def _take_total_after(self, label_rows: list[int]) -> None:
+        after = self.run.columns[-1] + 1
+        if any(is_plain_total(self.page.text(row, after)) for row in label_rows):
+            for line in self.extent.lines:
+                self.page.take(line.row, after)
+                self.notes.reasons.setdefault(self.page.cell(line.row, after), A_TOTAL)
 
     def _is_decision(self, each: Labelled) -> bool:
         """Whether Solver fills a line, or its label is a mere "Production" or "Hired"."""
@@ -93,7 +103,7 @@ class TableFacts:
         kept: list[Labelled] = []
         for each, adds_up in zip(lines, self._adding_up(lines)):
             names_a_parameter = is_clear(each.meaning) and not each.from_title
-            if names_a_parameter or not (adds_up or is_bare_summary(each.text)):
+            if names_a_parameter or not (adds_up or is_plain_total(each.text)):
                 kept.append(each)
                 continue
             for column in self.run.columns:

@@ -77,6 +77,11 @@ def read_if_possible(cells: Block, meaning: Meaning, cell: Cell, ledger: Ledger,
     return found
 
 
+def merged(found: list[Figures], cells: Block) -> Array:
+    """The figures of all units in one array, where nothing is left to convert."""
+    return np.fmax.reduce([np.full(cells.values.shape, np.nan), *(each.values for each in found)])
+
+
 def scaled_by(factor: float) -> str:
     return f"divided by {amount(1 / factor)}" if 0 < factor < 1 else f"multiplied by {amount(factor)}"
 

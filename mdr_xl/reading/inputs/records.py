@@ -9,7 +9,7 @@ from mdr_xl.model.parameters import ANY, Level, Parameter, name_key
 from mdr_xl.model.problem import Array, CrossElasticity, LaborHistory
 from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block, filled
-from mdr_xl.reading.inputs.figures import read_figures
+from mdr_xl.reading.inputs.figures import merged, read_figures
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.labels import Labels
@@ -33,9 +33,7 @@ def columns_in(headings: Array | list[object], wanted: Wanted) -> dict[str, int]
     """By name, the column headed by it, or else the first whose heading means it."""
     found = {}
     for name, (needed, *allowed) in wanted.items():
-        exact = [
-            column for column, heading in enumerate(headings) if isinstance(heading, str) and name_key(heading) == name
-        ]
+        exact = [column for column, heading in enumerate(headings) if name_key(heading) == name]
         alike = [column for column, heading in enumerate(headings) if needed in _subject(heading) <= {needed, *allowed}]
         if exact or alike:
             found[name] = (exact or alike)[0]
@@ -66,15 +64,14 @@ class Records:
     def require(self, *choices: str) -> bool:
         """Each choice is a column's name, or alternatives such as "date or year and period"."""
         self._refuse_twins()
-        missing = [
-            choice
-            for choice in choices
-            if not any(set(one.split(" and ")) <= set(self.columns) for one in choice.split(" or "))
-        ]
+        missing = [choice for choice in choices if not any(map(self._has_all, choice.split(" or ")))]
         if missing and len(self.body.rows):
             text = f"{self.body.name} needs a column headed {'; and '.join(missing)}."
             self.ledger.fault(self.table.head, 0, 0, text, parameter="demand")
         return not missing and len(self.body.rows) > 0
+
+    def _has_all(self, names: str) -> bool:
+        return all(name in self.columns for name in names.split(" and "))
 
     def _refuse_twins(self) -> None:
         for column, heading in enumerate(self.table.headings):
@@ -101,8 +98,8 @@ class Records:
             self.fault(row, name, f"{name} is blank. Type it, or delete the row.")
         parameter, heading = Parameter(name, Level.GRID, unit, "", low=low), str(self.table.headings[column])
         meaning = Meaning.of(parameter).with_unit(replace(unit_of(heading), measure=""), heading)
-        found = read_figures(self.body.column(column), meaning, self.table.heading_cell(column), self.ledger)
-        return np.fmax.reduce([each.values[:, 0] for each in found]) if found else np.full(len(self.body.rows), np.nan)
+        cells = self.body.column(column)
+        return merged(read_figures(cells, meaning, self.table.heading_cell(column), self.ledger), cells)[:, 0]
 
     def finish(self, quiet: tuple[int, ...] = ()) -> None:
         """Enter the columns that were read, and leave out the others."""
@@ -111,9 +108,8 @@ class Records:
             names = [name for name, place in self.columns.items() if place == column]
             if not names:
                 describes = heading_of(heading) not in ("", "value") or column in quiet
-                self.ledger.leave_out(
-                    cells, cell, f"The column {quoted(heading or '')} is not read.", warn=not describes
-                )
+                reason = f"The column {quoted(heading or '')} is not read."
+                self.ledger.leave_out(cells, cell, reason, warn=not describes)
             elif len(self.body.rows):
                 self.ledger.settle(cells)
                 what = f"{self.body.name.removeprefix('mdr_')}: {names[0]}"
@@ -126,16 +122,12 @@ def read_labor_history(block: Block, ledger: Ledger) -> LaborHistory | None:
     records = Records.of(block, LABOR, ledger)
     if not records.require(*LABOR):
         return None
-    records.leave_out(
-        ~filled(records.body.values[:, list(records.columns.values())]).any(axis=1), "labor", "This row has no figures."
-    )
+    is_empty = np.all([~filled(records.raw(name)) for name in LABOR], axis=0)
+    records.leave_out(is_empty, "labor", "This row has no figures.")
     is_total = np.array([any(map(summary_word, row)) for row in records.body.values], bool)
     records.leave_out(is_total, "labor", "This row is a total, and not one period's record.")
-    labor, workforce, cost = (
-        records.numbers("labor"),
-        records.numbers("workforce"),
-        records.numbers("cost", "money", ANY),
-    )
+    labor, workforce = records.numbers("labor"), records.numbers("workforce")
+    cost = records.numbers("cost", "money", ANY)
     records.finish(quiet=tuple(range(len(records.table.headings))))
     return LaborHistory(labor, workforce, cost, records.table.heading_cell(0))
 
@@ -144,9 +136,8 @@ def read_cross(block: Block, products: Labels, ledger: Ledger) -> tuple[CrossEla
     records, found = Records.of(block, CROSS, ledger), {}
     if not records.require(*CROSS):
         return ()
-    records.leave_out(
-        ~filled(records.raw("other")) & ~filled(records.raw("elasticity")), "product", "This row has no elasticity."
-    )
+    is_empty = ~filled(records.raw("other")) & ~filled(records.raw("elasticity"))
+    records.leave_out(is_empty, "product", "This row has no elasticity.")
     for row, value in enumerate(records.numbers("elasticity", low=ANY)):
         labels = {name: records.raw(name)[row] for name in ("product", "other")}
         one, other = pair = tuple(map(products.find, labels.values()))
@@ -154,9 +145,8 @@ def read_cross(block: Block, products: Labels, ledger: Ledger) -> tuple[CrossEla
             name = "product" if one < 0 else "other"
             records.fault(row, name, products.unknown(labels[name]))
         elif one == other:
-            records.fault(
-                row, "other", "A product's response to its own price is its elasticity. Name another product here."
-            )
+            text = "A product's response to its own price is its elasticity. Name another product here."
+            records.fault(row, "other", text)
         elif pair in found:
             records.fault(row, "product", "This pair of products is listed twice. Keep one row.")
         else:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mdr_xl.model.labels import Label, listing
 from mdr_xl.model.parameters import CAPACITY, USAGE
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.ledger import Ledger
@@ -14,13 +14,16 @@ from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.labels import Labels, distinct, label_key
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted
 from mdr_xl.reading.tables.layouts import Layout
+from mdr_xl.reading.tables.search import SAMPLE_ROWS
 from mdr_xl.reading.tables.totals import Evidence
+
+LABEL_COLUMNS = 4
 
 
 def resources_in(capacity: Layout, usage: Block | None, ledger: Ledger) -> Labels:
     """A line that mdr_usage names too is a resource, whatever it is called, unless it is a total in both."""
-    in_usage = {label_key(value) for value in usage.values[:60].flat if isinstance(value, str)} if usage else set()
-    in_usage |= {label_key(value) for value in usage.values[:, :4].flat if isinstance(value, str)} if usage else set()
+    edges = [*usage.values[:SAMPLE_ROWS].flat, *usage.values[:, :LABEL_COLUMNS].flat] if usage else []
+    in_usage = {label_key(value) for value in edges if isinstance(value, str)}
     labels: list[Label] = []
     dropped = {}
     for label in distinct(capacity.labels("resource")):
@@ -38,16 +41,11 @@ def without_idle_totals(resources: Labels, capacity: Layout, usage: Layout | Non
     """A Total of both the hours and their use limits nothing that the resources themselves do not."""
     if not usage or not usage.has("resource"):
         return resources
-    both = [
-        key
-        for key, finding in capacity.findings("resource").items()
-        if finding == Evidence.TOTAL == usage.findings("resource").get(key)
-    ]
+    in_hours, in_use = capacity.findings("resource"), usage.findings("resource")
+    both = [key for key in in_hours if in_hours[key] == Evidence.TOTAL == in_use.get(key)]
     dropped = dict.fromkeys(both, "This line is left out, as it is the total of the other resources.")
     kept = [label for label in resources.labels if label_key(label) not in dropped]
-    return (
-        Labels("resource", kept, dropped={**resources.dropped, **dropped}, home=resources.home) if both else resources
-    )
+    return Labels("resource", kept, dropped={**resources.dropped, **dropped}, home=resources.home)
 
 
 def warn_of_idle_usage(usage: Block | None, ledger: Ledger) -> None:
@@ -63,17 +61,8 @@ def with_usage(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem
     problem = replace(problem.with_values(usage=None), usage=np.ascontiguousarray(usage.T))
     if ledger.fault_counts["mdr_usage"] or ledger.fault_counts["mdr_capacity"]:
         return problem
-    if any(layer.name == USAGE.name for layer in layers):
-        unlisted = _absent(layers, USAGE.name, side=1)
-        if unlisted.any():
-            names = listing([problem.product_names[item] for item in np.flatnonzero(unlisted)])
-            ledger.warn(None, f"mdr_usage has no row for {names}, so it uses no resource.")
-        elif (blank := np.isnan(np.broadcast_to(_given(layers, USAGE.name), shape)).all(axis=1)).any() and usage.any():
-            item = int(blank.argmax())
-            ledger.warn(
-                problem.cell(USAGE.name, item, 0),
-                f"{problem.product_names[item]} has no hours in mdr_usage, so no resource limits it.",
-            )
+    if used := [layer for layer in layers if layer.name == USAGE.name]:
+        _warn_of_free_products(problem, used, ledger)
     limited = np.broadcast_to(problem.is_given(CAPACITY.name), (shape[1], len(problem.periods)))
     for resource in np.flatnonzero(~usage.any(axis=0) & limited.any(axis=1)).tolist():
         text = f"No product uses {problem.resource_names[resource]} in mdr_usage, so its hours limit nothing."
@@ -81,10 +70,13 @@ def with_usage(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem
     return problem
 
 
-def _given(layers: list[Layer], name: str) -> Array:
-    return np.fmax.reduce(np.broadcast_arrays(*(layer.values for layer in layers if layer.name == name)))
-
-
-def _absent(layers: list[Layer], name: str, side: int) -> Array:
-    """The labels for which a grid has no line at all."""
-    return np.all([(layer.source.rows < 0).all(axis=side) for layer in layers if layer.name == name], axis=0)
+def _warn_of_free_products(problem: Problem, used: list[Layer], ledger: Ledger) -> None:
+    unlisted = np.all([(layer.source.rows < 0).all(axis=1) for layer in used], axis=0)
+    blank = ~np.any([layer.filled.any(axis=1) for layer in used], axis=0)
+    if unlisted.any():
+        names = listing([problem.product_names[item] for item in np.flatnonzero(unlisted)])
+        ledger.warn(None, f"mdr_usage has no row for {names}, so it uses no resource.")
+    elif blank.any() and not blank.all():
+        item = int(blank.argmax())
+        text = f"{problem.product_names[item]} has no hours in mdr_usage, so no resource limits it."
+        ledger.warn(problem.cell(USAGE.name, item, 0), text)

@@ -65,6 +65,11 @@ def is_bare_summary(label: object) -> bool:
     return sums_up and terms <= {"total", "average", "all", *about}
 
 
+def is_plain_total(label: object) -> bool:
+    """No product is called so, though one may be called "Average" or "Total Care"."""
+    return summary_word(label) == "total" and is_bare_summary(label)
+
+
 def is_opening(label: object) -> bool:
     """Whether a label stands for the time before the plan: "Opening", "Before Jan", "Prior"."""
     words = tokens(label) if isinstance(label, str) else ()

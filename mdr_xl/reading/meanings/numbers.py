@@ -29,7 +29,7 @@ NUMBER = re.compile(
     r"(?P<unit>(?:[^\W\d]|[/$€£¥₹₩₽₺₪₫฿₦₱×(]).*)?"
 )
 TIME = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?(?: ?h(?:rs?|ours?)?)?")
-LONGEST_NUMBER = 100  # characters
+LONGEST_NUMBER, LONGEST_QUOTE = 100, 60  # characters
 # Terms that may stand in a unit, as in "4 labor hours" and "24% of unit cost".
 IN_A_UNIT = {"labor", "work", "regular", "cost", "wage", "price", "value", "time", "product", "workforce", "inventory"}
 IN_A_UNIT |= {"production", "holding", "overtime", "rate"}
@@ -51,7 +51,11 @@ def plain_text(text: str) -> str:
 def quoted(value: object) -> str:
     text = str(value).upper() if isinstance(value, bool) else str(value)
     text = text.removesuffix(".0") if isinstance(value, float) else text
-    return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
+    return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[: LONGEST_QUOTE - 3]}..."'
+
+
+def is_question(value: object) -> bool:
+    return isinstance(value, str) and value.startswith(QUESTION)
 
 
 def looks_numeric(value: object) -> bool:
@@ -214,7 +218,7 @@ def _as_shown(number: float) -> tuple[float, Unit]:
     shown = number.unit if isinstance(number, Figure) else ""
     if shown == CLOCK:
         return float(f"{24 * number:.12g}"), HOURS  # a stored fraction of a day is a hair off
-    return float(number), SHARE if shown == "%" else unit_of(shown) if shown else Unit()
+    return float(number), SHARE if shown == "%" else unit_of(shown or None)
 
 
 def _typed_unit(original: str, match: re.Match[str]) -> Unit:
@@ -228,13 +232,7 @@ def _typed_unit(original: str, match: re.Match[str]) -> Unit:
     if len(parts.unknown) == 1 and parts.unknown[0].endswith("s") and tokens(match["unit"])[0] == parts.unknown[0]:
         return unit | Unit(frozenset({"unit"})) | parts.unit  # the product's own name, as in "260 heaters a week"
     is_heading = match["digits"].endswith(".")  # "1. Costs"
-    if (
-        is_heading
-        or parts.unknown
-        or parts.year
-        or parts.unit.unclear
-        or parts.terms - IN_A_UNIT
-        or not (parts.unit or unit)
-    ):
+    says_more = parts.unknown or parts.year or parts.unit.unclear or parts.terms - IN_A_UNIT
+    if is_heading or says_more or not (parts.unit or unit):
         raise Refused(f"{quoted(original)} is not a number, as its words are no known unit. Type the plain number.")
     return unit | parts.unit

@@ -172,7 +172,7 @@ class Clause:
             return "per" if following in NOUNS else "filler"
         if word.text in links("for") and _starts_with_quantity(later):
             return "per"
-        if word.term == "per" and self.dividing and self.wants_noun and word.text.isalpha():
+        if word.term == "per" == self.last_term and word.text.isalpha():
             return UNKNOWN  # French for "per" is Spanish for "pair"
         if word.term in SPANS and self.last_term in ("opening", "closing"):
             return "filler"  # the start of the year is no unit

@@ -90,7 +90,8 @@ class Adder:
         return found
 
     def _has_two_figures(self, run: Stretch) -> bool:
-        return 0 <= run.start < run.stop and np.count_nonzero(np.diff(self.keys[run.start : run.stop + 1])) > 1
+        steps = np.diff(self.keys[run.start : run.stop + 1])
+        return 0 <= run.start < run.stop and int(np.count_nonzero(steps)) > 1
 
     def _is_total(self, line: int, run: Stretch) -> bool:
         return np.allclose(self.total(run), np.nan_to_num(self.lines[line]), EXACT, EXACT)

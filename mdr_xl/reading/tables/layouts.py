@@ -9,7 +9,7 @@ from mdr_xl.errors import Cell
 from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Origin, origin
 from mdr_xl.reading.cells.block import Block
-from mdr_xl.reading.meanings.headings import length_in, summary_word
+from mdr_xl.reading.meanings.headings import heading_of, length_in, summary_word
 from mdr_xl.reading.meanings.labels import Labels, label_key
 from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.tables import totals
@@ -45,6 +45,9 @@ class Layout:
         """Columns that describe a row, such as its customer or its unit."""
         taken = {*self.keys.values(), *self.figures, self.measure}
         return [column for column in range(len(self.table.headings)) if column not in taken]
+
+    def details_headed(self, *kinds: str) -> list[int]:
+        return [column for column in self.details if heading_of(self.table.headings[column]) in kinds]
 
     def labels(self, kind: str) -> list[object]:
         """An axis' label for each figure column, or for each row."""

@@ -10,7 +10,7 @@ import numpy as np
 from mdr_xl.model.dates import MONTHS_IN, When
 from mdr_xl.model.problem import Array
 from mdr_xl.model.timeline import PER_YEAR, whens_of
-from mdr_xl.reading.meanings.headings import is_bare_summary, summary_word
+from mdr_xl.reading.meanings.headings import is_bare_summary, is_plain_total, summary_word
 from mdr_xl.reading.meanings.labels import label_key
 from mdr_xl.reading.tables.adder import EXACT, HALF_A_UNIT, MOST_ROUNDING, Adder
 from mdr_xl.words.vocabulary import vocabulary
@@ -64,7 +64,7 @@ def _worded_lines(entries: Entries) -> Array:
 def _with_lookalikes_counted(entries: Entries, found: dict[int, Evidence], worded: Array) -> dict[int, Evidence]:
     """Products such as "Total Care" and "Average" are part of the Total, which is judged again with them in it."""
     doubtful = [line for line, finding in found.items() if finding in (Evidence.OWN, Evidence.MAYBE_TOTAL)]
-    plain_totals = [line for line in doubtful if _is_plain_total(entries.labels[line])]
+    plain_totals = [line for line in doubtful if entries.labels[line] is None or is_plain_total(entries.labels[line])]
     lookalikes = [line for line in doubtful if line not in plain_totals]
     if not plain_totals or not lookalikes:
         return {}
@@ -72,10 +72,6 @@ def _with_lookalikes_counted(entries: Entries, found: dict[int, Evidence], worde
     skipped[lookalikes] = False
     adder = Adder(entries.numbers, skipped)
     return {line: Evidence.TOTAL for line in plain_totals if _worded(entries, adder, line) == Evidence.TOTAL}
-
-
-def _is_plain_total(label: object) -> bool:
-    return label is None or (is_bare_summary(label) and summary_word(label) == "total")
 
 
 def _worded(entries: Entries, adder: Adder, line: int) -> Evidence:

@@ -1,0 +1,153 @@
+"""A grid's body, cut into pieces that each hold one parameter in one unit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mdr_xl.errors import Cell
+from mdr_xl.model.labels import listing
+from mdr_xl.model.problem import Array
+from mdr_xl.reading.cells.block import Block
+from mdr_xl.reading.inputs.grid_labels import GridLabels
+from mdr_xl.reading.meanings.headings import heading_of
+from mdr_xl.reading.meanings.labels import as_label
+from mdr_xl.reading.meanings.meaning import Meaning
+from mdr_xl.reading.meanings.numbers import quoted
+from mdr_xl.reading.meanings.parameters import meaning_of
+from mdr_xl.reading.meanings.units import BRACKETS, Unit, is_unit, unit_in_title, unit_of
+from mdr_xl.reading.tables.columns import QUANTITY, own_rank
+from mdr_xl.reading.tables.table import shown_once
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """`cell` is its label's. A side line, such as a price beside the months, has no labels on one axis."""
+
+    rows: Array
+    columns: Array
+    meaning: Meaning
+    cell: Cell
+    is_own: bool = False  # it holds the parameter that the range is named after
+    unlabelled_axis: str = ""
+
+    @property
+    def is_empty(self) -> bool:
+        return not len(self.rows) or not len(self.columns)
+
+
+class Cutter:
+    def __init__(self, labels: GridLabels) -> None:
+        self.layout, self.table, self.body = labels.layout, labels.table, labels.body
+        self.parameter, self.ledger, self.placed = labels.parameter, labels.ledger, labels.placed
+        self.rows = np.flatnonzero(labels.kept)
+
+    def pieces(self) -> list[Piece]:
+        whole = [self._wide_body()] if self.layout.across else self._long_columns()
+        found = [each for piece in whole if not piece.is_empty for each in self._by_row(piece)]
+        return found + [piece for piece in self._side_lines() if not piece.is_empty]
+
+    def _own_meaning(self) -> Meaning:
+        """The range's parameter, in the unit that its titles or its corner give."""
+        meaning = Meaning.of(self.parameter)
+        columns = [column for column in (*self.layout.keys.values(), self.layout.measure) if column is not None]
+        for text in [*self.table.titles.values.flat, *(self.table.headings[column] for column in columns)]:
+            if isinstance(text, str) and (not heading_of(text) or BRACKETS.search(text)):
+                meaning = meaning.with_unit(unit_in_title(text), text)
+        return meaning
+
+    def _labelled_columns(self) -> Array:
+        return np.array(self.layout.figures, int)[self.placed[self.layout.across].places >= 0]
+
+    def _wide_body(self) -> Piece:
+        columns, corner = self._labelled_columns(), self.table.heading_cell(self.layout.corner)
+        if self.parameter.unit in ("units", "hours"):
+            self._warn_of_merges(self.body.part(self.rows, columns))
+        return Piece(self.rows, columns, self._own_meaning(), corner, is_own=True)
+
+    def _warn_of_merges(self, cells: Block) -> None:
+        for area in (each for each in cells.merged if each.left in cells.columns):
+            if area.holds(cells.rows[:, None], cells.columns[None, :]).sum() > 1:
+                text = f"This merged cell is read as the {self.parameter.name} of each cell that it covers"
+                self.ledger.warn(Cell(cells.sheet, area.top, area.left), f"{text}, not as their total.")
+
+    def _long_columns(self) -> list[Piece]:
+        """The range's own column first, as prices are weighted by the demand."""
+        name, (own, *rivals) = self.parameter.name, self.layout.own
+        heading, cell = self.table.headings[own], self.table.heading_cell(own)
+        if rivals:
+            headings = listing([quoted(self.table.headings[column]) for column in self.layout.own])
+            text = f"{headings} could each be {name}. Head one of them {name}."
+            self.ledger.fault_at(self.body.name, cell, text, parameter=name)
+            return []
+        meaning = self._own_meaning().with_unit(_unit_of_heading(heading), str(heading))
+        others = [self._other_column(column, heading) for column in self.layout.figures if column != own]
+        return [Piece(self.rows, np.array([own]), meaning, cell, is_own=True), *filter(None, others)]
+
+    def _other_column(self, column: int, own_heading: object) -> Piece | None:
+        heading, cell = self.table.headings[column], self.table.heading_cell(column)
+        meaning = meaning_of(heading, "" if "period" in self.layout.keys else "per product")
+        is_another_parameter = meaning and meaning.is_sure and meaning.clear_name not in ("", self.parameter.name)
+        if meaning and is_another_parameter and "resource" not in self.placed:
+            return Piece(self.rows, np.array([column]), meaning, cell)
+        read = f"{self.parameter.name} is read from {quoted(own_heading or 'the other')}"
+        reason = f"The column {quoted(as_label(heading) or '')} is not read: {read}."
+        self.ledger.leave_out(self.body.column(column), cell, reason)
+        return None
+
+    def _unit_columns(self) -> list[int]:
+        unheaded = self.layout.details_headed("")
+        with_units = [column for column in unheaded if all(map(is_unit, filter(None, self.table.column(column))))]
+        return self.layout.details_headed("unit") + with_units
+
+    def _by_row(self, piece: Piece) -> list[Piece]:
+        """Split the rows by the parameter and the unit that each names."""
+        unit_columns, measure_column = self._unit_columns(), self.layout.measure
+        if not piece.is_own or (measure_column is None and not unit_columns):
+            return [piece]
+        measures = [None] * len(self.body.rows)
+        if measure_column is not None:
+            measures = shown_once(self.table.column(measure_column))
+        groups: dict[tuple[object, ...], list[int]] = {}
+        for row in piece.rows.tolist():
+            groups.setdefault((measures[row], *self.body.values[row, unit_columns]), []).append(row)
+        found = []
+        for (measure, *units), rows in groups.items():
+            part = replace(piece, rows=np.array(rows))
+            if measured := part if measure_column is None else self._measured(part, measure, measure_column):
+                found.append(_with_units(measured, units))
+        return found
+
+    def _measured(self, piece: Piece, measure: object, column: int) -> Piece | None:
+        cell, meaning = self.body.cell(int(piece.rows[0]), column), meaning_of(measure, "per period")
+        if own_rank(measure, self.parameter) >= QUANTITY:
+            return replace(piece, meaning=piece.meaning.with_unit(_unit_of_heading(measure), str(measure)), cell=cell)
+        if meaning and meaning.is_sure and meaning.section != "state":
+            return replace(piece, meaning=meaning, cell=cell, is_own=False)
+        reason = f"{quoted(measure)} is not a parameter, and is not read."
+        for row in piece.rows.tolist():
+            self.ledger.leave_out(self.body.row(row), self.body.cell(row, column), reason, warn=row == piece.rows[0])
+        return None
+
+    def _side_lines(self) -> list[Piece]:
+        """A price column beside the months, or a row of working days below the products."""
+        found = []
+        for kind, placed in self.placed.items():
+            for line, meaning in placed.parameters.items():
+                if kind == self.layout.across:
+                    rows, columns = self.rows, np.array([self.layout.figures[line]])
+                else:
+                    rows, columns = np.array([line]), self._labelled_columns()
+                found.append(Piece(rows, columns, meaning, self.layout.label_cell(kind, line), unlabelled_axis=kind))
+        return found
+
+
+def _with_units(piece: Piece, texts: list[object]) -> Piece:
+    meaning = piece.meaning
+    for text in (each for each in texts if isinstance(each, str)):
+        meaning = meaning.with_unit(replace(unit_of(text), measure=""), text)  # each product has its own measure
+    return replace(piece, meaning=meaning)
+
+
+def _unit_of_heading(heading: object) -> Unit:
+    meaning = meaning_of(heading)
+    return meaning.unit if meaning and meaning.is_own_name else unit_of(heading)
