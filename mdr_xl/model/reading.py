@@ -7,7 +7,7 @@ from mdr_xl.errors import Cell, Fault
 
 @dataclass(frozen=True)
 class Used:
-    """Cells that were read as one thing. `label` is the planner's own word for it, and `value` is given for one cell."""
+    """Cells that were read as one thing. `label` is the planner's word for it, and `value` is given for one cell."""
 
     name: str
     cell: Cell

@@ -68,7 +68,7 @@ def released(stream: IO[bytes], name: str) -> Iterator[Element]:
 
 
 class Formulas:
-    """One sheet's formulas, met in order. A formula that was filled down or across is written only in its first cell."""
+    """One sheet's formulas, met in order. One that was filled down or across is written only in its first cell."""
 
     def __init__(self) -> None:
         self.shared: dict[str, Origin] = {}

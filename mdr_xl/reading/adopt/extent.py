@@ -123,7 +123,8 @@ def _starts_another_table(run: Run, row: Row) -> bool:
         return False
     if heading_of(row.label) == "period" or row.values == run.labels[:SAMPLE] or are_periods(row.values):
         return True
-    real_words = [word for word in row.words if any(map(str.isalpha, word)) and not is_unit(word)]
+    words = [word for word in row.words if any(map(str.isalpha, word))]
+    real_words = [word for word in words if not is_unit(word) or heading_of(word) == "period"]
     return (not row.label and is_serial(row.values)) or (len(real_words) > 1 and not row.figures)
 
 
@@ -140,8 +141,9 @@ def _label_columns(run: Run, rows: list[int]) -> list[int]:
     page, found = run.page, list[int]()
     for column in range(run.columns[0] - 1, run.columns[0] - 1 - MOST_LABELS, -1):
         has_words = any(page.text(row, column) or is_year(page.at(row, column)) for row in rows)
-        has_figures = any(page.is_figure(row, column) and not is_year(page.at(row, column)) for row in rows)
-        if page.flipped and has_figures:
+        figures = sum(page.is_figure(row, column) and not is_year(page.at(row, column)) for row in rows)
+        has_figures = figures > 0
+        if page.flipped and has_figures and (found or not has_words or is_most(figures, len(rows))):
             break
         if has_words or (has_figures and heading_of(page.text(run.row, column)) in ("product", "code")):
             found.append(column)

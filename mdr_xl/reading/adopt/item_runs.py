@@ -41,7 +41,7 @@ def _may_start(page: Page, row: int, column: int, known: Labels) -> bool:
     if not isinstance(value, str) and heading_of(heading_at(page, row, column)) not in ("product", "code"):
         return False
     if known.find(value) >= 0:
-        return True
+        return not page.is_taken(row, column)
     is_corner = heading_of(value) == "resource" or _heads_labels(page, row, column)
     follows_a_name = is_name(page.at(row, column - 1)) and not _heads_labels(page, row, column - 1)
     return not (page.is_taken(row, column) or is_corner or follows_a_name)

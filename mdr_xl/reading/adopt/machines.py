@@ -123,6 +123,8 @@ def _use_for(key: Key, limit: Fact, limits: dict[Key, list[Fact]], uses: dict[Ke
     names = [key_of(str(label.value)) for label in _resource_of(limit).labels]
     if same := next((each for each in names if each and each in uses), None):
         return uses[same]
+    if spelt_alike := [fact for fact in uses.get(key, ()) if fact.heading.text == _resource_of(limit).text]:
+        return spelt_alike  # a resource called "Units" has no word of its own
     if not _says_limit(limit) and not limit.resource:
         return []
     free = [each for each in uses if each not in limits]

@@ -15,7 +15,19 @@ SUBJECTS = {
     "hire", "layoff", "overtime", "backlog", "stockout", "subcontract", "capacity", "available", "result", "past",
     "version", "opening", "closing", "max", "min",
 }  # fmt: skip
-MEASURED = {"work", "labor", "time", "safety", "setup", "lot", "rate", "productivity", "elasticity", "quantity", "volume"}
+MEASURED = {
+    "work",
+    "labor",
+    "time",
+    "safety",
+    "setup",
+    "lot",
+    "rate",
+    "productivity",
+    "elasticity",
+    "quantity",
+    "volume",
+}
 
 
 def is_planning_term(label: object) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import product, takewhile
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.adoption import Link
@@ -11,6 +11,7 @@ from mdr_xl.reading.adopt.facts import DECISION, Notes
 from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Figure, Host
 from mdr_xl.reading.cells.names import REFERENCE, resolve
 from mdr_xl.reading.meanings.numbers import looks_numeric
+from mdr_xl.reading.tables.table import is_year
 
 Place = tuple[int, int]
 SOLVER_REPORT = re.compile(r"(?i)microsoft excel \d|(answer|sensitivity|limits|feasibility|linearity) report")
@@ -72,13 +73,18 @@ class Page:
     def is_taken(self, row: int, column: int) -> bool:
         return self._place(row, column) in self.taken
 
+    def leads_to_figure(self, row: int, column: int) -> bool:
+        """Whether a cell is a figure, or one of the labels before one."""
+        in_use = takewhile(lambda place: self.at(row, place) is not None, range(column, column + TITLE_COLUMNS))
+        return any(self.is_figure(row, place) and not is_year(self.at(row, place)) for place in in_use)
+
     def titles_over(self, first: Place, last: Place) -> list[str]:
         """The texts just above a table on the sheet, nearest first, as far as the figures of another."""
         (top, left), (_, right) = self._place(*first), self._place(*last)
         upright, found = replace(self, flipped=False), list[str]()
         columns = range(left, min(right, left + TITLE_COLUMNS) + 1)
         for row in range(top - 1, top - 1 - TITLE_ROWS, -1):
-            if any(upright.is_figure(row, column) for column in columns):
+            if any(upright.leads_to_figure(row, column) for column in columns):
                 break
             found += filter(None, (upright.text(row, column) for column in (*columns, left - 1)))
         return list(dict.fromkeys(found))

@@ -91,7 +91,7 @@ def _is_period(value: object, headed: bool) -> bool:
     if isinstance(value, float):
         return value.is_integer() and (0 <= value <= MAX_PERIODS or (headed and value > FIRST_YEAR))
     if isinstance(value, str):
-        return len(value) < LONGEST_PERIOD and likeness([value], any_language=headed) > 0
+        return len(value) < LONGEST_PERIOD and not heading_of(value) and likeness([value], any_language=headed) > 0
     return isinstance(value, date)
 
 

@@ -75,7 +75,7 @@ class Unit:
         for noun in sorted(self.per, key=NOUNS.index):
             count = [f"{self.per_scale:g}"] if noun == "unit" and self.per_scale != 1 else []
             words += ["per", *count, names.get(noun, noun)] if noun != "each" else []
-        return " ".join([*words, self.unclear]).strip()
+        return ", ".join(filter(None, [" ".join(words), self.unclear]))
 
 
 @dataclass
@@ -98,7 +98,7 @@ def parts_of(text: str, min_is_minute: bool = True) -> Parts:
     text = CLOCK_FORMAT.sub("hours", NUMBERING.sub("", text))
     text, dates = DATES.subn(" ", text)
     parts = Parts(dated=bool(dates))
-    for clause in [*BREAKS.split(BRACKETS.sub(" ", text)), *BRACKETS.findall(text)]:
+    for clause in BREAKS.split(", ".join([BRACKETS.sub(" ", text), *BRACKETS.findall(text)])):
         if clause.strip() == "K":  # a thousand, or a textbook's symbol
             parts.unit = replace(parts.unit, unclear="K")
         else:
@@ -176,6 +176,8 @@ class Clause:
             return UNKNOWN  # French for "per" is Spanish for "pair"
         if word.term in SPANS and self.last_term in ("opening", "closing"):
             return "filler"  # the start of the year is no unit
+        if word.text == "k" and (following == NUMBER or self.last_term == UNKNOWN):  # "K-700" and "Special K" are names
+            return UNKNOWN if following == NUMBER else "unclear_multiple"
         if word.term == "factor" and following in (NUMBER, "thousand"):
             return "filler"
         return word.term
@@ -215,7 +217,7 @@ class Clause:
         if term in MULTIPLES:
             self._multiple(MULTIPLES[term])
         elif term == "unclear_multiple":
-            self.parts.unit = replace(self.parts.unit, unclear=word.text)
+            self.parts.unit = replace(self.parts.unit, unclear="K" if word.text == "k" else word.text)
         elif term.startswith("per_"):
             self._add(per=term.removeprefix("per_"))
         elif term in NEVER_DIVIDE:
