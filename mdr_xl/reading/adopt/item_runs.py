@@ -1,15 +1,18 @@
 """Runs of products or resources."""
 
 from collections.abc import Callable, Iterator
+from itertools import count
 
 from mdr_xl.reading.adopt.naming import is_name, may_be_name
 from mdr_xl.reading.adopt.page import LABEL_STEPS, Page
 from mdr_xl.reading.adopt.runs import SAMPLE, Run, heading_at
-from mdr_xl.reading.meanings.headings import heading_of, summary_word
+from mdr_xl.reading.meanings.headings import heading_of, is_plain_total, summary_word
 from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.periods import are_periods
+from mdr_xl.words.vocabulary import terms_in
 
+OF_RESOURCES = {"capacity", "available", "result"}
 LINES_NEARBY, FIRST_FIGURES = 12, 3
 SURELY_OF_PRODUCTS = ("price", "demand", "unit_cost", "opening_inventory", "sales_max")
 OF_PRODUCTS = (*SURELY_OF_PRODUCTS, "labor_time")  # a machine has a time per unit too
@@ -55,16 +58,27 @@ def _heads_labels(page: Page, row: int, column: int) -> bool:
 
 def _columns(page: Page, row: int, start: int, known: Labels) -> tuple[int, ...]:
     """Names of one sort from here on, past a gap or a subtotal where a known product follows."""
-    by_number, columns, column = isinstance(page.at(row, start), float), list[int](), start
-    while True:
+    by_number, columns = isinstance(page.at(row, start), float), list[int]()
+    is_headed = heading_of(heading_at(page, row, start)) == "product"
+    for column in count(start):
         label = page.at(row, column)
-        if isinstance(label, float) == by_number and (known.find(label) >= 0 or may_be_name(label)):
+        is_one = isinstance(label, float) == by_number and (known.find(label) >= 0 or may_be_name(label))
+        may_be_passed = label is None or bool(summary_word(label))
+        if is_one or (columns and is_headed and _is_like_the_last(page, row, column)):
             columns.append(column)
-        elif not (columns and (label is None or summary_word(label)) and known.find(page.at(row, column + 1)) >= 0):
+        elif not (columns and may_be_passed and known.find(page.at(row, column + 1)) >= 0):
             break
-        column += 1
     sure = sum(known.find(label) >= 0 or is_name(label) for label in (page.at(row, each) for each in columns))
-    return tuple(columns) if 2 * sure >= len(columns) else ()
+    return tuple(columns) if is_headed or 2 * sure >= len(columns) else ()
+
+
+def _is_like_the_last(page: Page, row: int, column: int) -> bool:
+    """A product may be called "Max" or "Units": its one word counts for less than cells filled as the others' are."""
+    label = page.at(row, column)
+    if label is None or is_plain_total(label) or len(terms_in(label)) > 1 or terms_in(label) & OF_RESOURCES:
+        return False
+    lines = range(row + 1, row + 1 + FIRST_FIGURES)
+    return all(type(page.at(line, column)) is type(page.at(line, column - 1)) for line in lines)
 
 
 def _lists_products(run: Run, known: Labels, telling: tuple[str, ...]) -> bool:

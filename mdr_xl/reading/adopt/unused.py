@@ -24,19 +24,30 @@ NEARBY = 3  # lines, within which a figure belongs to the same list as an input
 def ask_about_unknown(facts: list[Fact], inputs: list[Fact], draft: Draft, notes: Notes) -> None:
     """A typed cost or limit that is not understood would change the plan. Among the inputs, it must be answered for."""
     input_cells = {fact.cell for fact in inputs if not fact.period}
+    demand_tables = {fact.table for fact in inputs if _is_named_line_of_demand(fact)}
     for heading, own in by_heading(fact for fact in facts if not fact.name).items():
         given = [fact for fact in own if fact.number and not fact.is_calculated and fact.cell not in notes.reasons]
-        if not given or not _may_matter(given[0]):
+        if not given:
             continue
-        first, meaning = given[0], heading.meaning
-        if first.table is None and meaning and meaning.choices and _is_among(first.cell, input_cells):
-            draft.set(meaning.label, first.link, meaning.unit_text, first)  # the reader knows what to ask
-        elif not first.period and _is_among(first.cell, input_cells):
-            advice = "If it matters, give it as the input that it is. Then clear this cell."
-            draft.ask(heading.text, f"{quoted(heading.text)} ({first.cell}) is not understood. {advice}")
-        else:
+        first, meaning, label = given[0], heading.meaning, f"{quoted(heading.text)} ({given[0].cell})"
+        if first.table in demand_tables and not heading.terms & SURELY_NOT:
+            advice = "If it is one, give it a fuller name and adopt again. If not, clear this cell."
+            draft.ask(heading.text, f"{label} stands among the products, but is not read as one. {advice}")
+        elif not _may_matter(first):
+            continue
+        elif first.period or not _is_among(first.cell, input_cells):
             text = f"{quoted(heading.text)} may matter, but is not understood. If it does, add it to the inputs."
             notes.warnings.append(Fault(text, heading.cell))
+        elif first.table is None and meaning and meaning.choices:
+            draft.set(meaning.label, first.link, meaning.unit_text, first)  # the reader knows what to ask
+        else:
+            advice = "If it matters, give it as the input that it is. Then clear this cell."
+            draft.ask(heading.text, f"{label} is not understood. {advice}")
+
+
+def _is_named_line_of_demand(fact: Fact) -> bool:
+    """Whether a line is labelled with a product alone, and it is the table's title that says Demand."""
+    return fact.name == "demand" and fact.item is not None and fact.sure_meaning.label in fact.heading.titles
 
 
 def _may_matter(fact: Fact) -> bool:
