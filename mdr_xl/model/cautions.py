@@ -24,6 +24,9 @@ def cautions(problem: Problem) -> list[Fault]:
     found = [problem.fault(name, text) for name, text in without_effect(problem).items()]
     if problem.labor_history and not problem.quadratic:
         found.append(Fault("mdr_labor_history has no effect under cost_model = actual.", problem.labor_history.cell))
+    if filled.has("r2") and not problem.has("r2", "sales_max") and len(problem.periods) > 1:  # a mix is mostly for one
+        text = "No demand is given, so any amount can be sold at this price. If there is one, name it mdr_demand."
+        found.append(problem.fault("price", text))
     found += [*stand_ins.cautions(problem), *_blank_cautions(filled)]
     return found if problem.quadratic else [*found, *_actual_cautions(filled)]
 

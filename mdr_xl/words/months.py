@@ -1,16 +1,11 @@
-"""Month names. English needs no loading; the other languages come from CLDR, through Babel, when first asked for."""
+"""Month names. Our own languages have theirs in their files. The others come from CLDR, through Babel, if needed."""
 
 from collections.abc import Iterable
 from functools import cache
 
-from mdr_xl.words.vocabulary import LANGUAGES, tokens
+from mdr_xl.words.vocabulary import LANGUAGES, data, tokens
 
-ENGLISH = (
-    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
-    "december",
-)  # fmt: skip
 SHORTEST = 3  # letters of a name that may stand for it
-NOT_IN_CLDR = {"de": {"mrz": 3, "maerz": 3}}  # Excel's own German abbreviation, and the spelling with no umlaut
 MonthNames = dict[str, int]
 
 
@@ -24,40 +19,38 @@ def _with_abbreviations(names: Iterable[tuple[str, int]]) -> MonthNames:
 
 
 @cache
-def names_in(locale: str) -> MonthNames:
-    if locale == "en":
-        return _with_abbreviations((name, month) for month, name in enumerate(ENGLISH, 1))
-    from babel import localedata
-
-    names = dict(NOT_IN_CLDR.get(locale, {}))
-    for widths in localedata.load(locale, merge_inherited=False).get("months", {}).values():
-        for width in ("wide", "abbreviated"):
-            listed = widths.get(width)
-            for month, name in listed.items() if isinstance(listed, dict) else ():
-                if not any(map(str.isdecimal, name)):  # the calendar reads "3月" by its number
-                    names["".join(tokens(name))] = month
-    return _with_abbreviations(names.items())
+def _own_names(language: str) -> MonthNames:
+    months = enumerate(data(language)["months"]["names"].split(","), 1)
+    return _with_abbreviations((name, month) for month, spellings in months for name in tokens(spellings))
 
 
-def _all_locales() -> list[str]:
-    from babel import localedata
+@cache
+def _cldr_names() -> list[MonthNames]:
+    """Those of every locale, each set of them once."""
+    from babel import Locale, localedata
 
-    return sorted(localedata.locale_identifiers())
+    found = set()
+    for identifier in localedata.locale_identifiers():
+        forms = Locale.parse(identifier).months.values()
+        found.add(tuple(pair for form in forms for width in ("wide", "abbreviated") for pair in form[width].items()))
+    # The calendar reads "3月" by its number.
+    worded = ([(name, month) for month, name in names if not any(map(str.isdecimal, name))] for names in found)
+    return [_with_abbreviations(("".join(tokens(name)), month) for name, month in names) for names in worded]
 
 
 @cache
 def month_numbers(words: frozenset[str], any_language: bool) -> MonthNames:
     """The month of each word, in a language that has them all; nothing where there is none, or two disagree.
 
-    Trying every language takes most of a second, so `any_language` is for when the answer matters.
+    Trying every language takes over a second, so `any_language` is for when the answer matters.
     """
     if not words or any(word.isascii() and len(word) < SHORTEST for word in words):
         return {}
-    for locale in LANGUAGES:
-        if words <= names_in(locale).keys():
-            return {word: names_in(locale)[word] for word in words}
+    for names in map(_own_names, LANGUAGES):
+        if words <= names.keys():
+            return {word: names[word] for word in words}
     if not any_language:
         return {}
-    fitting = [names_in(locale) for locale in _all_locales() if words <= names_in(locale).keys()]
+    fitting = [names for names in _cldr_names() if words <= names.keys()]
     readings = {tuple(names[word] for word in words) for names in fitting}
     return dict(zip(words, readings.pop())) if len(readings) == 1 else {}

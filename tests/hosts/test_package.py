@@ -203,6 +203,8 @@ def test_a_fuzzed_package_ends_in_a_plan_or_a_refusal():
             outcomes.add(mdr_xl.solve_workbook(data)[1].status)
         except mdr_xl.InputError:
             outcomes.add("refused")
+        except mdr_xl.NoPlanError as error:  # with the name mdr_demand destroyed, it is a product mix with no limit
+            assert "Give sales_max, a capacity, or a demand" in str(error)
     assert outcomes == {"optimal", "refused"}
 
 

@@ -30,7 +30,7 @@ def solved(**parameters):
     ],
 )
 def test_a_stand_in_follows_its_formula(given, name, value):
-    np.testing.assert_allclose(solved(**STAFFED, **given).coefficients[name], np.atleast_2d(value))
+    np.testing.assert_allclose(solved(**STAFFED, **given).coefficients[name], value)
 
 
 def test_a_stand_in_fills_only_the_blank_cells():
@@ -61,7 +61,7 @@ def test_safety_stock_is_a_floor_at_each_periods_end():
 
 
 def test_a_safety_stock_that_cannot_be_met_is_named():
-    with pytest.raises(mdr_xl.NoPlanError, match=r"(?s)settings!B1.*|safety"):
+    with pytest.raises(mdr_xl.NoPlanError, match=r"settings!B1: .*safety_stock"):
         plan_of(small(settings=[["safety_stock", 50], ["production_max", 30]]))
 
 

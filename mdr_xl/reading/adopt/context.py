@@ -98,13 +98,18 @@ def _sides(fact: Fact) -> set[str]:
 
 
 def _unnamed_cost(facts: list[Fact]) -> dict[Fact, Fact]:
-    """With no unit cost anywhere, the only unknown figure that is "per unit", such as "Steel and fittings"."""
+    """With no unit cost anywhere, the only unknown figure that is money per unit, such as "Steel and fittings"."""
     has_margin = any(fact.name == "price" and "margin" in fact.heading.terms for fact in facts)
     if _has(facts, "unit_cost") or has_margin:
         return {}
-    per_unit = [fact for fact in _unknown(facts) if not fact.period and fact.unit.per == {"unit"}]
+    per_unit = [fact for fact in _unknown(facts) if not fact.period and _is_per_unit(fact)]
     in_money = [fact for fact in per_unit if not fact.unit.kinds & {*CLOCKS, "percent", "share", "unit"}]
     return _if_only_one([fact for fact in in_money if not fact.heading.terms & NO_UNIT_COST], "unit_cost")
+
+
+def _is_per_unit(fact: Fact) -> bool:
+    is_money_for_a_product = fact.item is not None and "money" in fact.unit.kinds and not fact.unit.per
+    return fact.unit.per == {"unit"} or is_money_for_a_product
 
 
 def _unnamed_output(facts: list[Fact]) -> dict[Fact, Fact]:

@@ -10,7 +10,16 @@ from mdr_xl.reading.adopt.naming import is_name, is_plainly_a_figure, is_plannin
 from mdr_xl.reading.meanings.headings import heading_of, is_plain_total, summary_word
 from mdr_xl.reading.meanings.meaning import Meaning, Strength, is_clear
 from mdr_xl.reading.meanings.parameters import LONGEST_CODE, meaning_of, subject_of
-from mdr_xl.reading.meanings.units import BRACKETS, MULTIPLES, Unit, is_unit, parts_of, unit_in_title, unit_of
+from mdr_xl.reading.meanings.units import (
+    BRACKETS,
+    MULTIPLES,
+    Unit,
+    is_unit,
+    parts_of,
+    qualified,
+    unit_in_title,
+    unit_of,
+)
 from mdr_xl.reading.tables.table import is_year
 from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, terms_in, words_in
 
@@ -144,6 +153,7 @@ class LineLabels:
             return None
         if not words:
             return self._clearest(list(found.units), found.unit)
+        words = [qualified(words[0], found.units), *words[1:]]
         nearest, *outer = words
         texts = [nearest, " ".join(reversed(words))]
         if terms_in(found.line.section) - {"unit", "per"} == {"cost"}:

@@ -6,9 +6,19 @@ from mdr_xl.model.adoption import Link
 from mdr_xl.model.parameters import CAPACITY, USAGE, Parameter
 from mdr_xl.reading.adopt.facts import Fact, Heading, Item, Notes, by_heading, meant_as
 from mdr_xl.reading.meanings.headings import summary_word
-from mdr_xl.reading.meanings.meaning import MONEY, Meaning
+from mdr_xl.reading.meanings.meaning import MONEY, Meaning, Strength
 from mdr_xl.reading.meanings.numbers import quoted
-from mdr_xl.reading.meanings.units import BRACKETS, CLOCKS, NOUNS, Unit, is_unit, parts_of, unit_in_title, unit_of
+from mdr_xl.reading.meanings.units import (
+    BRACKETS,
+    CLOCKS,
+    NOUNS,
+    SPANS,
+    Unit,
+    is_unit,
+    parts_of,
+    unit_in_title,
+    unit_of,
+)
 from mdr_xl.words.vocabulary import terms_in, words_in
 
 Key = frozenset[str]  # the words that tell one resource from another
@@ -35,6 +45,7 @@ def key_of(name: str) -> Key:
 def with_resources(facts: list[Fact], product_count: int, notes: Notes) -> list[Fact]:
     """The facts, with those of resources given their meaning."""
     has_workforce = any(fact.name == "opening_workforce" for fact in facts)
+    has_limit = any(fact.name == "production_max" for fact in facts)
     limits: dict[Key, list[Fact]] = {}
     uses: dict[Key, list[Fact]] = {}
     for fact in (each for each in facts if _is_free(each, has_workforce)):
@@ -52,6 +63,8 @@ def with_resources(facts: list[Fact], product_count: int, notes: Notes) -> list[
             # A limit in units that all products share is a resource of which each unit takes one.
             added.append(Fact(Heading(None, "", hours[0].heading.cell), Link((), 1.0)))
             changed |= _paired(hours, added[-1:], hours, notes)
+        elif product_count == 1 and not has_limit and _is_output_by_period(hours[0]):
+            changed |= meant_as(hours, Meaning(hours[0].heading.text, "production_max", Strength.GUESS, hours[0].unit))
         else:
             changed |= _unpaired(hours, notes)
     if not has_workforce:
@@ -87,6 +100,12 @@ def _says_limit(fact: Fact) -> bool:
     is_only_a_name = fact.item is not None or not fact.heading.terms - {"unknown", "number", "resource", *NOUNS}
     titles = fact.heading.titles[:NEAREST_TITLES] if is_only_a_name else ()
     return any(terms_in(text) & SAYS_LIMIT for text in (fact.heading.text, *titles))
+
+
+def _is_output_by_period(fact: Fact) -> bool:
+    """Such as "Pouring capacity (jars)", for each week."""
+    is_by_period = fact.period is not None or bool(fact.unit.per & SPANS)
+    return not fact.name and "capacity" in fact.heading.terms and fact.unit.kinds == {"unit"} and is_by_period
 
 
 def _in_time(fact: Fact) -> bool:

@@ -17,7 +17,7 @@ from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.meanings.meaning import Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import looks_numeric, quoted, unit_in_cell
 from mdr_xl.reading.meanings.parameters import QUALIFIERS, meaning_of
-from mdr_xl.reading.meanings.units import Unit, is_unit, parts_of, unit_of
+from mdr_xl.reading.meanings.units import Unit, is_unit, parts_of, qualified, unit_of
 from mdr_xl.reading.tables.adder import HALF_A_UNIT
 from mdr_xl.reading.tables.table import is_year
 from mdr_xl.words.vocabulary import terms_in
@@ -122,6 +122,7 @@ class Pair:
 
     def _meaning_of(self, label: str, place: str = "single") -> Meaning | None:
         """The cell's own unit helps to choose, but stays with the cell."""
+        label = qualified(label, self.units)
         found = meaning_of(label, place, self.unit | unit_in_cell(self.page.at(self.row, self.column)), bold=True)
         if found is None:
             return None

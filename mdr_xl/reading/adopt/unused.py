@@ -11,13 +11,16 @@ from mdr_xl.reading.adopt.page import Page
 from mdr_xl.reading.cells import Area, Origin, origin
 from mdr_xl.reading.meanings.numbers import looks_numeric, quoted
 from mdr_xl.reading.meanings.units import parts_of
+from mdr_xl.words.vocabulary import terms_in
 
 MAY_MATTER = {
     "cost", "max", "min", "min_or_minute", "capacity", "wage", "price", "safety", "available", "hire", "layoff",
     "overtime", "subcontract", "backlog", "stockout", "lost", "holding", "setup", "productivity", "inventory",
 }  # fmt: skip
 SURELY_NOT = {"total", "past", "result", "revenue", "margin", "average", "overhead", "fixed", "value", "version"}
+IF_IT_MATTERS = "If it matters, give it as the input that it is. Then clear this cell."
 SENTENCE = 25  # characters, from which a text with a number in it is a note and not a label
+NEAREST_TITLES = 2
 NEARBY = 3  # lines, within which a figure belongs to the same list as an input
 
 
@@ -25,14 +28,15 @@ def ask_about_unknown(facts: list[Fact], inputs: list[Fact], draft: Draft, notes
     """A typed cost or limit that is not understood would change the plan. Among the inputs, it must be answered for."""
     input_cells = {fact.cell for fact in inputs if not fact.period}
     demand_tables = {fact.table for fact in inputs if _is_named_line_of_demand(fact)}
-    for heading, own in by_heading(fact for fact in facts if not fact.name).items():
+    used = set(inputs)
+    _ask_about_strays([fact for fact in facts if fact.table in demand_tables and fact not in used], draft, notes)
+    for heading, own in by_heading(fact for fact in facts if not fact.name and fact.table not in demand_tables).items():
         given = [fact for fact in own if fact.number and not fact.is_calculated and fact.cell not in notes.reasons]
         if not given:
             continue
         first, meaning, label = given[0], heading.meaning, f"{quoted(heading.text)} ({given[0].cell})"
-        if first.table in demand_tables and not heading.terms & SURELY_NOT:
-            advice = "If it is one, give it a fuller name and adopt again. If not, clear this cell."
-            draft.ask(heading.text, f"{label} stands among the products, but is not read as one. {advice}")
+        if _may_be_missing_input(first, draft.given):
+            draft.ask(heading.text, f"{label} is not understood. {IF_IT_MATTERS}")
         elif not _may_matter(first):
             continue
         elif first.period or not _is_among(first.cell, input_cells):
@@ -41,8 +45,20 @@ def ask_about_unknown(facts: list[Fact], inputs: list[Fact], draft: Draft, notes
         elif first.table is None and meaning and meaning.choices:
             draft.set(meaning.label, first.link, meaning.unit_text, first)  # the reader knows what to ask
         else:
-            advice = "If it matters, give it as the input that it is. Then clear this cell."
-            draft.ask(heading.text, f"{label} is not understood. {advice}")
+            draft.ask(heading.text, f"{label} is not understood. {IF_IT_MATTERS}")
+
+
+def _ask_about_strays(strays: list[Fact], draft: Draft, notes: Notes) -> None:
+    """A line of the demand's table that is neither used nor surely something else may be a product."""
+    for heading, own in by_heading(strays).items():
+        first = next((fact for fact in own if fact.number and not fact.is_calculated), None)
+        if first is None or heading.terms & SURELY_NOT:
+            continue
+        is_explained = first.sure_meaning.is_sure if first.name else first.cell in notes.reasons
+        if not is_explained:
+            text = f"{quoted(heading.text)} ({first.cell}) stands among the products, but is not read as one."
+            advice = "If it is one, give it a fuller name and adopt again. If not, clear this cell."
+            draft.ask(heading.text, f"{text} {advice}")
 
 
 def _is_named_line_of_demand(fact: Fact) -> bool:
@@ -50,9 +66,20 @@ def _is_named_line_of_demand(fact: Fact) -> bool:
     return fact.name == "demand" and fact.item is not None and fact.sure_meaning.label in fact.heading.titles
 
 
+def _may_be_missing_input(fact: Fact, given: Collection[str]) -> bool:
+    """With no demand, or with a price and no cost, a plan would still come out, and be far too good."""
+    if fact.heading.terms & SURELY_NOT:
+        return False
+    in_titles = terms_in(" ".join(fact.heading.titles[:NEAREST_TITLES]))
+    if "demand" not in given:
+        return bool(in_titles & {"demand", "forecast"})
+    may_be_cost = "cost" in in_titles if fact.period else not fact.unit.kinds - {"money"}
+    return fact.item is not None and may_be_cost and "price" in given and "unit_cost" not in given
+
+
 def _may_matter(fact: Fact) -> bool:
     terms = fact.heading.terms
-    is_weighty = bool(terms & MAY_MATTER or fact.unit.per & {"unit", "person", "hour"})
+    is_weighty = bool(terms & MAY_MATTER or fact.unit.per & {"unit", "person", "hour"} or "money" in fact.unit.kinds)
     is_no_input = fact.heading.meaning is not None and fact.heading.meaning.section == "no_input"
     return is_weighty and not (terms & SURELY_NOT or is_no_input or (fact.period and fact.heading.among_results))
 

@@ -13,6 +13,7 @@ from mdr_xl.reading.inputs import entries, history
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.inputs.list_columns import ListColumns
 from mdr_xl.reading.inputs.lists import Listing, find_listing
+from mdr_xl.reading.inputs.resources import resource_labels
 from mdr_xl.reading.inputs.rulings import Chosen
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import length_in
@@ -168,5 +169,5 @@ class AxisFinder:
             found.append((CAPACITY, (Labels("resource"), periods)))
         elif capacity := self.layout(CAPACITY, (Labels("resource"), periods)):
             machines = [label for value in capacity.labels("resource") if (label := as_label(value)) is not None]
-            found.append((USAGE, (products, Labels("resource", machines))))
+            found.append((USAGE, (products, resource_labels(machines, {}))))
         return [(parameter, axes) for parameter, axes in found if self._is_grid(parameter.name)]

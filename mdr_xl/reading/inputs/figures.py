@@ -165,6 +165,9 @@ class FigureReader:
             self.ledger.warn(self.cell, f"{text} If it is a multiple, write it as thousands, millions or per 100.")
         if "percent" in unit.kinds and "share" not in unit.kinds and found.parameter.unit != "ratio":
             values = self._from_percent(values, found, typed)
+        if found.is_speed:
+            self.ledger.convert(self.cell, f"{quoted(typed)} is a speed, so {name} is the time that one unit takes.")
+            return np.divide(1, values * found.factor, out=values.copy(), where=values > 0)
         if found.factor != 1:
             text = f"{name} is {scaled_by(found.factor)}, from {quoted(typed)} to {found.parameter.unit}."
             self.ledger.convert(self.cell, text)

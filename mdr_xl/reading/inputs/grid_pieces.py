@@ -9,6 +9,7 @@ from mdr_xl.model.labels import listing
 from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.grid_labels import GridLabels
+from mdr_xl.reading.inputs.lines import Placed
 from mdr_xl.reading.meanings.headings import heading_of
 from mdr_xl.reading.meanings.labels import as_label
 from mdr_xl.reading.meanings.meaning import Meaning
@@ -44,6 +45,8 @@ class Cutter:
     def pieces(self) -> list[Piece]:
         whole = [self._wide_body()] if self.layout.across else self._long_columns()
         found = [each for piece in whole if not piece.is_empty for each in self._by_row(piece)]
+        for placed in self.placed.values():
+            found = [each for piece in found for each in self._by_unit_in_label(piece, placed)]
         return found + [piece for piece in self._side_lines() if not piece.is_empty]
 
     def _own_meaning(self) -> Meaning:
@@ -54,6 +57,12 @@ class Cutter:
             if isinstance(text, str) and (not heading_of(text) or BRACKETS.search(text)):
                 meaning = meaning.with_unit(unit_in_title(text), text)
         return meaning
+
+    def _unit_of_heading(self, heading: object) -> Unit:
+        """The unit words in the parameter's own name, as in units_per_day, are no unit."""
+        meaning = meaning_of(heading)
+        is_own_name = meaning is not None and meaning.is_own_name and meaning.name == self.parameter.name
+        return meaning.unit if meaning and is_own_name else unit_of(heading)
 
     def _labelled_columns(self) -> Array:
         return np.array(self.layout.figures, int)[self.placed[self.layout.across].places >= 0]
@@ -79,7 +88,7 @@ class Cutter:
             text = f"{headings} could each be {name}. Head one of them {name}."
             self.ledger.fault_at(self.body.name, cell, text, parameter=name)
             return []
-        meaning = self._own_meaning().with_unit(_unit_of_heading(heading), str(heading))
+        meaning = self._own_meaning().with_unit(self._unit_of_heading(heading), str(heading))
         others = [self._other_column(column, heading) for column in self.layout.figures if column != own]
         return [Piece(self.rows, np.array([own]), meaning, cell, is_own=True), *filter(None, others)]
 
@@ -117,10 +126,27 @@ class Cutter:
                 found.append(_with_units(measured, units))
         return found
 
+    def _by_unit_in_label(self, piece: Piece, placed: Placed) -> list[Piece]:
+        """Split the lines of one axis by the unit that each label gives, as "Lathe (min)" does."""
+        if not piece.is_own or not placed.units:
+            return [piece]
+        is_across = placed.axis.kind == self.layout.across
+        lines = np.searchsorted(self.layout.figures, piece.columns) if is_across else piece.rows
+        units = np.array([placed.units.get(placed.labels[line], "") for line in lines])
+        found = []
+        for unit in dict.fromkeys(units.tolist()):
+            own = units == unit
+            part = replace(piece, columns=piece.columns[own]) if is_across else replace(piece, rows=piece.rows[own])
+            cell = self.layout.label_cell(placed.axis.kind, int(lines[own][0]))
+            found.append(_with_units(replace(part, cell=cell), [unit]) if unit else part)
+        return found
+
     def _measured(self, piece: Piece, measure: object, column: int) -> Piece | None:
         cell, meaning = self.body.cell(int(piece.rows[0]), column), meaning_of(measure, "per period")
         if own_rank(measure, self.parameter) >= QUANTITY:
-            return replace(piece, meaning=piece.meaning.with_unit(_unit_of_heading(measure), str(measure)), cell=cell)
+            return replace(
+                piece, meaning=piece.meaning.with_unit(self._unit_of_heading(measure), str(measure)), cell=cell
+            )
         if meaning and meaning.is_sure and meaning.section != "state":
             return replace(piece, meaning=meaning, cell=cell, is_own=False)
         reason = f"{quoted(measure)} is not a parameter, and is not read."
@@ -146,8 +172,3 @@ def _with_units(piece: Piece, texts: list[object]) -> Piece:
     for text in (each for each in texts if isinstance(each, str)):
         meaning = meaning.with_unit(replace(unit_of(text), measure=""), text)  # each product has its own measure
     return replace(piece, meaning=meaning)
-
-
-def _unit_of_heading(heading: object) -> Unit:
-    meaning = meaning_of(heading)
-    return meaning.unit if meaning and meaning.is_own_name else unit_of(heading)

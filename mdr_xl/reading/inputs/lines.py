@@ -1,6 +1,7 @@
 """A grid's rows or columns, each matched to a product, period or resource, or else accounted for."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted, rough_numbers
 from mdr_xl.reading.meanings.parameters import parameter_among_labels
 from mdr_xl.reading.meanings.periods import Periods
+from mdr_xl.reading.meanings.units import without_unit
 from mdr_xl.reading.tables.layouts import Layout
 from mdr_xl.reading.tables.totals import ADDS_UP, Evidence
 
@@ -35,6 +37,13 @@ class Placed:
     parts: Array
     parameters: dict[int, Meaning] = field(default_factory=dict)  # lines that hold another parameter, such as a price
     finer: str = ""  # what the parts are, where a period has several
+
+    @cached_property
+    def units(self) -> dict[object, str]:
+        """By label, the unit in brackets after it. In a product's own name, as in "Oil (litre)", it is none."""
+        bracketed = (label for label in set(self.labels) if isinstance(label, str) and label.endswith((")", "]")))
+        with_more = (each for each in bracketed if self.axis.kind == "resource" or not self.axis.lists(each))
+        return {label: unit for label in with_more if (unit := without_unit(label)[1])}
 
 
 class Placer:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model.labels import label_names
+from mdr_xl.model.labels import label_names, listing
 from mdr_xl.model.parameters import Level, Parameter
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.inputs.figures import read_figures, read_if_possible
@@ -20,7 +20,10 @@ from mdr_xl.reading.meanings.numbers import quoted, rough_numbers
 from mdr_xl.reading.meanings.parameters import suggestion
 from mdr_xl.reading.meanings.units import unit_of
 from mdr_xl.reading.tables.table import is_serial
+from mdr_xl.words.vocabulary import terms_in
 
+PRICE_UNITS = {None, 1, 10, 100, 1000, 10_000}
+BY_PRICE_UNIT = ("price", "price_min", "price_max", "unit_cost", "subcontract_cost")
 MIXED_CURRENCIES = "There is more than one currency, and none is converted."
 
 
@@ -31,13 +34,31 @@ class ListColumns:
 
     def layers(self) -> list[Layer]:
         self.ledger.settle(self.table.body.column(self.listing.column))
-        found = []
-        for column in range(len(self.table.headings)):
+        found, columns = [], range(len(self.table.headings))
+        price_unit = next(filter(self._is_price_unit, columns), None)
+        for column in columns:
             if column in self.listing.meanings:
                 found += self._parameter(column, self.listing.meanings[column])
-            elif column != self.listing.column:
+            elif column not in (self.listing.column, price_unit):
                 self._unknown(column)
-        return found
+        return found if price_unit is None else self._for_one_unit(found, price_unit)
+
+    def _is_price_unit(self, column: int) -> bool:
+        """An ERP system's column for how many units a row's price and cost are for."""
+        is_headed_so = self.kind == "product" and terms_in(self.table.headings[column]) == {"price_unit"}
+        return is_headed_so and set(self.table.column(column)[self.rows]) <= PRICE_UNITS
+
+    def _for_one_unit(self, layers: list[Layer], column: int) -> list[Layer]:
+        cells, heading = self.table.body.column(column), quoted(self.table.headings[column])
+        priced = [layer for layer in layers if layer.name in BY_PRICE_UNIT and not layer.meaning.unit.has_multiple]
+        if not priced:
+            self._leave_out(column, f"The column {heading} is not read, as no price or unit cost is beside it.")
+            return layers
+        self.ledger.settle(cells)
+        names = listing(list(dict.fromkeys(layer.name for layer in priced)))
+        self.ledger.convert(self.table.heading_cell(column), f"Each row's {heading} divides its {names}.")
+        counts = np.nan_to_num(rough_numbers(cells.values[self.rows]), nan=1)
+        return [replace(layer, values=layer.values / counts) if layer in priced else layer for layer in layers]
 
     def _leave_out(self, column: int, reason: str, warn: bool = True) -> None:
         self.ledger.leave_out(self.table.body.column(column), self.table.heading_cell(column), reason, warn)

@@ -24,6 +24,7 @@ from mdr_xl.reading.tables.table import (
     NO_HEADER,
     Table,
     best_header,
+    is_row_of_units,
     is_serial,
     shown_once,
     table_at,
@@ -154,7 +155,8 @@ class ListSearch:
         if not headings:
             return heading_of(corner) in self.label_headings or self._are_periods(across.values[:, 0])
         has_figures = any(map(self._is_parameter, headings)) and holds_a_number(across.values[1:, 1:])
-        return has_figures and (self.kind == "period" or heading_of(across.values[1, 0]) not in ABOUT_ENTRIES)
+        starts_with_entry = heading_of(across.values[1, 0]) not in ABOUT_ENTRIES or is_row_of_units(across.values[1])
+        return has_figures and (self.kind == "period" or starts_with_entry)
 
     def header_of_turned(self, block: Block) -> int:
         starts_with_period = block.values[0, 0] is not None and self._are_periods(block.values[:2, 0])

@@ -13,6 +13,7 @@ from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.labels import Labels, distinct, label_key
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted
+from mdr_xl.reading.meanings.units import without_unit
 from mdr_xl.reading.tables.layouts import Layout
 from mdr_xl.reading.tables.search import SAMPLE_ROWS
 from mdr_xl.reading.tables.totals import Evidence
@@ -34,7 +35,14 @@ def resources_in(capacity: Layout, usage: Block | None, ledger: Ledger) -> Label
             labels.append(label)  # it is then said that nothing uses it
         else:
             dropped[key] = f"{quoted(label)} is left out, as it adds up other lines and no product uses it."
-    return Labels("resource", labels, dropped=dropped, home="mdr_capacity")
+    return resource_labels(labels, dropped)
+
+
+def resource_labels(labels: list[Label], dropped: dict[str, str]) -> Labels:
+    """Other ranges may name "Lathe (hours)" with another unit, or with none."""
+    names = [without_unit(label)[0] for label in labels]
+    aliases = [(name, place) for place, name in enumerate(names) if name and names.count(name) == 1]
+    return Labels("resource", labels, aliases, dropped, home="mdr_capacity")
 
 
 def without_idle_totals(resources: Labels, capacity: Layout, usage: Layout | None) -> Labels:
@@ -45,7 +53,7 @@ def without_idle_totals(resources: Labels, capacity: Layout, usage: Layout | Non
     both = [key for key in in_hours if in_hours[key] == Evidence.TOTAL == in_use.get(key)]
     dropped = dict.fromkeys(both, "This line is left out, as it is the total of the other resources.")
     kept = [label for label in resources.labels if label_key(label) not in dropped]
-    return Labels("resource", kept, dropped={**resources.dropped, **dropped}, home=resources.home)
+    return resource_labels(kept, {**resources.dropped, **dropped})
 
 
 def warn_of_idle_usage(usage: Block | None, ledger: Ledger) -> None:

@@ -15,7 +15,7 @@ from mdr_xl.reading.meanings.headings import heading_of
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import QUESTION, is_question, looks_numeric, quoted, unit_in_cell
 from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
-from mdr_xl.reading.meanings.units import Unit, is_unit, unit_of
+from mdr_xl.reading.meanings.units import Unit, is_unit, qualified, unit_of
 from mdr_xl.reading.tables.pairs import PairList, pair_lists
 from mdr_xl.reading.tables.table import is_year
 from mdr_xl.words.vocabulary import terms_in
@@ -57,8 +57,12 @@ class SettingRows:
     def _meaning(self, row: int) -> Meaning | None:
         """A label that is not known by itself may be by its unit."""
         name, value = self.block.values[row, [0, self.column]]
-        units = (unit_of(self.block.values[row, column]) for column in self._unit_columns(row))
-        return meaning_of(name) or meaning_of(name, unit=reduce(Unit.__or__, units, unit_in_cell(value)))
+        texts = [self.block.values[row, column] for column in self._unit_columns(row)]
+        unit = reduce(Unit.__or__, map(unit_of, texts), unit_in_cell(value))
+        with_qualifier = meaning_of(qualified(name, texts)) if isinstance(name, str) else None
+        if with_qualifier and with_qualifier.is_sure:
+            return with_qualifier
+        return meaning_of(name) or meaning_of(name, unit=unit)
 
     def _word_columns(self, row: int) -> list[int]:
         values = self.block.values[row]

@@ -27,6 +27,7 @@ class Conversion:
     factor: float = 1.0
     span: str = ""  # the figure is for a year, a week or a day, and is wanted for a period
     work: str = ""  # it measures work in days or in units made, and not in hours
+    is_speed: bool = False  # it is units per hour where hours per unit are wanted, so one is divided by it
 
 
 def conversion(parameter: Parameter, unit: Unit) -> Conversion:
@@ -36,6 +37,8 @@ def conversion(parameter: Parameter, unit: Unit) -> Conversion:
         return Conversion(parameter, replace(unit, unclear=""))
     if parameter.name in (*COEFFICIENTS, "r1", "r3"):  # their units follow from the equations
         return Conversion(parameter, replace(unit, unclear=""), unit.scale)
+    if parameter.name == "usage" and unit.kinds <= {"unit"} and (clocks := unit.per & CLOCKS):
+        return Conversion(parameter, unit, unit.scale * SECONDS["hour"] / SECONDS[min(clocks)], is_speed=True)
     unit = _with_spans_dividing(parameter, wanted, unit)
     found = Conversion(parameter, unit, unit.scale)
     return _for_each(_counted(found, wanted), wanted)

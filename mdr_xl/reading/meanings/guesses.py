@@ -37,8 +37,11 @@ def guess(label: str, place: str, unit: Unit, bold: bool) -> Meaning | None:
     parts = parts_of(label, min_is_minute=is_about_time and bool(IN_MINUTES.search(label)))
     terms = frozenset(parts.terms | parts.tail)
     meaning = Meaning(label, "", Strength.GUESS, parts.unit | unit, terms, "guess", year=parts.year, place=place)
-    signs, rules = _signs(meaning, parts), _rules("likely") + (_rules("possible") if bold else [])
-    return next((replace(meaning, name=rule.name) for rule in rules if rule.holds(signs)), None)
+    signs = _signs(meaning, parts)
+    excused = {"overhead"} if signs & {"per_unit", "per_person"} else set()
+    names = [rule.name for rule in _rules("likely") if rule.holds(signs - excused)]
+    names += [rule.name for rule in _rules("possible") if bold and rule.holds(signs)]
+    return replace(meaning, name=names[0]) if names else None
 
 
 def _signs(meaning: Meaning, parts: Parts) -> set[str]:

@@ -11,8 +11,11 @@ from mdr_xl.errors import did_you_mean
 from mdr_xl.model.labels import Label, label_names
 from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Unreadable
+from mdr_xl.reading.meanings.headings import summary_word
 from mdr_xl.reading.meanings.numbers import plain_text, quoted
+from mdr_xl.reading.meanings.units import without_unit
 
+HALVES = re.compile(r"(.+?) [-–|] (.+)|(.+) \((.+)\)")
 MOST_SUGGESTED = 2000  # labels searched for a near miss
 
 
@@ -77,6 +80,10 @@ class Labels:
     def is_open(self) -> bool:
         return not self.labels
 
+    def lists(self, value: object) -> bool:
+        """Whether this is an entry's very label, and not merely like it."""
+        return label_key(value) in self.exact
+
     def find(self, value: object) -> int:
         """A label's place, or -1. A looser likeness counts only where it fits exactly one."""
         if isinstance(value, bool):
@@ -94,17 +101,24 @@ class Labels:
         return self.numbered or not isinstance(value, float)
 
     def _alike(self, value: object) -> int:
-        """The same but for spaces and leading zeros, or a code and a name in one cell: "A100 - Fan"."""
+        """The same but for spaces and leading zeros, or for a unit after it; or a code and a name in one cell."""
         if not self._loose:
             for key, place in self.exact.items():
                 squeezed = _squeezed(key)
                 self._loose[squeezed] = place if self._loose.get(squeezed, place) == place else -1
         if _squeezed(value) in self._loose or not isinstance(value, str):
             return self._loose.get(_squeezed(value), -1)
-        halves = {
-            self.exact.get(label_key(half), -1) for half in re.split(r" [-–] | \(|\)$| ", value.strip(), maxsplit=1)
-        }
-        return halves.pop() if len(halves) == 1 else -1
+        name = without_unit(value)[0]
+        return self.find(name) if name else self._by_halves(value.strip())
+
+    def _by_halves(self, text: str) -> int:
+        """Both halves name the entry; or one is its code, and set clearly apart: "A100 - Fan", "Fan (A100)"."""
+        clearly_apart = HALVES.fullmatch(text)
+        halves = list(filter(None, clearly_apart.groups())) if clearly_apart else text.split(" ", 1)
+        known = {half: self.exact[label_key(half)] for half in halves if label_key(half) in self.exact}
+        has_code = bool(clearly_apart) and any(map(str.isdecimal, "".join(known))) and not summary_word(text)
+        is_enough = len(known) == len(halves) or has_code
+        return min(known.values()) if is_enough and len(set(known.values())) == 1 else -1
 
     def places(self, values: Sequence[object] | Array) -> Array:
         return np.fromiter(map(self.find, values), int, len(values))

@@ -1,7 +1,7 @@
 """A label taken apart into what it speaks of and its unit: "Lagerkosten je 100 Stück und Jahr", "Demand ('000)"."""
 
 import re
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -133,6 +133,18 @@ def is_unit(text: object) -> bool:
     return first not in parts.terms or first in ("labor", "work")
 
 
+def qualified(label: str, units: Iterable[str]) -> str:
+    """A label with any "max" or "or more" that stands with its unit, as in "Yard space" and "pallets, max"."""
+    words = [word for text in units for word in words_in(text) if word.term in ("min", "max")]
+    return " ".join([label, *(f"({word.term}imum)" for word in words[:1])])
+
+
+def without_unit(label: object) -> tuple[str, str]:
+    """The name and the unit of a label such as "Lathe (min/unit)". Both are empty where it has no unit."""
+    units = [match for match in BRACKETS.finditer(label) if is_unit(match[1])] if isinstance(label, str) else []
+    return (str(label).replace(units[-1][0], " ").strip(), units[-1][1]) if units else ("", "")
+
+
 class Clause:
     """Reads one clause's words, left to right, into `parts`."""
 
@@ -166,6 +178,8 @@ class Clause:
         following = later[0].term if later else ""
         if word.term == "min_or_minute":
             return "minute" if self.min_is_minute or self.dividing else "min"
+        if word.term == "time" and self.dividing:  # "per man-hour"
+            return "hour"
         if word.term == "each" and not following:
             return "per_each" if word.text == "each" else UNKNOWN
         if word.term == "each":

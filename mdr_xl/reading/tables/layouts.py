@@ -56,7 +56,7 @@ class Layout:
     @cached_property
     def _keyed(self) -> dict[str, list[object]]:
         found = {kind: self.table.column(column).tolist() for kind, column in self.keys.items()}
-        if len(found) > 1 or self.measure is not None:
+        if len(found) > 1 or self.measure is not None or self.details_headed("customer"):
             found = {kind: self._filled_down(labels) for kind, labels in found.items()}
         years = [column for column in self.details if length_in(self.table.headings[column]) == "year"]
         if "period" in found and years:

@@ -58,7 +58,7 @@ class LongSearch:
             return True
         cells = [value for value in self.table.column(column)[:SAMPLE_ROWS] if value is not None]
         are_labels = axis.is_open or is_most(sum(axis.find(value) >= 0 for value in cells), len(cells))
-        return are_labels and own_rank(heading, self.parameter) < SAYS_WHAT
+        return are_labels and not (holds_a_number(cells) and own_rank(heading, self.parameter) >= SAYS_WHAT)
 
     def _holds_figures(self, column: int) -> bool:
         heading, cells = self.table.headings[column], self.table.column(column)

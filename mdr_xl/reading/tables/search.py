@@ -15,7 +15,6 @@ from mdr_xl.reading.tables.table import SAMPLE_COLUMNS, Table, is_serial
 SAMPLE_ROWS = 60
 NAMING = {"product": ("product", "name", "code"), "resource": ("resource", "name", "code"), "period": ("period",)}
 NEVER_NAMES = ("note", "unit", "currency", "customer")
-PLAIN_LONG_TABLE = 3  # columns: two labels and a figure
 
 
 class KeyRank(NamedTuple):
@@ -39,9 +38,10 @@ class GridSearch:
     def key_column(self, axis: Labels, table: Table, among: list[int]) -> int | None:
         """The column with the most of an axis' labels."""
         ranks = {}
+        calendar = [table.headings[column] for column in among if heading_of(table.headings[column]) == "period"]
         for column in among:
             cells, heading = table.column(column)[:SAMPLE_ROWS], table.headings[column]
-            is_year_beside_period = length_in(heading) == "year" and len(among) > PLAIN_LONG_TABLE
+            is_year_beside_period = length_in(heading) == "year" and len(calendar) > 1
             is_headed = heading_of(heading) in NAMING[axis.kind] and not is_year_beside_period
             if not is_headed and column != among[0]:  # numbers could be anything, without a heading or first place
                 cells = cells[[not isinstance(value, float) for value in cells]]

@@ -96,7 +96,7 @@ def table_at(block: Block, header: int) -> Table:
         return Table([None] * len(rest.columns), rest.part([]), rest.with_merges_across(), rest.part([]), rest.part([]))
     titles, headings = block.part(slice(start)), rest.values[0].tolist()
     depth = 1
-    if len(rest.rows) > 1 and _is_row_of_units(rest.values[1]):
+    if len(rest.rows) > 1 and is_row_of_units(rest.values[1]):
         depth, headings = 2, list(map(_with_unit, headings, rest.values[1]))
     if start:
         headings = _under_years(headings, block.values[start - 1, np.isin(block.columns, rest.columns)])
@@ -114,7 +114,7 @@ def turned(block: Block) -> Block:
     return replace(rest.with_merges_across().transposed(), merged=())
 
 
-def _is_row_of_units(row: Array) -> bool:
+def is_row_of_units(row: Array) -> bool:
     others = [value for value in row[1:] if value is not None]
     unlabelled = row[0] is None or heading_of(row[0]) == "unit"
     return unlabelled and bool(others) and all(map(is_unit, others)) and not holds_a_number(others)

@@ -50,11 +50,13 @@ def among_items(entries: Entries) -> dict[int, Evidence]:
     adder = Adder(entries.numbers, worded)
     with_figures = np.flatnonzero(worded & np.nan_to_num(adder.lines).any(axis=1)).tolist()
     found = {line: _worded(entries, adder, line) for line in with_figures}
+    unworded = _unworded(entries, adder)
     found |= _with_lookalikes_counted(entries, found, worded)
+    found |= _with_subtotals_skipped(entries, found, worded, list(unworded))
     # A line that equals just one other is a total where others are, and otherwise chance.
     lone_match = Evidence.LIKELY_TOTAL if Evidence.TOTAL in found.values() else Evidence.OWN
     found = {line: lone_match if each == Evidence.MAYBE_TOTAL else each for line, each in found.items()}
-    return found | _unworded(entries, adder)
+    return found | unworded
 
 
 def _worded_lines(entries: Entries) -> Array:
@@ -70,8 +72,25 @@ def _with_lookalikes_counted(entries: Entries, found: dict[int, Evidence], worde
         return {}
     skipped = worded.copy()
     skipped[lookalikes] = False
+    return _confirmed(entries, plain_totals, skipped)
+
+
+def _with_subtotals_skipped(
+    entries: Entries, found: dict[int, Evidence], worded: Array, subtotals: list[int]
+) -> dict[int, Evidence]:
+    """A Grand Total counts each product once, and not again in its family's line."""
+    doubtful = [line for line, finding in found.items() if finding == Evidence.OWN]
+    if not doubtful or not subtotals:
+        return {}
+    skipped = worded.copy()
+    skipped[subtotals] = True
+    return _confirmed(entries, doubtful, skipped)
+
+
+def _confirmed(entries: Entries, lines: list[int], skipped: Array) -> dict[int, Evidence]:
+    """Those of the lines that are totals once the `skipped` ones count in none."""
     adder = Adder(entries.numbers, skipped)
-    return {line: Evidence.TOTAL for line in plain_totals if _worded(entries, adder, line) == Evidence.TOTAL}
+    return {line: Evidence.TOTAL for line in lines if _worded(entries, adder, line) == Evidence.TOTAL}
 
 
 def _worded(entries: Entries, adder: Adder, line: int) -> Evidence:
