@@ -92,7 +92,9 @@ class Range:
         def stored(value):
             if isinstance(value, datetime):
                 return (value - self.sheet.book.epoch).days
-            return "" if value is None else value.removeprefix("'") if isinstance(value, str) else value
+            if value is None or str(value).startswith("="):  # as text, a formula would reset its cell's number format
+                return ""
+            return value.removeprefix("'") if isinstance(value, str) else value
 
         self.api.setDataArray(tuple(tuple(map(stored, row)) for row in rows))
         for down, row in enumerate(rows):

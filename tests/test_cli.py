@@ -55,6 +55,22 @@ def test_json_is_all_that_is_printed_and_writes_nothing(cli, plant):
     assert result.items() >= (expected | {"baseline": None, "scenarios": {}, "warnings": []}).items()
 
 
+def test_check_gives_the_account_with_or_without_errors_and_writes_nothing(cli, plant):
+    demand = [["Item ('000)", "Jan", "Feb", "Mar"], ["Fan", 1, 2, 3], ["Pump", 4, 5, 6], ["Total", 5, 7, 9]]
+    plant.write_bytes(saved(small(demand=demand, settings=[["production_max", 1]])))  # no plan fits, but it reads
+    status, shown, _ = cli("check", plant, "--json")
+    result = json.loads(shown)
+    assert (status, result["errors"], [each["cell"] for each in result["left_out"]]) == (0, [], ["demand!A4"])
+    assert "multiplied by 1,000" in result["conversions"][0]
+    assert {each["name"]: each["cells"] for each in result["read"]}["demand"] == "demand!B2:D3"
+    assert all(words in cli("check", plant)[1] for words in ("demand!B2:D3", "demand!A4", "can be solved"))
+
+    plant.write_bytes(saved(small(demand=demand, settings=[["production_max", "tbc"]])))
+    status, shown, errors = cli("check", plant, "--json")
+    assert (status, "settings!B1" in errors, len(json.loads(shown)["left_out"])) == (2, True, 1)
+    assert os.listdir() == ["plant.xlsx"]
+
+
 def test_exit_statuses_and_no_traceback(cli, plant, monkeypatch):
     assert cli("solve", "missing.xlsx")[0] == 2
     assert cli("solve", plant, "-o", "nowhere/plan.xlsx")[0] == 1

@@ -10,6 +10,7 @@ from mdr_xl.report.grids import REWRITTEN
 from mdr_xl.report.sheet import HEADER, LINK, QUIET, TEXT, Sheet
 
 MOST_LINES = 300
+TEXT_FILES = (".csv", ".txt", ".tsv")  # a history may come from one, and no link leads there
 WRAPPED = TEXT.but(wrap=True)
 
 
@@ -29,9 +30,8 @@ def reading_sheet(reading: Reading) -> Sheet:
     cell_notes(sheet, "How", [(each.cell, each.text) for each in reading.converted], "Nothing.")
     sheet.heading("Read")
     used = reading.used[:MOST_LINES]
-    sheet.links += [
-        (row, 0, each.cell.sheet, each.cells.rpartition("!")[2]) for row, each in enumerate(used, sheet.row + 1)
-    ]
+    for row, each in enumerate(used, sheet.row + 1):
+        _link(sheet, row, each.cell, each.cells)
     sheet.table(
         [
             ("Cells", [each.cells for each in used], LINK),
@@ -41,6 +41,12 @@ def reading_sheet(reading: Reading) -> Sheet:
         ]
     )
     return sheet
+
+
+def _link(sheet: Sheet, row: int, cell: Cell, place: str) -> None:
+    """`place` is the cell or its whole range, with the sheet's name."""
+    if not cell.sheet.lower().endswith(TEXT_FILES):
+        sheet.links.append((row, 0, cell.sheet, place.rpartition("!")[2]))
 
 
 def cell_notes(
@@ -54,15 +60,14 @@ def cell_notes(
     last = len(sheet.widths) - 1
     sheet.put(sheet.row, 0, [["Cell", heading, *[None] * (last - 1)]], HEADER.but(align="left"))
     top, shown = sheet.row + 1, notes[:MOST_LINES]
-    sheet.put(top, 0, [[each] for each in shown_as[:MOST_LINES] or [str(cell or "") for cell, _ in shown]], LINK)
+    places = shown_as[:MOST_LINES] or [str(cell or "") for cell, _ in shown]
+    sheet.put(top, 0, [[each] for each in places], LINK)
     sheet.put(top, 1, [[text, *[None] * (last - 1)] for _, text in shown], WRAPPED)
-    for row, (cell, text) in enumerate(shown, top):
-        sheet.merges += [(row, 1, row, last)] if last > 1 else []
-        sheet.links += (
-            [(row, 0, cell.sheet, cell.address)]
-            if cell and not cell.sheet.lower().endswith((".csv", ".txt", ".tsv"))
-            else []
-        )
+    for row, ((cell, text), place) in enumerate(zip(shown, places), top):
+        if last > 1:
+            sheet.merges.append((row, 1, row, last))
+        if cell:
+            _link(sheet, row, cell, place)
         sheet.fit(row, text, sum(sheet.widths[1:]))
     sheet.row = top + len(shown)
     if len(notes) > len(shown):

@@ -11,6 +11,7 @@ from mdr_xl.examples import template
 from mdr_xl.excel import actions, build
 from mdr_xl.excel.buttons import from_hex, press
 from tests.books import loaded, named, opened, parts, saved, small
+from tests.reading.planners import codes_and_machines, workbook
 
 
 @pytest.fixture
@@ -104,6 +105,34 @@ def test_a_workbook_that_is_no_plan_gets_no_sheet(caller):
     book = caller(saved(plain))
     assert "no range named mdr_products" in message_of("solve")
     assert len(book.sheets) == 4
+
+
+def test_use_my_workbook_adds_live_links_and_solve_follows_them(caller):
+    data, right = codes_and_machines()
+    book = caller(data)
+    press("adopt")
+    press("solve")
+    assert profit(book) == pytest.approx(right)
+    cell(book, "Items", "D4").Value = 51  # the price of 500 small pumps
+    press("solve")
+    assert profit(book) == pytest.approx(right + 500)
+    assert_restored(book)
+
+
+def test_use_my_workbook_says_when_it_has_questions(caller):
+    book = caller(workbook({"Plan": {"A1": [["Demand", 5], ["Price", 9], ["Price", 8]]}}))
+    assert "need your answer" in message_of("adopt")
+    assert "Is it 9 (Plan!B2) or 8 (Plan!B3)?" in message_of("solve")
+    assert_restored(book)
+
+
+def test_check_shows_what_was_left_out_and_converted(caller):
+    demand = [["Item ('000)", "Jan", "Feb", "Mar"], ["Fan", 1, 2, 3], ["Pump", 4, 5, 6], ["Total", 5, 7, 9]]
+    book = caller(saved(small(demand=demand)))
+    press("check")
+    lines = [" ".join(map(str, row)) for row in cell(book, "MDR Reading", "A1:D30").getDataArray()]
+    for start in ('demand!A4 "Total" is left out', "demand!A1 demand is multiplied by 1,000", "products!B2:B3 price"):
+        assert any(line.startswith(start) for line in lines), start
 
 
 def test_the_study_buttons(caller):

@@ -76,6 +76,12 @@ def test_a_failure_is_a_sentence_that_names_the_cell():
     assert "pairs of a name and a range" in functions.MDR_PROFIT("products")
 
 
+def test_the_check_function_lists_what_was_converted_and_left_out():
+    demand = [["Item ('000)", "Jan", "Feb", "Mar"], ["Fan", 1, 2, 3], ["Pump", 4, 5, 6], ["Total", 5, 7, 9]]
+    lines = [row[0] for row in functions.MDR_CHECK(*pairs(small(demand=demand)))]
+    assert [line.split(": ")[:2] for line in lines[1:]] == [["Converted", "demand!A1"], ["Left out", "demand!A4"]]
+
+
 def test_dates_and_merged_cells_come_through():
     months = [datetime(2027, month, 1, tzinfo=UTC) for month in (1, 2, 3)]
     price = [["mdr-range|1|1|0| $B$2:$D$2|Prices"], ["product", *months], ["Fan", 11]]

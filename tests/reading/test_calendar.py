@@ -47,8 +47,8 @@ def test_month_names_in_any_language(locale, pattern):
     assert [when.first_day.month for when in whens_of(labels, any_language=True)] == list(range(1, 13))
 
 
-def test_english_months_load_no_other_language(tmp_path):
-    (tmp_path / "plan.xlsx").write_bytes(saved(small()))
+def test_our_own_languages_need_no_month_names_from_cldr(tmp_path):
+    (tmp_path / "plan.xlsx").write_bytes(saved(small(periods=[["Monat"], ["Januar"], ["Februar"], ["März"]])))
     code = "import sys, mdr_xl; mdr_xl.read(sys.argv[1]); print('babel' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", code, tmp_path / "plan.xlsx"], capture_output=True, text=True)
     assert done.stdout.strip() == "False"
