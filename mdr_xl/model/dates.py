@@ -121,7 +121,7 @@ def _from_words(text: str, months: MonthNames) -> Readings:
     words = _words(TWO_YEARS.sub(_as_fiscal_year, text))
     terms = [word.term for word in words]
     numbers = [word.text for word in words if word.term == NUMBER]
-    if "week_start" in terms or "week_end" in terms:
+    if "week_start" in terms or "week_end" in terms or terms == ["week", NUMBER, NUMBER, NUMBER]:
         return _week_by_its_day(text, months, ends="week_end" in terms)
     if terms == ["season"]:
         return {"": When("season")}

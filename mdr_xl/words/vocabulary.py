@@ -46,6 +46,7 @@ def _files() -> list[dict[str, Any]]:
     return [data(name) for name in (*LANGUAGES, "common")]
 
 
+@cache
 def entries(section: str) -> list[tuple[Phrase, Phrase]]:
     """Every phrase of one section of the language files, with its terms."""
     found = []
@@ -58,9 +59,9 @@ def entries(section: str) -> list[tuple[Phrase, Phrase]]:
 
 
 @cache
-def links(kind: Literal["and", "for"]) -> frozenset[str]:
-    """Fillers that can also join the parts of a unit: "per unit and month", "for 100 units"."""
-    return frozenset(folded(word.strip()) for name in LANGUAGES for word in data(name)["links"][kind].split(","))
+def fillers(kind: Literal["and", "for", "net", "gross"]) -> frozenset[str]:
+    """Words that mostly say nothing, but do in "per unit and month", "for 100 units", or "net" beside "gross"."""
+    return frozenset(folded(word.strip()) for name in LANGUAGES for word in data(name)["fillers"][kind].split(","))
 
 
 class Vocabulary:

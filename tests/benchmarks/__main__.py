@@ -5,7 +5,7 @@ import platform
 import sys
 from pathlib import Path
 
-from tests.benchmarks import agreement, holdout, speed
+from tests.benchmarks import agreement, holdout, reading, speed
 
 
 def history():
@@ -19,6 +19,7 @@ BENCHMARKS = {
     "solvers": speed.solvers,
     "small": speed.small_sizes,
     "process": speed.whole_process,
+    "reading": reading.run,
     "growth": speed.growth,
     "setups": speed.setups,
     "batch": speed.batch,

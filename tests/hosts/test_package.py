@@ -10,6 +10,7 @@ import subprocess
 import sys
 from datetime import date
 
+import numpy as np
 import openpyxl
 import pytest
 import xlsxwriter
@@ -18,6 +19,7 @@ import mdr_xl
 from mdr_xl.examples import template
 from mdr_xl.hosts import files
 from mdr_xl.hosts.xlsx import cells
+from mdr_xl.hosts.xlsx.plain import as_numbers
 from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Unreadable
 from mdr_xl.report.inputs import input_sheets
@@ -181,6 +183,19 @@ def test_a_file_that_is_no_workbook_says_what_it_is():
     assert (
         "signature will not survive" in plan_of(zipped(parts(good) | {"_xmlsignatures/sig1.xml": "<a/>"})).warnings[0]
     )
+
+
+def test_stored_numbers_are_parsed_to_the_last_bit():
+    rng = random.Random(0)
+    texts = [
+        f"{rng.uniform(-0.1, 1) * 10 ** rng.randint(-5, 15):.{rng.randint(0, 17)}g}".encode() for _ in range(20_000)
+    ]
+    texts += [b"0", b".5", b"5.", b"007", b"999999999999999", b"9007199254740993", b"0.1234567890123"]
+    found = as_numbers(np.array(texts, "S24"), np.array(list(map(len, texts))))
+    assert found.tolist() == list(map(float, texts))
+    for text in (b".", b"1.2.3", b"x"):
+        with pytest.raises(ValueError):
+            as_numbers(np.array([text], "S24"), np.array([len(text)]))
 
 
 def test_a_fuzzed_package_ends_in_a_plan_or_a_refusal():

@@ -121,7 +121,8 @@ def tomato_solver_model():
         ["Materials cost/unit", 10], ["Inventory holding cost/unit/month", 2], ["Backlog cost/unit/month", 5],
         ["Hiring cost/worker", 300], ["Layoff cost/worker", 500], ["Labor hours required/unit", 4],
         ["Regular time cost/hour", 4], ["Over time cost/hour", 6], ["Subcontracting cost/unit", 30],
-        ["Regular hours/worker/month", F("20*8", 160)], ["Max overtime hours/worker/month", 10], ["Minimum final inventory", 500],
+        ["Regular hours/worker/month", F("20*8", 160)], ["Max overtime hours/worker/month", 10],
+        ["Minimum final inventory", 500],
     ]  # fmt: skip
     totals = [
         ["Cost summary"],
@@ -150,13 +151,16 @@ def months_across():
         ["Input data"], ["Initial inventory of boots", 400], ["Initial number of workers", 90],
         ["Regular hours/worker/month", 160], ["Maximum overtime hours/worker/month", 20], ["Hiring cost/worker", 1500],
         ["Firing cost/worker", 2100], ["Regular wages/worker/month", 1400], ["Overtime wage rate/hour", 14],
-        ["Labor hours/pair of boots", 4], ["Raw material cost/pair of boots", 16], ["Holding cost/pair of boots in inventory/month", 3],
+        ["Labor hours/pair of boots", 4], ["Raw material cost/pair of boots", 16],
+        ["Holding cost/pair of boots in inventory/month", 3],
     ]  # fmt: skip
     demand = [3100, 5200, 2100, 900]
     plan = [
-        ["Worker plan", *months], ["Workers from previous month", F("B3", 90), *[F("B18", 90)] * 3], ["Workers hired", 0, 0, 0, 0],
+        ["Worker plan", *months], ["Workers from previous month", F("B3", 90), *[F("B18", 90)] * 3],
+        ["Workers hired", 0, 0, 0, 0],
         ["Workers fired", 0, 0, 40, 0], [], ["Production plan", *months], ["Boots produced", 3600, 4300, 2100, 900],
-        [None, *["<="] * 4], ["Production capacity", *[F("B17/B10", 3600)] * 4], [], ["Inventory after production", *[F("B2+B20*1", 4000)] * 4],
+        [None, *["<="] * 4], ["Production capacity", *[F("B17/B10", 3600)] * 4], [],
+        ["Inventory after production", *[F("B2+B20*1", 4000)] * 4],
         [None, *[">="] * 4], ["Forecasted demand", *demand], ["Ending inventory", *[F("B24-B26", 900)] * 4], [],
         ["Monetary outputs", *months, "Totals"], ["Hiring cost", *[F("$B$6*B16", 1)] * 4, F("SUM(B30:E30)", 4)],
         ["Holding cost", *[F("$B$12*B27", 2700)] * 4, F("SUM(B31:E31)", 10800)],
@@ -185,7 +189,8 @@ def output_per_worker():
         ["Production per employee", 1000, "lb per quarter"],
     ]
     profit = profit_of(
-        ["A"], 4, demand=[80000, 50000, 120000, 150000], opening_inventory=5000, opening_workforce=100, hours_per_worker=1,
+        ["A"], 4, demand=[80000, 50000, 120000, 150000], opening_inventory=5000, opening_workforce=100,
+        hours_per_worker=1,
         labor_time=0.001, hire_cost=100, layoff_cost=500, holding_cost=0.5, unit_cost=2,
     )  # fmt: skip
     return workbook({"Sweets": {"B2": table, "B9": costs}}), profit
@@ -267,8 +272,10 @@ def long_export():
 def product_mix():
     """By hand: 60 saw hours and 48 of finishing meet at 12 chairs and 9 tables."""
     model = [
-        [None, "Chairs", "Tables"], ["Units to make", 0, 0], ["Profit per unit", 30, 50], [], [None, "Chairs", "Tables", "Used", None, "Available"],
-        ["Sawing", 2, 4, F("SUMPRODUCT(B3:C3,B7:C7)", 1), "<=", 60], ["Labor hours", 2.5, 2, F("SUMPRODUCT(B3:C3,B8:C8)", 1), "<=", 48],
+        [None, "Chairs", "Tables"], ["Units to make", 0, 0], ["Profit per unit", 30, 50], [],
+        [None, "Chairs", "Tables", "Used", None, "Available"],
+        ["Sawing", 2, 4, F("SUMPRODUCT(B3:C3,B7:C7)", 1), "<=", 60],
+        ["Labor hours", 2.5, 2, F("SUMPRODUCT(B3:C3,B8:C8)", 1), "<=", 48],
     ]  # fmt: skip
     return workbook({"Mix": {"A2": model}}), 12 * 30 + 9 * 50
 
@@ -285,8 +292,10 @@ def german():
         ["Fertigungszeit (min/Stück)", 30, 90],
     ]
     staff = [
-        ["Mitarbeiter", 1], ["Stundenlohn", 20, "€"], ["Arbeitstage je Monat", 20], ["Stunden pro Tag", Shown(7.5 / 24, "h:mm")],
-        ["Überstundenzuschlag", Shown(0.25, "0%")], ["Max. Überstunden je Mitarbeiter und Monat", 20], ["Einstellungskosten", 900, "€"],
+        ["Mitarbeiter", 1], ["Stundenlohn", 20, "€"], ["Arbeitstage je Monat", 20],
+        ["Stunden pro Tag", Shown(7.5 / 24, "h:mm")],
+        ["Überstundenzuschlag", Shown(0.25, "0%")], ["Max. Überstunden je Mitarbeiter und Monat", 20],
+        ["Einstellungskosten", 900, "€"],
         ["Lagerkosten", 2, "€ je Stück und Monat"],
     ]  # fmt: skip
     profit = profit_of(

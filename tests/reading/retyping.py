@@ -131,17 +131,22 @@ def plant(seed):
         return rng.integers(low, high, (count, 1)).astype(float)
 
     demand = rng.integers(100, 900, (count, periods)).astype(float)
-    values = dict(demand=demand, price=each(60, 99), unit_cost=each(10, 30), opening_inventory=each(20, 90))
-    values |= dict(holding_cost=float(rng.integers(1, 4)), subcontract_cost=120.0)
-    values |= dict(safety_stock=each(10, 60)) if rng.random() < 0.5 else dict(backlog_cost=7.0)
+    values = {"demand": demand, "price": each(60, 99), "unit_cost": each(10, 30), "opening_inventory": each(20, 90)}
+    values |= {"holding_cost": float(rng.integers(1, 4)), "subcontract_cost": 120.0}
+    values |= {"safety_stock": each(10, 60)} if rng.random() < 0.5 else {"backlog_cost": 7.0}
     if rng.random() < 0.5:
-        values |= dict(labor_time=each(1, 5) / 2, opening_workforce=3.0 * count, hours_per_worker=160.0, wage=2400.0)
-        values |= dict(overtime_cost=24.0, overtime_max=20.0, hire_cost=900.0, layoff_cost=1300.0)
+        values |= {
+            "labor_time": each(1, 5) / 2,
+            "opening_workforce": 3.0 * count,
+            "hours_per_worker": 160.0,
+            "wage": 2400.0,
+        }
+        values |= {"overtime_cost": 24.0, "overtime_max": 20.0, "hire_cost": 900.0, "layoff_cost": 1300.0}
     else:
         usage = rng.integers(1, 7, (2, count)) / 4
         hours = np.round(usage @ demand.mean(axis=1, keepdims=True) * rng.uniform(0.8, 1.2, (2, periods)))
         machines = ["Units", "Oven"] if seed % 2 else ["Press", "Oven"]
-        values |= dict(usage=dict(zip(machines, usage)), capacity=dict(zip(machines, hours)))
+        values |= {"usage": dict(zip(machines, usage)), "capacity": dict(zip(machines, hours))}
     return Plant(names, periods, values)
 
 

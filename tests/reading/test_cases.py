@@ -1,6 +1,7 @@
 """Inputs as planners keep them. A case gives a profit, the profit of a tidy twin, or words that must be said."""
 
 import json
+from datetime import date
 
 import pytest
 
@@ -8,7 +9,14 @@ import mdr_xl
 from tests.books import ROOT, saved
 
 FOLDER = ROOT / "tests/data/reading"
-CASES = json.loads((FOLDER / "cases.json").read_text())
+CASES = json.loads((FOLDER / "cases.json").read_text("utf-8"))
+
+
+def as_date(entry):
+    return date.fromisoformat(entry["date"]) if list(entry) == ["date"] else entry
+
+
+CASES |= json.loads((FOLDER / "siblings.json").read_text("utf-8"), object_hook=as_date)
 
 
 def plan_for(case):

@@ -10,7 +10,7 @@ from mdr_xl.errors import Cell
 from mdr_xl.reading.cells.names import area_at
 from mdr_xl.reading.check import check
 from mdr_xl.workbooks import open_book
-from tests.books import plan_of, saved, small
+from tests.books import plan_of, refusal, saved, small
 from tests.reading.retyping import AWKWARD, Typist, plant
 
 MARK = 987.654
@@ -91,3 +91,26 @@ def test_the_plan_carries_the_account():
     assert [each["cell"] for each in result["left_out"]] == ["demand!A4"]
     said = "\n".join(result["conversions"])
     assert all(words in said for words in ("demand is multiplied by 1,000", "divided by 12", "read as holding_cost"))
+
+
+def long_demand(**regions):
+    rows = [["Region", "Product", "Month", "Qty"]]
+    rows += [[name, "Fan", *each] for name, sold in regions.items() for each in zip(("Jan", "Feb", "Mar"), sold)]
+    return {"settings": [["price", 1]], "demand": rows}
+
+
+def test_a_region_that_is_always_the_sum_of_the_others_is_left_out_with_a_warning():
+    plan = plan_of(long_demand(Norte=[12, 31, 7], Sur=[45, 18, 9], Iberia=[57, 49, 16]))
+    assert (plan.profit, len(plan.left_out)) == (122, 3)
+    assert plan.warnings[0].startswith('demand!A8: Rows of "Iberia" are left out')
+
+
+def test_a_region_that_merely_takes_half_is_planned():
+    assert plan_of(long_demand(Norte=[10, 20, 30], Sur=[10, 20, 30], Centro=[20, 40, 60])).profit == 240
+    assert plan_of(long_demand(Norte=[12, 31, 7], Sur=[45, 18, 9], Centro=[57, 49, 17])).profit == 245
+
+
+@pytest.mark.parametrize(("label", "asked"), [("Total", "is not the sum"), ("Last year", "may be no product")])
+def test_with_no_list_a_doubtful_line_is_asked_about(label, asked):
+    demand = [*small()["demand"], [label, 90, 80, 70]]
+    assert refusal({"settings": [["price", 1]], "demand": demand}).startswith(f'demand!A4: "{label}" {asked}')

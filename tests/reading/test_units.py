@@ -77,8 +77,12 @@ def test_weights_are_brought_to_the_measure_of_the_demand():
     assert plan_of(small(products=products, demand=demand)).profit == pytest.approx(6 * (900 - 400))
 
 
-def test_minutes_on_a_machine_meet_its_hours():
-    usage = [["Minutes per unit", "Press"], ["Fan", 30], ["Pump", 0]]
+@pytest.mark.parametrize(
+    ("corner", "machine", "figure"),
+    [("Minutes per unit", "Press", 30), ("Product", "Press (sec/pc)", 1800), ("Units per hour", "Press", 2)],
+)
+def test_minutes_or_a_speed_on_a_machine_meet_its_hours(corner, machine, figure):
+    usage = [[corner, machine], ["Fan", figure], ["Pump", 0]]
     plan = plan_of(small(usage=usage, capacity=[["Machine", "Hours available"], ["Press", 10]]))
     np.testing.assert_allclose(plan.production[0], [20, 20, 20])
 

@@ -11,6 +11,8 @@ import numpy as np
 from mdr_xl.model.problem import Array
 
 FIRST_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], "<u8")  # masks
+EXACT_DIGITS = 15
+POWERS_OF_TEN = np.array([float(10**power) for power in range(EXACT_DIGITS + 1)])
 # What a cell's attributes make of its stored value. Any other kind is a style, whose number format shows a unit.
 NUMBER, SHARED, OTHER = -1, -2, -3
 
@@ -36,6 +38,24 @@ def _count_on(characters: Array, places: Array, first: str, base: int, most: int
         number = np.where(found, number * base + digit + offset, number)
         places += found
     return number
+
+
+def as_numbers(texts: Array, lengths: Array) -> Array:
+    """A short decimal is its digits over a power of ten. Both are exact floats, so the result is float()'s, sooner."""
+    whole, (digits, points, decimals) = np.zeros(len(texts)), np.zeros((3, len(texts)), np.uint8)
+    characters = np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), texts.itemsize)
+    for place in range(min(lengths.max(initial=0), EXACT_DIGITS)):
+        character = characters[:, place].copy()
+        digit = character - np.uint8(ord("0"))
+        is_digit = digit < 10
+        whole = np.where(is_digit, whole * 10 + digit, whole)
+        digits += is_digit
+        decimals += is_digit & (points > 0)
+        points += character == ord(".")
+    numbers = whole / POWERS_OF_TEN[decimals]
+    unusual = (digits + points != lengths) | (points > 1) | (digits == 0)
+    numbers[unusual] = texts[unusual].astype(float)
+    return numbers
 
 
 def plain_cells(xml: bytes, kind_of: Callable[[bytes], int]) -> PlainCells:
@@ -66,7 +86,7 @@ def plain_cells(xml: bytes, kind_of: Callable[[bytes], int]) -> PlainCells:
     known = {each: kind_of(each) for each in set(firsts)}
     kinds = np.repeat(np.array([known[each] for each in firsts], np.int32), np.diff(runs, append=len(cells)))
     plain &= kinds != OTHER
-    numbers = texts(opens[plain] + len("<v>"), value_lengths[plain], 24).astype(float)
+    numbers = as_numbers(texts(opens[plain] + len("<v>"), value_lengths[plain], 24), value_lengths[plain])
     spans = zip(starts[~plain].tolist(), np.append(starts, len(xml))[1:][~plain].tolist())
     others = b"".join(xml[start:stop] for start, stop in spans)
     return PlainCells(rows[plain] - 1, columns[plain] - 1, numbers, kinds[plain], others)

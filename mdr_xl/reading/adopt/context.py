@@ -109,7 +109,7 @@ def _unnamed_cost(facts: list[Fact]) -> dict[Fact, Fact]:
 
 def _is_per_unit(fact: Fact) -> bool:
     is_money_for_a_product = fact.item is not None and "money" in fact.unit.kinds and not fact.unit.per
-    return fact.unit.per == {"unit"} or is_money_for_a_product
+    return fact.unit.per in ({"unit"}, {"each"}) or is_money_for_a_product
 
 
 def _unnamed_output(facts: list[Fact]) -> dict[Fact, Fact]:

@@ -1,5 +1,6 @@
 """Resources: a figure is one's hours where a product's use of the same name is found, and the other way round."""
 
+import re
 from dataclasses import replace
 
 from mdr_xl.model.adoption import Link
@@ -30,6 +31,7 @@ SAYS_NOTHING = {
 NO_LIMIT = {*MONEY, "result", "required", "inventory", "overtime", "subcontract", "past", "hire", "layoff"}
 OF_LABOR = ("labor_time", "hours_per_worker", "hours_per_day")
 OFTEN_MISTAKEN = ("production_max", "inventory_max", "unit_cost", "opening_inventory")
+COMPARISON = re.compile("[<>=≤≥]")  # as in a Solver model's "Capacity (>=0)"
 NEAREST_TITLES = 3
 SHORTEST_WORD = 3  # less than this in brackets is a symbol
 
@@ -105,7 +107,8 @@ def _says_limit(fact: Fact) -> bool:
 def _is_output_by_period(fact: Fact) -> bool:
     """Such as "Pouring capacity (jars)", for each week."""
     is_by_period = fact.period is not None or bool(fact.unit.per & SPANS)
-    return not fact.name and "capacity" in fact.heading.terms and fact.unit.kinds == {"unit"} and is_by_period
+    says_most = bool(fact.heading.terms & {"capacity", "max"})
+    return not fact.name and says_most and fact.unit.kinds == {"unit"} and is_by_period
 
 
 def _in_time(fact: Fact) -> bool:
@@ -126,9 +129,10 @@ def _clearest(candidates: list[Fact]) -> list[Fact]:
 def _clearest_use(candidates: list[Fact], notes: Notes) -> list[Fact]:
     """A routing has an operation's number and its set-up beside the time that a unit takes."""
 
-    def rank(fact: Fact) -> tuple[bool, bool]:
-        is_time = bool(fact.unit.kinds & CLOCKS or "time" in fact.heading.terms)
-        return "setup" not in fact.heading.terms, is_time and fact.resource is not None
+    def rank(fact: Fact) -> tuple[bool, ...]:
+        in_a_routing, says_time = fact.resource is not None, bool(fact.heading.terms & {"time", "per"})
+        is_time = bool(fact.unit.kinds & CLOCKS) or "time" in fact.heading.terms
+        return "setup" not in fact.heading.terms, in_a_routing and is_time, in_a_routing and says_time
 
     ranks = {heading: rank(own[0]) for heading, own in by_heading(candidates).items()}
     found = [fact for fact in candidates if ranks[fact.heading] == max(ranks.values())]
@@ -203,7 +207,8 @@ def _paired(hours: list[Fact], used: list[Fact], candidates: list[Fact], notes: 
 def _unpaired(hours: list[Fact], notes: Notes) -> dict[Fact, Fact]:
     first = hours[0]
     is_own_limit = first.name and not (first.name == "production_max" and _in_time(first))
-    if is_own_limit or not _says_limit(first) or (first.is_calculated and first.heading.among_results):
+    is_a_check = first.heading.among_results or bool(COMPARISON.search(first.heading.text))
+    if is_own_limit or not _says_limit(first) or (first.is_calculated and is_a_check):
         return {}
     reason = f"{quoted(_resource_of(first).text)} looks like a limit, but what each product uses of it is not found."
     notes.pass_over(hours, reason)

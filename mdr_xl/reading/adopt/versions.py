@@ -102,7 +102,7 @@ class Versions:
             found.versions[spot] = best = max(versions, key=_clarity) if len(versions) > 1 else versions[0]
             others = [each.fact for each in versions if each is not best]
             if all(_same(each.size, best.size) for each in versions):
-                self.notes.pass_over(others, f"The same {found.parameter.name} is taken from {best.fact.cell}.")
+                self.notes.pass_over(others, _repeated(found, best))
             else:
                 reason = f"This is one of several versions of {found.parameter.name}."
                 self.notes.pass_over([best.fact, *others], reason)
@@ -126,7 +126,7 @@ class Versions:
             if found.parameter.unit == "units" and _same(sum(size or 0 for size in sizes), own.size):
                 self._drop(found, [spot], "This is the total of figures that are used.")
             elif all(_same(size, own.size) for size in sizes):
-                self._drop(found, finer, f"The same {found.parameter.name} is taken from {own.fact.cell}.")
+                self._drop(found, finer, _repeated(found, own))
             else:
                 other = next(found.versions[each] for each in finer if not _same(found.versions[each].size, own.size))
                 advice = "Clear this cell to use the table's figures. Or type one here, and clear those."
@@ -168,6 +168,11 @@ def _size(fact: Fact) -> float | None:
         return fact.number * conversion(fact.parameter, fact.sure_meaning.settled_unit).factor
     except Refused:
         return fact.number
+
+
+def _repeated(found: Input, used: Version) -> str:
+    """With no cell in it, so that a whole row is listed as one."""
+    return f"This repeats the {found.parameter.name} that is taken from the sheet {used.fact.cell.sheet}."
 
 
 def _same(first: float | None, second: float | None) -> bool:

@@ -10,9 +10,16 @@ from mdr_xl.model.problem import Array
 from mdr_xl.model.timeline import timeline
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.inputs.lists import Listing
-from mdr_xl.reading.inputs.rulings import KEEP, Chosen, Ruling, period_ruling, product_ruling
+from mdr_xl.reading.inputs.rulings import KEEP, Chosen, Ruling, period_ruling, product_ruling, unlisted_product_ruling
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of, is_opening, is_past_due, is_period_zero, summary_word
+from mdr_xl.reading.meanings.headings import (
+    heading_of,
+    is_opening,
+    is_past_due,
+    is_period_zero,
+    is_plain_total,
+    summary_word,
+)
 from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted, rough_numbers
 from mdr_xl.reading.meanings.parameters import parameter_among_labels
@@ -153,6 +160,11 @@ def from_grid(layout: Layout, kind: str, ledger: Ledger, adds_up: bool) -> Chose
     for label in _entries_among(layout, kind):
         finding = layout.findings(kind).get(label_key(label)) if adds_up or summary_word(label) else None
         ruling, line = rule(label, finding), first_lines.get(label, 0)
+        if kind == "product" and ruling.keep:
+            follows_total = any(map(is_plain_total, chosen.dropped))
+            ruling = unlisted_product_ruling(label, ruling, follows_total)
+        if ruling.asks:
+            ledger.fault_at(layout.table.body.name, layout.label_cell(kind, line), ruling.text)
         if ruling.warn:
             ledger.warn(layout.label_cell(kind, line), ruling.text)
         if ruling.keep:

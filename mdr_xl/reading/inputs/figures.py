@@ -71,7 +71,8 @@ def read_if_possible(cells: Block, meaning: Meaning, cell: Cell, ledger: Ledger,
     found = read_figures(cells, meaning, cell, trial, about)
     ledger.settle(cells)
     if trial.faults and all(np.isnan(each.values).all() for each in found):
-        ledger.pass_over(cell, f"{quoted(meaning.label)} is not read. {trial.faults[0].text}")
+        why = trial.faults[0].text.replace(quoted(meaning.label), "It", 1)
+        ledger.pass_over(cell, f"{quoted(meaning.label)} is not read. {why}")
         return []
     ledger.absorb(trial)
     return found

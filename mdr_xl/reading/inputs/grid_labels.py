@@ -1,5 +1,8 @@
 """A grid's labels, matched to the plan's. Rows that are totals or repeats are taken out here."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
 from mdr_xl.model.parameters import Parameter
@@ -7,11 +10,10 @@ from mdr_xl.model.problem import Array
 from mdr_xl.reading.inputs.lines import Placed, Placer
 from mdr_xl.reading.inputs.list_columns import MIXED_CURRENCIES
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, summary_word
-from mdr_xl.reading.meanings.labels import label_key
+from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.numbers import quoted, rough_numbers
-from mdr_xl.reading.tables import totals
-from mdr_xl.reading.tables.layouts import GridAxes, Layout
+from mdr_xl.reading.tables import details
+from mdr_xl.reading.tables.layouts import DITTO, GridAxes, Layout
 from mdr_xl.reading.tables.table import codes, shown_once
 
 SPLITTING = ("customer", "code", "serial")  # rows that differ in such a column are shares of one figure
@@ -35,7 +37,7 @@ class GridLabels:
             elif axis.kind in self.layout.keys:
                 self.placed[axis.kind] = Placer(self.layout, axis, self.parameter, self.ledger).place(~self.kept)
                 self.kept &= self.placed[axis.kind].places >= 0
-        self._drop_subtotals()
+        self._drop_by_details()
         self._refuse_repeated_columns()
         self._refuse_repeated_rows([axis.kind for axis in axes if axis.kind in self.layout.keys])
 
@@ -47,8 +49,9 @@ class GridLabels:
         for kind, column in self.layout.keys.items():
             self.ledger.settle(self.body.column(column))
             typed = self.table.column(column).tolist()
-            if self.layout.labels(kind).count(None) < typed.count(None):
-                self.ledger.convert(self.table.heading_cell(column), f"A blank {kind} is read as the one above it.")
+            if self.layout.labels(kind).count(None) < typed.count(None) or DITTO.intersection(typed):
+                text = f"A blank or ditto {kind} is read as the one above it."
+                self.ledger.convert(self.table.heading_cell(column), text)
         for column in self.layout.details:
             heading, cell = self.table.headings[column], self.table.heading_cell(column)
             reason = f"The column {quoted(heading)} describes its rows." if heading else "This column numbers the rows."
@@ -66,22 +69,18 @@ class GridLabels:
         sides += [codes(shown_once(self.table.column(column))) for column in told]
         return _identity(sides, len(self.kept))
 
-    def _drop_subtotals(self) -> None:
-        """Rows such as a region called Total, beside the regions."""
-        worded, bare = np.zeros_like(self.kept), np.zeros_like(self.kept)
-        for column in set(self.layout.details) - set(self.layout.details_headed("note", "name")):
-            cells = self.table.column(column)
-            for word in (value for value in set(cells) if summary_word(value) or label_key(value) == "all"):
-                worded |= (cells == word) & self.kept
-                bare |= (cells == word) & is_bare_summary(word)
-        if not worded.any():
+    def _drop_by_details(self) -> None:
+        """Cancelled orders, and a region called Total beside the regions."""
+        if not (described := details.details_of(self.table.headings, self.body, self.layout.details)):
             return
+        self._exclude(details.cancelled(described))
         amounts = np.nansum(rough_numbers(self.body.values[:, self.layout.own_figures]), axis=1) * self.kept
-        adding_up, not_adding_up = totals.among_records(self._row_identity([]), worded, amounts)
-        self.ledger.leave_out_rows(self.body.part(np.flatnonzero(adding_up)), 0, "This Total row adds up others.")
-        for row in np.flatnonzero(not_adding_up & bare).tolist():
-            self.ledger.fault(self.body, row, 0, totals.NOT_THE_SUM, parameter=self.parameter.name)
-        self.kept &= ~adding_up
+        self._exclude(details.subtotals(described, self._row_identity([]), amounts))
+
+    def _exclude(self, found: Iterable[details.Excluded]) -> None:
+        for each in found:
+            replace(each, rows=each.rows & self.kept).enter(self.body, 0, self.ledger, self.parameter.name)
+            self.kept &= ~each.rows
 
     def _refuse_repeated_columns(self) -> None:
         if across := self.placed.get(self.layout.across):

@@ -1,6 +1,7 @@
 """A grid's body, cut into pieces that each hold one parameter in one unit."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -141,9 +142,14 @@ class Cutter:
             found.append(_with_units(replace(part, cell=cell), [unit]) if unit else part)
         return found
 
+    @cached_property
+    def _best_measure(self) -> int:
+        """A mere "Sales" is the demand only where no row says more."""
+        return max(own_rank(each, self.parameter) for each in set(self.table.column(self.layout.measure or 0)))
+
     def _measured(self, piece: Piece, measure: object, column: int) -> Piece | None:
         cell, meaning = self.body.cell(int(piece.rows[0]), column), meaning_of(measure, "per period")
-        if own_rank(measure, self.parameter) >= QUANTITY:
+        if own_rank(measure, self.parameter) >= min(self._best_measure, QUANTITY):
             return replace(
                 piece, meaning=piece.meaning.with_unit(self._unit_of_heading(measure), str(measure)), cell=cell
             )

@@ -1,6 +1,5 @@
 """A sales history, from mdr_history or a CSV file: a row per sale or per period, or a grid of quantities."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,9 +20,10 @@ from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import holds_a_number, looks_numeric, quoted, rough_numbers
 from mdr_xl.reading.meanings.units import Unit, unit_in_title
-from mdr_xl.reading.tables import totals
+from mdr_xl.reading.tables import details
 from mdr_xl.reading.tables.table import Table, codes, is_shown_once, shown_once
 
+KEYS = ("product", "date", "year", "period", "day")
 FEWEST_PERIODS = 3  # dated headings that make a grid
 
 
@@ -52,6 +52,8 @@ class HistoryReader:
         self.spare = [columns.pop(role) for role in money if not filled(table.column(columns[role])).any()]
         if "price" in columns and "revenue" in columns:
             self.spare.append(columns.pop("revenue"))
+        if "price_unit" in columns and "price" not in columns:
+            self.spare.append(columns.pop("price_unit"))
         self.records = Records(table, columns, ledger)
 
     def read(self) -> History | None:
@@ -61,6 +63,7 @@ class HistoryReader:
             return None
         self._fill_labels()
         self._drop_totals()
+        self._drop_by_details()
         items = self._items()
         if not len(items):
             records.finish(quiet=tuple(range(len(self.table.headings))))
@@ -84,29 +87,44 @@ class HistoryReader:
                 heading = self.table.heading_cell(records.columns[role])
                 self.ledger.convert(heading, f"A blank {role} is read as the one above it.")
 
-    def _worded(self, columns: list[int], says_total: Callable[[object], object] = summary_word) -> Array:
+    def _worded(self, columns: list[int]) -> Array:
         """The rows in which one of these columns says Total."""
         found = np.zeros(len(self.records.body.rows), bool)
         for cells in self.records.body.values[:, columns].T:
-            if words := {value for value in set(cells) if says_total(value) and self.products.find(value) < 0}:
+            if words := {value for value in set(cells) if summary_word(value) and self.products.find(value) < 0}:
                 found |= np.array([value in words for value in cells], bool)
         return found
 
+    @property
+    def _keys(self) -> list[int]:
+        return [column for role, column in self.records.columns.items() if role in KEYS]
+
+    @property
+    def _unused(self) -> list[int]:
+        return [column for column in range(len(self.table.headings)) if column not in self.records.columns.values()]
+
     def _drop_totals(self) -> None:
+        """A total over products or over time has no place of its own to be counted in."""
         records = self.records
-        keys = [records.columns[role] for role in ("date", "year", "period", "product") if role in records.columns]
-        unused = [column for column in range(len(self.table.headings)) if column not in records.columns.values()]
-        others = [column for column in unused if heading_of(self.table.headings[column]) not in ("note", "name")]
-        # A total over products or over time has no place of its own to be counted in.
-        unplaced = ~filled(records.body.values[:, keys]).all(axis=1)
-        records.leave_out(self._worded(keys) | (self._worded(others) & unplaced), "product", "This row is a total.")
-        if not (worded := self._worded(others)).any():
+        others = [column for column in self._unused if heading_of(self.table.headings[column]) not in ("note", "name")]
+        unplaced = ~filled(records.body.values[:, self._keys]).all(axis=1)
+        are_totals = self._worded(self._keys) | (self._worded(others) & unplaced)
+        records.leave_out(are_totals, "product", "This row is a total.")
+
+    def _drop_by_details(self) -> None:
+        """Cancelled sales, budgets, and a region called Total beside the regions."""
+        records, dropped = self.records, np.zeros(len(self.records.body.rows), bool)
+        if not (described := details.details_of(self.table.headings, records.body, self._unused)):
             return
-        groups = codes([tuple(row) for row in records.body.values[:, keys].tolist()])
-        adding_up, not_adding_up = totals.among_records(groups, worded, rough_numbers(records.raw("quantity")))
-        for row in np.flatnonzero(not_adding_up & self._worded(others, is_bare_summary)).tolist():
-            records.fault(row, "quantity", totals.NOT_THE_SUM)
-        records.leave_out(adding_up, "product", "This Total row adds up others of its product and date.")
+        found = [*details.cancelled(described), *details.not_actual(described)]
+        for each in found:
+            dropped |= each.rows
+        groups = codes([tuple(row) for row in records.body.values[:, self._keys].tolist()])
+        found += details.subtotals(described, groups, rough_numbers(records.raw("quantity")) * ~dropped)
+        for each in found:
+            each.enter(records.body, records.columns.get("product", 0), self.ledger)
+            dropped |= each.rows
+        records.body = records.body.part(np.flatnonzero(~dropped))
 
     def _items(self) -> Array:
         """Each row's product, once the rows of other products are left out."""
@@ -133,7 +151,7 @@ class HistoryReader:
     def _refuse_mixed(self, kind: str, groups: Array, text: str) -> None:
         records = self.records
         for column, heading in enumerate(self.table.headings):
-            if heading_of(heading) != kind or column in records.columns.values():
+            if heading_of(heading) != kind or column not in self._unused or holds_a_number(self.table.column(column)):
                 continue
             firsts: dict[int, str] = {}
             for row, (group, value) in enumerate(zip(groups.tolist(), records.body.values[:, column].tolist())):
@@ -145,12 +163,20 @@ class HistoryReader:
         records = self.records
         quantity = np.nan_to_num(records.numbers("quantity", "units", ANY))  # returns are netted off
         if "price" in records.columns:
-            revenue = quantity * records.numbers("price", "money per unit", needed=quantity != 0)
+            revenue = quantity * records.numbers("price", "money per unit", needed=quantity != 0) / self._price_units()
         elif "revenue" in records.columns:
             revenue = records.numbers("revenue", "money", ANY, needed=quantity != 0)
         else:
             return History(items, quantity, quantity, cell=self.table.heading_cell(0), priced=False)
         return History(items, quantity, np.nan_to_num(revenue), cell=self.table.heading_cell(0))
+
+    def _price_units(self) -> Array | float:
+        """How many units each row's price is for."""
+        if (column := self.records.columns.get("price_unit")) is None:
+            return 1.0
+        heading = quoted(self.table.headings[column])
+        self.ledger.convert(self.table.heading_cell(column), f"Each row's {heading} divides its price.")
+        return np.nan_to_num(self.records.numbers("price_unit", low=1, needed=False), nan=1)
 
     def _warn_of_repeats(self, history: History) -> None:
         """Invoices may well repeat. Where no product has two different rows for one date, a repeat was pasted twice."""

@@ -7,11 +7,11 @@ from mdr_xl.model.parameters import name_key
 from mdr_xl.model.problem import Array
 from mdr_xl.model.timeline import whens_of
 from mdr_xl.reading.cells.block import Block, filled
-from mdr_xl.reading.meanings.headings import heading_of, length_in
+from mdr_xl.reading.meanings.headings import heading_of, is_price_unit, length_in
 from mdr_xl.reading.meanings.labels import Labels, distinct
 from mdr_xl.reading.meanings.units import Parts, parts_of
 from mdr_xl.reading.tables.table import NO_HEADER, Table, best_header, table_at
-from mdr_xl.words.vocabulary import terms_in
+from mdr_xl.words.vocabulary import fillers, terms_in, words_in
 
 SAMPLE = 200  # rows that say what a column holds, and headings that say what a row is
 ROLES = ("product", "date", "year", "period", "quantity", "price", "revenue")
@@ -39,6 +39,7 @@ class RoleRank(NamedTuple):
     has_own_name: bool
     fineness: int
     clarity: Clarity
+    netness: int  # "Net price" is what was paid, and "List price" is not
 
 
 def history_table(block: Block) -> Table:
@@ -89,15 +90,34 @@ def history_columns(table: Table, products: Labels) -> dict[str, int]:
     for column, heading in enumerate(table.headings):
         (name, clarity), cells = role_of(heading), table.column(column)[:SAMPLE]
         known = fineness = 0
-        if name in ("period", "date"):
+        if is_price_unit(heading, cells):
+            name = "price_unit"
+        elif not name and _are_days(cells):
+            name, clarity = "date", Clarity.NONE
+        elif name in ("period", "date"):
             name = _time_role(Role(name, clarity), heading, cells)
             fineness = _fineness(name, heading)
         elif name in ("", "product"):
             known = products.hits(value for value in cells if name or isinstance(value, str))
             name = "product" if known else name
         if clarity == Clarity.OWN_NAME or (name and filled(table.column(column)).any()):
-            ranks.setdefault(name, {})[column] = RoleRank(known, clarity == Clarity.OWN_NAME, fineness, clarity)
-    return {name: max(own, key=own.__getitem__) for name, own in ranks.items()}
+            rank = RoleRank(known, clarity == Clarity.OWN_NAME, fineness, clarity, _netness(heading))
+            ranks.setdefault(name, {})[column] = rank
+    found = {name: max(own, key=own.__getitem__) for name, own in ranks.items()}
+    if "date" in found and {"year", "period"} <= found.keys() and not ranks["date"][found["date"]].clarity:
+        del found["date"]  # some other date, such as that of the export
+    return found
+
+
+def _are_days(cells: Array) -> bool:
+    """For a column whose heading is not known."""
+    given = distinct(cells)
+    return len(given) > 1 and all(when and when.day for when in whens_of(given, "dmy"))
+
+
+def _netness(heading: object) -> int:
+    words = {word.text for word in words_in(heading)} if isinstance(heading, str) else set()
+    return bool(words & fillers("net")) - bool(words & fillers("gross"))
 
 
 def _time_role(role: Role, heading: object, cells: Array) -> str:

@@ -113,6 +113,8 @@ def enter(layer: Layer, ledger: Ledger, value: float | str | None = None) -> Non
         return
     sentence = f"{layer.label} is read as {layer.name}"
     ledger.convert(figures.cell, f"{sentence}.")
+    if layer.name == "overtime_max" and "person" not in meaning.settled_unit.per:
+        ledger.warn(figures.cell, f"{layer.label} is taken to be for each person. If it is for all, divide it.")
     if meaning.strength <= Strength.GUESS:
         ledger.warn(figures.cell, f"{sentence}, which is a guess. Type {layer.name} there to confirm it.")
 

@@ -13,7 +13,14 @@ from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.rulings import KEEP, Ruling, dropped
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, is_opening, is_past_due, summary_word
+from mdr_xl.reading.meanings.headings import (
+    heading_of,
+    is_about_figures,
+    is_bare_summary,
+    is_opening,
+    is_past_due,
+    summary_word,
+)
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted, rough_numbers
@@ -98,7 +105,7 @@ class Placer:
             self.ledger.convert(self._cell(line), f"{quoted(label)} is added to the demand of {axis.names[0]}.")
         elif self._may_hold_others and (meaning := parameter_among_labels(label, axis.kind)):
             self.placed.parameters[line] = meaning
-        elif axis.kind != "product" and is_complete and not isinstance(label, Unreadable):
+        elif (axis.kind != "product" or is_about_figures(label)) and is_complete and not isinstance(label, Unreadable):
             self._leave_out(line, f"{axis.unknown(label)} Its figures are not read.", warn=True)
         else:
             self._fault(line, axis.unknown(label))

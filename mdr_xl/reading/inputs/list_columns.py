@@ -13,16 +13,14 @@ from mdr_xl.reading.inputs.layers import Layer, layer_of
 from mdr_xl.reading.inputs.lists import ABOUT_ENTRIES, Listing
 from mdr_xl.reading.inputs.rulings import Chosen
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of, summary_word
+from mdr_xl.reading.meanings.headings import heading_of, is_price_unit, summary_word
 from mdr_xl.reading.meanings.labels import as_label, label_key
 from mdr_xl.reading.meanings.meaning import AT_THE_START, Meaning, Strength
 from mdr_xl.reading.meanings.numbers import quoted, rough_numbers
 from mdr_xl.reading.meanings.parameters import suggestion
 from mdr_xl.reading.meanings.units import unit_of
 from mdr_xl.reading.tables.table import is_serial
-from mdr_xl.words.vocabulary import terms_in
 
-PRICE_UNITS = {None, 1, 10, 100, 1000, 10_000}
 BY_PRICE_UNIT = ("price", "price_min", "price_max", "unit_cost", "subcontract_cost")
 MIXED_CURRENCIES = "There is more than one currency, and none is converted."
 
@@ -44,9 +42,8 @@ class ListColumns:
         return found if price_unit is None else self._for_one_unit(found, price_unit)
 
     def _is_price_unit(self, column: int) -> bool:
-        """An ERP system's column for how many units a row's price and cost are for."""
-        is_headed_so = self.kind == "product" and terms_in(self.table.headings[column]) == {"price_unit"}
-        return is_headed_so and set(self.table.column(column)[self.rows]) <= PRICE_UNITS
+        cells = self.table.column(column)[self.rows]
+        return self.kind == "product" and is_price_unit(self.table.headings[column], cells)
 
     def _for_one_unit(self, layers: list[Layer], column: int) -> list[Layer]:
         cells, heading = self.table.body.column(column), quoted(self.table.headings[column])

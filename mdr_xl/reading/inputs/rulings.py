@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 
 from mdr_xl.model.labels import Label
-from mdr_xl.reading.meanings.headings import is_bare_summary, summary_word
+from mdr_xl.reading.meanings.headings import is_about_figures, is_bare_summary, is_plain_total, summary_word
 from mdr_xl.reading.meanings.labels import as_label, label_key
 from mdr_xl.reading.meanings.numbers import quoted
+from mdr_xl.reading.meanings.units import unit_of
 from mdr_xl.reading.tables.totals import ADDS_UP, Evidence
 
 
@@ -16,6 +17,7 @@ class Ruling:
     keep: bool = True
     text: str = ""
     warn: bool = False
+    asks: bool = False  # only the planner can tell
 
 
 KEEP = Ruling()
@@ -58,6 +60,17 @@ def product_ruling(
     if bare or (finding == Evidence.OWN and label_key(label).endswith("total")):
         return _kept_in_doubt(f"{name} is planned as a product, as it does not sum up the lines above it.")
     return KEEP
+
+
+def unlisted_product_ruling(label: object, so_far: Ruling, follows_total: bool) -> Ruling:
+    """With no list to vouch for it, a line such as "Cumulative", or a Total that is none, is not simply planned."""
+    name, advice = quoted(as_label(label)), "If it is a product, list the products in mdr_products."
+    if is_about_figures(label) and (follows_total or unit_of(label).kinds & {"money", "percent"}):
+        return dropped(f"{name} is left out, as it is worked out from other lines. {advice}", warn=True)
+    if is_about_figures(label) or is_plain_total(label):
+        doubt = "is not the sum of the other lines" if is_plain_total(label) else "may be no product"
+        return Ruling(text=f"{name} {doubt}. {advice} If not, leave it out of the range.", asks=True)
+    return so_far
 
 
 def _unworded_ruling(name: str, finding: Evidence | None, has_own_figures: bool) -> Ruling:

@@ -1,9 +1,10 @@
 """What a heading says its column holds, and the labels that mark a line as no ordinary entry."""
 
 import re
-from functools import cache
+from collections.abc import Iterable
+from functools import cache, lru_cache
 
-from mdr_xl.reading.meanings.units import BRACKETS
+from mdr_xl.reading.meanings.units import BRACKETS, parts_of
 from mdr_xl.words.vocabulary import NUMBER, Phrase, entries, terms_in, tokens
 
 LENGTHS = ("week", "month", "quarter", "year")
@@ -23,6 +24,8 @@ HEADINGS = {
     "parameter": ({"parameter"}, {"name"}),
     "value": ({"value"}, set()),
 }
+PRICE_UNITS = {None, 1, 10, 100, 1000, 10_000}
+DERIVED = {"result", "revenue", "margin", "past"}
 DESCRIBING = ("product", "period", "resource", "customer", "family", "serial", "code", "name", "note", "currency")
 
 
@@ -46,6 +49,7 @@ def _summary_phrases() -> dict[Phrase, str]:
     return found | {("totals",): "total", ("subtotals",): "total", ("averages",): "average"}
 
 
+@lru_cache(2**16)
 def summary_word(label: object) -> str:
     """ "total" or "average", for a label that starts or ends with such a word; else nothing."""
     if not isinstance(label, str):
@@ -68,6 +72,18 @@ def is_bare_summary(label: object) -> bool:
 def is_plain_total(label: object) -> bool:
     """No product is called so, though one may be called "Average" or "Total Care"."""
     return summary_word(label) == "total" and is_bare_summary(label)
+
+
+def is_price_unit(heading: object, cells: Iterable[object]) -> bool:
+    """An ERP system's column for how many units a row's price is for."""
+    return terms_in(heading) == {"price_unit"} and set(cells) <= PRICE_UNITS
+
+
+def is_about_figures(label: object) -> bool:
+    """Whether a line speaks of other lines, as "Cumulative", "Last year" and "Sales value ($)" do."""
+    if not isinstance(label, str) or (parts := parts_of(label)).unknown:
+        return False
+    return bool(parts.terms & DERIVED or parts.unit.kinds & {"money", "percent"})
 
 
 def is_opening(label: object) -> bool:

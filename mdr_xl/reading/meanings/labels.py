@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,6 +34,7 @@ def as_label(value: object) -> Label | None:
     return value if isinstance(value, int | date) else None
 
 
+@lru_cache(2**16, typed=True)
 def label_key(value: object) -> str:
     """The same for labels that differ only in case, spacing or Unicode form, and for 18, 18.0 and "18"."""
     text = plain_text(str(as_label(value)))
@@ -48,8 +50,8 @@ def distinct(values: Iterable[object]) -> list[Label]:
     return list(found.values())
 
 
-def _squeezed(value: object) -> str:
-    text = label_key(value).replace(" ", "")
+def _squeezed(key: str) -> str:
+    text = key.replace(" ", "")
     return (text.lstrip("0") or "0") if text.isdecimal() else text
 
 
@@ -106,8 +108,9 @@ class Labels:
             for key, place in self.exact.items():
                 squeezed = _squeezed(key)
                 self._loose[squeezed] = place if self._loose.get(squeezed, place) == place else -1
-        if _squeezed(value) in self._loose or not isinstance(value, str):
-            return self._loose.get(_squeezed(value), -1)
+        own = _squeezed(label_key(value))
+        if own in self._loose or not isinstance(value, str):
+            return self._loose.get(own, -1)
         name = without_unit(value)[0]
         return self.find(name) if name else self._by_halves(value.strip())
 

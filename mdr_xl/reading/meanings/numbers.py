@@ -44,6 +44,8 @@ class Refused(ValueError):
 @lru_cache(2**16)
 def plain_text(text: str) -> str:
     """Text without differences of case, Unicode form, spacing or invisible marks."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     normal = unicodedata.normalize("NFKC", text).casefold()
     return " ".join(re.sub("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\xad]", "", normal).split())
 

@@ -8,7 +8,7 @@ from mdr_xl.errors import did_you_mean
 from mdr_xl.model.parameters import PARAMETERS, Parameter, find_parameter
 from mdr_xl.reading.meanings.guesses import guess
 from mdr_xl.reading.meanings.meaning import LOST_SALES, Choices, Meaning, Strength
-from mdr_xl.reading.meanings.units import BRACKETS, CLOCKS, Parts, Unit, is_unit, parts_of, unit_of
+from mdr_xl.reading.meanings.units import BRACKETS, CLOCKS, Parts, Unit, parts_of, unit_of, without_asides
 from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, data, vocabulary, words_in
 
 SAYS_NOTHING = {"product", "code"}
@@ -126,8 +126,7 @@ def subject_of(title: object) -> Meaning | None:
     """What a title is about, whatever else it says: "Table 2: demand forecast for garden tools"."""
     if not isinstance(title, str):
         return None
-    without_asides = BRACKETS.sub(lambda match: match[0] if is_unit(match[1]) else "", title)
-    found = _subject(title) or _subject(without_asides)
+    found = _subject(title) or _subject(without_asides(title))
     return replace(found, name=found.name or found.clear_name) if found else None
 
 

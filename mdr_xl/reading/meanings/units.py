@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from mdr_xl.words.months import month_numbers
-from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, Word, links, vocabulary, words_in
+from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, Word, fillers, vocabulary, words_in
 
 SECONDS = {"second": 1.0, "minute": 60.0, "hour": 3600.0}
 CLOCKS = frozenset(SECONDS)
@@ -139,6 +139,11 @@ def qualified(label: str, units: Iterable[str]) -> str:
     return " ".join([label, *(f"({word.term}imum)" for word in words[:1])])
 
 
+def without_asides(text: str) -> str:
+    """The text without what is in brackets and is no unit."""
+    return BRACKETS.sub(lambda match: match[0] if is_unit(match[1]) else "", text)
+
+
 def without_unit(label: object) -> tuple[str, str]:
     """The name and the unit of a label such as "Lathe (min/unit)". Both are empty where it has no unit."""
     units = [match for match in BRACKETS.finditer(label) if is_unit(match[1])] if isinstance(label, str) else []
@@ -184,7 +189,7 @@ class Clause:
             return "per_each" if word.text == "each" else UNKNOWN
         if word.term == "each":
             return "per" if following in NOUNS else "filler"
-        if word.text in links("for") and _starts_with_quantity(later):
+        if word.text in fillers("for") and _starts_with_quantity(later):
             return "per"
         if word.term == "per" == self.last_term and word.text.isalpha():
             return UNKNOWN  # French for "per" is Spanish for "pair"
@@ -199,7 +204,7 @@ class Clause:
     def _link(self, term: str, word: Word) -> None:
         if term == "filler":
             self.wants_noun = self.wants_noun or self.dividing
-            self.dividing = self.dividing and word.text in links("and")
+            self.dividing = self.dividing and word.text in fillers("and")
         else:
             self.skipping = term == "by"
             self.dividing = self.wants_noun = term == "per"

@@ -64,13 +64,13 @@ class Adder:
         return self.total(run) / np.maximum(self.counts[run.stop] - self.counts[run.start], 1)
 
     def share_fitting(self, line: int, guesses: Sequence[Array], rounded: bool = False) -> float:
-        """The share of a line's figures that one of the guesses gives. Typed totals may be rounded."""
+        """The share of a line's figures that one of the guesses gives. A total may be rounded, and so may its lines."""
         own = self.lines[line]
         shown = ~np.isnan(own) & (own != 0)
         if not shown.any() or not len(guesses):
             return 0.0
         last_digit = np.where(own == np.round(own), HALF_A_UNIT, HALF_A_CENT)
-        rounding = np.minimum(last_digit, MOST_ROUNDING * np.abs(own)) if rounded else 0.0
+        rounding = np.minimum(last_digit * (1 + self.members[-1]), MOST_ROUNDING * np.abs(own)) if rounded else 0.0
         fits = np.abs(np.array(guesses) - own) <= rounding + EXACT * np.abs(own)
         return float(fits.any(axis=0)[shown].mean())
 
@@ -81,17 +81,14 @@ class Adder:
         """Each line that equals the sum of two or more just above or below it, with those."""
         lines = np.flatnonzero(~self.skipped)
         above, below = self.matching(lines)
+        with_figures = np.append(0, (np.diff(self.keys) != 0).cumsum())  # so many lines before each place
         found = {}
-        for place in np.flatnonzero((above >= 0) | (below >= 0)).tolist():
-            line = int(lines[place])
-            for run in (Stretch(int(above[place]), line), Stretch(line + 1, int(below[place]))):
-                if self._has_two_figures(run) and self._is_total(line, run):
-                    found[line] = run
+        for starts, stops in ((above, lines), (lines + 1, below)):
+            has_two = (starts >= 0) & (stops >= 0) & (with_figures[stops] - with_figures[starts] > 1)
+            for line, start, stop in zip(*(each[has_two].tolist() for each in (lines, starts, stops))):
+                if self._is_total(line, Stretch(start, stop)):
+                    found[line] = Stretch(start, stop)
         return found
-
-    def _has_two_figures(self, run: Stretch) -> bool:
-        steps = np.diff(self.keys[run.start : run.stop + 1])
-        return 0 <= run.start < run.stop and int(np.count_nonzero(steps)) > 1
 
     def _is_total(self, line: int, run: Stretch) -> bool:
         return np.allclose(self.total(run), np.nan_to_num(self.lines[line]), EXACT, EXACT)

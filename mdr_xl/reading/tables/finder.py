@@ -51,6 +51,8 @@ def find_layout(block: Block, parameter: Parameter, axes: GridAxes) -> Layout:
 def _best_layouts(search: GridSearch, axes: GridAxes) -> list[Layout]:
     """Several, where they tie."""
     down, across = axes
+    if search.is_plainly_wide(down, across) and (plain := WideSearch(search, down, across).layout()):
+        return [plain]
     ways = (LongSearch(search, axes), WideSearch(search, down, across), WideSearch(search, across, down))
     ranks = {layout: _rank(layout, search, axes) for way in ways if (layout := way.layout())}
     if not all(axis.is_open for axis in axes):

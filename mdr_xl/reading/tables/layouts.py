@@ -16,6 +16,7 @@ from mdr_xl.reading.tables import totals
 from mdr_xl.reading.tables.adder import MOST_COLUMNS
 from mdr_xl.reading.tables.table import Table, codes, is_most, is_shown_once, shown_once, with_years
 
+DITTO = frozenset({'"', "''", "〃", "”", "„", "ditto", "dto.", "idem"})
 GridAxes = tuple[Labels, Labels]
 
 
@@ -66,6 +67,8 @@ class Layout:
 
     def _filled_down(self, labels: list[object]) -> list[object]:
         """As in a pivot table, a blank may mean "as above". Beside a Total it means "all", and stays blank."""
+        if DITTO.intersection(labels):
+            return shown_once(None if label in DITTO else label for label in labels)
         if None not in labels:
             return labels
         keys = self.table.body.values[:, list(self.keys.values())]

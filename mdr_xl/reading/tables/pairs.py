@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mdr_xl.model.parameters import PARAMETERS, name_key
+from mdr_xl.model.parameters import PARAMETERS, find_parameter, name_key
 from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells.block import ALL, Block
 from mdr_xl.reading.meanings.headings import heading_of
@@ -77,8 +77,10 @@ def _count_names(values: Array) -> int:
 
 def _is_header(row: Array) -> bool:
     name, words = row[0], [value for value in row[1:] if value is not None]
-    if not words or _is_name(name) or any(_is_value(value) and not is_year(value) for value in words):
+    if not words or find_parameter(name) or any(_is_value(value) and not is_year(value) for value in words):
         return False
+    if _is_name(name):  # a section may be called "Costs"
+        return heading_of(words[0]) == "value"
     names_its_column = heading_of(name) in ("parameter", "name", "product") or (name is None and len(words) > 1)
     return names_its_column or any(heading_of(value) == "value" for value in words)
 

@@ -9,7 +9,7 @@ from mdr_xl.reading.meanings.headings import heading_of, length_in
 from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.meanings.numbers import holds_a_number
 from mdr_xl.reading.meanings.periods import likeness
-from mdr_xl.reading.tables.columns import SAYS_WHAT, own_rank
+from mdr_xl.reading.tables.columns import IN_ITS_UNIT, SAYS_WHAT, own_rank
 from mdr_xl.reading.tables.table import SAMPLE_COLUMNS, Table, is_serial
 
 SAMPLE_ROWS = 60
@@ -34,6 +34,14 @@ class GridSearch:
         if not axis.is_open:
             return axis.hits(values)
         return likeness(values, self.any_language) if axis.kind == "period" else 0.0
+
+    def is_plainly_wide(self, side: Labels, top: Labels) -> bool:
+        """Whether the first row has just the labels of `top`, over one of `side`. No other way need then be tried."""
+        headings, first = self.sample.values[0, 1:], self.sample.values[1:2, 0]
+        if min(len(headings), len(first)) == 0 or len(headings) != len(top.labels):
+            return False
+        is_either_way = side.lists(headings[0]) or top.lists(first[0])
+        return all(map(top.lists, headings)) and side.lists(first[0]) and not is_either_way
 
     def key_column(self, axis: Labels, table: Table, among: list[int]) -> int | None:
         """The column with the most of an axis' labels."""
@@ -64,7 +72,8 @@ class GridSearch:
     def is_measure(self, table: Table, column: int, side: Labels) -> bool:
         """Whether a column's cells name parameters, the range's own among them."""
         cells = {value for value in table.column(column)[:SAMPLE_ROWS] if isinstance(value, str)}
-        return not side.hits(cells) and any(own_rank(value, self.parameter) >= SAYS_WHAT for value in cells)
+        enough = IN_ITS_UNIT if heading_of(table.headings[column]) == "parameter" else SAYS_WHAT
+        return not side.hits(cells) and any(own_rank(value, self.parameter) >= enough for value in cells)
 
 
 def may_be_left_out(axis: Labels) -> bool:

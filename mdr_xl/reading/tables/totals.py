@@ -12,14 +12,11 @@ from mdr_xl.model.problem import Array
 from mdr_xl.model.timeline import PER_YEAR, whens_of
 from mdr_xl.reading.meanings.headings import is_bare_summary, is_plain_total, summary_word
 from mdr_xl.reading.meanings.labels import label_key
-from mdr_xl.reading.tables.adder import EXACT, HALF_A_UNIT, MOST_ROUNDING, Adder
+from mdr_xl.reading.tables.adder import Adder
 from mdr_xl.words.vocabulary import vocabulary
 
 LUCKY_DIGITS = 3  # that may agree by chance, and one more for each tenfold of lines
 MONTHLY = PER_YEAR["month"]
-NOT_THE_SUM = (
-    "This row is labelled as a total, but is not the sum of the others. Delete it, or if it is none, rename it."
-)
 
 
 class Evidence(Enum):
@@ -175,7 +172,8 @@ def _longer_period(entries: Entries, adder: Adder, whens: list[When | None], lin
         guesses += [adder.total(run) for run in adder.runs(line) if adder.size(run) > 1]
     adds_up = adder.mostly_fits(line, guesses)
     is_empty_subtotal = line - 1 in inside and not np.nan_to_num(adder.lines[line]).any()
-    if entries.summed[line] or (shorter_follows and (adds_up or is_empty_subtotal)):
+    names_no_period = whens[line] is None  # a bare "Year"
+    if entries.summed[line] or (shorter_follows and (adds_up or is_empty_subtotal)) or (names_no_period and adds_up):
         return Evidence.TOTAL
     return Evidence.MAYBE_TOTAL if adds_up else None
 
@@ -186,16 +184,3 @@ def _lies_in(short: When | None, long: When | None) -> bool:
     year = short.day.year if short.day else short.year
     same_year = not year or not long.year or year == long.year
     return same_year and 0 <= short.first_month - long.first_month < MONTHS_IN[long.length]
-
-
-def among_records(groups: Array, worded: Array, amounts: Array) -> tuple[Array, Array]:
-    """Of rows labelled Total beside others of their group: those that add the others up, and those that do not."""
-    amounts = np.nan_to_num(amounts)
-    details = np.bincount(groups, amounts * ~worded)[groups]
-    count = np.bincount(groups, ~worded)[groups]
-    adds_up = np.abs(amounts - details) <= np.minimum(HALF_A_UNIT * count, MOST_ROUNDING * np.abs(amounts)) + EXACT
-    # Subtotals by region, say, come to the whole once for each level of them.
-    levels = np.bincount(groups, amounts * worded)[groups] / np.where(details != 0, details, np.nan)
-    adds_up |= (np.abs(levels - np.round(levels)) < EXACT) & (np.round(levels) >= 1)
-    beside_others = worded & (count > 0)
-    return beside_others & adds_up, beside_others & ~adds_up
