@@ -13,7 +13,9 @@ ASKING = Style(color="7A2E00", fill="FFC58A", border="all", wrap=True, align="le
 LINKED = Style(border="all")
 FORMATS = {"%": "0.0#%", "h:mm": "[h]:mm"}
 NOTE = "Each white cell points at one of yours, so change the figures there. Type in the yellow and orange cells."
-QUESTION_WIDTH = 44
+FIGURE_WIDTH, QUESTION_WIDTH, SETTINGS_WIDTHS = 15, 40, (16, 32, 60)  # in characters
+BOLD_LETTER = 1.2
+FEWEST_COLUMNS = 5  # so that the note above them fits the page
 
 
 def adopted_sheets(adoption: Adoption) -> list[Sheet]:
@@ -65,39 +67,44 @@ def _number_format(link: Link) -> str:
     return 'General" {}"'.format(link.unit.replace('"', ""))
 
 
+def _shown(value: object) -> object:
+    return value.value if isinstance(value, Link) else value
+
+
 def _style(name: str, value: object, row: int, column: int) -> Style:
-    style = LINKED.but(number=_number_format(value)) if isinstance(value, Link) else INPUT
+    number = _number_format(value) if isinstance(value, Link) else "General"
     if not row:
-        return HEADER.but(number=style.number, align="right" if column and name != "settings" else "left")
+        return HEADER.but(number=number, align="right" if column and name != "settings" else "left")
     if name == "settings" and column > 1:
         return QUIET.but(border="all", align="left", wrap=True)
-    return (
-        (style if isinstance(value, Link) else TEXT.but(border="all")).but(align="left")
-        if not column
-        else style.but(align="right")
-    )
+    if isinstance(value, Link):
+        return LINKED.but(number=number, align="right" if column else "left")
+    return INPUT.but(align="right") if column else TEXT.but(border="all", align="left")
+
+
+def _widths(name: str, rows: Rows, asking: set[int]) -> list[float]:
+    """A header wraps between its words, so its longest must fit. `asking` are the columns with a question."""
+    words = [str(_shown(heading) or "").split() for heading in rows[0][1:]]
+    others = [max(FIGURE_WIDTH, *(len(word) * BOLD_LETTER for word in each), 0) for each in words]
+    others += [FIGURE_WIDTH] * (FEWEST_COLUMNS - len(others))
+    widths = [label_width([_shown(row[0]) for row in rows], 24), *(SETTINGS_WIDTHS if name == "settings" else others)]
+    return [max(width, QUESTION_WIDTH) if column in asking else width for column, width in enumerate(widths)]
 
 
 def _range_sheet(name: str, title: str, rows: Rows, asked: Collection[Cell | None]) -> Sheet:
-    shown = [row[0].value if isinstance(row[0], Link) else row[0] for row in rows]
-    widths = [label_width(shown, 24), *([16, 32, 60] if name == "settings" else [15] * max(len(rows[0]) - 1, 5))]
-    for cell in asked:
-        if cell and cell.sheet == title and cell.column < len(widths):
-            widths[cell.column] = max(widths[cell.column], QUESTION_WIDTH if name == "settings" else 30)
+    questions = {(cell.row - TOP_ROW, cell.column) for cell in asked if cell and cell.sheet == title}
+    widths = _widths(name, rows, {column for _, column in questions})
     sheet = Sheet(title, widths=widths, landscape=True).start(title, NOTE)
     for row, values in enumerate(rows):
-        styles = [
-            ASKING.but(number=_style(name, value, row, column).number)
-            if Cell(title, TOP_ROW + row, column) in asked
-            else _style(name, value, row, column)
-            for column, value in enumerate(values)
-        ]
+        styles = [_style(name, value, row, column) for column, value in enumerate(values)]
+        for column in (column for column in range(len(values)) if (row, column) in questions):
+            styles[column] = ASKING.but(number=styles[column].number)
         for style, run in groupby(range(len(values)), styles.__getitem__):
             columns = list(run)
             cells = [_formula(value) if isinstance(value := values[column], Link) else value for column in columns]
             sheet.put(TOP_ROW + row, columns[0], [cells], style)
             for column in columns if style.wrap else ():
-                sheet.fit(TOP_ROW + row, getattr(values[column], "value", values[column]), widths[column] * 0.9)
+                sheet.fit(TOP_ROW + row, _shown(values[column]), widths[column] / BOLD_LETTER)
     sheet.names[f"mdr_{name}"] = (TOP_ROW, 0, TOP_ROW + len(rows) - 1, len(rows[0]) - 1)
     sheet.freeze = (TOP_ROW + 1, 1)
     return sheet

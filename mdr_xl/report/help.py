@@ -25,15 +25,16 @@ TOPICS = {
     "Sensitivity": "Charts profit with each input 10% down and up.",
     "Risk": "Plays the plan against uncertain demand. It needs demand_error, or a sales history.",
     "Report": "Fills the management report, or a workbook of your own with marks such as {{ profit }}.",
-    "Worksheet functions": 'On Windows: MDR_PROFIT("settings", mdr_settings, "products", mdr_products, "periods", '
-    'mdr_periods, "demand", '
-    "mdr_demand). "
-    'MDR_PLAN takes a table\'s name first, such as "production". MDR_CHECK, MDR_RULE and the MDR_FIT functions take '
-    "the same pairs.",
-    "Another input": "Type its name, from the next sheet, in a spare settings row, or insert a column for it in "
-    "the products "
-    "or periods. "
-    "For a value per product and period, make a table like Demand and name its range mdr_ and the input's name.",
+    "Worksheet functions": (
+        'On Windows: MDR_PROFIT("settings", mdr_settings, "products", mdr_products, "periods", mdr_periods, "demand", '
+        'mdr_demand). MDR_PLAN takes a table\'s name first, such as "production". MDR_CHECK, MDR_RULE and the MDR_FIT '
+        "functions take the same pairs."
+    ),
+    "Another input": (
+        "Type its name, from the next sheet, in a spare settings row, or insert a column for it in the products or "
+        "periods. For a value per product and period, make a table like Demand and name its range mdr_ and the "
+        "input's name."
+    ),
     "If a button fails": (
         "Run the installer again; it ends by checking every link. Where Excel may not start other programs, "
         "save the workbook and run: mdr-xl solve <file>."

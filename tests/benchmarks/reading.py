@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from tests import books
-from tests.benchmarks.speed import workbook
+from tests.benchmarks.speed import best_process, workbook
 
 RELEASE_1 = "7971563f31e123cae96c08edeecad44de6ab65aa"
 # Python looks in the current folder first, so that decides which release is timed.
@@ -65,3 +65,9 @@ def run():
             times = [[seconds_to_read(path, checkout) for checkout in (books.ROOT, folder)] for _ in range(TURNS)]
             ours, released = np.min(times, axis=0)
             print(f"{name}: {ours / released:.2f}x the time. Ours {ours:.3f} s; release 1 {released:.3f} s")
+        nameless = books.loaded(files["2,000 x 52, one grid"])
+        nameless.defined_names.clear()
+        nameless.save(path := Path(folder, "nameless.xlsx"))
+        adopting = best_process("-m", "mdr_xl", "adopt", path, repeats=2)[0]
+        solving = best_process("-m", "mdr_xl", "solve", files["2,000 x 52, one grid"])[0]
+        print(f"adopt 2,000 x 52: {adopting / solving:.0f}x the time of solve. {adopting:.1f} s; {solving:.2f} s")

@@ -1,11 +1,13 @@
 """Workbooks with no names, through adopt and solve."""
 
 import json
+import random
 
 import pytest
 
 import mdr_xl
 from mdr_xl.reading.adopt import adopt
+from mdr_xl.reading.check import check
 from mdr_xl.report.adopted import adopted_sheets
 from mdr_xl.workbooks import open_book
 from tests.books import ROOT, loaded, named, parts, plan_of, refusal, saved, small
@@ -101,8 +103,9 @@ def test_an_input_that_is_repeated_with_the_same_value_is_no_question():
     ("others", "asked"),
     [
         ([*COSTS, ["Hiring cost", 300], ["Labor hours per unit", 2]], "How many people are employed now?"),
+        ([[9, "Selling price"]], "No price or cost was found"),
         ([*COSTS, ["Backorder cost", "tbc"]], '"tbc" is not a number'),
-        ([*COSTS, ["Zorblat cost per pallet moved, max", 7], ["Stockout cost", 3]], "lost_sale_cost"),
+        ([*COSTS, ["Stockout cost", 3]], "lost_sale_cost"),
         ([*COSTS, ["Oven hours available", 90]], "what each product uses of it is not found"),
     ],
 )
@@ -110,11 +113,42 @@ def test_what_is_missing_or_unclear_is_asked_about(others, asked):
     assert any(asked in question for question in questions_about({"Plan": {"A1": DEMAND, "A4": others}}))
 
 
+def test_the_work_is_kept_while_the_workforce_is_asked_for():
+    staff = [["Monthly wage", 50], ["Labor hours per unit", 2], ["Hours per worker per month", 40]]
+    adoption, data = adopted(workbook({"Plan": {"A1": DEMAND, "A4": [*COSTS, *staff]}}))
+    (question,) = adoption.questions
+    book = loaded(data, data_only=True)
+    book[question.cell.sheet][question.cell.address] = 1
+    assert plan_of(saved(book)).profit == pytest.approx(300 - 3 * 50 - 20)  # 20 a month, so 10 are held for two
+
+
 def test_a_line_that_may_be_the_only_cost_is_asked_about():
     demand = [["Demand", "Jan", "Feb"], ["Coat", 1, 2], ["Hat", 3, 4]]
     products = [["Product", "Price", "Cloth and trims"], ["Coat", 40, 13], ["Hat", 15, 4]]
     (question,) = questions_about({"Plan": {"A1": demand, "A6": products}})
     assert '"Cloth and trims" (Plan!C7) is not understood' in question
+
+
+def scrambled(data, rng):
+    book = loaded(data, data_only=True)
+    cells = [cell for sheet in book for cell in cells_of(sheet)]
+    values = [cell.value for cell in cells] + ["Total", "tbc", "5%", "Q1", 0, -1, 1e300, True, "#N/A", "per 0 units"]
+    for cell in rng.sample(cells, rng.randint(1, 12)):
+        if type(cell).__name__ != "MergedCell":
+            cell.value = rng.choice(values)
+    return saved(book)
+
+
+def test_scrambled_workbooks_end_in_inputs_questions_or_a_refusal_and_never_in_a_traceback():
+    rng, originals, outcomes = random.Random(0), [make()[0] for make in PLANNERS.values()], set()
+    for _ in range(150):
+        try:
+            adoption, data = adopted(scrambled(rng.choice(originals), rng))
+        except mdr_xl.InputError:
+            continue
+        assert bool(adoption.questions) == bool(check(open_book(data)).faults)
+        outcomes.add(bool(adoption.questions))
+    assert outcomes == {True, False}
 
 
 def test_the_command(cli, tmp_path):

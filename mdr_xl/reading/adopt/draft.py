@@ -15,6 +15,7 @@ from mdr_xl.reading.reader import UNNAMED
 NO_DEMAND = (
     "No demand was found. Type it here if it is the same throughout, or label its figures Demand and adopt again."
 )
+NO_MONEY = "No price or cost was found. Type a unit's cost here, or put a label to the left of each and adopt again."
 
 
 @dataclass
@@ -73,6 +74,8 @@ def drafted(inputs: list[Fact], facts: list[Fact], notes: Notes) -> Draft:
         draft.add(each)
     if "demand" not in draft.given and not _is_product_mix(draft, facts):
         draft.ask("demand", NO_DEMAND)
+    if not any(fact.parameter.unit.startswith("money") for fact in inputs):
+        draft.ask("unit_cost", NO_MONEY)
     for label, question in notes.questions.items():
         draft.ask(label, question)
     return draft

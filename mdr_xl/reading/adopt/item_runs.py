@@ -24,7 +24,7 @@ def product_runs(page: Page, known: Labels, telling: tuple[str, ...]) -> Iterato
 
 
 def resource_runs(page: Page) -> Iterator[Run]:
-    return _runs(page, "resource", Labels("resource"), _lists_resources)
+    return _runs(page, "resource", Labels("resource"), lambda run: not are_periods(run.labels[:SAMPLE]))
 
 
 def _runs(page: Page, kind: str, known: Labels, is_wanted: Callable[[Run], bool]) -> Iterator[Run]:
@@ -32,7 +32,7 @@ def _runs(page: Page, kind: str, known: Labels, is_wanted: Callable[[Run], bool]
     for view in (page.flip(), page):
         done = (-1, -1)
         for row, column in view.places():
-            if (row, column) > done and _may_start(view, row, column, known):
+            if (row, column) > done and _may_start(view, row, column, known) and _is_headed(view, row, column, kind):
                 run = Run(view, kind, row, _columns(view, row, column, known))
                 if run.columns and is_wanted(run):
                     done = (row, run.columns[-1])
@@ -41,13 +41,20 @@ def _runs(page: Page, kind: str, known: Labels, is_wanted: Callable[[Run], bool]
 
 def _may_start(page: Page, row: int, column: int, known: Labels) -> bool:
     value = page.at(row, column)
+    if page.is_taken(row, column):
+        return False
     if not isinstance(value, str) and heading_of(heading_at(page, row, column)) not in ("product", "code"):
         return False
     if known.find(value) >= 0:
-        return not page.is_taken(row, column)
+        return True
     is_corner = heading_of(value) == "resource" or _heads_labels(page, row, column)
     follows_a_name = is_name(page.at(row, column - 1)) and not _heads_labels(page, row, column - 1)
-    return not (page.is_taken(row, column) or is_corner or follows_a_name)
+    return not (is_corner or follows_a_name)
+
+
+def _is_headed(page: Page, row: int, column: int, kind: str) -> bool:
+    """Resources need a heading that says so. Products can do without."""
+    return kind == "product" or heading_of(heading_at(page, row, column)) == "resource"
 
 
 def _heads_labels(page: Page, row: int, column: int) -> bool:
@@ -100,7 +107,3 @@ def _is_line_of(parameters: tuple[str, ...], run: Run, row: int) -> bool:
         return False
     meanings = [meaning_of(page.text(row, first - step), "per product", bold=True) for step in LABEL_STEPS]
     return any(each and each.clear_name in parameters and each.terms != {"cost"} for each in meanings)
-
-
-def _lists_resources(run: Run) -> bool:
-    return heading_of(run.heading) == "resource" and not are_periods(run.labels[:SAMPLE])

@@ -30,6 +30,7 @@ SAYS_NOTHING = {
 }  # fmt: skip
 NO_LIMIT = {*MONEY, "result", "required", "inventory", "overtime", "subcontract", "past", "hire", "layoff"}
 OF_LABOR = ("labor_time", "hours_per_worker", "hours_per_day")
+OF_PEOPLE = ("opening_workforce", "wage", "hourly_wage", "hire_cost", "layoff_cost", "overtime_cost")
 OFTEN_MISTAKEN = ("production_max", "inventory_max", "unit_cost", "opening_inventory")
 COMPARISON = re.compile("[<>=≤≥]")  # as in a Solver model's "Capacity (>=0)"
 NEAREST_TITLES = 3
@@ -69,7 +70,7 @@ def with_resources(facts: list[Fact], product_count: int, notes: Notes) -> list[
             changed |= meant_as(hours, Meaning(hours[0].heading.text, "production_max", Strength.GUESS, hours[0].unit))
         else:
             changed |= _unpaired(hours, notes)
-    if not has_workforce:
+    if not any(fact.name in OF_PEOPLE for fact in facts):  # with any of these, the workforce is asked for
         changed |= _times_with_no_limit([fact for own in uses.values() for fact in own if fact not in changed], notes)
     return [changed.get(fact, fact) for fact in (*facts, *added)]
 

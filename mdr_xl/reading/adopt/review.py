@@ -9,6 +9,7 @@ from mdr_xl.reading.adopt.draft import Draft
 from mdr_xl.reading.adopt.facts import WORK, Notes
 from mdr_xl.reading.cells import Area, Cells, Host, Name
 from mdr_xl.reading.check import Checked, check
+from mdr_xl.reading.meanings.numbers import QUESTION
 
 SPARE_SETTINGS = 3
 LONGEST_TITLE = 28  # with room for a number, within Excel's 31
@@ -96,4 +97,5 @@ def _asks_for(fault: Fault, name: str) -> bool:
 def _has_its_own_row(fault: Fault, draft: Draft) -> bool:
     """A fault that only says what a question already asks."""
     asked = [name for name in MISSING if name in _asked(draft) and name not in draft.given]
-    return fault.text not in MISSING.values() and any(_asks_for(fault, name) for name in asked)
+    is_a_question = [f"{QUESTION}{fault.text}"] in (row[1:2] for row in draft.settings)
+    return not is_a_question and any(_asks_for(fault, name) for name in asked)

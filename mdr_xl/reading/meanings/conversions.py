@@ -1,6 +1,7 @@
 """From the unit that a figure is in to its parameter's own. What does not clearly convert is asked about."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from mdr_xl.model.parameters import COEFFICIENTS, Parameter
 from mdr_xl.reading.meanings.numbers import Refused
@@ -30,6 +31,7 @@ class Conversion:
     is_speed: bool = False  # it is units per hour where hours per unit are wanted, so one is divided by it
 
 
+@lru_cache(2**10)
 def conversion(parameter: Parameter, unit: Unit) -> Conversion:
     """Raises Refused with the end of a sentence that starts with the unit or the cell's text."""
     wanted = unit_of(parameter.unit)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 from mdr_xl.reading.meanings.meaning import MONEY, Meaning, Strength
 from mdr_xl.reading.meanings.units import Parts, Unit, parts_of
@@ -32,6 +32,7 @@ def _rules(section: str) -> list[GuessRule]:
     return found
 
 
+@lru_cache(2**14)
 def guess(label: str, place: str, unit: Unit, bold: bool) -> Meaning | None:
     is_about_time = bool(parts_of(label).terms & {"time", "labor"})
     parts = parts_of(label, min_is_minute=is_about_time and bool(IN_MINUTES.search(label)))

@@ -31,9 +31,12 @@ DESCRIBING = ("product", "period", "resource", "customer", "family", "serial", "
 
 def heading_of(value: object) -> str:
     """One of HEADINGS, or nothing. Of a corner such as "Product / Month", the first half counts."""
-    if not isinstance(value, str):
-        return ""
-    terms = terms_in(re.split(r"[/\\]", BRACKETS.sub("", value))[0]) or terms_in(value)
+    return _heading_of(value) if isinstance(value, str) else ""
+
+
+@lru_cache(2**14)
+def _heading_of(text: str) -> str:
+    terms = terms_in(re.split(r"[/\\]", BRACKETS.sub("", text))[0]) or terms_in(text)
     return next((kind for kind, (own, others) in HEADINGS.items() if terms & own and terms <= own | others), "")
 
 

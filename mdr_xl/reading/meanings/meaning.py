@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 from mdr_xl.model.parameters import PARAMETERS, Parameter
 from mdr_xl.reading.meanings.numbers import Refused, quoted
@@ -80,7 +81,7 @@ class Meaning:
         parts = self.terms & COST_PARTS
         return self.label.casefold() if "extra_part" in parts else " ".join(sorted(parts))
 
-    @property
+    @cached_property
     def settled_unit(self) -> Unit:
         """In "unit cost", "Stundenlohn" and "unit time", the noun is what the money or the time is per."""
         parameter = self.given or PARAMETERS.get(self.name)

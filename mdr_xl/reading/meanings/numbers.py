@@ -52,6 +52,7 @@ def plain_text(text: str) -> str:
 
 def quoted(value: object) -> str:
     text = str(value).upper() if isinstance(value, bool) else str(value)
+    text = text.removesuffix(" 00:00:00") if isinstance(value, date) else text
     text = text.removesuffix(".0") if isinstance(value, float) else text
     return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[: LONGEST_QUOTE - 3]}..."'
 

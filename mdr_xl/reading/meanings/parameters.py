@@ -85,7 +85,7 @@ def _own_name(label: str, parameter: Parameter) -> Meaning:
     return Meaning(label, parameter.name, Strength.OWN_NAME, unit)
 
 
-@lru_cache(2**12)
+@lru_cache(2**14)
 def _by_name_or_pattern(label: str) -> Meaning | None:
     own = find_parameter(label)
     is_qualified = any(parts_of(text, min_is_minute=False).terms & QUALIFIERS for text in BRACKETS.findall(label))

@@ -90,7 +90,7 @@ class Parts:
     dated: bool = False  # it names a day or a period, as in "Stock at 1 Jan"
 
 
-@lru_cache(2**12)
+@lru_cache(2**15)
 def parts_of(text: str, min_is_minute: bool = True) -> Parts:
     """Brackets and clauses each start afresh, so that "per unit (minutes)" is not per minute."""
     text = re.sub(r"(?<=\d)[,.' ](?=000)|(?<=000)['’]?s\b", "", text[:LONGEST_LABEL])
