@@ -151,7 +151,7 @@ class Meaning:
     def _question(self, name: str) -> str:
         label, names = quoted(self.label), [each for each, _ in self.choices]
         if name == LOST_SALES:
-            return f"{label} is {LOST_SALES}, which cannot be planned with. {NO_LOST_SALES}"
+            return f"{label} cannot be planned with, as the model has no {LOST_SALES}. {NO_LOST_SALES}"
         if not names:
             return f"{label} is not an input to the plan."
         text = f"{label} could be {' or '.join(WHEN.get(each, each) for each in dict.fromkeys(names))}."
