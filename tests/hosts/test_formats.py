@@ -1,6 +1,7 @@
 """Number formats and sums count alike in a file, in a running spreadsheet and in a worksheet function."""
 
 import pytest
+from pyopenvba.apps.excel import ExcelApplication
 
 import mdr_xl
 from mdr_xl.excel import functions
@@ -9,7 +10,7 @@ from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.reading.cells import CLOCK, Origin
 from mdr_xl.reading.cells.formats import origin_of, shown_unit
 from mdr_xl.reading.reader import read_problem
-from tests.books import plan_of, small
+from tests.books import ROOT, plan_of, small
 from tests.reading.planners import F, Shown, workbook
 
 
@@ -18,17 +19,19 @@ def as_workbook(ranges):
     return workbook({name: {"A1": rows} for name, rows in ranges.items()}, names=names)
 
 
-def as_argument(name, rows):
-    """What MdrArgument, in the add-in's VBA, hands over."""
-    notes = ""
-    for down, row in enumerate(rows, 1):
-        for across, cell in enumerate(row, 1):
-            if isinstance(cell, F | Shown):
-                notes += f"{down}\t{across}\t{getattr(cell, 'number_format', 'General')}\t"
-                notes += f"={cell.text}\n" if isinstance(cell, F) else f"{cell.value}\n"
-    blanks = [None] * (len(rows[0]) - 1)
-    values = [[getattr(cell, "value", cell) for cell in row] for row in rows]
-    return [[f"mdr-range|1|1|0||{name}", *blanks], *values, [f"mdr-cells|{notes}", *blanks]]
+PACKED = """
+Function Packed(name)
+    Packed = MdrArgument(ThisWorkbook.Names(name).RefersToRange)
+End Function
+"""
+
+
+def as_arguments(path, names):
+    """What the add-in's own VBA hands over, run in pyOpenVBA's interpreter. That has no Date1904."""
+    source = (ROOT / "mdr_xl/excel/sources/support.bas").read_text().replace("area.Worksheet.Parent.Date1904", "False")
+    application = ExcelApplication.open(path)
+    application.add_module(source + PACKED, name="Support")
+    return [each for name in names for each in (name, application.run("Packed", f"mdr_{name}"))]
 
 
 @pytest.fixture(params=["file", "live", "function"])
@@ -36,9 +39,9 @@ def outcome(request, tmp_path):
     """A function from ranges to their profit, or to the message."""
 
     def of(ranges):
-        if request.param == "function":
-            return functions.MDR_PROFIT(*(each for name in ranges for each in (name, as_argument(name, ranges[name]))))
         (path := tmp_path / "plant.xlsx").write_bytes(as_workbook(ranges))
+        if request.param == "function":
+            return functions.MDR_PROFIT(*as_arguments(path, ranges))
         book = (
             LiveBook(request.getfixturevalue("office").open(path)) if request.param == "live" else XlsxBook.open(path)
         )
