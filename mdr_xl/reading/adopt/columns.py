@@ -20,7 +20,7 @@ from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.meanings.units import is_unit
 from mdr_xl.reading.tables.layouts import summed
 from mdr_xl.reading.tables.table import is_shown_once, is_year, shown_once, with_years
-from mdr_xl.reading.tables.totals import ADDS_UP, Entries, among_items
+from mdr_xl.reading.tables.totals import ADDS_UP, Entries, Evidence, among_items, among_periods
 
 NAMING = ("name", "product", "resource", "", "code")  # headings of labels, the best to show first
 SAMPLE_LINES = 20
@@ -133,12 +133,16 @@ class ColumnFinder:
         """For each column, whether it is labelled Total, or is one of a list and adds up the others."""
         labels = [self._values(row) for row in self._keys("customer", "product", "name", "code")]
         found = [any(is_plain_total(own[at]) for own in labels) for at in range(len(self.run.columns))]
-        if self.run.kind == "period":
+        if self.run.kind == "period" and self.is_long:
             return found
         lines = self.extent.lines[:SAMPLE_LINES]
         cells = np.array([[self.page.at(line.row, column) for line in lines] for column in self.run.columns], object)
         formulas = summed(cells, Origin.SUM_DOWN if self.page.flipped else Origin.SUM_ACROSS)
-        evidence = among_items(Entries(self.run.labels, rough_numbers(cells), formulas))
+        entries = Entries(self.run.labels, rough_numbers(cells), formulas)
+        if self.run.kind == "period":  # a quarter or a year among its months
+            evidence = among_periods(entries)
+            return [own or evidence.get(at) == Evidence.TOTAL for at, own in enumerate(found)]
+        evidence = among_items(entries)
         worded = [bool(summary_word(label)) and evidence.get(at) in ADDS_UP for at, label in enumerate(self.run.labels)]
         return [any(each) for each in zip(found, formulas, worded)]
 

@@ -37,7 +37,8 @@ def _guessed(facts: list[Fact], name: str) -> dict[Fact, Fact]:
 
 
 def _has(facts: list[Fact], name: str) -> bool:
-    return any(fact.name == name and fact.is_given for fact in facts)
+    """Formulas by period do not count, as they are mostly a plan's results."""
+    return any(fact.name == name and fact.is_given and not (fact.period and fact.is_calculated) for fact in facts)
 
 
 def _unknown(facts: list[Fact]) -> list[Fact]:

@@ -17,7 +17,7 @@ from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.meanings.meaning import Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import looks_numeric, quoted, unit_in_cell
 from mdr_xl.reading.meanings.parameters import QUALIFIERS, meaning_of
-from mdr_xl.reading.meanings.units import Unit, is_unit, parts_of, qualified, unit_of
+from mdr_xl.reading.meanings.units import Unit, is_unit, parts_of, qualified, unit_before_remark, unit_of
 from mdr_xl.reading.tables.adder import HALF_A_UNIT
 from mdr_xl.reading.tables.table import is_year
 from mdr_xl.words.vocabulary import terms_in
@@ -89,8 +89,10 @@ class Pair:
         after = self.page.text(self.row, self.column + 1)
         labels_the_next = self.page.is_figure(self.row, self.column + 2) and _has_name(after)
         is_under_unit = any(heading_of(self.page.text(row, self.column + 1)) == "unit" for row in self._rows_above())
-        if after and (is_under_unit or (is_unit(after) and not labels_the_next)):
+        if after and is_under_unit:
             self.units.append(after)
+        elif unit_before_remark(after) and not labels_the_next:
+            self.units.append(unit_before_remark(after))
 
     def _rows_above(self) -> list[int]:
         """As far as a row that is blank under both the label and the figure."""

@@ -12,7 +12,7 @@ from mdr_xl.reading.adopt.facts import A_TOTAL, DECISION, Fact, Heading, Item, N
 from mdr_xl.reading.adopt.lines import Labelled, LineLabels
 from mdr_xl.reading.adopt.naming import is_planning_term
 from mdr_xl.reading.adopt.runs import Run
-from mdr_xl.reading.cells import Origin, origin
+from mdr_xl.reading.cells import Origin
 from mdr_xl.reading.meanings.headings import heading_of, is_opening, is_plain_total, summary_word
 from mdr_xl.reading.meanings.meaning import AT_THE_START, Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import rough_numbers
@@ -21,6 +21,7 @@ from mdr_xl.reading.meanings.units import is_unit, unit_of
 from mdr_xl.reading.tables import totals
 from mdr_xl.reading.tables.adder import MOST_COLUMNS
 from mdr_xl.reading.tables.columns import SAYS_WHAT, own_rank
+from mdr_xl.reading.tables.layouts import summed
 from mdr_xl.words.vocabulary import terms_in
 
 DECIDED = {"production", "inventory", "workforce", "hire", "layoff", "overtime", "subcontract", "backlog", "person"}
@@ -116,8 +117,8 @@ class TableFacts:
         columns = self.run.columns[:MOST_COLUMNS]
         cells = np.array([[self.page.at(each.line.row, column) for column in columns] for each in lines], object)
         across = Origin.SUM_ACROSS if self.page.flipped else Origin.SUM_DOWN
-        summed = np.array([origin(row[-1]) == across for row in cells], bool)
-        findings = totals.among_items(totals.Entries([each.text for each in lines], rough_numbers(cells), summed))
+        entries = totals.Entries([each.text for each in lines], rough_numbers(cells), summed(cells, across))
+        findings = totals.among_items(entries)
         return [findings.get(at) in totals.ADDS_UP for at in range(len(lines))]
 
     def _line_facts(self, each: Labelled, heading: Heading, item: Item | None) -> list[Fact]:

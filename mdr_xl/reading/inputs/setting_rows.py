@@ -15,7 +15,7 @@ from mdr_xl.reading.meanings.headings import heading_of
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import QUESTION, is_question, looks_numeric, quoted, unit_in_cell
 from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
-from mdr_xl.reading.meanings.units import Unit, is_unit, qualified, unit_of, without_asides
+from mdr_xl.reading.meanings.units import Unit, is_unit, qualified, unit_before_remark, unit_of
 from mdr_xl.reading.tables.pairs import PairList, pair_lists
 from mdr_xl.reading.tables.table import is_year
 from mdr_xl.words.vocabulary import terms_in
@@ -57,7 +57,7 @@ class SettingRows:
     def _meaning(self, row: int) -> Meaning | None:
         """A label that is not known by itself may be by its unit."""
         name, value = self.block.values[row, [0, self.column]]
-        texts = [_unit_text(self.block.values[row, column]) for column in self._unit_columns(row)]
+        texts = list(self._units(row).values())
         unit = reduce(Unit.__or__, map(unit_of, texts), unit_in_cell(value))
         with_qualifier = meaning_of(qualified(name, texts)) if isinstance(name, str) else None
         if with_qualifier and with_qualifier.is_sure:
@@ -69,12 +69,14 @@ class SettingRows:
         others = [column for column in range(1, len(values)) if column != self.column]
         return [column for column in others if _is_words(values[column]) or is_unit(values[column])]
 
-    def _unit_columns(self, row: int) -> list[int]:
-        values, columns = self.block.values[row], self._word_columns(row)
-        return [column for column in columns if self._is_headed_unit(column) or is_unit(_unit_text(values[column]))]
-
-    def _is_headed_unit(self, column: int) -> bool:
-        return heading_of(self.headings[column]) == "unit"
+    def _units(self, row: int) -> dict[int, str]:
+        """By column, the texts that are the row's unit. Under a heading of Unit, any is."""
+        found = {}
+        for column in self._word_columns(row):
+            text, is_headed_so = self.block.values[row, column], heading_of(self.headings[column]) == "unit"
+            if unit := text if is_headed_so else unit_before_remark(text):
+                found[column] = unit
+        return found
 
     def _unknown_row(self, row: int, is_no_input: bool, may_be_title: bool) -> None:
         name, value = self.block.values[row, [0, self.column]]
@@ -94,10 +96,10 @@ class SettingRows:
             self.ledger.fault(self.block, row, 0, f"{quoted(name)} is not a setting.{advice}")
 
     def _with_units(self, row: int, meaning: Meaning) -> Meaning:
-        values, units = self.block.values[row], self._unit_columns(row)
+        values, units = self.block.values[row], self._units(row)
         for column in self._word_columns(row):
             if column in units:
-                meaning = meaning.with_unit(unit_of(_unit_text(values[column])), values[column])
+                meaning = meaning.with_unit(unit_of(units[column]), values[column])
                 self.ledger.settle(self.block.part([row], [column]))
             elif values[self.column] is not None and _would_change(meaning, values[column]):
                 text = f"The note {quoted(values[column])} is not taken as a unit."
@@ -161,11 +163,6 @@ class SettingRows:
             reason = f"The column{named} is not read: the values are taken from {source}."
             cells = self.block.part(self.pairs.body, [column])
             self.ledger.leave_out(cells, self.block.cell(row, column), reason, warn=differs and not is_settled)
-
-
-def _unit_text(text: str) -> str:
-    """A unit may have a remark after it, as in "per year (with insurance)"."""
-    return text if is_unit(text) or not is_unit(without_asides(text)) else without_asides(text)
 
 
 def _is_words(value: object) -> bool:

@@ -67,8 +67,23 @@ def summary_word(label: object) -> str:
 def is_bare_summary(label: object) -> bool:
     """Whether a label says nothing but that it sums up: "Grand total" and "All products" do, "Total Care" does not."""
     terms = terms_in(BRACKETS.sub("", label)) if isinstance(label, str) else frozenset()
-    about = {"product", "resource", "customer", "demand", "forecast", "sales", "unit", "hour", "year", "code", NUMBER}
-    sums_up = bool(terms & {"total", "average"}) or terms in ({"all", "product"}, {"all", "customer"})
+    about = {
+        "product",
+        "family",
+        "resource",
+        "customer",
+        "demand",
+        "forecast",
+        "sales",
+        "unit",
+        "hour",
+        "year",
+        "code",
+        NUMBER,
+    }
+    sums_up = bool(terms & {"total", "average"}) or terms in (
+        {"all", each} for each in ("product", "customer", "family")
+    )
     return sums_up and terms <= {"total", "average", "all", *about}
 
 

@@ -144,6 +144,13 @@ def without_asides(text: str) -> str:
     return BRACKETS.sub(lambda match: match[0] if is_unit(match[1]) else "", text)
 
 
+def unit_before_remark(text: str) -> str:
+    """The unit that a cell starts with, as "per year (with insurance)" and "per year, says finance" do; else nothing."""
+    first, _, remark = text.partition(", ")
+    choices = (text, without_asides(text), "" if unit_of(remark) else first)
+    return next(filter(is_unit, choices), "")
+
+
 def without_unit(label: object) -> tuple[str, str]:
     """The name and the unit of a label such as "Lathe (min/unit)". Both are empty where it has no unit."""
     units = [match for match in BRACKETS.finditer(label) if is_unit(match[1])] if isinstance(label, str) else []
