@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import mdr_xl
-from tests.books import ROOT, loaded, parts
+from tests.books import ROOT, loaded, parts, plan_of, small
 
 RELEASE = ROOT / "tests/data/release-1"
 
@@ -41,3 +41,30 @@ def test_a_workbook_saved_by_release_1_keeps_its_inputs_sheets_and_names(path):
     inputs = [place for place, name in enumerate(before.sheetnames, 1) if not name.startswith("MDR")]
     for part in (f"xl/worksheets/sheet{place}.xml" for place in inputs):
         assert parts(data)[part] == parts(path.read_bytes())[part]
+
+
+@pytest.mark.parametrize("names", [["Product"], ["Part", "Pump"], ["Fan", "SKU", "Valve"], ["Fan", "Model"]])
+@pytest.mark.parametrize("header", ["product", "Item"])
+def test_a_product_that_is_called_like_a_header_is_still_planned(header, names):
+    products = [[header], *([name] for name in names)]
+    assert plan_of({"settings": [["demand", 1]], "products": products}).products == tuple(names)
+
+
+def test_a_resource_with_a_unit_in_its_name_keeps_its_figures():
+    usage = [["product", "Press (min)"], ["Fan", 30], ["Pump", 0]]
+    plan = plan_of(small(usage=usage, capacity=[["resource", "value"], ["Press (min)", 9000]]))
+    assert plan.capacity_use["Press (min)"].tolist() == [300, 600, 900]
+
+
+@pytest.mark.parametrize(
+    ("column", "profit"),
+    [(["Source", "SAP", "SAP"], 675), (["Safety stock", "see MRP", "ask"], 675), (["Stock", "n/a", 6], 675 + 6 * 5)],
+)
+def test_a_column_that_release_1_passed_over_takes_effect_or_is_still_passed_over(column, profit):
+    products = [[*row, cell] for row, cell in zip(small()["products"], column)]
+    assert plan_of(small(products=products)).profit == pytest.approx(profit)
+
+
+def test_a_column_headed_min_is_not_taken_for_minutes():
+    products = [[*row, cell] for row, cell in zip(small()["products"], ["Min", 30, 60])]
+    assert '"Min" is not a parameter' in plan_of(small(products=products)).warnings[0]

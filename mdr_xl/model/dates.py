@@ -69,7 +69,10 @@ def _tidied(label: str) -> str:
 def _words(text: str) -> list[Word]:
     ordinals = ("1", "2", "3", "4")
     words = [word for word in vocabulary("calendar").words(text) if word.term not in ("filler", "weekday")]
-    return [Word(NUMBER, word.term) if word.term in ordinals else word for word in words]
+    words = [Word(NUMBER, word.term) if word.term in ordinals else word for word in words]
+    is_week = any(word.term == NUMBER and len(word.text) < 4 and word.text not in ("1", "2") for word in words[:2])
+    meant = "week" if is_week else "period"
+    return [Word(meant, word.text) if word.term == "week_or_period" else word for word in words]
 
 
 def readings(label: object, months: MonthNames | None = None) -> Readings:
@@ -123,6 +126,8 @@ def _from_words(text: str, months: MonthNames) -> Readings:
     numbers = [word.text for word in words if word.term == NUMBER]
     if "week_start" in terms or "week_end" in terms or terms == ["week", NUMBER, NUMBER, NUMBER]:
         return _week_by_its_day(text, months, ends="week_end" in terms)
+    if terms in ([NUMBER] * 3, ["month", *[NUMBER] * 3]):  # after a weekday, such as the German "Mo"
+        return _from_digits(text[text.index(numbers[0]) :])
     if terms == ["season"]:
         return {"": When("season")}
     if any(word.term == UNKNOWN and word.text not in months for word in words):

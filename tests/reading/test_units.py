@@ -110,4 +110,4 @@ def test_a_suggestion_mends_the_spelling_and_keeps_the_sense(label, offered):
 
 
 def test_no_suggestion_is_better_than_another_meaning():
-    assert suggestion("Average inventory") == suggestion("Overtime used") == ""
+    assert suggestion("Average inventory") == suggestion("Overtime used") == suggestion("Theirs stock") == ""

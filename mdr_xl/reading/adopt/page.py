@@ -10,12 +10,11 @@ from mdr_xl.model.adoption import Link
 from mdr_xl.reading.adopt.facts import DECISION, Notes
 from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Figure, Host
 from mdr_xl.reading.cells.names import REFERENCE, resolve
-from mdr_xl.reading.meanings.numbers import looks_numeric
+from mdr_xl.reading.meanings.numbers import is_not_applicable, looks_numeric
 from mdr_xl.reading.tables.table import is_year
 
 Place = tuple[int, int]
 SOLVER_REPORT = re.compile(r"(?i)microsoft excel \d|(answer|sensitivity|limits|feasibility|linearity) report")
-NOT_APPLICABLE = re.compile(r"(?i)n\.? ?/? ?[ad]\.?|none|[-–—]+|s/o|k\.a\.")
 TITLE_ROWS, TITLE_COLUMNS, LARGEST_MERGE = 3, 4, 600
 LABEL_STEPS = (1, 2, 3)  # how far before its figures a line's label may stand
 
@@ -55,7 +54,7 @@ class Page:
     def is_word(self, row: int, column: int) -> bool:
         """Text of its own, and no mere "n/a" in place of a figure."""
         text = self.text(row, column)
-        return self.at(row, column) is not None and bool(text) and not NOT_APPLICABLE.fullmatch(text)
+        return self.at(row, column) is not None and bool(text) and not _is_no_figure(text)
 
     def cell(self, row: int, column: int) -> Cell:
         return Cell(self.sheet, *self._place(row, column))
@@ -63,7 +62,7 @@ class Page:
     def link(self, row: int, column: int) -> Link:
         place = self._place(row, column)
         cell, value = Cell(self.sheet, *self.merged.get(place, place)), self.values.get(self.merged.get(place, place))
-        if isinstance(value, str) and NOT_APPLICABLE.fullmatch(value.strip()):
+        if isinstance(value, str) and _is_no_figure(value.strip()):
             return Link((cell,), None, how="number")
         return Link((cell,), value, value.unit if isinstance(value, Figure) else "")
 
@@ -88,6 +87,10 @@ class Page:
                 break
             found += filter(None, (upright.text(row, column) for column in (*columns, left - 1)))
         return list(dict.fromkeys(found))
+
+
+def _is_no_figure(text: str) -> bool:
+    return is_not_applicable(text) or not text.strip("-–—")
 
 
 def pages_of(host: Host, titles: list[str], notes: Notes) -> list[Page]:

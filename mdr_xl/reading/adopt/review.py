@@ -97,5 +97,5 @@ def _asks_for(fault: Fault, name: str) -> bool:
 def _has_its_own_row(fault: Fault, draft: Draft) -> bool:
     """A fault that only says what a question already asks."""
     asked = [name for name in MISSING if name in _asked(draft) and name not in draft.given]
-    is_a_question = [f"{QUESTION}{fault.text}"] in (row[1:2] for row in draft.settings)
+    is_a_question = any(row[1] == f"{QUESTION}{fault.text}" for row in draft.settings)
     return not is_a_question and any(_asks_for(fault, name) for name in asked)

@@ -15,7 +15,7 @@ from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.conversions import Conversion, conversion
 from mdr_xl.reading.meanings.meaning import Meaning
-from mdr_xl.reading.meanings.numbers import DASH, Refused, plain_text, quoted
+from mdr_xl.reading.meanings.numbers import DASH, Refused, holds_a_number, is_not_applicable, plain_text, quoted
 from mdr_xl.reading.meanings.units import Unit
 
 DUST, LARGEST_DUST = 1e-9, 1e-6  # what a formula's rounding may leave: as a share of the largest figure, and at most
@@ -68,7 +68,7 @@ def read_figures(
 def read_if_possible(cells: Block, meaning: Meaning, cell: Cell, ledger: Ledger, about: About) -> list[Figures]:
     """For a column that may be about something else: if none of its cells can be read, it is left out."""
     trial = Ledger(ledger.dialect)
-    found = read_figures(cells, meaning, cell, trial, about)
+    found = read_figures(_with_na_blank(cells, trial), meaning, cell, trial, about)
     ledger.settle(cells)
     if trial.faults and all(np.isnan(each.values).all() for each in found):
         why = trial.faults[0].text.replace(quoted(meaning.label), "It", 1)
@@ -76,6 +76,16 @@ def read_if_possible(cells: Block, meaning: Meaning, cell: Cell, ledger: Ledger,
         return []
     ledger.absorb(trial)
     return found
+
+
+def _with_na_blank(cells: Block, ledger: Ledger) -> Block:
+    """Beside figures, "n/a" is blank. Release 1 passed over such columns, and its workbooks must still open."""
+    none = np.array(list(map(is_not_applicable, cells.values.flat)), bool).reshape(cells.values.shape)
+    if not none.any() or not holds_a_number(cells.values):
+        return cells
+    first = _first_of(none)
+    ledger.convert(cells.cell(*first), f"{quoted(cells.values[first])} is read as blank.")
+    return replace(cells, values=np.where(none, None, cells.values))  # type: ignore[call-overload]
 
 
 def merged(found: list[Figures], cells: Block) -> Array:

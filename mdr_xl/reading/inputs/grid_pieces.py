@@ -19,6 +19,7 @@ from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.units import BRACKETS, Unit, is_unit, unit_in_title, unit_of
 from mdr_xl.reading.tables.columns import QUANTITY, own_rank
 from mdr_xl.reading.tables.table import shown_once
+from mdr_xl.words.vocabulary import terms_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +45,20 @@ class Cutter:
         self.rows = np.flatnonzero(labels.kept)
 
     def pieces(self) -> list[Piece]:
+        self._refuse_running_totals()
         whole = [self._wide_body()] if self.layout.across else self._long_columns()
         found = [each for piece in whole if not piece.is_empty for each in self._by_row(piece)]
         for placed in self.placed.values():
             found = [each for piece in found for each in self._by_unit_in_label(piece, placed)]
         return found + [piece for piece in self._side_lines() if not piece.is_empty]
+
+    def _refuse_running_totals(self) -> None:
+        titles = [*self.table.titles.values.flat, self.table.headings[self.layout.corner]]
+        headings = [self.table.headings[column] for column in self.layout.own[:1]]
+        if text := next((each for each in titles + headings if "cumulative" in terms_in(each)), None):
+            advice = f"{self.parameter.name} is each period's own figure. Type those, or if they are, mend this label."
+            cell = self.table.heading_cell(self.layout.corner)
+            self.ledger.fault_at(self.body.name, cell, f"{quoted(text)} speaks of running totals, but {advice}")
 
     def _own_meaning(self) -> Meaning:
         """The range's parameter, in the unit that its titles or its corner give."""

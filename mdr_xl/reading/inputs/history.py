@@ -5,33 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model.labels import listing
-from mdr_xl.model.parameters import ANY, PARAMETERS
+from mdr_xl.model.parameters import ANY
 from mdr_xl.model.problem import Array, History
-from mdr_xl.model.reading import Used
-from mdr_xl.model.timeline import whens_of
 from mdr_xl.reading.cells.block import Block, filled
-from mdr_xl.reading.inputs.figures import merged, read_figures
-from mdr_xl.reading.inputs.history_columns import SAMPLE, history_columns, history_table
+from mdr_xl.reading.inputs.history_columns import history_columns, history_table
+from mdr_xl.reading.inputs.history_grid import is_grid, read_history_grid
 from mdr_xl.reading.inputs.history_times import HistoryTimes
 from mdr_xl.reading.inputs.records import Records
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, summary_word
+from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
-from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import holds_a_number, looks_numeric, quoted, rough_numbers
-from mdr_xl.reading.meanings.units import Unit, unit_in_title
 from mdr_xl.reading.tables import details
 from mdr_xl.reading.tables.table import Table, codes, is_shown_once, shown_once
 
 KEYS = ("product", "date", "year", "period", "day")
-FEWEST_PERIODS = 3  # dated headings that make a grid
 
 
 def read_history(block: Block, products: Labels, ledger: Ledger) -> History | None:
     ledger.open(block)
     table = history_table(block)
-    if sum(when is not None and when.first_day is not None for when in whens_of(table.headings)) >= FEWEST_PERIODS:
-        return _from_grid(table, products, ledger)
+    if is_grid(table):
+        return read_history_grid(table, products, ledger)
     return HistoryReader(table, products, ledger).read()
 
 
@@ -162,13 +157,25 @@ class HistoryReader:
     def _amounts(self, items: Array) -> History:
         records = self.records
         quantity = np.nan_to_num(records.numbers("quantity", "units", ANY))  # returns are netted off
+        signs = self._signs(quantity)
+        quantity = quantity * signs
         if "price" in records.columns:
             revenue = quantity * records.numbers("price", "money per unit", needed=quantity != 0) / self._price_units()
         elif "revenue" in records.columns:
             revenue = records.numbers("revenue", "money", ANY, needed=quantity != 0)
+            revenue = np.where(signs < 0, -np.abs(revenue), revenue)
         else:
             return History(items, quantity, quantity, cell=self.table.heading_cell(0), priced=False)
         return History(items, quantity, np.nan_to_num(revenue), cell=self.table.heading_cell(0))
+
+    def _signs(self, quantity: Array) -> Array:
+        """-1 for each row that is a return, and does not say so by its own sign."""
+        body = self.records.body
+        returned = details.returns(details.details_of(self.table.headings, body, self._unused), quantity)
+        if returned.any():
+            cell = body.cell(int(returned.argmax()), self.records.columns["quantity"])
+            self.ledger.convert(cell, "Rows that are marked as returns are taken off the sales.")
+        return np.where(returned, -1.0, 1.0)
 
     def _price_units(self) -> Array | float:
         """How many units each row's price is for."""
@@ -189,40 +196,3 @@ class HistoryReader:
             text = f"This row repeats an earlier one exactly ({len(again):,} in all), and both are counted."
             cell = body.cell(int(second.min()), self.records.columns.get("product", 0))
             self.ledger.warn(cell, f"{text} Delete any that were pasted twice.")
-
-
-def _from_grid(table: Table, products: Labels, ledger: Ledger) -> History | None:
-    """Products down and past periods across. It has quantities alone."""
-    table.account(ledger)
-    whens = whens_of(table.headings, ledger.dialect.date_order, any_language=True)
-    dated = {column: when.first_day for column, when in enumerate(whens) if when and when.length != "year"}
-    days = {column: day.toordinal() for column, day in dated.items() if day}
-    others = [column for column in range(len(whens)) if column not in days]
-    key = max(others, key=lambda column: products.hits(table.column(column)[:SAMPLE]), default=0)
-    items = products.places(table.column(key))
-    _account_for_rest(table, key, others, products, ledger)
-    cells, corner = table.body.part(np.flatnonzero(items >= 0), list(days)), table.heading_cell(key)
-    if not holds_a_number(cells.values):
-        return None
-    meaning = Meaning.of(replace(PARAMETERS["demand"], name="quantity", low=ANY))
-    for text in (each for each in [*table.titles.values.flat, table.headings[key]] if isinstance(each, str)):
-        meaning = meaning.with_unit(Unit(scale=unit_in_title(text).scale), text)
-    quantity = merged(read_figures(cells, meaning, corner, ledger), cells)
-    rows, columns = np.nonzero(~np.isnan(quantity))
-    ledger.used.append(Used("history: quantity", corner, cells.address, len(rows)))
-    sold, when = quantity[rows, columns], np.array(list(days.values()))[columns]
-    return History(items[items >= 0][rows], sold, sold, when, cell=corner, priced=False)
-
-
-def _account_for_rest(table: Table, key: int, undated: list[int], products: Labels, ledger: Ledger) -> None:
-    """The columns of a grid that are no period, and its rows that are no product."""
-    body = table.body
-    ledger.settle(body.column(key))
-    for column in (each for each in undated if each != key):
-        heading = table.headings[column]
-        reason = f"The column {quoted(heading or '')} is no past period, and is not read."
-        ledger.leave_out(body.column(column), table.heading_cell(column), reason, warn=not summary_word(heading))
-    for row, label in enumerate(table.column(key)):
-        if products.find(label) < 0:
-            reason = products.unknown(label)
-            ledger.leave_out(body.row(row), body.cell(row, key), reason, warn=not is_bare_summary(label))

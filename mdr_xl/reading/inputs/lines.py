@@ -47,9 +47,9 @@ class Placed:
 
     @cached_property
     def units(self) -> dict[object, str]:
-        """By label, the unit in brackets after it. In a product's own name, as in "Oil (litre)", it is none."""
+        """By label, the unit in brackets after it. In a name that all ranges spell so, it is none."""
         bracketed = (label for label in set(self.labels) if isinstance(label, str) and label.endswith((")", "]")))
-        with_more = (each for each in bracketed if self.axis.kind == "resource" or not self.axis.lists(each))
+        with_more = (each for each in bracketed if label_key(each) not in self.axis.whole_names)
         return {label: unit for label in with_more if (unit := without_unit(label)[1])}
 
 

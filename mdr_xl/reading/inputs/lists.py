@@ -39,7 +39,7 @@ GROUPINGS = ("family", "customer")
 FOR_LABELS, FOR_PARAMETER, FOR_OWN_WORD = 3, 2, 0.5  # the points that a row earns as a header
 FIRST_ENTRIES = 3  # enough to tell whether other ranges use a column's labels
 LIKE_A_COEFFICIENT = re.compile(r"[CKR]\d+")  # in capitals, a product's code more often than not
-LIKE_A_TITLE = re.compile(r"(?i)^(list|all)\b|s$")
+LIKE_A_TITLE = re.compile(r"(?i)^(list|all)\b|(s|list)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,8 +163,19 @@ class ListSearch:
         return NO_HEADER if starts_with_period else 0
 
     def header(self, block: Block) -> int:
-        known = best_header(block, self._header_score)
+        is_one_column = len(block.columns) == 1
+        known = self._header_of_column(block.values) if is_one_column else best_header(block, self._header_score)
         return self._unknown_header(block) if known == NO_HEADER else known
+
+    def _header_of_column(self, rows: Array) -> int:
+        """The first word such as "Item", unless it is a title over another. Any later one is an entry's name."""
+        scores = [self._header_score(row) for row in rows[:HEADER_SEARCH]]
+        for row in np.flatnonzero(scores).tolist():
+            another_follows = row + 2 < len(scores) and scores[row + 1] > 0
+            is_title = another_follows and (scores[row + 1] > scores[row] or LIKE_A_TITLE.search(str(rows[row, 0])))
+            if not is_title:
+                return row
+        return NO_HEADER
 
     def _header_score(self, row: Array) -> float:
         first, *others = words = [value for value in row if value is not None]

@@ -107,7 +107,7 @@ class Records:
             cells, cell = self.table.body.column(column), self.table.heading_cell(column)
             names = [name for name, place in self.columns.items() if place == column]
             if not names:
-                describes = heading_of(heading) not in ("", "value") or column in quiet
+                describes = heading_of(heading) not in ("", "value", "unit") or column in quiet
                 reason = f"The column {quoted(heading or '')} is not read."
                 self.ledger.leave_out(cells, cell, reason, warn=not describes)
             elif len(self.body.rows):

@@ -1,5 +1,6 @@
 """mdr_capacity and mdr_usage. Resources have no list of their own: the capacity grid makes it."""
 
+from collections.abc import Set
 from dataclasses import replace
 
 import numpy as np
@@ -35,14 +36,16 @@ def resources_in(capacity: Layout, usage: Block | None, ledger: Ledger) -> Label
             labels.append(label)  # it is then said that nothing uses it
         else:
             dropped[key] = f"{quoted(label)} is left out, as it adds up other lines and no product uses it."
-    return resource_labels(labels, dropped)
+    return resource_labels(labels, dropped, in_usage)
 
 
-def resource_labels(labels: list[Label], dropped: dict[str, str]) -> Labels:
-    """Other ranges may name "Lathe (hours)" with another unit, or with none."""
+def resource_labels(labels: list[Label], dropped: dict[str, str], in_usage: Set[str] = frozenset()) -> Labels:
+    """mdr_usage may name "Lathe (hours)" with another unit, or with none. With the same, nothing is converted."""
     names = [without_unit(label)[0] for label in labels]
     aliases = [(name, place) for place, name in enumerate(names) if name and names.count(name) == 1]
-    return Labels("resource", labels, aliases, dropped, home="mdr_capacity")
+    found = Labels("resource", labels, aliases, dropped, home="mdr_capacity")
+    found.whole_names &= in_usage
+    return found
 
 
 def without_idle_totals(resources: Labels, capacity: Layout, usage: Layout | None) -> Labels:
@@ -53,7 +56,7 @@ def without_idle_totals(resources: Labels, capacity: Layout, usage: Layout | Non
     both = [key for key in in_hours if in_hours[key] == Evidence.TOTAL == in_use.get(key)]
     dropped = dict.fromkeys(both, "This line is left out, as it is the total of the other resources.")
     kept = [label for label in resources.labels if label_key(label) not in dropped]
-    return resource_labels(kept, {**resources.dropped, **dropped})
+    return resource_labels(kept, {**resources.dropped, **dropped}, resources.whole_names)
 
 
 def warn_of_idle_usage(usage: Block | None, ledger: Ledger) -> None:

@@ -59,10 +59,13 @@ class SettingRows:
         name, value = self.block.values[row, [0, self.column]]
         texts = list(self._units(row).values())
         unit = reduce(Unit.__or__, map(unit_of, texts), unit_in_cell(value))
-        with_qualifier = meaning_of(qualified(name, texts)) if isinstance(name, str) else None
-        if with_qualifier and with_qualifier.is_sure:
-            return with_qualifier
-        return meaning_of(name) or meaning_of(name, unit=unit)
+        if not isinstance(name, str):
+            return None
+        found, heading = meaning_of(qualified(name, texts)), self.headings[self.column]
+        is_bare = not unit and not unit_of(name) and (not found or not found.name or found.section == "state")
+        if is_bare and terms_in(heading) == {"cost", "per", "unit"}:  # "Inventory", under "Cost per unit"
+            found = meaning_of(f"{name}, {heading}") or found
+        return found if found and found.is_sure else meaning_of(name) or meaning_of(name, unit=unit)
 
     def _word_columns(self, row: int) -> list[int]:
         values = self.block.values[row]
@@ -114,7 +117,10 @@ class SettingRows:
     def _read_row(self, row: int, meaning: Meaning) -> None:
         cell, label = self.block.part([row], [self.column]), self.block.cell(row, 0)
         parameter, value = PARAMETERS.get(meaning.name), cell.values[0, 0]
-        if parameter and not parameter.is_number:
+        if self._is_only_the_extra(row, meaning):
+            text = f"{meaning.name} is the whole cost, and not what comes on top. Type that, and clear the remark."
+            self.ledger.fault(self.block, row, self.column, text, parameter=meaning.name)
+        elif parameter and not parameter.is_number:
             self.settings.read_option(cell, meaning, label)
         elif self._is_by_product(row, meaning):
             self._read_by_product(row, meaning)
@@ -123,6 +129,10 @@ class SettingRows:
             self.ledger.pass_over(label, reason, warn=False)
         else:
             self.settings.read_number(cell, meaning, label, about=meaning.name)
+
+    def _is_only_the_extra(self, row: int, meaning: Meaning) -> bool:
+        says_so = any("on_top" in terms_in(self.block.values[row, column]) for column in self._word_columns(row))
+        return says_so and meaning.clear_name in ("overtime_cost", "subcontract_cost")
 
     def _is_by_product(self, row: int, meaning: Meaning) -> bool:
         """Under columns headed by products, unless the figure is the plant's."""
@@ -155,7 +165,8 @@ class SettingRows:
         row = numbered[0] if heading is None or self.pairs.header is None else self.pairs.header
         named = "" if heading is None else f" {quoted(heading)}"
         source = "the column beside the names" if own_heading is None else quoted(own_heading)
-        if differs and (terms_in(own_heading) - terms_in(heading)) & {"past", "default"}:
+        may_be_outdated = (terms_in(own_heading) - terms_in(heading)) & {"past", "default"}
+        if differs and (may_be_outdated or (is_year(own_heading) and is_year(heading))):
             text = f"The values could be {source} or{named or ' these'}. Head one of them Value."
             self.ledger.fault(self.block, row, column, text)
         else:

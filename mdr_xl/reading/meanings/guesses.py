@@ -41,7 +41,8 @@ def guess(label: str, place: str, unit: Unit, bold: bool) -> Meaning | None:
     signs = _signs(meaning, parts)
     excused = {"overhead"} if signs & {"per_unit", "per_person"} else set()
     names = [rule.name for rule in _rules("likely") if rule.holds(signs - excused)]
-    names += [rule.name for rule in _rules("possible") if bold and rule.holds(signs)]
+    excused = {"other"} if "material" in signs else set()  # "Steel and other materials"
+    names += [rule.name for rule in _rules("possible") if bold and rule.holds(signs - excused)]
     return replace(meaning, name=names[0]) if names else None
 
 

@@ -81,9 +81,8 @@ def is_bare_summary(label: object) -> bool:
         "code",
         NUMBER,
     }
-    sums_up = bool(terms & {"total", "average"}) or terms in (
-        {"all", each} for each in ("product", "customer", "family")
-    )
+    is_all_of_them = "all" in terms and len(terms) == 2 and bool(terms & {"product", "customer", "family"})
+    sums_up = bool(terms & {"total", "average"}) or is_all_of_them
     return sums_up and terms <= {"total", "average", "all", *about}
 
 

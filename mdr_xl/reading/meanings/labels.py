@@ -74,6 +74,7 @@ class Labels:
         self.dropped, self.home = dropped or {}, home or f"mdr_{kind}s"
         self.exact = {label_key(alias): place for alias, place in aliases}
         self.exact |= {label_key(label): place for place, label in enumerate(labels)}
+        self.whole_names = set(self.exact)  # in these, what is in brackets is no unit
         self.numbered = any(key[:1].isdigit() or key[:1] == "-" for key in self.exact)
         self._found: dict[object, int] = {label: place for place, label in enumerate(labels) if isinstance(label, str)}
         self._loose: dict[str, int] = {}

@@ -154,7 +154,8 @@ class Meaning:
             return f"{label} cannot be planned with, as the model has no {LOST_SALES}. {NO_LOST_SALES}"
         if not names:
             return f"{label} is not an input to the plan."
-        text = f"{label} could be {' or '.join(WHEN.get(each, each) for each in dict.fromkeys(names))}."
+        wordings = WHEN if LOST_SALES in names else {}
+        text = f"{label} could be {' or '.join(wordings.get(each, each) for each in dict.fromkeys(names))}."
         if LOST_SALES in names:
             return f"{text} If they wait, type backlog_cost. {NO_LOST_SALES}"
         return f"{text} Type the name that you mean, or give its unit."

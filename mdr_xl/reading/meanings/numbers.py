@@ -61,6 +61,10 @@ def is_question(value: object) -> bool:
     return isinstance(value, str) and value.startswith(QUESTION)
 
 
+def is_not_applicable(value: object) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"(?i)n\.? ?/? ?[ad]\.?|none|s/o|k\.a\.", value.strip()))
+
+
 def looks_numeric(value: object) -> bool:
     """Whether a cell seems meant as a figure, even if it cannot be read. A date or a lone dash does not."""
     if isinstance(value, str):

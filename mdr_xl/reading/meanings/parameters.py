@@ -9,7 +9,7 @@ from mdr_xl.model.parameters import PARAMETERS, Parameter, find_parameter
 from mdr_xl.reading.meanings.guesses import guess
 from mdr_xl.reading.meanings.meaning import LOST_SALES, Choices, Meaning, Strength
 from mdr_xl.reading.meanings.units import BRACKETS, CLOCKS, Parts, Unit, parts_of, unit_of, without_asides
-from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, data, vocabulary, words_in
+from mdr_xl.words.vocabulary import NUMBER, UNKNOWN, data, terms_in, vocabulary, words_in
 
 SAYS_NOTHING = {"product", "code"}
 MAY_FOLLOW_PER = {"production", "sales", "inventory", "holding", "workforce", "regular", "labor", "work", "lot"}
@@ -94,7 +94,8 @@ def _by_name_or_pattern(label: str) -> Meaning | None:
     found = _matched(label, parts_of(label, min_is_minute=False))
     if own:  # "Closing inventory (min)" is another parameter, but "Labor time (min)" is in minutes
         return replace(found, strength=Strength.OWN_NAME) if found else _own_name(label, own)
-    return found or _matched(label, parts_of(label))
+    is_only_min = terms_in(label) == {"min_or_minute"}  # as often beside "Max" as it is minutes
+    return found or (None if is_only_min else _matched(label, parts_of(label)))
 
 
 def meaning_of(label: object, place: str = "", unit: Unit = Unit(), bold: bool = False) -> Meaning | None:
@@ -149,4 +150,6 @@ def suggestion(label: object) -> str:
 
 
 def _respelt(word: str) -> str:
-    return next(iter(difflib.get_close_matches(word, vocabulary().known, 1, CLOSE_WORD)), word)
+    """Never as a filler, which would drop what the word says."""
+    close = difflib.get_close_matches(word, vocabulary().known, 1, CLOSE_WORD)
+    return close[0] if close and terms_in(close[0]) else word

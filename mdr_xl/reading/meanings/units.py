@@ -145,7 +145,7 @@ def without_asides(text: str) -> str:
 
 
 def unit_before_remark(text: str) -> str:
-    """The unit that a cell starts with, as "per year (with insurance)" and "per year, says finance" do; else nothing."""
+    """The unit that a cell starts with, if any: "per year (with insurance)", "per year, says finance"."""
     first, _, remark = text.partition(", ")
     choices = (text, without_asides(text), "" if unit_of(remark) else first)
     return next(filter(is_unit, choices), "")

@@ -73,6 +73,14 @@ def cancelled(details: list[Detail]) -> Iterator[Excluded]:
             yield Excluded(rows, f"Rows marked {quoted(detail.cells[rows][0])} are left out.", "warn")
 
 
+def returns(details: list[Detail], quantities: Array) -> Array:
+    """The rows that are marked as returns, if none of them has a minus sign to say so."""
+    marked = np.zeros(len(quantities), bool)
+    for detail in details:
+        marked |= detail.rows_with(lambda word: terms_in(word) == {"returned"})
+    return marked & ~(quantities[marked] < 0).any()
+
+
 def not_actual(details: list[Detail]) -> Iterator[Excluded]:
     """In a history, the rows that say Budget or Forecast, where others say Actual."""
     for detail in (each for each in details if heading_of(each.heading) != "customer"):

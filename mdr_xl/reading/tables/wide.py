@@ -5,7 +5,7 @@ import numpy as np
 from mdr_xl.model.problem import Array
 from mdr_xl.reading.meanings.headings import DESCRIBING, heading_of
 from mdr_xl.reading.meanings.labels import Labels
-from mdr_xl.reading.meanings.numbers import holds_a_number, looks_numeric
+from mdr_xl.reading.meanings.numbers import holds_a_number, looks_numeric, rough_numbers
 from mdr_xl.reading.meanings.periods import likeness
 from mdr_xl.reading.tables.layouts import Layout
 from mdr_xl.reading.tables.search import GridSearch, may_be_left_out
@@ -72,11 +72,18 @@ class WideSearch:
 
     def _holds_figures(self, table: Table, column: int, key: int) -> bool:
         heading, cells = table.headings[column], table.column(column)
-        numbers_the_rows = heading is None and column <= key + 1 and is_serial(cells)
+        numbers_the_rows = (
+            heading is None and column <= key + 1 and (is_serial(cells) or (column < key and _counts_on(cells)))
+        )
         if heading_of(heading) in DESCRIBING or numbers_the_rows:
             return False
         may_be_new_label = self.top.is_open and heading is not None and heading_of(heading) not in ("unit", "parameter")
         return holds_a_number(cells) or (may_be_new_label and column > key)
+
+
+def _counts_on(cells: Array) -> bool:
+    """As week numbers do, before their dates."""
+    return len(cells) > 1 and bool((np.diff(rough_numbers(cells)) == 1).all())
 
 
 def _words_after_first(row: Array) -> int:
