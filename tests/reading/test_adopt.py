@@ -122,6 +122,12 @@ def test_the_work_is_kept_while_the_workforce_is_asked_for():
     assert plan_of(saved(book)).profit == pytest.approx(300 - 3 * 50 - 20)  # 20 a month, so 10 are held for two
 
 
+def test_one_demand_for_several_products_is_asked_about():
+    products = [["Product", "Price", "Unit cost"], ["Coat", 40, 13], ["Hat", 15, 4]]
+    (question,) = questions_about({"Plan": {"A1": DEMAND, "A6": products}})
+    assert '"Demand" (Plan!B2) names no product' in question
+
+
 def test_a_line_that_may_be_the_only_cost_is_asked_about():
     demand = [["Demand", "Jan", "Feb"], ["Coat", 1, 2], ["Hat", 3, 4]]
     products = [["Product", "Price", "Cloth and trims"], ["Coat", 40, 13], ["Hat", 15, 4]]

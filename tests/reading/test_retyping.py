@@ -23,7 +23,7 @@ def with_text_as_text(ranges):
     return book
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", [*range(120), 3133])
 def test_named_ranges_in_any_words_units_and_layout_earn_the_tidy_profit(seed):
     tidy = plant(seed)
     assert plan_of(with_text_as_text(Typist(tidy, seed).ranges())).profit == pytest.approx(tidy.profit, rel=1e-6)
@@ -46,7 +46,7 @@ def test_so_do_the_same_blocks_with_no_names(seed):
 
 
 def test_products_named_like_totals_or_parameters_get_the_tidy_profit_or_a_question():
-    profits = {seed: adopted_profit(seed) for seed in [*range(1, 60, 2), 399]}
+    profits = {seed: adopted_profit(seed) for seed in [*range(1, 60, 2), 399, 965, 1027, 1771, 2315]}
     answered = {seed: profit for seed, profit in profits.items() if profit is not None}
     assert answered == pytest.approx({seed: plant(seed).profit for seed in answered}, rel=1e-6)
     assert len(answered) > len(profits) / 2

@@ -72,6 +72,8 @@ def drafted(inputs: list[Fact], facts: list[Fact], notes: Notes) -> Draft:
     draft = Draft(_listed("product", products.links), _listed(periods.length or "period", periods.links), resources)
     for each in Versions(products, periods, resources, notes).inputs(inputs):
         draft.add(each)
+        if each.parameter.name == "demand" and len(products.links) > 1:
+            _ask_whose_demand(each, draft)
     if "demand" not in draft.given and not _is_product_mix(draft, facts):
         draft.ask("demand", NO_DEMAND)
     if not any(fact.parameter.unit.startswith("money") for fact in inputs):
@@ -79,6 +81,14 @@ def drafted(inputs: list[Fact], facts: list[Fact], notes: Notes) -> Draft:
     for label, question in notes.questions.items():
         draft.ask(label, question)
     return draft
+
+
+def _ask_whose_demand(demand: Input, draft: Draft) -> None:
+    """A demand that names no product would be each product's, and is more likely their total."""
+    if unnamed := [version for (product, _), version in demand.versions.items() if product == ALL]:
+        fact = unnamed[0].fact
+        text = f"{quoted(fact.heading.text)} ({fact.cell}) names no product, so each would have all of it."
+        draft.ask("Whose demand", f"{text} If so, clear this cell. If not, give each its own and adopt again.")
 
 
 def _is_product_mix(draft: Draft, facts: list[Fact]) -> bool:

@@ -125,7 +125,9 @@ def _starts_another_table(run: Run, row: Row) -> bool:
         return True
     words = [word for word in row.words if any(map(str.isalpha, word))]
     real_words = [word for word in words if not is_unit(word) or heading_of(word) == "period"]
-    return (not row.label and is_serial(row.values)) or (len(real_words) > 1 and not row.figures)
+    heads_names = heading_of(row.label) in ("product", "resource") and bool(real_words)  # some may be numbers
+    is_mostly_words = len(real_words) > max(row.figures, 1)
+    return (not row.label and is_serial(row.values)) or heads_names or is_mostly_words
 
 
 def _is_line(run: Run, place: int, row: Row, blanks: int) -> bool:

@@ -15,7 +15,15 @@ from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.conversions import Conversion, conversion
 from mdr_xl.reading.meanings.meaning import Meaning
-from mdr_xl.reading.meanings.numbers import DASH, Refused, holds_a_number, is_not_applicable, plain_text, quoted
+from mdr_xl.reading.meanings.numbers import (
+    DASH,
+    Refused,
+    holds_a_number,
+    is_not_applicable,
+    is_question,
+    plain_text,
+    quoted,
+)
 from mdr_xl.reading.meanings.units import Unit
 
 DUST, LARGEST_DUST = 1e-9, 1e-6  # what a formula's rounding may leave: as a share of the largest figure, and at most
@@ -70,7 +78,8 @@ def read_if_possible(cells: Block, meaning: Meaning, cell: Cell, ledger: Ledger,
     trial = Ledger(ledger.dialect)
     found = read_figures(_with_na_blank(cells, trial), meaning, cell, trial, about)
     ledger.settle(cells)
-    if trial.faults and all(np.isnan(each.values).all() for each in found):
+    is_unreadable = all(np.isnan(each.values).all() for each in found) and not any(map(is_question, cells.values.flat))
+    if trial.faults and is_unreadable:
         why = trial.faults[0].text.replace(quoted(meaning.label), "It", 1)
         ledger.pass_over(cell, f"{quoted(meaning.label)} is not read. {why}")
         return []

@@ -24,6 +24,9 @@ HEADINGS = {
     "parameter": ({"parameter"}, {"name"}),
     "value": ({"value"}, set()),
 }
+WHAT_IS_SUMMED = {
+    "product", "family", "resource", "customer", "demand", "forecast", "sales", "unit", "hour", "year", "code", NUMBER,
+}  # fmt: skip
 PRICE_UNITS = {None, 1, 10, 100, 1000, 10_000}
 DERIVED = {"result", "revenue", "margin", "past"}
 DESCRIBING = ("product", "period", "resource", "customer", "family", "serial", "code", "name", "note", "currency")
@@ -67,23 +70,9 @@ def summary_word(label: object) -> str:
 def is_bare_summary(label: object) -> bool:
     """Whether a label says nothing but that it sums up: "Grand total" and "All products" do, "Total Care" does not."""
     terms = terms_in(BRACKETS.sub("", label)) if isinstance(label, str) else frozenset()
-    about = {
-        "product",
-        "family",
-        "resource",
-        "customer",
-        "demand",
-        "forecast",
-        "sales",
-        "unit",
-        "hour",
-        "year",
-        "code",
-        NUMBER,
-    }
     is_all_of_them = "all" in terms and len(terms) == 2 and bool(terms & {"product", "customer", "family"})
     sums_up = bool(terms & {"total", "average"}) or is_all_of_them
-    return sums_up and terms <= {"total", "average", "all", *about}
+    return sums_up and terms <= {"total", "average", "all", *WHAT_IS_SUMMED}
 
 
 def is_plain_total(label: object) -> bool:

@@ -69,7 +69,7 @@ class Adder:
         shown = ~np.isnan(own) & (own != 0)
         if not shown.any() or not len(guesses):
             return 0.0
-        last_digit = np.where(own == np.round(own), HALF_A_UNIT, HALF_A_CENT)
+        last_digit = np.select([own == np.round(own), own == np.round(own, 2)], [HALF_A_UNIT, HALF_A_CENT])
         rounding = np.minimum(last_digit * (1 + self.members[-1]), MOST_ROUNDING * np.abs(own)) if rounded else 0.0
         fits = np.abs(np.array(guesses) - own) <= rounding + EXACT * np.abs(own)
         return float(fits.any(axis=0)[shown].mean())
