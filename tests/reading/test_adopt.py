@@ -122,6 +122,20 @@ def test_the_work_is_kept_while_the_workforce_is_asked_for():
     assert plan_of(saved(book)).profit == pytest.approx(300 - 3 * 50 - 20)  # 20 a month, so 10 are held for two
 
 
+@pytest.mark.parametrize(
+    "demand", [[["Demand", "Jan", "Feb"], ["Coat", 1, 0], ["Hat", 1, 2]], [["Oven hours available", 4]]]
+)
+def test_a_typed_average_below_the_products_is_no_product(demand):
+    products = [
+        ["Product", "Price", "Unit cost", "Max sales", "Oven hours"],
+        ["Coat", 40, 13, 1, 1],
+        ["Hat", 16, 5, 3, 1],
+    ]
+    products.append(["Average", 28, 9, 2, 1])
+    data = adopted(workbook({"Plan": {"A1": demand, "A6": products}}))[1]
+    assert plan_of(data).profit == pytest.approx(27 + 3 * 11)
+
+
 def test_one_demand_for_several_products_is_asked_about():
     products = [["Product", "Price", "Unit cost"], ["Coat", 40, 13], ["Hat", 15, 4]]
     (question,) = questions_about({"Plan": {"A1": DEMAND, "A6": products}})

@@ -14,7 +14,6 @@ from mdr_xl.reading.meanings.headings import (
     is_period_zero,
     is_plain_total,
     length_in,
-    summary_word,
 )
 from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.meanings.units import is_unit
@@ -143,7 +142,8 @@ class ColumnFinder:
             evidence = among_periods(entries)
             return [own or evidence.get(at) == Evidence.TOTAL for at, own in enumerate(found)]
         evidence = among_items(entries)
-        worded = [bool(summary_word(label)) and evidence.get(at) in ADDS_UP for at, label in enumerate(self.run.labels)]
+        # "Average" and "Total Care" may add up by chance, and other tables will tell whether they are products.
+        worded = [is_plain_total(label) and evidence.get(at) in ADDS_UP for at, label in enumerate(self.run.labels)]
         return [any(each) for each in zip(found, formulas, worded)]
 
 
