@@ -46,7 +46,10 @@ def test_so_do_the_same_blocks_with_no_names(seed):
 
 
 def test_products_named_like_totals_or_parameters_get_the_tidy_profit_or_a_question():
-    profits = {seed: adopted_profit(seed) for seed in [*range(1, 60, 2), 399, 965, 1027, 1771, 2315, 5969, 5993, 6661]}
+    profits = {
+        seed: adopted_profit(seed)
+        for seed in [*range(1, 60, 2), 399, 965, 1027, 1771, 2315, 5969, 5993, 6661, 8411, 8737]
+    }
     answered = {seed: profit for seed, profit in profits.items() if profit is not None}
     assert answered == pytest.approx({seed: plant(seed).profit for seed in answered}, rel=1e-6)
     assert len(answered) > len(profits) / 2

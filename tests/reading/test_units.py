@@ -24,6 +24,9 @@ def with_setting(*row):
         (("Holding cost", 3, "$/unit/quarter"), "holding_cost", 1),
         (("Holding cost", "$2/Unit/Month"), "holding_cost", 2),
         (("Holding cost (cents)", 40), "holding_cost", 0.4),
+        (("Unit holding cost (cents)", 40), "holding_cost", 0.4),
+        (("Unit holding cost ('000)", 2), "holding_cost", 2000),
+        (("Holding cost (1000 pcs)", 500), "holding_cost", 0.5),
         (("Carrying cost (% per year)", 30), "holding_cost", 0.1),  # of the fan's unit cost, 4
         (("Carrying cost", "2% per month"), "holding_cost", 0.08),
         (("Backorder cost per 100 units", 250), "backlog_cost", 2.5),

@@ -33,7 +33,7 @@ from mdr_xl.reading.adopt.pairs import pair_facts
 from mdr_xl.reading.adopt.review import reviewed
 from mdr_xl.reading.adopt.runs import Run, period_runs
 from mdr_xl.reading.adopt.tables import table_facts
-from mdr_xl.reading.adopt.unused import ask_about_unknown, not_used
+from mdr_xl.reading.adopt.unused import ask_about_missed, ask_about_unknown, not_used
 from mdr_xl.reading.cells import Host
 from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.meanings.labels import Labels, distinct
@@ -56,6 +56,7 @@ def adopt(host: Host, sheets: Sequence[str] = ()) -> Adoption:
         raise InputError(NOTHING_FOUND)
     draft = drafted(inputs, facts, notes)
     ask_about_unknown(facts, inputs, draft, notes)
+    ask_about_missed(pages, draft, notes)
     return reviewed(draft, host, not_used(pages, facts, draft.linked(), notes), notes)
 
 

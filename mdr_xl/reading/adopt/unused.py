@@ -10,6 +10,7 @@ from mdr_xl.reading.adopt.facts import Fact, Notes, by_heading
 from mdr_xl.reading.adopt.page import Page
 from mdr_xl.reading.cells import Area, Origin, origin
 from mdr_xl.reading.meanings.numbers import looks_numeric, quoted
+from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.units import parts_of
 from mdr_xl.words.vocabulary import terms_in
 
@@ -19,6 +20,7 @@ MAY_MATTER = {
 }  # fmt: skip
 SURELY_NOT = {"total", "past", "result", "revenue", "margin", "average", "overhead", "fixed", "value", "version"}
 IF_IT_MATTERS = "If it matters, give it as the input that it is. Then clear this cell."
+NEVER_TO_MISS = ("price", "unit_cost")
 SENTENCE = 25  # characters, from which a text with a number in it is a note and not a label
 NEAREST_TITLES = 2
 NEARBY = 3  # lines, within which a figure belongs to the same list as an input
@@ -89,6 +91,21 @@ def _is_among(cell: Cell, inputs: Collection[Cell]) -> bool:
     down = [replace(cell, row=cell.row + step) for step in steps]
     across = [replace(cell, column=cell.column + step) for step in steps]
     return any(each in inputs for each in (*down, *across))
+
+
+def ask_about_missed(pages: list[Page], draft: Draft, notes: Notes) -> None:
+    """A last look for a price or a cost that is plainly labelled, but in a table that was taken for something else."""
+    missing, linked = set(NEVER_TO_MISS) - draft.given, draft.linked()
+    for page in pages if missing else ():
+        for (row, column), label in page.values.items():
+            meaning = meaning_of(label)
+            if not meaning or not meaning.is_sure or meaning.name not in missing:
+                continue
+            beside = (place for place in ((row, column + 1), (row + 1, column)) if type(page.at(*place)) is float)
+            cells = (page.cell(*place) for place in beside if page.at(*place))
+            if cell := next((each for each in cells if each not in linked and each not in notes.reasons), None):
+                draft.ask(f"Missed {meaning.name}", f"{quoted(label)} ({cell}) is not read. {IF_IT_MATTERS}")
+                missing.remove(meaning.name)
 
 
 def not_used(pages: list[Page], facts: list[Fact], linked: Collection[Cell], notes: Notes) -> tuple[NotUsed, ...]:

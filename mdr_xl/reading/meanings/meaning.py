@@ -95,7 +95,7 @@ class Meaning:
     def _as_money(self) -> Unit:
         no_times = {"second", "hour"} if "(h)" in self.label else {"second"}  # a textbook's symbol, and SEK
         unit = replace(self.unit, kinds=self.unit.kinds - no_times)
-        if "unit" in unit.kinds and "money" not in unit.kinds and unit.scale != 1:  # "Price (1000 pcs)"
+        if unit.scales_units and "money" not in unit.kinds:
             unit = replace(unit, scale=1.0, per_scale=unit.scale)
         return unit.dividing_by({"unit", "person", *CLOCKS, *SPANS})
 

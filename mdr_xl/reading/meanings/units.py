@@ -40,6 +40,7 @@ class Unit:
     measure: str = ""  # of the product, such as kg
     currency: str = ""
     unclear: str = ""  # a word that may or may not change the number
+    scales_units: bool = False  # the multiple stands by the units: "Price (1000 pcs)", but not "Unit price ('000)"
 
     def __bool__(self) -> bool:
         return self != Unit()
@@ -60,6 +61,7 @@ class Unit:
             nearer.measure or self.measure,
             nearer.currency or self.currency,
             nearer.unclear or self.unclear,
+            nearer.scales_units or self.scales_units,
         )
 
     def dividing_by(self, nouns: Set[str]) -> "Unit":
@@ -252,6 +254,8 @@ class Clause:
         elif term in NOUNS:
             noun = "unit" if term in MEASURES else term
             self._add(**{"per" if self.dividing else "kind": noun})
+            if noun == "unit" and not self.dividing and self.last_term in (NUMBER, *MULTIPLES):
+                self.parts.unit |= Unit(scales_units=self.parts.unit.scale > 1)
             measure = vocabulary().singular(word.text) if term == "pack" else term
             self.parts.unit |= Unit(measure=measure if term in MEASURES else "")
             self.wants_noun = False
