@@ -69,7 +69,11 @@ def _tidied(label: str) -> str:
 def _words(text: str) -> list[Word]:
     ordinals = ("1", "2", "3", "4")
     words = [word for word in vocabulary("calendar").words(text) if word.term not in ("filler", "weekday")]
-    words = [Word(NUMBER, word.term) if word.term in ordinals else word for word in words]
+    return _with_weeks_settled([Word(NUMBER, word.term) if word.term in ordinals else word for word in words])
+
+
+def _with_weeks_settled(words: list[Word]) -> list[Word]:
+    """The French S01 and S3 are weeks, but S1 and S2 may be halves of a year. Four digits are the year."""
     is_week = any(word.term == NUMBER and len(word.text) < 4 and word.text not in ("1", "2") for word in words[:2])
     meant = "week" if is_week else "period"
     return [Word(meant, word.text) if word.term == "week_or_period" else word for word in words]

@@ -16,18 +16,8 @@ SUBJECTS = {
     "version", "opening", "closing", "max", "min",
 }  # fmt: skip
 MEASURED = {
-    "work",
-    "labor",
-    "time",
-    "safety",
-    "setup",
-    "lot",
-    "rate",
-    "productivity",
-    "elasticity",
-    "quantity",
-    "volume",
-}
+    "work", "labor", "time", "safety", "setup", "lot", "rate", "productivity", "elasticity", "quantity", "volume",
+}  # fmt: skip
 
 
 def is_planning_term(label: object) -> bool:

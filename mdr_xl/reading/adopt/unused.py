@@ -1,6 +1,6 @@
 """The planner's numbers that no input points at. Those that look like inputs are asked about; all are listed."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from mdr_xl.errors import Cell, Fault
@@ -28,26 +28,32 @@ NEARBY = 3  # lines, within which a figure belongs to the same list as an input
 
 def ask_about_unknown(facts: list[Fact], inputs: list[Fact], draft: Draft, notes: Notes) -> None:
     """A typed cost or limit that is not understood would change the plan. Among the inputs, it must be answered for."""
-    input_cells = {fact.cell for fact in inputs if not fact.period}
+    used, input_cells = set(inputs), {fact.cell for fact in inputs if not fact.period}
     demand_tables = {fact.table for fact in inputs if _is_named_line_of_demand(fact)}
-    used = set(inputs)
-    _ask_about_strays([fact for fact in facts if fact.table in demand_tables and fact not in used], draft, notes)
-    for heading, own in by_heading(fact for fact in facts if not fact.name and fact.table not in demand_tables).items():
-        given = [fact for fact in own if fact.number and not fact.is_calculated and fact.cell not in notes.reasons]
-        if not given:
-            continue
-        first, meaning, label = given[0], heading.meaning, f"{quoted(heading.text)} ({given[0].cell})"
-        if _may_be_missing_input(first, draft.given):
-            draft.ask(heading.text, f"{label} is not understood. {IF_IT_MATTERS}")
-        elif not _may_matter(first):
-            continue
-        elif first.period or not _is_among(first.cell, input_cells):
-            text = f"{quoted(heading.text)} may matter, but is not understood. If it does, add it to the inputs."
-            notes.warnings.append(Fault(text, heading.cell))
-        elif first.table is None and meaning and meaning.choices:
-            draft.set(meaning.label, first.link, meaning.unit_text, first)  # the reader knows what to ask
-        else:
-            draft.ask(heading.text, f"{label} is not understood. {IF_IT_MATTERS}")
+    strays = [fact for fact in facts if fact.table in demand_tables and fact not in used]
+    _ask_about_strays(strays, draft, notes)
+    unknown = [fact for fact in facts if not fact.name and fact.table not in demand_tables]
+    for own in by_heading(unknown).values():
+        typed = [fact for fact in own if fact.number and not fact.is_calculated and fact.cell not in notes.reasons]
+        if typed:
+            _ask_or_warn(typed[0], input_cells, draft, notes)
+
+
+def _ask_or_warn(fact: Fact, input_cells: Collection[Cell], draft: Draft, notes: Notes) -> None:
+    """`fact` is the first figure under a label that is not understood."""
+    heading, meaning = fact.heading, fact.heading.meaning
+    question = f"{quoted(heading.text)} ({fact.cell}) is not understood. {IF_IT_MATTERS}"
+    if _may_be_missing_input(fact, draft.given):
+        draft.ask(heading.text, question)
+    elif not _may_matter(fact):
+        return
+    elif fact.period or not _is_among(fact.cell, input_cells):
+        text = f"{quoted(heading.text)} may matter, but is not understood. If it does, add it to the inputs."
+        notes.warnings.append(Fault(text, heading.cell))
+    elif fact.table is None and meaning and meaning.choices:
+        draft.set(meaning.label, fact.link, meaning.unit_text, fact)  # the reader knows what to ask
+    else:
+        draft.ask(heading.text, question)
 
 
 def _ask_about_strays(strays: list[Fact], draft: Draft, notes: Notes) -> None:
@@ -95,17 +101,27 @@ def _is_among(cell: Cell, inputs: Collection[Cell]) -> bool:
 
 def ask_about_missed(pages: list[Page], draft: Draft, notes: Notes) -> None:
     """A last look for a price or a cost that is plainly labelled, but in a table that was taken for something else."""
-    missing, linked = set(NEVER_TO_MISS) - draft.given, draft.linked()
-    for page in pages if missing else ():
-        for (row, column), label in page.values.items():
-            meaning = meaning_of(label)
-            if not meaning or not meaning.is_sure or meaning.name not in missing:
-                continue
-            beside = (place for place in ((row, column + 1), (row + 1, column)) if type(page.at(*place)) is float)
-            cells = (page.cell(*place) for place in beside if page.at(*place))
-            if cell := next((each for each in cells if each not in linked and each not in notes.reasons), None):
-                draft.ask(f"Missed {meaning.name}", f"{quoted(label)} ({cell}) is not read. {IF_IT_MATTERS}")
-                missing.remove(meaning.name)
+    missing = set(NEVER_TO_MISS) - draft.given
+    if not missing:
+        return
+    accounted = draft.linked() | notes.reasons.keys()
+    for page in pages:
+        for name, label, cell in _plainly_labelled(page):
+            if name in missing and cell not in accounted:
+                draft.ask(f"Missed {name}", f"{quoted(label)} ({cell}) is not read. {IF_IT_MATTERS}")
+                missing.remove(name)
+
+
+def _plainly_labelled(page: Page) -> Iterator[tuple[str, object, Cell]]:
+    """Each typed figure to the right of a sure label or below it: the parameter, the label, and the figure's cell."""
+    for (row, column), label in page.values.items():
+        meaning = meaning_of(label)
+        if not meaning or not meaning.is_sure:
+            continue
+        for place in ((row, column + 1), (row + 1, column)):
+            value = page.at(*place)
+            if type(value) is float and value:
+                yield meaning.name, label, page.cell(*place)
 
 
 def not_used(pages: list[Page], facts: list[Fact], linked: Collection[Cell], notes: Notes) -> tuple[NotUsed, ...]:

@@ -72,10 +72,6 @@ class ListEntries:
     def _cell(self, row: int) -> Cell:
         return self.body.cell(row, self.listing.column)
 
-    @property
-    def _heading_cell(self) -> Cell:
-        return self.listing.table.heading_cell(self.listing.column)
-
     def _fault(self, row: int, text: str) -> None:
         self.ledger.fault(self.body, row, self.listing.column, text)
 
@@ -141,7 +137,8 @@ class ListEntries:
     def _check(self, chosen: Chosen) -> None:
         if not chosen.labels:
             text = f"{self.body.name} on sheet {self.body.sheet} lists no {self.kind}."
-            self.ledger.faults.append(Fault(f"{text} Add a row for each below its header.", self._heading_cell))
+            cell = self.listing.table.heading_cell(self.listing.column)
+            self.ledger.faults.append(Fault(f"{text} Add a row for each below its header.", cell))
         elif self.kind == "period":
             _check_order(chosen.labels, [self._cell(row) for row in chosen.rows], self.ledger)
 

@@ -1,7 +1,6 @@
 """A grid's body, cut into pieces that each hold one parameter in one unit."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -72,8 +71,9 @@ class Cutter:
     def _unit_of_heading(self, heading: object) -> Unit:
         """The unit words in the parameter's own name, as in units_per_day, are no unit."""
         meaning = meaning_of(heading)
-        is_own_name = meaning is not None and meaning.is_own_name and meaning.name == self.parameter.name
-        return meaning.unit if meaning and is_own_name else unit_of(heading)
+        if meaning and meaning.is_own_name and meaning.name == self.parameter.name:
+            return meaning.unit
+        return unit_of(heading)
 
     def _labelled_columns(self) -> Array:
         return np.array(self.layout.figures, int)[self.placed[self.layout.across].places >= 0]
@@ -127,13 +127,15 @@ class Cutter:
         measures = [None] * len(self.body.rows)
         if measure_column is not None:
             measures = shown_once(self.table.column(measure_column))
+        # A mere "Sales" is the demand only where no row says more.
+        enough = min(max(own_rank(each, self.parameter) for each in set(measures)), QUANTITY)
         groups: dict[tuple[object, ...], list[int]] = {}
         for row in piece.rows.tolist():
             groups.setdefault((measures[row], *self.body.values[row, unit_columns]), []).append(row)
         found = []
         for (measure, *units), rows in groups.items():
             part = replace(piece, rows=np.array(rows))
-            if measured := part if measure_column is None else self._measured(part, measure, measure_column):
+            if measured := part if measure_column is None else self._measured(part, measure, measure_column, enough):
                 found.append(_with_units(measured, units))
         return found
 
@@ -152,17 +154,12 @@ class Cutter:
             found.append(_with_units(replace(part, cell=cell), [unit]) if unit else part)
         return found
 
-    @cached_property
-    def _best_measure(self) -> int:
-        """A mere "Sales" is the demand only where no row says more."""
-        return max(own_rank(each, self.parameter) for each in set(self.table.column(self.layout.measure or 0)))
-
-    def _measured(self, piece: Piece, measure: object, column: int) -> Piece | None:
+    def _measured(self, piece: Piece, measure: object, column: int, enough: int) -> Piece | None:
+        """A measure whose rank is `enough` is the range's own parameter."""
         cell, meaning = self.body.cell(int(piece.rows[0]), column), meaning_of(measure, "per period")
-        if own_rank(measure, self.parameter) >= min(self._best_measure, QUANTITY):
-            return replace(
-                piece, meaning=piece.meaning.with_unit(self._unit_of_heading(measure), str(measure)), cell=cell
-            )
+        if own_rank(measure, self.parameter) >= enough:
+            own = piece.meaning.with_unit(self._unit_of_heading(measure), str(measure))
+            return replace(piece, meaning=own, cell=cell)
         if meaning and meaning.is_sure and meaning.section != "state":
             return replace(piece, meaning=meaning, cell=cell, is_own=False)
         reason = f"{quoted(measure)} is not a parameter, and is not read."

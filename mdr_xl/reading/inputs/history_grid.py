@@ -8,7 +8,7 @@ from mdr_xl.model.dates import When
 from mdr_xl.model.parameters import ANY, PARAMETERS
 from mdr_xl.model.problem import Array, History
 from mdr_xl.model.reading import Used
-from mdr_xl.model.timeline import whens_of
+from mdr_xl.model.timeline import ANY_YEAR, whens_of
 from mdr_xl.reading.inputs.figures import merged, read_figures
 from mdr_xl.reading.inputs.history_columns import SAMPLE
 from mdr_xl.reading.ledger import Ledger
@@ -20,11 +20,10 @@ from mdr_xl.reading.meanings.units import Unit, unit_in_title
 from mdr_xl.reading.tables.table import Table, is_year, shown_once
 
 FEWEST_PERIODS = 3  # dated headings that make a grid
-ANY_YEAR = 2001
 
 
 def is_grid(table: Table) -> bool:
-    return len(_dated_columns(table, whens_of(table.headings))) >= FEWEST_PERIODS
+    return len(_dated_columns(whens_of(table.headings), _year_column(table))) >= FEWEST_PERIODS
 
 
 def _year_column(table: Table) -> int | None:
@@ -33,8 +32,8 @@ def _year_column(table: Table) -> int | None:
     return next((column for column in headed if any(map(is_year, table.column(column)[:SAMPLE]))), None)
 
 
-def _dated_columns(table: Table, whens: list[When | None]) -> dict[int, When]:
-    year = None if _year_column(table) is None else ANY_YEAR
+def _dated_columns(whens: list[When | None], year_column: int | None) -> dict[int, When]:
+    year = None if year_column is None else ANY_YEAR
     periods = {column: when for column, when in enumerate(whens) if when and when.length != "year"}
     return {column: when for column, when in periods.items() if _first_day(when, year)}
 
@@ -46,26 +45,28 @@ def _first_day(when: When, year: object) -> int:
     return when.first_day.toordinal() if when.first_day else 0
 
 
-def _days(table: Table, dated: dict[int, When]) -> Array:
+def _days(table: Table, dated: dict[int, When], year_column: int | None) -> Array:
     """The first day behind each cell of the dated columns."""
-    column = _year_column(table)
-    years = [None] * len(table.body.rows) if column is None else shown_once(table.column(column))
+    years = [None] * len(table.body.rows) if year_column is None else shown_once(table.column(year_column))
     by_year = {year: [_first_day(when, year) for when in dated.values()] for year in set(years)}
     return np.array([by_year[year] for year in years], int).reshape(len(years), len(dated))
 
 
 def read_history_grid(table: Table, products: Labels, ledger: Ledger) -> History | None:
     table.account(ledger)
-    dated = _dated_columns(table, whens_of(table.headings, ledger.dialect.date_order, any_language=True))
-    others = [column for column in range(len(table.headings)) if column not in (*dated, _year_column(table))]
+    year_column = _year_column(table)
+    dated = _dated_columns(whens_of(table.headings, ledger.dialect.date_order, any_language=True), year_column)
+    others = [column for column in range(len(table.headings)) if column not in dated and column != year_column]
     key = max(others, key=lambda column: products.hits(table.column(column)[:SAMPLE]), default=0)
-    labels = table.column(key).tolist() if _year_column(table) is None else shown_once(table.column(key))
-    items, days = products.places(labels), _days(table, dated)
+    _account_for_columns(table, [key] if year_column is None else [key, year_column], others, ledger)
+
+    labels = table.column(key).tolist() if year_column is None else shown_once(table.column(key))
+    items, days = products.places(labels), _days(table, dated, year_column)
     kept = (items >= 0) & days.any(axis=1)
-    _account_for_rest(table, key, others, ledger)
     for row in np.flatnonzero(~kept).tolist():
         reason = products.unknown(labels[row]) if items[row] < 0 else "This row has no year, and is not read."
         ledger.leave_out(table.body.row(row), table.body.cell(row, key), reason, warn=not is_bare_summary(labels[row]))
+
     cells, corner = table.body.part(np.flatnonzero(kept), list(dated)), table.heading_cell(key)
     if not holds_a_number(cells.values):
         return None
@@ -84,11 +85,11 @@ def _meaning(table: Table, key: int) -> Meaning:
     return meaning
 
 
-def _account_for_rest(table: Table, key: int, undated: list[int], ledger: Ledger) -> None:
-    """The columns that are no period."""
-    for column in (each for each in (key, _year_column(table)) if each is not None):
+def _account_for_columns(table: Table, labelling: list[int], undated: list[int], ledger: Ledger) -> None:
+    """Those that are no period either label the rows or are left out."""
+    for column in labelling:
         ledger.settle(table.body.column(column))
-    for column in (each for each in undated if each != key):
+    for column in (each for each in undated if each not in labelling):
         heading = table.headings[column]
         reason = f"The column {quoted(heading or '')} is no past period, and is not read."
         ledger.leave_out(table.body.column(column), table.heading_cell(column), reason, warn=not summary_word(heading))

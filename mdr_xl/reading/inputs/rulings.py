@@ -56,9 +56,8 @@ def product_ruling(
         in_doubt = finding == Evidence.LIKELY_TOTAL or (has_own_figures and not bare)
         return dropped(f"{name} is left out, as it is the {word} of other lines.", warn=in_demand and in_doubt)
     if bare and (finding is None or not in_demand):
-        return dropped(
-            f"{name} is left out, as it reads like a total and has no demand.", warn=in_demand or finding is not None
-        )
+        reason = f"{name} is left out, as it reads like a total and has no demand."
+        return dropped(reason, warn=in_demand or finding is not None)
     if bare or (finding == Evidence.OWN and label_key(label).endswith("total")):
         return _kept_in_doubt(f"{name} is planned as a product, as it does not sum up the lines above it.")
     return KEEP

@@ -55,17 +55,26 @@ class SettingRows:
                 self._other_column(column)
 
     def _meaning(self, row: int) -> Meaning | None:
-        """A label that is not known by itself may be by its unit."""
+        """A label may be completed by a "max" with its unit, by the heading of the values, or by the unit itself."""
         name, value = self.block.values[row, [0, self.column]]
-        texts = list(self._units(row).values())
-        unit = reduce(Unit.__or__, map(unit_of, texts), unit_in_cell(value))
         if not isinstance(name, str):
             return None
-        found, heading = meaning_of(qualified(name, texts)), self.headings[self.column]
-        is_bare = not unit and not unit_of(name) and (not found or not found.name or found.section == "state")
-        if is_bare and terms_in(heading) == {"cost", "per", "unit"}:  # "Inventory", under "Cost per unit"
-            found = meaning_of(f"{name}, {heading}") or found
-        return found if found and found.is_sure else meaning_of(name) or meaning_of(name, unit=unit)
+        unit_texts = list(self._units(row).values())
+        unit = reduce(Unit.__or__, map(unit_of, unit_texts), unit_in_cell(value))
+        completed = meaning_of(qualified(name, unit_texts))
+        if not unit and not unit_of(name):
+            completed = self._as_cost(name, completed) or completed
+        if completed and completed.is_sure:
+            return completed
+        return meaning_of(name) or meaning_of(name, unit=unit)
+
+    def _as_cost(self, name: str, alone: Meaning | None) -> Meaning | None:
+        """Under "Cost per unit", a mere "Inventory" or "Regular" is a cost."""
+        heading = self.headings[self.column]
+        says_enough = alone is not None and bool(alone.name) and alone.section != "state"
+        if says_enough or terms_in(heading) != {"cost", "per", "unit"}:
+            return None
+        return meaning_of(f"{name}, {heading}")
 
     def _word_columns(self, row: int) -> list[int]:
         values = self.block.values[row]

@@ -39,11 +39,15 @@ def guess(label: str, place: str, unit: Unit, bold: bool) -> Meaning | None:
     terms = frozenset(parts.terms | parts.tail)
     meaning = Meaning(label, "", Strength.GUESS, parts.unit | unit, terms, "guess", year=parts.year, place=place)
     signs = _signs(meaning, parts)
-    excused = {"overhead"} if signs & {"per_unit", "per_person"} else set()
-    names = [rule.name for rule in _rules("likely") if rule.holds(signs - excused)]
-    excused = {"other"} if "material" in signs else set()  # "Steel and other materials"
-    names += [rule.name for rule in _rules("possible") if bold and rule.holds(signs - excused)]
-    return replace(meaning, name=names[0]) if names else None
+    is_for_each = bool(signs & {"per_unit", "per_person"})  # "Storage and insurance per unit" is no overhead
+    name = _first_rule("likely", signs - {"overhead"} if is_for_each else signs)
+    if bold and not name:  # "Steel and other materials" is the cost of materials
+        name = _first_rule("possible", signs - {"other"} if "material" in signs else signs)
+    return replace(meaning, name=name) if name else None
+
+
+def _first_rule(section: str, signs: set[str]) -> str:
+    return next((rule.name for rule in _rules(section) if rule.holds(signs)), "")
 
 
 def _signs(meaning: Meaning, parts: Parts) -> set[str]:
