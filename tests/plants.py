@@ -137,3 +137,34 @@ def awkward(seed, most_products=12):
     if sometimes(0.4):
         plant = in_other_units(plant, 10.0 ** rng.integers(-4, 7, (products, 1)), 10.0 ** rng.integers(-6, 7), 60.0)
     return plant
+
+
+CEILINGS = (
+    "production_max", "sales_max", "inventory_max", "price_max", "subcontract_max", "overtime_max", "hire_max",
+    "layoff_max", "workforce_max",
+)  # fmt: skip
+
+
+def with_flat_losses(plant, seed):
+    """In some periods, or in all, some products can sell any amount at a price below their cost."""
+    rng = np.random.default_rng([seed, 2])
+    shape = plant["demand"].shape
+    flat = (rng.random(shape) < 0.3) | (rng.random((shape[0], 1)) < 0.2)
+    return plant | {"r2": np.where(flat, 0.7 * plant["unit_cost"], np.nan), "r3": np.where(flat, 0.0, np.nan)}
+
+
+def with_loose_limits(plant, seed):
+    """Limits that were blank get what people type for "no limit": far above any need, and of every size up to 1e30."""
+    rng = np.random.default_rng([seed, 3])
+    busiest = max(np.max(plant[name]) for name in ("demand", "price", "opening_inventory", "opening_workforce"))
+    least = int(np.log10(max(busiest, 1e4))) + 4
+
+    def loose():
+        return min(10.0 ** rng.integers(least, rng.choice([least + 4, 31])) - rng.integers(2), 1e30)
+
+    limits = {name: loose() for name in CEILINGS if plant.get(name) is None and rng.random() < 0.5}
+    if plant["cost_model"] == "quadratic":
+        limits.pop("overtime_max", None)  # there it shapes the cost
+    if "usage" not in plant and rng.random() < 0.5:
+        limits |= {"usage": {"Hall": 1 / (1 + plant["demand"].mean(axis=1))}, "capacity": {"Hall": loose()}}
+    return plant | limits

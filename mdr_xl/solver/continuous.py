@@ -101,8 +101,8 @@ def _attempt(name: str, form: Form, algebra: Algebra) -> Solution | None:
         for answer in BACK_ENDS[name](form, algebra):
             if name not in ("equations", "highs") and affordable and (exact := equations.polish(form, algebra, answer)):
                 return Solution(form, *exact)
-            if (verdict := judge(form, algebra, answer)).passed:
-                unpolished = Solution(form, answer, verdict)
+            if (verdict := judge(form, algebra, swept := form.swept(answer))).passed:
+                unpolished = Solution(form, swept, verdict)
     except np.linalg.LinAlgError:
         pass
     return unpolished

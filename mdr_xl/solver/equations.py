@@ -44,7 +44,7 @@ def solve(form: Form, algebra: Algebra) -> Answer | None:
         refine(algebra, step, x, y, rounds)
         if not _overshoot(form, x) <= allowed:
             return None
-    return Answer(np.clip(x, form.lower, form.upper), y, "linear equations")
+    return Answer(x, y, "linear equations")
 
 
 def polish(form: Form, algebra: Algebra, answer: Answer, rounds: int = 4) -> tuple[Answer, Verdict] | None:
@@ -61,11 +61,10 @@ def polish(form: Form, algebra: Algebra, answer: Answer, rounds: int = 4) -> tup
         if under.any() or over.any():
             at_lower, at_upper = at_lower | under, at_upper | over
             continue
-        np.clip(x, form.lower, form.upper, out=x)
-        exact = Answer(x, y, answer.method)
+        exact = form.swept(Answer(x, y, answer.method))
         if (verdict := judge(form, algebra, exact)).passed and verdict.even:
             return exact, verdict
-        exact = Answer(x, answer.y, answer.method)  # where multipliers are not unique, the new ones may be wrong
+        exact = Answer(exact.x, answer.y, answer.method)  # where multipliers are not unique, the new may be wrong
         if (second := judge(form, algebra, exact)).passed and second.even:
             return exact, second
         at_lower &= (verdict.reduced > -1e-9 * form.weights) | (form.lower == form.upper)

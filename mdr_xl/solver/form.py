@@ -19,6 +19,7 @@ from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Across, Axis, Each, Part, Point, Program
 
 FAR = 1e7  # a bound this many typical sizes away only spoils an interior-point method's conditioning
+DUST = 1e-9  # of a typical size
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +146,10 @@ class Form:
         return not self.pairs and not self.diagonal.any()
 
     @property
+    def expected_turnover(self) -> float:
+        return len(self.shares) * self.periods
+
+    @property
     def crossed(self) -> bool:
         """Whether some limit leaves no room at all."""
         return bool((self.lower > self.upper).any() or self.lower.max() == np.inf or self.upper.min() == -np.inf)
@@ -172,6 +177,15 @@ class Form:
 
     def near_bounds(self) -> tuple[Array, Array]:
         return np.where(self.lower < -FAR, -np.inf, self.lower), np.where(self.upper > FAR, np.inf, self.upper)
+
+    def swept(self, answer: Answer) -> Answer:
+        """The answer within its bounds, and with 0 for each item that is only rounding errors all through."""
+        x, y = answer.x.copy(), answer.y.copy()
+        for blocks, vector, dust in ((self.columns, x, DUST), (self.rows.values(), y, DUST**2)):
+            for block in blocks:
+                values = block.of(vector)
+                values[np.abs(values).max(axis=1) < dust] = 0
+        return Answer(np.clip(x, self.lower, self.upper, out=x), y, answer.method)
 
     def fixing(self, columns: Array, values: Array) -> "Form":
         fixed = copy.copy(self)

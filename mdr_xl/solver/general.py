@@ -100,4 +100,4 @@ TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-
 
 def by_highs(form: Form) -> Answer | None:
     highs = Highs(form.linear, form.matrix, (form.rhs, form.rhs), (form.lower, form.upper), None, 0.0, **TIGHT)
-    return Answer(np.clip(highs.x, form.lower, form.upper), highs.y, "HiGHS") if highs.run() else None
+    return Answer(highs.x, highs.y, "HiGHS") if highs.run() else None

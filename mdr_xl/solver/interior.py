@@ -13,7 +13,7 @@ import numpy as np
 
 from mdr_xl.model.problem import Array
 from mdr_xl.solver.algebra import Algebra
-from mdr_xl.solver.check import yardstick
+from mdr_xl.solver.check import NEAR_ZERO
 from mdr_xl.solver.form import Answer, Form
 
 MOST_ITERATIONS = 80
@@ -103,7 +103,8 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[A
     for _ in range(MOST_ITERATIONS):
         descent, residual, products = algebra.gradient(x), algebra.residual(x), slack * dual
         gap = float(products.sum())
-        relative_gap = gap / yardstick(form, form.constant + 0.5 * float(x @ descent + x @ form.linear))
+        objective = form.constant + 0.5 * float(x @ descent + x @ form.linear)
+        relative_gap = gap / max(abs(objective), NEAR_ZERO * form.expected_turnover)
         if not np.isfinite(relative_gap) or stalled >= 5:
             return
         if relative_gap <= max(tolerances[0], TOLERANCES[0] * (stalled == 2)) and unmet < max(10 * tolerances[0], 1e-6):

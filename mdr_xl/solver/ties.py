@@ -32,6 +32,6 @@ def leanest(solution: Solution) -> Solution:
     highs = Highs(cost, form.matrix, (form.matrix @ x,) * 2, (lower, upper), None, 0.0, time_limit=10.0, **TIGHT)
     if not highs.run():
         return solution
-    answer = Answer(np.clip(highs.x, form.lower, form.upper), solution.answer.y, solution.answer.method)
+    answer = form.swept(Answer(highs.x, solution.answer.y, solution.answer.method))
     verdict = judge(form, algebra_for(form), answer)
     return Solution(form, answer, verdict) if verdict.passed else solution

@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.problem import Array
 from mdr_xl.solver import continuous
-from mdr_xl.solver.check import yardstick
+from mdr_xl.solver.check import NEAR_ZERO, share
 from mdr_xl.solver.concavity import convex_objective
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
@@ -140,11 +140,14 @@ def search(relaxed: Solution, progress: Callable[[str], None]) -> Search | None:
     wanted, seconds = max(form.program.problem.number("gap"), 1e-9), form.program.problem.number("time_limit")
     best, bound = _with_choices(form, relaxed.answer.x, generous=True), relaxed.verdict.objective
     deadline = started + seconds - 2 * (time.monotonic() - started)  # leave time to finish the plan
-    tangents, scale = Tangents(form, relaxed.answer.x), 1e4 / yardstick(form, bound)
+    tangents = Tangents(form, relaxed.answer.x)
+    scale = 1e4 / (relaxed.verdict.yardstick or NEAR_ZERO * form.expected_turnover)
 
     def gap() -> float:
-        value = best.verdict.objective if best else np.inf
-        return max(value - bound, 0) / max(abs(value), 1e-6 * yardstick(form, 0)) if best else np.inf
+        if not best:
+            return np.inf
+        value = best.verdict.objective
+        return share(max(value - bound, 0), max(abs(value), 1e-6 * relaxed.verdict.yardstick))
 
     tried: set[bytes] = set()
     finished = False

@@ -13,7 +13,7 @@ from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Point, Program
 from mdr_xl.model.terms import formulate, revenue
 from mdr_xl.solver import continuous, equations
-from mdr_xl.solver.optimise import best_continuous
+from mdr_xl.solver.rescaling import best_continuous
 from mdr_xl.solver.wording import broken_limits
 
 MOST_WEIGHTS = 1_000_000

@@ -14,15 +14,35 @@ def compare(seed, most_products=12):
             outcomes.append(optimise(problem, explained=False, back_ends=[back_end]).profit)
         except mdr_xl.NoPlanError as error:
             outcomes.append(error.status)
-    ours, theirs = outcomes
-    if "failed" in outcomes:
+    return _agreement(*outcomes)
+
+
+def _agreement(ours, theirs):
+    if "failed" in (ours, theirs):
         return "would fall back" if ours == "failed" else "the general solver failed"
     if isinstance(ours, str) or isinstance(theirs, str):
         return ours if ours == theirs else "DISAGREE"
     return "same profit" if abs(ours - theirs) <= 1e-6 * abs(theirs) else "DISAGREE"
 
 
+def _outcome(plant):
+    try:
+        plan = optimise(mdr_xl.build(**plant), explained=False)
+    except mdr_xl.NoPlanError as error:
+        return error.status
+    return plan.profit if plan.status == "optimal" else "failed"
+
+
+def compare_loosened(seed, most_products=12):
+    """Limits far above any need change nothing, also where flat prices leave them the only sign of a size."""
+    plant = plants.awkward(seed, most_products)
+    plant = plants.with_flat_losses(plant, seed) if seed % 3 else plant
+    return _agreement(_outcome(plants.with_loose_limits(plant, seed)), _outcome(plant))
+
+
 def run():
     for count, most in ((1000, 12), (400, 300)):
         outcomes = Counter(compare(seed, most) for seed in range(count))
         print(f"{count:,} awkward plants of up to {most} products:", dict(outcomes))
+        outcomes = Counter(compare_loosened(seed, most) for seed in range(count))
+        print("  with loose limits, against without:", dict(outcomes))

@@ -39,7 +39,8 @@ def add(program: Program) -> None:
             )
     if (capped := problem.is_given("overtime_cost") & problem.is_given("overtime_max")).any():
         parts = (Each("extra_hours"), Each("workforce", -problem.get("overtime_max")))
-        program.variables["excess_overtime"] = Variable("plant", "overtime beyond the limit", size, parts)
+        allowed = np.maximum(size, problem.get("overtime_max").mean() * program.variables["workforce"].size)
+        program.variables["excess_overtime"] = Variable("plant", "overtime beyond the limit", allowed, parts)
         wording = "overtime in {when} is limited to {value} hours a person"
         program.limit(
             Limit("excess_overtime", "max", np.where(capped, 0.0, np.nan), "overtime_max", None, wording, "hour")

@@ -6,7 +6,8 @@ import numpy as np
 
 from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Cost, Each, Limit, Program, Variable
-from mdr_xl.model.terms import cross_price, flow
+from mdr_xl.model.sizes import most_production
+from mdr_xl.model.terms import cross_price, revenue
 
 
 def needs_setup(program: Program) -> Array:
@@ -45,18 +46,28 @@ def add(program: Program) -> None:
 def largest_lot(program: Program) -> Array:
     """The most that a best plan needs to make in one period: what can be made, and what can be sold or must be kept."""
     problem = program.problem
-    sales = program.bounds("sales")[1]
+    possible = np.maximum(program.bounds("sales")[1], 0)
     if problem.cross:
-        sales = np.minimum(sales, cross_price.most_sales(program))
-    sales, floor = np.maximum(sales, 0), program.bounds("inventory")[0]
+        possible = np.clip(cross_price.most_sales(program), 0, possible)
+    sales, floor = np.minimum(possible, _worth_making(program)), program.bounds("inventory")[0]
     opening = problem.full(problem.get("opening_inventory"))[:, :1]
-    lowest_before = np.hstack([opening, np.maximum(floor, opening - sales.cumsum(axis=1))[:, :-1]])
+    # Stock on hand may be sold at a loss, but nothing is owed for such a sale.
+    lowest = np.maximum(opening - possible.cumsum(axis=1), np.minimum(opening, 0) - sales.cumsum(axis=1))
+    lowest_before = np.hstack([opening, np.maximum(floor, lowest)[:, :-1]])
     needed, later = np.empty(problem.shape), np.zeros(len(sales))
     for period in reversed(range(len(problem.periods))):
         later = needed[:, period] = sales[:, period] + np.maximum(later, floor[:, period])
     least, most = program.bounds("production")
     useful = np.maximum(needed - lowest_before, np.maximum(least, problem.get("min_lot")))
-    return np.minimum(np.minimum(useful, most), np.minimum(flow.most_production(problem), _most_by_labor(program)))
+    return np.minimum(np.minimum(useful, most), np.minimum(most_production(problem), _most_by_labor(program)))
+
+
+def _worth_making(program: Program) -> Array:
+    """At a flat price that does not cover its least unit cost, a product is made only for sales that are forced."""
+    curve = revenue.curves(program.problem)
+    cheapest = program.problem.get("unit_cost").min(axis=1, keepdims=True)
+    at_a_loss = (curve.r3 == 0) & (curve.r2 <= cheapest) & ~curve.linked
+    return np.where(at_a_loss, program.bounds("sales")[0], np.inf)
 
 
 def _most_by_labor(program: Program) -> Array:

@@ -1,0 +1,82 @@
+"""A first guess at how much of each product moves in a period. Scaling divides it out."""
+
+import numpy as np
+
+from mdr_xl.model.problem import Array, Problem
+
+LOOSE = 1e6  # a ceiling this many times any other sign of size is taken for "no limit"
+FORCED = ("sales_min", "sales_fixed", "production_min", "production_fixed")
+STOCKS = ("opening_inventory", "closing_inventory", "closing_inventory_min", "safety_stock", "c8")
+MONEY_PER_UNIT = ("price", "r2", "unit_cost", "holding_cost", "backlog_cost", "subcontract_cost")
+
+
+def most_production(problem: Problem) -> Array:
+    """What production_max and each resource allow one product, were it made alone."""
+    most = problem.get("production_max", np.inf)
+    if problem.usage is not None:
+        hours = np.broadcast_to(problem.get("capacity", np.inf), (len(problem.resources), len(problem.periods)))
+        for used, available in zip(problem.usage[:, :, None], hours):
+            most = np.minimum(most, np.where(used > 0, available / np.where(used > 0, used, 1), np.inf))
+    return most
+
+
+def typical_quantity(problem: Problem, doubting: bool = True) -> Array:
+    """While `doubting`, a ceiling that dwarfs all else gives no size."""
+    wanted, least = _wanted(problem), _least(problem)
+    if doubting and (only_ceiling := _is_only_a_ceiling(problem)).any():
+        wanted = np.where(only_ceiling & _dwarfs_the_rest(problem, wanted, least), 0.0, wanted)
+    size = np.maximum(_mean_size(wanted), least)
+    return size if size.all() else np.where(size > 0, size, _in_keeping(problem, size))
+
+
+def _mean_size(values: Array) -> Array:
+    return np.abs(np.where(np.isfinite(values), values, 0.0)).mean(axis=1, keepdims=True)
+
+
+def _wanted(problem: Problem) -> Array:
+    """What the market would take, within the limits on selling and making."""
+    bend, stated = problem.get("r3"), problem.is_given("r2")
+    peak = np.where(bend < 0, problem.get("r2") / np.where(bend < 0, -2 * bend, 1), np.inf)
+    wanted = np.where(stated, peak, problem.get("demand")) if stated.any() else problem.get("demand")
+    if problem.option("limits") == "off":
+        return wanted
+    possible = _mean_size(most_production(problem))
+    possible = np.where((possible > 0) & ~problem.has("subcontract_cost"), possible, np.inf)
+    return np.minimum(np.minimum(wanted, problem.get("sales_max", np.inf)), possible)
+
+
+def _least(problem: Problem) -> Array:
+    """What must move, whatever the plan."""
+    size = np.zeros((len(problem.products), 1))
+    for name in FORCED:
+        size = np.maximum(size, _mean_size(problem.given(name)))
+    for name in STOCKS:
+        size = np.maximum(size, _mean_size(problem.given(name)) / len(problem.periods))
+    return size
+
+
+def _is_only_a_ceiling(problem: Problem) -> Array:
+    """Where the price is flat and nothing need be sold, what may be sold says little about what will be."""
+    optional = (problem.get("elasticity") == 0) & (problem.get("min_fill") == 0)
+    return np.where(problem.is_given("r2"), problem.get("r3") == 0, optional)
+
+
+def _dwarfs_the_rest(problem: Problem, wanted: Array, least: Array) -> Array:
+    """Where an amount is far above the product's own smallest, or its money far above the middle product's."""
+    amounts = np.hstack([problem.full(wanted), least])
+    smallest = np.where(amounts > 0, amounts, np.inf).min(axis=1, keepdims=True)
+    rate = sum(_mean_size(problem.given(name)) for name in MONEY_PER_UNIT)
+    money = rate * np.where(np.isfinite(smallest), smallest, 0.0)
+    middle = np.quantile(money[money > 0], 0.5, method="lower") if money.any() else np.inf
+    return (wanted > LOOSE * smallest) | (money > LOOSE * middle)
+
+
+def _in_keeping(problem: Problem, size: Array) -> Array:
+    """For a product that nothing sizes, an amount whose money and hours do not dwarf the others', whatever its unit."""
+    per_unit = (*MONEY_PER_UNIT, "labor_time")
+    rates = [_mean_size(problem.given(name)) for name in per_unit] + [np.sqrt(_mean_size(problem.given("c7")))]
+    most = np.full(size.shape, np.inf)
+    for rate in rates + ([] if problem.usage is None else list(problem.usage[:, :, None])):
+        if (amounts := rate * size).any():
+            most = np.fmin(most, np.median(amounts[amounts > 0]) / np.where(rate > 0, rate, np.nan))
+    return np.where(np.isfinite(most), most, np.median(size[size > 0]) if size.any() else 1.0)

@@ -1,0 +1,88 @@
+"""The optimum with fractions allowed. Sizes are guessed from the inputs, and guessed again where they prove far out."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from mdr_xl.errors import NoPlanError
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.program import Program
+from mdr_xl.model.sizes import typical_quantity
+from mdr_xl.model.terms import formulate
+from mdr_xl.solver import continuous, diagnosis
+from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.form import Form
+
+MOST_SHRINKINGS = 7  # by 1e-4 each, which is enough for the largest number that may be typed
+
+
+def relaxed_optimum(problem: Problem, back_ends: Sequence[str] = ()) -> Solution:
+    try:
+        return _resized(best_continuous(formulate(problem), back_ends), back_ends)
+    except NoPlanError as error:
+        for sizes in _other_guesses(problem) if error.status == "failed" else ():
+            retried = continuous.solve(Form(formulate(problem, sizes)), back_ends)
+            if retried and _is_at_its_size(retried := _resized(retried, back_ends)):
+                return retried
+        raise
+
+
+def best_continuous(program: Program, back_ends: Sequence[str] = ()) -> Solution:
+    """The optimum with fractions allowed, or the error that says why there is none."""
+    form = Form(program)
+
+    @cache
+    def refuse_if_hopeless() -> None:
+        if error := diagnosis.infeasibility(program.problem, whole=False) or diagnosis.unboundedness(form):
+            raise error
+
+    if solution := continuous.solve(form, back_ends, refuse_if_hopeless):
+        return solution
+    refuse_if_hopeless()
+    if form.whole.any() and (error := diagnosis.infeasibility(program.problem, whole=True)):
+        raise error
+    raise NoPlanError(
+        "failed",
+        "The solvers failed to prove any plan the best. Look for a figure far larger or smaller than its neighbours, "
+        "and leave a limit blank rather than huge.",
+    )
+
+
+def _other_guesses(problem: Problem) -> Iterator[Array]:
+    """A vast ceiling may be meant after all; or all sizes are out; or those of the products with most money."""
+    first, trusting = typical_quantity(problem), typical_quantity(problem, doubting=False)
+    if (trusting != first).any():
+        yield trusting
+    yield from (first * factor for factor in (1e4, 1e8))
+    sizes = first
+    for _ in range(MOST_SHRINKINGS):
+        shares = Form(formulate(problem, sizes)).shares[:, None]
+        sizes = np.where(shares > 1e-4 * shares.max(), 1e-4 * sizes, sizes)
+        yield sizes
+
+
+def _is_at_its_size(solution: Solution) -> bool:
+    """Rounding and the search over whole numbers are only as sharp as the scale."""
+    largest = _found_sizes(solution).max()
+    return largest == 0 or 1e-3 <= largest <= 1e4
+
+
+def _found_sizes(solution: Solution) -> Array:
+    """Each product's largest quantity, in typical sizes."""
+    flows = [block for block in solution.form.columns if block.name in ("sales", "production", "inventory")]
+    return np.max([np.abs(block.of(solution.answer.x)).max(axis=1, keepdims=True) for block in flows], axis=0)
+
+
+def _resized(solution: Solution, back_ends: Sequence[str]) -> Solution:
+    for _ in range(3):
+        form, found = solution.form, _found_sizes(solution)
+        astray = (found > 1e4) | ((found < 1e-3) & ((found > 1e-12) | (found.max() < 1e-3)))
+        if not astray.any():
+            break
+        sizes = form.main["sales"].size * np.where(astray, np.maximum(found, 1e-4), 1)
+        better = continuous.solve(Form(formulate(form.program.problem, sizes)), back_ends)
+        if not better or (found.max() < 1e-12 and not _found_sizes(better).any()):
+            break
+        solution = better
+    return solution
