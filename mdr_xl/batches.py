@@ -15,11 +15,15 @@ import numpy as np
 from mdr_xl import __version__
 from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.hosts.files import is_same_file, make_folder, read_bytes, write_atomically
+from mdr_xl.hosts.outputs import write_output
 from mdr_xl.hosts.xlsx.package import MOST_UNPACKED
 from mdr_xl.hosts.xlsx.workbook import XlsxBook
+from mdr_xl.report.plan import plan_sheets
 from mdr_xl.report.sheet import TEXT, TOTAL, Sheet, figures, label_width
-from mdr_xl.study.executor import Executor, Job
-from mdr_xl.workbooks import solve_workbook
+from mdr_xl.study.executor import Executor
+from mdr_xl.study.jobs import ClusterError, Job
+from mdr_xl.study.run import solve
+from mdr_xl.workbooks import open_book, problem_in
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last three fail, with advice, and do not vanish
 MEMORY, ROLL_UP = ".mdr-batch.json", "roll-up.xlsx"
@@ -43,10 +47,13 @@ def _digest(data: bytes) -> str:
     return hashlib.sha256(__version__.encode() + data).hexdigest()
 
 
-def _solve(name: str, data: bytes) -> tuple[bytes, FileResult]:
-    solved, plan = solve_workbook(data)
+def _solve(name: str, data: bytes) -> tuple[bytes, FileResult, list[str]]:
+    """The workbook with its plan, its result, and what must be said about the user's own part of it."""
+    book = open_book(data)
+    plan = solve(problem_in(book))
+    notes = book.write(plan_sheets(plan))
     totals = plan.profit, plan.breakdown["Revenue"], float(plan.sales.sum()), float(plan.production.sum())
-    return solved, FileResult(name, plan.status, *totals, " ".join(plan.warnings[:3]))
+    return book.to_bytes(), FileResult(name, plan.status, *totals, " ".join(plan.warnings[:3])), notes
 
 
 def _recall(output: Path) -> dict[str, tuple[str, str, FileResult]]:
@@ -70,65 +77,95 @@ def batch(
     scheduler: str | None = None, progress: Callable[[int, int], None] = lambda done, count: None,
 ) -> list[FileResult]:  # fmt: skip
     """Solve every workbook in `folder` into `output`, under its own name. Unchanged files are not done again."""
-    source, target = Path(folder), Path(output)
-    if not source.is_dir():
-        raise InputError(f"There is no folder {source}.")
-    if is_same_file(source, target):
-        raise InputError("The output folder must be another folder, or the plans would replace their inputs.")
-    files = sorted(
-        path
-        for path in source.iterdir()
-        if path.suffix.lower() in SUFFIXES and not path.name.startswith(("~$", "._")) and not path.is_dir()
-    )
-    if not files:
-        raise InputError(f"There is no workbook in {source}.")
-    make_folder(target)
-    memory, digests, results = _recall(target), {}, {}
-    for path in files:
-        if path.name in memory and memory[path.name][0] == _file_digest(path) and (target / path.name).is_file():
-            results[path.name] = replace(memory[path.name][2], reused=True)
-    waiting = [path for path in files if path.name not in results]
+    return Batch(Path(folder), Path(output)).run(Executor(workers, scheduler), progress)
 
-    def job(number: int) -> Job:
-        data = read_bytes(waiting[number], MOST_UNPACKED)
-        digests[number] = _digest(data)
-        return partial(_solve, waiting[number].name, data)
 
-    def remember() -> float:
-        entries = {name: (first, second, asdict(result)) for name, (first, second, result) in memory.items()}
-        write_atomically(target / MEMORY, json.dumps(entries).encode())
-        return time.monotonic()
+def _workbooks_in(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}.")
+    paths = (path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and not path.is_dir())
+    if files := sorted(path for path in paths if not path.name.startswith(("~$", "._"))):
+        return files
+    raise InputError(f"There is no workbook in {folder}.")
 
-    remembered = remember()
-    try:
-        for number, outcome in Executor(workers, scheduler).run(job, len(waiting), isolate=True):
-            name = waiting[number].name
-            try:
-                if isinstance(outcome, MdrError):
-                    raise outcome
-                write_atomically(target / name, outcome[0])
-                results[name], memory[name] = outcome[1], (digests[number], _digest(outcome[0]), outcome[1])
-            except MdrError as error:
-                status = (
-                    error.status
-                    if isinstance(error, NoPlanError)
-                    else "bad_input"
-                    if isinstance(error, InputError)
-                    else "error"
-                )
-                results[name] = FileResult(name, status, message=" ".join(str(error).splitlines()[:6]))
-                if name in memory and memory.pop(name)[1] == _file_digest(target / name):
-                    with suppress(OSError):  # our own plan for older inputs would pass for this one's
-                        (target / name).unlink()
-            progress(len(results), len(files))
-            remembered = remember() if time.monotonic() - remembered > 5 else remembered
-    finally:
-        remember()
-    listed, roll_up = [results[path.name] for path in files], ROLL_UP
-    while roll_up in {name.lower() for name in results}:
-        roll_up = f"_{roll_up}"
-    write_atomically(target / roll_up, XlsxBook.new([_roll_up(listed)]).to_bytes())
-    return listed
+
+def _status_of(error: MdrError) -> str:
+    if isinstance(error, NoPlanError):
+        return error.status
+    return "bad_input" if isinstance(error, InputError) else "error"
+
+
+class Batch:
+    """One run. `notes` tell of users' work that was kept, and of a lost cluster, which leaves files `unfinished`."""
+
+    def __init__(self, source: Path, target: Path) -> None:
+        if is_same_file(source, target):
+            raise InputError("The output folder must be another folder, or the plans would replace their inputs.")
+        self.files, self.target = _workbooks_in(source), target
+        make_folder(target)
+        self.memory, self.remembered = _recall(target), time.monotonic()
+        self.digests: dict[str, str] = {}
+        self.results: dict[str, FileResult] = {}
+        self.notes: list[str] = []
+        self.unfinished: set[str] = set()
+
+    def run(self, executor: Executor, progress: Callable[[int, int], None]) -> list[FileResult]:
+        for path in filter(self._is_done, self.files):
+            self.results[path.name] = replace(self.memory[path.name][2], reused=True)
+        waiting = [path for path in self.files if path.name not in self.results]
+        self._remember()
+        outcomes = executor.run(lambda number: self._job(waiting[number]), len(waiting), isolate=True)
+        try:
+            for number, outcome in outcomes:
+                self._record(waiting[number].name, outcome)
+                progress(len(self.results), len(self.files))
+        except ClusterError as error:
+            self.unfinished = {path.name for path in waiting} - set(self.results)
+            self.results |= {name: FileResult(name, "error", message=str(error)) for name in self.unfinished}
+            self.notes.append(str(error))
+        finally:
+            outcomes.close()
+            self._remember()
+        listed, roll_up = [self.results[path.name] for path in self.files], ROLL_UP
+        while roll_up in {name.lower() for name in self.results}:
+            roll_up = f"_{roll_up}"
+        self.notes += write_output(self.target / roll_up, XlsxBook.new([_roll_up(listed)]).to_bytes(), roll_up)
+        return listed
+
+    def _is_done(self, path: Path) -> bool:
+        known = path.name in self.memory and self.memory[path.name][0] == _file_digest(path)
+        return known and (self.target / path.name).is_file()
+
+    def _is_as_left(self, name: str) -> bool:
+        return name in self.memory and self.memory[name][1] == _file_digest(self.target / name)
+
+    def _job(self, path: Path) -> Job:
+        data = read_bytes(path, MOST_UNPACKED)
+        self.digests[path.name] = _digest(data)
+        return partial(_solve, path.name, data)
+
+    def _record(self, name: str, outcome: tuple[bytes, FileResult, list[str]] | MdrError) -> None:
+        try:
+            if isinstance(outcome, MdrError):
+                raise outcome
+            data, result, notes = outcome
+            notes += write_output(self.target / name, data, name, known=self._is_as_left(name))
+            self.memory[name] = self.digests[name], _file_digest(self.target / name), result
+            self.results[name] = replace(result, message=" ".join([*notes, result.message]).strip())
+            self.notes += [f"{name}: {note}" for note in notes]
+        except MdrError as error:
+            self.results[name] = FileResult(name, _status_of(error), message=" ".join(str(error).splitlines()[:6]))
+            if isinstance(outcome, MdrError) and self._is_as_left(name):
+                with suppress(OSError):  # our own plan for older inputs would pass for this one's
+                    (self.target / name).unlink()
+            self.memory.pop(name, None)
+        if time.monotonic() - self.remembered > 5:
+            self._remember()
+
+    def _remember(self) -> None:
+        entries = {name: (first, second, asdict(result)) for name, (first, second, result) in self.memory.items()}
+        write_atomically(self.target / MEMORY, json.dumps(entries).encode())
+        self.remembered = time.monotonic()
 
 
 def _roll_up(results: list[FileResult]) -> Sheet:

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+NO_MEMORY = "The computer ran out of memory. Close other programs, or plan fewer products or periods at a time."
+
 
 def column_letters(column: int) -> str:
     """A column's letters, counting from 0."""

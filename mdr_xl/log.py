@@ -7,6 +7,7 @@ import traceback
 from pathlib import Path
 
 from mdr_xl import __version__
+from mdr_xl.errors import NO_MEMORY
 
 LARGEST = 2**20
 
@@ -18,6 +19,8 @@ def home() -> Path:
 
 def logged(error: BaseException) -> str:
     """Log an unexpected error, and give the sentence to show in its place."""
+    if isinstance(error, MemoryError):
+        return NO_MEMORY
     entry = f"{time.strftime('%Y-%m-%d %H:%M:%S')} mdr_xl {__version__}\n{''.join(traceback.format_exception(error))}\n"
     start = f"Something unexpected went wrong ({type(error).__name__})."
     for folder in (home(), Path(tempfile.gettempdir())):

@@ -1,6 +1,7 @@
 """Whole workbooks, with no Excel: from a path or bytes, to a problem or to bytes."""
 
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -44,8 +45,8 @@ def solve_workbook(workbook: File) -> tuple[bytes, Plan]:
 
     book = open_book(workbook)
     plan = solve(problem_in(book))
-    book.write(plan_sheets(plan))
-    return book.to_bytes(), plan
+    notes = book.write(plan_sheets(plan))
+    return book.to_bytes(), replace(plan, warnings=(*notes, *plan.warnings))
 
 
 def fill_report(plan: Plan, template: File | None = None) -> bytes:

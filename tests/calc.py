@@ -16,17 +16,27 @@ import uno
 import xlwings
 from com.sun.star.awt import Rectangle
 from com.sun.star.beans import PropertyValue
+from com.sun.star.lang import Locale
 from com.sun.star.table import CellAddress
 
 from mdr_xl.hosts import excel_calls
+from mdr_xl.hosts.notation import Notation
 from mdr_xl.reading.cells import Unreadable
 
 POINT = 35.28  # hundredths of a millimetre
-ENGLISH = uno.createUnoStruct("com.sun.star.lang.Locale")
+NOTATIONS = {
+    "en-US": Notation(),
+    "de-DE": Notation(",", ".", ":", "J", "M", "T", "h", "m", "s", "Standard"),
+    "nl-NL": Notation(",", ".", ":", "j", "m", "d", "u", "m", "s", "Standaard"),
+}
 
 
 def options(**values):
     return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
+
+
+def locale(language):
+    return Locale(*language.split("-"), "")
 
 
 def rgb(color):
@@ -78,11 +88,6 @@ class Range:
         property(lambda self: self.api.Size.Height / POINT),
     )
 
-    def _set_format(self, code):
-        formats = self.sheet.book.api.NumberFormats
-        key = formats.queryKey(code, ENGLISH, True)
-        self.api.NumberFormat = key if key >= 0 else formats.addNewConverted(code, ENGLISH, ENGLISH)
-
     def _set_values(self, rows):
         if self.sheet.api.isProtected():
             raise PermissionError("the sheet is protected")
@@ -96,21 +101,17 @@ class Range:
                 return ""
             return value.removeprefix("'") if isinstance(value, str) else value
 
+        notes = self.sheet.api.Annotations
+        before = [(note.Position, note.String) for note in map(notes.getByIndex, range(notes.Count))]
         self.api.setDataArray(tuple(tuple(map(stored, row)) for row in rows))
+        for note in before if notes.Count < len(before) else ():  # in Excel a new value leaves a cell's note
+            notes.insertNew(*note)
         for down, row in enumerate(rows):
             for across, value in enumerate(row):
                 if isinstance(value, str) and value.startswith("="):
                     self.api.getCellByPosition(across, down).Formula = in_calc_syntax(value)
                 elif isinstance(value, str) and not value.startswith("'"):
                     self.api.getCellByPosition(across, down).FormulaLocal = value
-
-    def _get_format(self):
-        """None where the cells differ, as in Excel."""
-        keys = {
-            each.NumberFormat
-            for each in map(self.api.UniqueCellFormatRanges.getByIndex, range(self.api.UniqueCellFormatRanges.Count))
-        }
-        return self.sheet.book.api.NumberFormats.getByKey(keys.pop()).FormatString if len(keys) == 1 else None
 
     def _get_formulas(self):
         rows = self.api.getFormulaArray()
@@ -119,7 +120,7 @@ class Range:
     def _set_formula(self, text):
         self.api.getCellByPosition(0, 0).setFormula(text.replace('","', '";"'))
 
-    number_format, raw_value = property(_get_format, _set_format), property(fset=_set_values)
+    raw_value = property(fset=_set_values)
     formula = property(_get_formulas, _set_formula)
 
     @property
@@ -137,6 +138,16 @@ class Range:
     def merge(self, across):
         self.api.merge(True)
 
+    def clear_formats(self):
+        self.api.merge(False)
+        self.api.clearContents(32 | 64)
+
+    def clear_contents(self):
+        self.api.clearContents(1 | 2 | 4 | 16)
+
+    def copy(self, destination):
+        self.sheet.api.copyRange(destination.api.getCellByPosition(0, 0).CellAddress, self.place)
+
     def select(self):
         self.sheet.book.api.CurrentController.select(self.api)
 
@@ -149,7 +160,11 @@ class Chart:
         document = self.charts.getByName(self.name).EmbeddedObject
         document.HasMainTitle, document.Title.String = True, text
 
-    title = property(fset=_set_title)
+    def _get_title(self):
+        document = self.charts.getByName(self.name).EmbeddedObject
+        return document.Title.String if document.HasMainTitle else None
+
+    title = property(_get_title, _set_title)
 
     def delete(self):
         self.charts.removeByName(self.name)
@@ -194,9 +209,9 @@ class Sheet:
             for table in own
         ]
 
-    def clear(self):
-        self.used_range.api.merge(False)
-        self.api.clearContents(1 | 2 | 4 | 16 | 32 | 64)
+    @property
+    def cells(self):
+        return self.range((1, 1), self.book.grid)
 
     def activate(self):
         self.book.api.CurrentController.setActiveSheet(self.api)
@@ -222,7 +237,7 @@ class Sheets:
 
 class Names:
     def __init__(self, book):
-        self.api = book.api.NamedRanges
+        self.book, self.api = book, book.api.NamedRanges
 
     def snapshot(self):
         def excel_form(content):
@@ -235,7 +250,9 @@ class Names:
         ]
 
     def add(self, name, refers_to):
-        content = "${}.{}".format(*refers_to[1:].rsplit("!", 1))
+        if any(int(row) > self.book.grid[0] for row in re.findall(r"\$(\d+)", refers_to)):
+            raise ValueError("Excel refuses a reference past the sheet's last row")
+        content = "${}.{}".format(*refers_to[1:].rsplit("!", 1)) if "!" in refers_to else refers_to[1:]
         if self.api.hasByName(name):
             self.api.getByName(name).Content = content
         else:
@@ -247,9 +264,11 @@ class Book:
         self.api, self.app, self.name = api, App(office, api), api.Title
         self.sheets, self.names = Sheets(self), Names(self)
         self.epoch = datetime(api.NullDate.Year, api.NullDate.Month, api.NullDate.Day)
+        self.grid = (65_536, 256) if self.name.endswith(".xls") else (1_048_576, 1024)
+        self.fullname, self.raised = uno.fileUrlToSystemPath(api.URL), False
 
     def activate(self):
-        pass
+        self.raised = self.raised or self.app.screen_updating
 
 
 class App:
@@ -276,16 +295,22 @@ class Books:
     def __init__(self, app):
         self.app = app
 
+    def __iter__(self):
+        return (Book(self.app.engine, document) for document in self.app.engine.documents)
+
     def __call__(self, name):
-        raise KeyError(name)
+        return {book.name: book for book in self}[name]
 
     def open(self, path, *_):
         self.app.opened.append(book := self.app.engine.open(path))
+        book.impl.app = self.app
         return book.impl
 
 
 class CalcCalls:
-    """LibreOffice's side of mdr_xl.hosts.excel_calls."""
+    """LibreOffice's side of mdr_xl.hosts.excel_calls. It takes and gives number formats in `language`."""
+
+    language = "en-US"
 
     def values(self, cells):
         rows, book = [list(row) for row in cells.api.getDataArray()], cells.impl.sheet.book
@@ -317,8 +342,37 @@ class CalcCalls:
     def is_protected(self, sheet):
         return sheet.api.isProtected()
 
-    def set_protected(self, sheet, protected):
-        (sheet.api.protect if protected else sheet.api.unprotect)("")
+    def protection(self, sheet):
+        return {}
+
+    def protect(self, sheet, options):
+        sheet.api.protect("")
+
+    def unprotect(self, sheet):
+        sheet.api.unprotect("")
+
+    def notation(self, app):
+        return NOTATIONS[self.language]
+
+    def number_format(self, cells):
+        """None where the cells differ, as in Excel."""
+        formats, alike = cells.impl.sheet.book.api.NumberFormats, cells.api.UniqueCellFormatRanges
+        keys = {alike.getByIndex(place).NumberFormat for place in range(alike.Count)}
+        if len(keys) > 1:
+            return None
+        stored = formats.getByKey(keys.pop())
+        if self.language != "en-US":
+            stored = formats.getByKey(
+                formats.addNewConverted(stored.FormatString, stored.Locale, locale(self.language))
+            )
+        return stored.FormatString
+
+    def set_number_format(self, cells, code):
+        formats = cells.impl.sheet.book.api.NumberFormats
+        cells.api.NumberFormat = formats.addNewConverted(code, locale(self.language), locale("en-US"))
+
+    def remove_links(self, cells):
+        pass
 
     def remove_filter(self, sheet):
         sheet.api.Rows.IsVisible = True

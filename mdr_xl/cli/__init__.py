@@ -11,6 +11,8 @@ from mdr_xl.cli.terminal import complain
 from mdr_xl.errors import MdrError
 from mdr_xl.log import logged
 
+INTERRUPTED = 130  # the status that Typer gives Ctrl-C
+
 
 def main() -> None:
     # Our dense algebra is small, so BLAS threads only cost start-up time; and a short run has no cycles worth chasing.
@@ -21,6 +23,10 @@ def main() -> None:
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     try:
         app(prog_name="mdr-xl")
+    except SystemExit as ended:
+        if ended.code == INTERRUPTED:
+            complain(MdrError("Stopped. No file was left half written."))
+        raise
     except MdrError as error:
         complain(error)
         sys.exit(error.exit_status)

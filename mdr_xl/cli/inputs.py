@@ -9,7 +9,6 @@ import typer
 from mdr_xl.cli import terminal
 from mdr_xl.cli.shared import History, Input, Output, app, require_distinct, require_suffix
 from mdr_xl.errors import InputError
-from mdr_xl.hosts.files import write_atomically
 
 
 @app.command()
@@ -44,6 +43,7 @@ def adopt(
     ] = None,
 ) -> None:
     """Find the inputs in your own workbook, and add named sheets that point at them. Yours are not changed."""
+    from mdr_xl.hosts.outputs import write_output
     from mdr_xl.reading.adopt import adopt as adopted
     from mdr_xl.report.adopted import adopted_sheets
     from mdr_xl.workbooks import open_book
@@ -54,10 +54,10 @@ def adopt(
     with terminal.busy("Looking for the inputs"):
         adoption = adopted(book, sheet or ())
         book.write(adopted_sheets(adoption))
-        write_atomically(target, book.to_bytes())
+        notes = write_output(target, book.to_bytes(), "" if output else source.name)
     terminal.show_reading(adoption.reading)
     terminal.show_lines("Not used", [f"{each.cells}: {each.reason}" for each in adoption.not_used])
-    terminal.warn(list(map(str, adoption.warnings)))
+    terminal.warn([*notes, *map(str, adoption.warnings)])
     if adoption.questions:
         terminal.say(f"Written to {target}. Answer the questions in its orange cells, then solve it.")
         raise InputError(adoption.questions)

@@ -47,16 +47,21 @@ def solve(
         _solve(Task.start(source, output, in_place, as_json, history, "plan"), csv, history)
     except NoPlanError as error:
         if diagnosis:
-            from mdr_xl.hosts.xlsx.workbook import XlsxBook
-            from mdr_xl.report.explanation import check_sheet
-
-            sheet = check_sheet("No plan", f"For {source.name}.", error.lines(100))
-            sheet.links.clear()  # the cells are in another workbook
-            is_json = diagnosis.suffix.lower() == ".json"
-            write_atomically(
-                diagnosis, json.dumps(error.to_dict()).encode() if is_json else XlsxBook.new([sheet]).to_bytes()
-            )
+            _write_diagnosis(diagnosis, source, error)
         raise
+
+
+def _write_diagnosis(path: Path, source: Path, error: NoPlanError) -> None:
+    from mdr_xl.hosts.outputs import write_output
+    from mdr_xl.hosts.xlsx.workbook import XlsxBook
+    from mdr_xl.report.explanation import check_sheet
+
+    if path.suffix.lower() == ".json":
+        write_atomically(path, json.dumps(error.to_dict()).encode())
+        return
+    sheet = check_sheet("No plan", f"For {source.name}.", error.lines(100))
+    sheet.links.clear()  # the cells are in another workbook
+    terminal.warn(write_output(path, XlsxBook.new([sheet]).to_bytes()))
 
 
 def _solve(task: Task, csv: Path | None = None, history: Path | None = None) -> None:
@@ -101,18 +106,16 @@ def demo(
 ) -> None:
     """Solve the six-motor example."""
     from mdr_xl.examples import motors
+    from mdr_xl.hosts.outputs import is_free, write_output
     from mdr_xl.hosts.xlsx.workbook import XlsxBook
     from mdr_xl.workbooks import solve_workbook
 
     data, plan = solve_workbook(XlsxBook.new(motors.sheets()).to_bytes())
     # An earlier demo that someone has edited since is theirs.
     names = (Path(f"six-motors-plan{f'-{number}' * (number > 1)}.xlsx") for number in count(1))
-    output = output or next(
-        path for path in names if not path.exists() or (path.is_file() and path.read_bytes() == data)
-    )
+    output = output or next(path for path in names if is_free(path, data))
     require_suffix(output, ".xlsx")
-    write_atomically(output, data)
-    terminal.warn(plan.warnings)
+    terminal.warn([*write_output(output, data), *plan.warnings])
     terminal.show_plan(plan)
     terminal.say(f"Written to {output.resolve()}")
 
@@ -180,6 +183,7 @@ def report(
     history: History = None,
 ) -> None:
     """Fill a report template with a workbook's plan."""
+    from mdr_xl.hosts.outputs import write_output
     from mdr_xl.hosts.pdf import to_pdf
     from mdr_xl.study import run
     from mdr_xl.workbooks import fill_report, open_book, read
@@ -192,9 +196,12 @@ def report(
         plan = run.solve(read(source, history), progress)
         data = fill_report(plan, template)
     terminal.warn(plan.warnings)
-    for path in [output] * (not only_pdf) + [output.with_suffix(".pdf")] * (pdf or only_pdf):
-        write_atomically(path, to_pdf(data, suffix) if path.suffix == ".pdf" else data)
-        terminal.say(f"Written to {path}")
+    if not only_pdf:
+        terminal.warn(write_output(output, data))
+        terminal.say(f"Written to {output}")
+    if pdf or only_pdf:
+        write_atomically(printed := output.with_suffix(".pdf"), to_pdf(data, suffix))
+        terminal.say(f"Written to {printed}")
 
 
 @app.command()
@@ -208,11 +215,14 @@ def batch(
 ) -> None:
     """Solve every workbook in a folder. A second run does only what changed or failed."""
     from mdr_xl import batches
+    from mdr_xl.study.executor import Executor
 
     with terminal.progress_bar("Solving") as progress:
-        results = batches.batch(folder, output, workers=workers, scheduler=scheduler, progress=progress)
+        running = batches.Batch(folder, output)
+        results = running.run(Executor(workers, scheduler), progress)
     failed = [each for each in results if each.profit is None]
-    terminal.warn([f"{each.file}: {each.message}" for each in failed])
+    unfinished = running.unfinished
+    terminal.warn(running.notes + [f"{each.file}: {each.message}" for each in failed if each.file not in unfinished])
     unchanged = sum(each.reused for each in results)
     terminal.say(
         f"{len(results) - len(failed)} of {len(results)} workbooks have a plan ({unchanged} unchanged). "

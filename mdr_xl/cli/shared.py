@@ -72,6 +72,8 @@ class Task:
     problem: "Problem"
     target: Path | None
     as_json: bool
+    in_place: bool
+    origin: str  # the input's name, where the target's was made from it
 
     @classmethod
     def start(
@@ -91,20 +93,30 @@ class Task:
             require_distinct(target, source, history)
             require_suffix(target, book.suffix, source.suffix.lower())
         with terminal.busy("Reading"):
-            return cls(book, problem_in(book, history), target, as_json)
+            return cls(book, problem_in(book, history), target, as_json, in_place, "" if output else source.name)
 
     def finish(self, result: Any, sheets: Callable[[Any], Sequence["Sheet"]], show: Callable[[Any], None]) -> None:
-        if self.target:
-            with terminal.busy("Writing"):
-                self.book.write(sheets(result))
-                write_atomically(self.target, self.book.to_bytes())
-        terminal.warn(getattr(result, "warnings", self.problem.warnings))
+        with terminal.busy("Writing"):
+            notes = self._write(self.target, sheets(result)) if self.target else []
+        terminal.warn([*notes, *getattr(result, "warnings", self.problem.warnings)])
         if self.as_json:
-            print(json.dumps(result.to_dict(), allow_nan=False))
+            found = result.to_dict()
+            if notes:
+                found["warnings"] = [*notes, *found.get("warnings", ())]
+            print(json.dumps(found, allow_nan=False))
         else:
             show(result)
             self._mention_reading()
             terminal.say(f"Written to {self.target}")
+
+    def _write(self, target: Path, sheets: Sequence["Sheet"]) -> list[str]:
+        from mdr_xl.hosts.outputs import write_output
+
+        notes = self.book.write(sheets)
+        if not self.in_place:
+            return notes + write_output(target, self.book.to_bytes(), self.origin)
+        write_atomically(target, self.book.to_bytes(), expected=self.book.package.data)
+        return notes
 
     def _mention_reading(self) -> None:
         converted, left_out = len(self.problem.reading.converted), len(self.problem.reading.left_out)

@@ -1,11 +1,14 @@
 """What each button does. Each is a thin caller of what the commands use."""
 
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from mdr_xl.errors import Fault, InputError, MdrError, NoPlanError
+from mdr_xl.excel.turn import undisturbed
 from mdr_xl.hosts.files import make_folder, write_atomically
 from mdr_xl.hosts.live import LiveBook
 from mdr_xl.model.plan import Plan
@@ -26,38 +29,52 @@ def _plan(book: LiveBook) -> Plan:
     return solve(read_problem(book), book.show_progress)
 
 
-def _open_new(book: LiveBook, name: str, data: bytes, suffix: str = ".xlsx") -> None:
-    """Save in the user's documents, under a name that is free or already holds just this, and open it."""
-    make_folder(folder := Path.home() / "Documents" / "MDR")
-    paths = (folder / f"{name}{f' {number}' * (number > 1)}{suffix}" for number in count(1))
+def documents() -> Path:
+    """Windows knows where the folder is now, which may be in OneDrive."""
+    if sys.platform != "win32":
+        return Path.home() / "Documents"
+    from win32com.shell import shell, shellcon
+
+    return Path(shell.SHGetFolderPath(0, shellcon.CSIDL_PERSONAL, None, 0))
+
+
+def _save_new(book: LiveBook, name: str, data: bytes, suffix: str = ".xlsx") -> Path:
+    """In the user's documents, under a name that is free or already holds just this.
+
+    Excel cannot open two workbooks of one name, even from different folders.
+    """
+    make_folder(folder := documents() / "MDR")
+    in_use = {each.name.casefold() for each in book.book.app.books}
+    names = (f"{name}{f' {number}' * (number > 1)}{suffix}" for number in count(1))
+    paths = (folder / each for each in names if each.casefold() not in in_use)
     path = next(path for path in paths if not path.exists() or (name != "New plan" and path.read_bytes() == data))
     if not path.exists():
         write_atomically(path, data)
-    book.book.app.books.open(str(path)).activate()
+    return path
 
 
-def _open_sheets(book: LiveBook, name: str, sheets: list[Sheet]) -> None:
+def _save_sheets(book: LiveBook, name: str, sheets: list[Sheet]) -> Path:
     from mdr_xl.hosts.xlsx.workbook import XlsxBook
 
-    _open_new(book, name, XlsxBook.new(sheets).to_bytes())
+    return _save_new(book, name, XlsxBook.new(sheets).to_bytes())
 
 
-def new_plan(book: LiveBook, _: str) -> None:
+def new_plan(book: LiveBook, _: str) -> Path:
     from mdr_xl.examples import template
 
-    _open_sheets(book, "New plan", template.sheets())
+    return _save_sheets(book, "New plan", template.sheets())
 
 
-def example(book: LiveBook, _: str) -> None:
+def example(book: LiveBook, _: str) -> Path:
     from mdr_xl.examples import motors
 
-    _open_sheets(book, "Six motors", motors.sheets())
+    return _save_sheets(book, "Six motors", motors.sheets())
 
 
-def show_help(book: LiveBook, _: str) -> None:
+def show_help(book: LiveBook, _: str) -> Path:
     from mdr_xl.report.help import help_sheets
 
-    _open_sheets(book, "MDR help", help_sheets())
+    return _save_sheets(book, "MDR help", help_sheets())
 
 
 def check(book: LiveBook, _: str) -> None:
@@ -110,7 +127,7 @@ def simulate(book: LiveBook, _: str) -> None:
     book.write([risk_sheet(risk.simulate(read_problem(book), workers=1, progress=book.show_progress))])
 
 
-def report(book: LiveBook, template: str) -> None:
+def report(book: LiveBook, template: str) -> Path:
     from mdr_xl.workbooks import fill_report
 
     plan = _plan(book)
@@ -118,27 +135,43 @@ def report(book: LiveBook, template: str) -> None:
         data = fill_report(plan, template or None)
     except InputError as error:  # its cells are the template's, not this workbook's
         raise MdrError(f"The template {Path(template).name} cannot be filled.\n{error}") from None
-    _open_new(book, "Report", data, Path(template).suffix or ".xlsx")
+    return _save_new(book, "Report", data, Path(template).suffix or ".xlsx")
 
 
-ACTIONS: dict[str, Callable[[LiveBook, str], None]] = {
+# An action may give a workbook to open.
+ACTIONS: dict[str, Callable[[LiveBook, str], Path | None]] = {
     each.__name__: each
     for each in (new_plan, example, show_help, adopt, check, solve, replan, sensitivity, simulate, report)
 }
 
 
 def run(action: str, caller: Any, argument: str) -> None:
+    """Windows are raised last: Excel raises none while screen updating is off."""
     book = LiveBook(caller)
-    with book.undisturbed():
-        try:
-            ACTIONS[action](book, argument)
-        except InputError as error:
-            _show(book, error, "The inputs have problems", list(error.faults))
-        except NoPlanError as error:
-            _show(book, error, "No plan", error.lines(100))
+    try:
+        with undisturbed(caller.app):
+            made = _act(action, book, argument)
+    finally:
+        if book.focus:
+            book.select(book.focus)
+    if made:
+        opened = caller.app.books.open(str(made))
+        with suppress(Exception):  # xlwings raises if another Excel is in front
+            opened.activate()
+    if book.notes:
+        raise MdrError("\n\n".join(["Done.", *book.notes]))
 
 
-def _show(book: LiveBook, error: MdrError, heading: str, faults: list[Fault]) -> None:
+def _act(action: str, book: LiveBook, argument: str) -> Path | None:
+    try:
+        return ACTIONS[action](book, argument)
+    except InputError as error:
+        _show(book, error, "The inputs have problems", list(error.faults))
+    except NoPlanError as error:
+        _show(book, error, "No plan", error.lines(100))
+
+
+def _show(book: LiveBook, error: MdrError, heading: str, faults: list[Fault]) -> NoReturn:
     """List the faults on a sheet and go to the first. A workbook that is no plan at all gets no sheet."""
     if not any(name.name.lower().startswith("mdr") for name in book.names()):
         raise error
@@ -146,7 +179,6 @@ def _show(book: LiveBook, error: MdrError, heading: str, faults: list[Fault]) ->
         book.write([check_sheet(heading, KEPT, faults)])
     except MdrError:
         raise error from None
-    if first := next((fault for fault in faults if fault.cell), None):
-        book.select(first.cell)  # type: ignore[arg-type]
+    book.focus = next((fault.cell for fault in faults if fault.cell), book.focus)
     more = f"\n\n... and {len(faults) - 5} more." * (len(faults) > 5)
     raise MdrError("\n\n".join(map(str, faults[:5])) + f"{more}\n\nThe MDR Check sheet has the whole list.")

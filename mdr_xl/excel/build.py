@@ -21,6 +21,8 @@ from mdr_xl.report.sheet import Sheet
 PROJECT = "mdr_xl"
 VBA_PART, RIBBON_PART = "xl/vbaProject.bin", "customUI/customUI.xml"
 SHEET_BUTTONS = (("Check inputs", "MdrCheck"), ("Solve", "MdrSolve"), ("Report", "MdrReport"), ("Help", "MdrHelp"))
+# In place of xlwings' prepare_sys_path, which puts the current folder back on the import path.
+START = "import mdr_xl.excel.bridge;"
 # Every way in which a workbook, its name or its folder could choose what runs, and two that break on real paths.
 PATCHES = (
     (r'PROJECT_NAME As String = "myaddin"', f'PROJECT_NAME As String = "{PROJECT}"'),
@@ -34,6 +36,8 @@ PATCHES = (
     (r'"\|" \+ ActiveWorkbook\.Name', '"|" + "mdr"'),
     (r'& ActiveWorkbook\.Name & """ --from_xl', '& "mdr" & """ --from_xl'),
     (r" -B -c ", " -P -B -c "),  # -P keeps the current folder off the import path
+    (r'import xlwings\.utils;xlwings\.utils\.prepare_sys_path\(.*?\\""\);', START),
+    (r'"Error"(?=, OK_BUTTON_ERROR)|(?<=vbCritical, )"Error"', '"MDR"'),
     (r'AppleScriptTask\("xlwings-"', f'AppleScriptTask("{PROJECT}-"'),
     (
         r"To enable RunPython, please run 'xlwings runpython install' in a terminal once and try again\.",
@@ -67,7 +71,8 @@ def applescript() -> tuple[str, bytes]:
     """The name and content of our own copy of the script that starts Python on macOS."""
     version = metadata.version("xlwings")
     script = xlwings_file(f"xlwings-{version}.applescript").read_bytes().decode("latin-1")
-    return f"{PROJECT}-{version}.applescript", _patched(script, ((r'" -B -u ', '" -P -B -u '),)).encode("latin-1")
+    patches = (r'" -B -u ', '" -P -B -u '), (r"import xlwings\.utils;xlwings\.utils\.prepare_sys_path\(.*?'\);", START)
+    return f"{PROJECT}-{version}.applescript", _patched(script, patches).encode("latin-1")
 
 
 def ascii_escaped(path: str) -> str:

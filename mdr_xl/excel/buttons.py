@@ -13,7 +13,7 @@ def from_hex(text: str) -> str:
 
 
 def _caller(name: str) -> Any:
-    import xlwings
+    from mdr_xl.excel.bridge import xlwings
 
     # xlwings takes the calling workbook from --wb, which it cuts at any "=".
     if "=" in name:

@@ -8,13 +8,13 @@ from importlib import metadata
 from pathlib import Path
 
 from mdr_xl.errors import MdrError
-from mdr_xl.excel.installer import Machine, holds, wanted_files
+from mdr_xl.excel.installer import FROM_STORE, GET_PYTHON, Machine, holds, wanted_files
 from mdr_xl.log import logged
 
 REINSTALL = "Run the installer again, or: pip install --force-reinstall . in the project's folder."
 INSTALL = "Close Excel, and run: mdr-xl addin install"
 TRIAL = (
-    "import mdr_xl, xlwings; from mdr_xl.examples import motors, textbook; "
+    "import mdr_xl, mdr_xl.excel.bridge; from mdr_xl.examples import motors, textbook; "
     "from mdr_xl.hosts.xlsx.workbook import XlsxBook; "
     "print([mdr_xl.solve_workbook(XlsxBook.new(each()).to_bytes())[1].status for each in (motors.sheets, "
     "textbook.red_tomato)])"
@@ -87,11 +87,14 @@ def _trial(machine: Machine) -> Finding:
     return Finding("Trial solve", f"failed: {(done.stderr.strip().splitlines() or ['no answer'])[-1]}.", REINSTALL)
 
 
+def _python(machine: Machine) -> Finding:
+    named = f"{sys.version.split()[0]} at {machine.interpreter}"
+    if machine.has_store_python:
+        return Finding("Python", f"{named} {FROM_STORE}", GET_PYTHON)
+    if not Path(machine.interpreter).is_file():
+        return Finding("Python", f"{named} is missing.", REINSTALL)
+    return Finding("Python", named)
+
+
 def examine(machine: Machine) -> list[Finding]:
-    present = Path(machine.interpreter).is_file()
-    python = Finding(
-        "Python",
-        f"{sys.version.split()[0]} at {machine.interpreter}{' is missing.' * (not present)}",
-        REINSTALL * (not present),
-    )
-    return [python, *_versions(), *_excel(machine), _trial(machine)]
+    return [_python(machine), *_versions(), *_excel(machine), _trial(machine)]

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import xlwings
 
 from mdr_xl.errors import InputError, MdrError, did_you_mean
+from mdr_xl.excel.bridge import xlwings
 from mdr_xl.fit.costs import derive_costs
 from mdr_xl.fit.revenue import fill_from_history
 from mdr_xl.hosts.arguments import Argument, ArgumentBook, frozen, single
@@ -30,15 +30,26 @@ LONGEST_TEXT = 255  # in an array that COM hands to a cell
 Pairs = tuple[Argument, ...]
 
 
+class AsRows(xlwings.conversion.Accessor):
+    """xlwings' server takes every result for rows, and unwraps one cell itself."""
+
+    @classmethod
+    def writer(cls, options: Any) -> Any:
+        def boxed(context: Any) -> None:
+            context.value = context.value if isinstance(context.value, list) else [[context.value]]
+
+        return xlwings.conversion.Pipeline().append_stage(boxed)
+
+
 def worksheet_function(function: Callable[..., Any]) -> Callable[..., Any]:
     """Arguments and results pass unconverted: xlwings would turn error cells into blanks."""
-    function = xlwings.arg("*pairs", "raw", doc=PAIRS)(xlwings.ret("raw")(function))
+    function = xlwings.arg("*pairs", "raw", doc=PAIRS)(xlwings.ret(AsRows)(function))
     return xlwings.func(function)
 
 
 def _shown(value: Any) -> Any:
     if isinstance(value, date):
-        return datetime(value.year, value.month, value.day)
+        return datetime(value.year, value.month, value.day, tzinfo=UTC)  # COM would move any other midnight to UTC
     return "" if value is None else value[:LONGEST_TEXT] if isinstance(value, str) else value
 
 

@@ -9,6 +9,9 @@ from mdr_xl.errors import MdrError
 from mdr_xl.excel.build import PROJECT, addin_bytes, applescript, ascii_escaped
 from mdr_xl.hosts.files import make_folder, write_atomically
 
+FROM_STORE = "is from the Microsoft Store, which hides what it installs from Excel."
+GET_PYTHON = 'Get the "Windows installer (64-bit)" from python.org, then run install-windows.bat.'
+
 
 @dataclass(frozen=True)
 class Machine:
@@ -16,6 +19,7 @@ class Machine:
     home: Path
     roaming: Path  # Windows' %APPDATA%
     interpreter: str
+    base_folder: str = ""  # of the Python that the interpreter's environment was made from
 
     @classmethod
     def this(cls) -> "Machine":
@@ -24,11 +28,17 @@ class Machine:
             Path.home(),
             Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming"),
             sys.executable,
+            sys.base_prefix,
         )
 
     @property
     def has_excel(self) -> bool:
         return self.platform in ("win32", "darwin")
+
+    @property
+    def has_store_python(self) -> bool:
+        """Windows gives such a Python a private copy of AppData, where Excel never looks."""
+        return self.platform == "win32" and "windowsapps" in self.base_folder.lower()
 
     @property
     def addin(self) -> Path:
@@ -74,6 +84,8 @@ def holds(path: Path, data: bytes) -> bool:
 def install(machine: Machine) -> list[Path]:
     if not machine.has_excel:
         raise MdrError("The add-in needs Excel for Windows or macOS. Here, use: mdr-xl solve.")
+    if machine.has_store_python:
+        raise MdrError(f"This Python {FROM_STORE} {GET_PYTHON}")
     files = wanted_files(machine)
     for path, data in files.items():
         if not holds(path, data):  # Excel locks an add-in that it has loaded

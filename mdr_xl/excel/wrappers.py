@@ -14,7 +14,7 @@ MODULE = "mdr_xl.excel.functions"
 
 def load_functions() -> ModuleType:
     """The functions, decorated as on Windows."""
-    import xlwings
+    from mdr_xl.excel.bridge import xlwings
 
     if sys.platform != "win32":
         sys.modules.update(dict.fromkeys(("pythoncom", "pywintypes", "win32com", "win32com.client"), MagicMock()))

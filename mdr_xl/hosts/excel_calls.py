@@ -10,6 +10,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, Protocol
 
+from mdr_xl.hosts.notation import Notation
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.report.sheet import Sheet
 
@@ -25,6 +26,27 @@ ERRORS |= {
     2050: "#CALC!",
 }
 ERROR_BASE = -2146828288  # 0x800A0000 as a signed number
+# What a protected sheet may still allow.
+ALLOWED = (
+    "AllowFormattingCells", "AllowFormattingColumns", "AllowFormattingRows", "AllowInsertingColumns",
+    "AllowInsertingRows", "AllowInsertingHyperlinks", "AllowDeletingColumns", "AllowDeletingRows", "AllowSorting",
+    "AllowFiltering", "AllowUsingPivotTables",
+)  # fmt: skip
+MAC_ALLOWED = (
+    "allow_formatting_cells", "allow_formatting_columns", "allow_formatting_rows", "allow_inserting_columns",
+    "allow_inserting_rows", "allow_inserting_hyperlinks", "allow_deleting_columns", "allow_deleting_rows",
+    "allow_sorting", "allow_filtering", "allow_using_pivot_table",
+)  # fmt: skip
+# The regional settings, in the order of Notation's fields.
+INTERNATIONAL = {
+    "xlDecimalSeparator": 3, "xlThousandsSeparator": 4, "xlTimeSeparator": 18, "xlYearCode": 19, "xlMonthCode": 20,
+    "xlDayCode": 21, "xlHourCode": 22, "xlMinuteCode": 23, "xlSecondCode": 24, "xlGeneralFormatName": 26,
+}  # fmt: skip
+MAC_INTERNATIONAL = (
+    "decimal_separator", "thousands_separator", "time_separator", "year_code", "month_code", "day_code", "hour_code",
+    "minute_code", "second_code", "general_format_name",
+)  # fmt: skip
+XL_PORTRAIT, XL_LANDSCAPE = 1, 2
 
 Grid = list[list[Any]]
 
@@ -54,13 +76,19 @@ def as_days(value: Any, epoch: date) -> Any:
 
 
 class Calls(Protocol):
-    """Each takes xlwings objects."""
+    """Each takes xlwings objects. Number formats are in the user's notation."""
 
     def values(self, cells: Any) -> Grid: ...
     def is_1904(self, book: Any) -> bool: ...
     def structure_is_protected(self, book: Any) -> bool: ...
     def is_protected(self, sheet: Any) -> bool: ...
-    def set_protected(self, sheet: Any, protected: bool) -> None: ...
+    def protection(self, sheet: Any) -> dict[str, bool]: ...
+    def protect(self, sheet: Any, options: dict[str, bool]) -> None: ...
+    def unprotect(self, sheet: Any) -> None: ...
+    def notation(self, app: Any) -> Notation: ...
+    def number_format(self, cells: Any) -> object: ...
+    def set_number_format(self, cells: Any, code: str) -> None: ...
+    def remove_links(self, cells: Any) -> None: ...
     def remove_filter(self, sheet: Any) -> None: ...
     def freeze(self, sheet: Any, rows: int, columns: int) -> None: ...
     def fit_to_pages(self, sheet: Any, layout: Sheet) -> None: ...
@@ -86,11 +114,32 @@ class WindowsCalls:
     def is_protected(self, sheet: Any) -> bool:
         return bool(sheet.api.ProtectContents)
 
-    def set_protected(self, sheet: Any, protected: bool) -> None:
-        if protected:
-            sheet.api.Protect()
-        else:
-            sheet.api.Unprotect("")  # with no password at all, Excel would ask for one
+    def protection(self, sheet: Any) -> dict[str, bool]:
+        allowed = {name: bool(getattr(sheet.api.Protection, name)) for name in ALLOWED}
+        return allowed | {
+            "DrawingObjects": bool(sheet.api.ProtectDrawingObjects),
+            "Scenarios": bool(sheet.api.ProtectScenarios),
+            "UserInterfaceOnly": bool(sheet.api.ProtectionMode),
+        }
+
+    def protect(self, sheet: Any, options: dict[str, bool]) -> None:
+        sheet.api.Protect(Contents=True, **options)
+
+    def unprotect(self, sheet: Any) -> None:
+        sheet.api.Unprotect("")  # with no password at all, Excel would ask for one
+
+    def notation(self, app: Any) -> Notation:
+        settings = app.api.International  # with no index it gives them all
+        return Notation(*(settings[index - 1] for index in INTERNATIONAL.values()))
+
+    def number_format(self, cells: Any) -> object:
+        return cells.api.NumberFormatLocal
+
+    def set_number_format(self, cells: Any, code: str) -> None:
+        cells.api.NumberFormatLocal = code
+
+    def remove_links(self, cells: Any) -> None:
+        cells.api.ClearHyperlinks()
 
     def remove_filter(self, sheet: Any) -> None:
         sheet.api.AutoFilterMode = False
@@ -103,7 +152,7 @@ class WindowsCalls:
     def fit_to_pages(self, sheet: Any, layout: Sheet) -> None:
         setup = sheet.api.PageSetup
         setup.Zoom, setup.FitToPagesWide, setup.FitToPagesTall = False, layout.pages_wide, False
-        setup.Orientation = 2 if layout.landscape else 1  # xlLandscape, xlPortrait
+        setup.Orientation = XL_LANDSCAPE if layout.landscape else XL_PORTRAIT
 
 
 class MacCalls:
@@ -130,11 +179,32 @@ class MacCalls:
     def is_protected(self, sheet: Any) -> bool:
         return sheet.api.protect_contents.get() is True
 
-    def set_protected(self, sheet: Any, protected: bool) -> None:
-        if protected:
-            sheet.api.protect_worksheet()
-        else:
-            sheet.api.unprotect(password="")
+    def protection(self, sheet: Any) -> dict[str, bool]:
+        allowed = {name: getattr(sheet.api.protection_object, name).get() is True for name in MAC_ALLOWED}
+        return allowed | {
+            "drawing_objects": sheet.api.protect_drawing_objects.get() is True,
+            "scenarios": sheet.api.protect_scenarios.get() is True,
+            "user_interface_only": sheet.api.protection_mode.get() is True,
+        }
+
+    def protect(self, sheet: Any, options: dict[str, bool]) -> None:
+        sheet.api.protect_worksheet(worksheet_contents=True, **options)
+
+    def unprotect(self, sheet: Any) -> None:
+        sheet.api.unprotect(password="")
+
+    def notation(self, app: Any) -> Notation:
+        keywords = [getattr(self.keywords, name) for name in MAC_INTERNATIONAL]
+        return Notation(*(app.api.get_international(data_type=keyword) for keyword in keywords))
+
+    def number_format(self, cells: Any) -> object:
+        return cells.api.number_format_local.get()
+
+    def set_number_format(self, cells: Any, code: str) -> None:
+        cells.api.number_format_local.set(code)
+
+    def remove_links(self, cells: Any) -> None:
+        cells.api.clear_hyperlinks()
 
     def remove_filter(self, sheet: Any) -> None:
         sheet.api.autofilter_mode.set(False)

@@ -32,9 +32,13 @@ def is_same_file(first: Path, second: Path) -> bool:
         return False
 
 
-def _held_by_excel(path: Path) -> bool:
-    """macOS lets us replace an open workbook, and Excel would then save over the plan. Its lock file tells."""
-    return path.exists() and path.with_name(f"~${path.name}").exists()
+def _require_closed(path: Path) -> None:
+    """Off Windows an open workbook can be replaced, and would then be saved over the plan. Its lock file tells."""
+    for program, lock in (("Excel", f"~${path.name}"), ("LibreOffice", f".~lock.{path.name}#")):
+        if os.path.exists(path) and os.path.exists(path.with_name(lock)):
+            raise MdrError(
+                f"{path.name} is open in {program}. Close it (or delete a leftover {lock}), or write to another name."
+            )
 
 
 def _write_unnamed(data: bytes, temporary: Path) -> bool:
@@ -58,12 +62,10 @@ def _write_unnamed(data: bytes, temporary: Path) -> bool:
     return True
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+def write_atomically(path: Path, data: bytes, *, expected: bytes | None = None, keep_as: Path | None = None) -> None:
+    """The file that is there must still hold what is `expected`, and is moved to `keep_as`."""
     path = Path(os.path.realpath(path))
-    if _held_by_excel(path):
-        raise MdrError(
-            f"{path.name} is open in Excel. Close it (or delete a leftover ~${path.name}), or write to another name."
-        )
+    _require_closed(path)
     prefix = f".{path.name[:100]}.mdr-"
     temporary = path.with_name(f"{prefix}{secrets.token_hex(4)}.tmp")
     try:
@@ -84,7 +86,9 @@ def write_atomically(path: Path, data: bytes) -> None:
                 os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, temporary)
-        os.replace(temporary, path)
+        if expected is not None and path.exists() and path.read_bytes() != expected:
+            raise MdrError(f"{path.name} was saved while it was being solved, and is left as it is. Solve it again.")
+        _put_in_place(temporary, path, keep_as)
     except OSError as error:
         advice = {
             errno.ENOSPC: "The disk is full: free some space.",
@@ -94,6 +98,17 @@ def write_atomically(path: Path, data: bytes) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _put_in_place(temporary: Path, path: Path, keep_as: Path | None) -> None:
+    if keep_as:
+        os.rename(path, keep_as)
+    try:
+        os.replace(temporary, path)
+    except OSError:
+        if keep_as:
+            os.rename(keep_as, path)
+        raise
 
 
 def make_folder(path: Path) -> None:

@@ -1,37 +1,25 @@
 """The live Book: the workbook open in Excel, through xlwings, read and written in whole blocks."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import date, datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mdr_xl.errors import Cell, InputError, MdrError
 from mdr_xl.hosts.excel_calls import HOSTS, as_days, as_grid
-from mdr_xl.hosts.own_sheets import names_for, own_sheets, titles_for
-from mdr_xl.model.plan import plain
+from mdr_xl.hosts.footprints import areas_of
+from mdr_xl.hosts.live_drawing import draw, erase, range_at, set_widths
+from mdr_xl.hosts.rewriting import Earlier, Rewrite, plan_rewrite
 from mdr_xl.model.problem import Array
-from mdr_xl.reading.cells import CLOCK, MOST_CELLS, Area, Cells, Name
+from mdr_xl.reading.cells import CLOCK, LAST_ROW, MOST_CELLS, Area, Cells, Name
 from mdr_xl.reading.cells.formats import described, shown_unit
-from mdr_xl.report.sheet import ROW_HEIGHT, RULE, Corners, Formula, Patch, PlacedChart, Sheet, Style, emptied
+from mdr_xl.report.sheet import Corners, Sheet
 
 CHUNK = 250_000  # cells in one call
-CHART_TYPES = {
-    "column": "column_clustered",
-    "stacked": "column_stacked",
-    "line": "line_markers",
-    "bar": "bar_clustered",
-    "tornado": "bar_clustered",
-    "scatter": "xy_scatter",
-}
-BORDERS = {"top": "edge_top", "bottom": "edge_bottom", "all": "all"}
-
-
-def _range(sheet: Any, corners: Corners) -> Any:
-    top, left, bottom, right = (each + 1 for each in corners)
-    return sheet.range((top, left), (bottom, right))
 
 
 def _area(cells: Any) -> Area:
@@ -39,14 +27,14 @@ def _area(cells: Any) -> Area:
     return Area(cells.sheet.name, top, left, top + rows - 1, left + columns - 1)
 
 
-def _number_formats(sheet: Any, rows: Array, columns: Array) -> Array:
+def _number_formats(shared_format: Callable[[Corners], str | None], rows: Array, columns: Array) -> Array:
     """Excel gives a range's number format only where all its cells share it, so halve the cells until they do."""
     formats = np.full(len(rows), "General", object)
     waiting = [np.arange(len(rows))] if len(rows) else []
     while waiting:
         places = waiting.pop()
         down, across = rows[places], columns[places]
-        code = _range(sheet, (int(down.min()), int(across.min()), int(down.max()), int(across.max()))).number_format
+        code = shared_format((int(down.min()), int(across.min()), int(down.max()), int(across.max())))
         if isinstance(code, str):
             formats[places] = code
         elif len(places) > 1:
@@ -58,33 +46,13 @@ def _number_formats(sheet: Any, rows: Array, columns: Array) -> Array:
     return formats
 
 
-def _entered(value: Any) -> Any:
-    """Excel treats a string as typing: "=A1" would run and "007" become 7. An apostrophe keeps it text."""
-    if isinstance(value, Formula):
-        return f"={value.text}"
-    if isinstance(value, str):
-        return f"'{value[:32766]}" if value else None
-    if isinstance(value, date):
-        return datetime(value.year, value.month, value.day)
-    return None if value is None or value != value else float(value)
-
-
 class LiveBook:
     def __init__(self, book: Any) -> None:
         self.book, self.calls = book, HOSTS[book.app.engine.name]()
         self.epoch = date(1904, 1, 1) if self.calls.is_1904(book) else date(1899, 12, 30)
-
-    @contextmanager
-    def undisturbed(self) -> Iterator[None]:
-        """Stop Excel redrawing, recalculating and raising events, and put each setting back whatever happens."""
-        app = self.book.app
-        with ExitStack() as restore:
-            restore.callback(setattr, app, "status_bar", False)
-            for setting, value in (("screen_updating", False), ("enable_events", False), ("calculation", "manual")):
-                restore.callback(setattr, app, setting, getattr(app, setting))
-                setattr(app, setting, value)
-            app.calculate()  # in manual mode the inputs may be stale
-            yield
+        self.notation = self.calls.notation(book.app)
+        self.notes: list[str] = []  # what the user should be told about their own part of the workbook
+        self.focus: Cell | None = None  # where to go once Excel draws again
 
     def show_progress(self, text: str) -> None:
         self.book.app.status_bar = f"MDR: {text}"[:250]
@@ -123,17 +91,21 @@ class LiveBook:
 
     def _described(self, sheet: Any, corners: Corners) -> Cells:
         """Values, with what their formulas and number formats tell."""
-        cells = _range(sheet, corners)
+        cells = range_at(sheet, corners)
         found = Cells.of(self.calls.values(cells), *corners[:2])
         formulas = as_grid(cells.formula, cells.shape[1])
         numbers = np.array([isinstance(value, float | datetime) for value in found.values], bool)
         rows, columns = found.rows[numbers], found.columns[numbers]
-        formats = _number_formats(sheet, rows, columns)
+        formats = _number_formats(partial(self._shared_format, sheet), rows, columns)
         for place, row, column, code in zip(np.flatnonzero(numbers), rows.tolist(), columns.tolist(), formats):
             value = as_days(found.values[place], self.epoch) if shown_unit(code) == CLOCK else found.values[place]
             formula = formulas[row - corners[0]][column - corners[1]]
             found.values[place] = described(value, code, formula, row, column)
         return found
+
+    def _shared_format(self, sheet: Any, corners: Corners) -> str | None:
+        code = self.calls.number_format(range_at(sheet, corners))
+        return self.notation.english(code) if isinstance(code, str) else None
 
     def merged(self, area: Area) -> list[Area]:
         """Excel says only whether a range has merged cells, so halve it until they are found."""
@@ -150,7 +122,7 @@ class LiveBook:
                 each.top <= top and each.left <= left and each.bottom >= bottom and each.right >= right
                 for each in found
             )
-            if known or (cells := _range(sheet, corners)).merge_cells is False:
+            if known or (cells := range_at(sheet, corners)).merge_cells is False:
                 continue
             if top < bottom:
                 waiting += [(top, left, (top + bottom) // 2, right), ((top + bottom) // 2 + 1, left, bottom, right)]
@@ -163,109 +135,70 @@ class LiveBook:
     def select(self, cell: Cell) -> None:
         with suppress(Exception):  # a hidden or locked cell cannot be selected, and the list still names it
             self.book.sheets[cell.sheet].activate()
-            _range(self.book.sheets[cell.sheet], (cell.row, cell.column) * 2).select()
+            range_at(self.book.sheets[cell.sheet], (cell.row, cell.column) * 2).select()
+
+    def has_foreign_look(self, area: Area) -> bool:
+        """A button gives its cells no format that typing would not."""
+        return False
 
     def write(self, sheets: Sequence[Sheet]) -> None:
-        placed, existing = titles_for(self, emptied(sheets, own_sheets(self))), self.sheet_names()
-        names = names_for(self, placed)
-        if any(sheet.title not in existing for sheet in placed) and self.calls.structure_is_protected(self.book):
+        rewrite = plan_rewrite(self, sheets)
+        self._require_room(rewrite)
+        with ExitStack() as restore:
+            for title in rewrite.earlier:  # all of them, before any is changed
+                self._unprotect(self.book.sheets[title], restore)
+            for sheet in rewrite.sheets:
+                self.show_progress(f"Writing {sheet.title}")
+                earlier = rewrite.earlier.get(sheet.title)
+                target = self._emptied(sheet, earlier) if earlier else self._add_sheet(sheet.title)
+                draw(sheet, target, self.calls, self.notation)
+                for name, formula in rewrite.names_on(sheet).items():
+                    self.book.names.add(name, f"={_in_any_grid(formula)}")
+        self.notes += rewrite.notes
+        self.focus = Cell(rewrite.sheets[0].title, 0, 0)
+
+    def _require_room(self, rewrite: Rewrite) -> None:
+        adds_sheets = rewrite.changed or len(rewrite.earlier) < len(rewrite.sheets)
+        if adds_sheets and self.calls.structure_is_protected(self.book):
             raise MdrError(
                 "The workbook's structure is protected, so no sheet can be added. "
                 "Choose Review > Protect Workbook to lift that."
             )
-        with ExitStack() as restore:
-            for title in [
-                sheet.title for sheet in placed if sheet.title in existing
-            ]:  # all of them, before any is changed
-                self._unprotect(self.book.sheets[title], restore)
-            for sheet in placed:
-                self.show_progress(f"Writing {sheet.title}")
-                target = (
-                    self.book.sheets[sheet.title]
-                    if sheet.title in existing
-                    else self.book.sheets.add(sheet.title, after=self.book.sheets[-1])
-                )
-                self._draw(sheet, target)
-                for name in [name for name, area in names.items() if area.sheet == sheet.title]:
-                    self.book.names.add(name, f"={names[name].reference}")
-        self.select(Cell(placed[0].title, 0, 0))
+        rows, columns = self.book.sheets[0].cells.shape
+        if any(area.bottom >= rows or area.right >= columns for sheet in rewrite.sheets for area in areas_of(sheet)):
+            raise MdrError(
+                f"The plan does not fit in this workbook's {rows:,} rows and {columns:,} columns. "
+                "If it is an .xls file, save it as .xlsx, and open it again."
+            )
+
+    def _add_sheet(self, title: str) -> Any:
+        return self.book.sheets.add(title, after=self.book.sheets[-1])
+
+    def _emptied(self, sheet: Sheet, earlier: Earlier) -> Any:
+        target = self.book.sheets[sheet.title]
+        self.calls.remove_filter(target)  # writing into filtered rows would scramble them
+        if earlier.copy_title:  # a copy of the sheet itself would double its names
+            copy, used = self._add_sheet(earlier.copy_title), target.used_range
+            used.copy(range_at(copy, _area(used).corners))
+            set_widths(sheet, copy)
+        erase(earlier, target, self.calls)
+        return target
 
     def _unprotect(self, sheet: Any, restore: ExitStack) -> None:
         if self.calls.is_protected(sheet):
+            options = self.calls.protection(sheet)
             with suppress(Exception):  # each host fails in its own way; the check below tells
-                self.calls.set_protected(sheet, False)
+                self.calls.unprotect(sheet)
             if self.calls.is_protected(sheet):
                 raise MdrError(
                     f"The sheet {sheet.name} is protected with a password, so nothing was written. "
                     "Choose Review > Unprotect Sheet there."
                 )
-            restore.callback(self.calls.set_protected, sheet, True)
-
-    def _draw(self, sheet: Sheet, target: Any) -> None:
-        self.calls.remove_filter(target)  # writing into filtered rows would scramble them
-        target.used_range.row_height = ROW_HEIGHT
-        target.clear()
-        for chart in list(target.charts)[::-1]:
-            chart.delete()
-        for column, width in enumerate(sheet.widths):
-            if not column or width != sheet.widths[column - 1]:
-                _range(target, (0, column, 0, len(sheet.widths) - 1)).column_width = width
-        for patch in sheet.patches:
-            _put(patch, _range(target, patch.corners))
-        for corners in sheet.merges:
-            _range(target, corners).merge()
-        for row, height in sheet.heights.items():
-            _range(target, (row, 0, row, 0)).row_height = height
-        for row, column, title, address in sheet.links:
-            place, text = (
-                each.replace('"', '""')
-                for each in (Area(title, 0, 0, 0, 0).reference.removesuffix("$A$1"), f"{title}!{address}")
-            )
-            _range(target, (row, column, row, column)).formula = f'=HYPERLINK("#{place}{address}","{text}")'
-        for placed in sheet.charts:
-            _add_chart(placed, target)
-        with suppress(Exception):  # looks only: a hidden sheet has no window, and page set-up needs a printer
-            target.activate()
-            target.show_gridlines = False
-            if any(sheet.freeze):
-                self.calls.freeze(target, *sheet.freeze)
-            target.page_setup.print_area = Area("", *sheet.printed).address
-            self.calls.fit_to_pages(target, sheet)
+            restore.callback(self.calls.protect, sheet, options)
 
 
-def _put(patch: Patch, cells: Any) -> None:
-    style, usual = patch.style, Style()
-    if style.number != usual.number:
-        cells.number_format = style.number
-    cells.value = (
-        plain(patch.values)
-        if isinstance(patch.values, np.ndarray)
-        else [list(map(_entered, row)) for row in patch.values]
-    )
-    for target, setting, value, default in (
-        (cells.font, "bold", style.bold, usual.bold),
-        (cells.font, "size", style.size, usual.size),
-        (cells.font, "color", f"#{style.color}", f"#{usual.color}"),
-        (cells, "color", f"#{style.fill}", "#"),
-        (cells, "horizontal_alignment", style.align, usual.align),
-        (cells, "wrap_text", style.wrap, usual.wrap),
-    ):
-        if value != default:
-            setattr(target, setting, value)
-    if style.border:
-        cells.borders.set(BORDERS[style.border], line_style="continuous", color=f"#{RULE}")
-
-
-def _add_chart(placed: PlacedChart, sheet: Any) -> None:
-    frame, chart = _range(sheet, placed.frame), placed.chart
-    drawn = sheet.charts.add(
-        frame.left + 3,
-        frame.top + 3,
-        frame.width - 3,
-        frame.height - 3,
-        CHART_TYPES[chart.kind],
-        _range(sheet, placed.data),
-        "columns",
-    )
-    drawn.title = chart.title[:250]
-    drawn.legend.visible = len(chart.series) > 1
+def _in_any_grid(target: Area | str) -> str:
+    """An .xls has fewer rows, so a marker's column is named without them."""
+    if isinstance(target, str):
+        return target
+    return target.reference.replace(f"$A$1:$A${LAST_ROW + 1}", "$A:$A")

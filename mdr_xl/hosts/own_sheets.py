@@ -1,41 +1,52 @@
 """Which sheets of a workbook are the plan's own, and the titles and names that new ones get."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import count, takewhile
 
 from mdr_xl.reading.cells import LAST_ROW, Area, Host
 from mdr_xl.reading.cells.names import resolve
 from mdr_xl.report.sheet import Sheet
 
-MARKER = "mdr_out_sheet_"
+RESULT, MARKER = "mdr_out_", "mdr_out_sheet_"
 BLANK_ROW = 2  # between a sheet's note and its content
 
 
+def _numbered(title: str) -> Iterator[str]:
+    yield title
+    yield from (f"{title} {number}" for number in count(2))
+
+
+def results_in(book: Host) -> dict[str, Area]:
+    """Where each mdr_out_ name points."""
+    names, sheets = book.names(), book.sheet_names()
+    ours = [name for name in names if name.scope is None and name.name.lower().startswith(RESULT)]
+    areas = {name.name.lower(): resolve(name, names, sheets) for name in ours}
+    return {name: area for name, area in areas.items() if isinstance(area, Area)}
+
+
 def own_sheets(book: Host) -> dict[str, str]:
-    """The sheets that an earlier run wrote, by key. One that the user has renamed or copied is theirs."""
-    names, sheets, found = book.names(), book.sheet_names(), {}
-    for name in names:
-        if name.scope is None and name.name.lower().startswith(MARKER):
-            key, area = name.name.lower().removeprefix(MARKER), resolve(name, names, sheets)
-            if isinstance(area, Area) and re.fullmatch(
-                rf"mdr {re.escape(key.replace('_', ' '))}( \d+)?", area.sheet.lower()
-            ):
+    """The sheets that an earlier run wrote, by key. One that the user has renamed or copied is theirs.
+
+    We number a title only where all before it are taken, so any other number, such as a year, is the user's doing.
+    """
+    taken, found = {title.casefold() for title in book.sheet_names()}, {}
+    for name, area in results_in(book).items():
+        if name.startswith(MARKER):
+            key = name.removeprefix(MARKER)
+            if area.sheet.casefold() in takewhile(taken.__contains__, _numbered(f"mdr {key.replace('_', ' ')}")):
                 found[key] = area.sheet
     return found
 
 
 def titles_for(book: Host, sheets: Sequence[Sheet]) -> list[Sheet]:
     """The sheets under titles that are free or already theirs."""
-    own, taken, placed = own_sheets(book), {name.casefold() for name in book.sheet_names()}, []
-    for sheet in sheets:
-        choices = (f"{sheet.title} {number}" if number > 1 else sheet.title for number in range(1, len(taken) + 2))
-        placed.append(
-            replace(
-                sheet, title=own.get(sheet.key) or next(title for title in choices if title.casefold() not in taken)
-            )
-        )
-    return placed
+    own, taken = own_sheets(book), {name.casefold() for name in book.sheet_names()}
+
+    def free(title: str) -> str:
+        return next(each for each in _numbered(title) if each.casefold() not in taken)
+
+    return [replace(sheet, title=own.get(sheet.key) or free(sheet.title)) for sheet in sheets]
 
 
 def names_for(book: Host, sheets: Sequence[Sheet]) -> dict[str, Area]:
@@ -44,11 +55,9 @@ def names_for(book: Host, sheets: Sequence[Sheet]) -> dict[str, Area]:
     A marker spans a whole column, so that deleting rows leaves it whole. A table that is no more leaves its name on
     a blank cell, where the user's formulas find nothing stale.
     """
-    names, titles, found = book.names(), [sheet.title for sheet in sheets], {}
-    for name in names:
-        area = resolve(name, names, titles) if name.scope is None and name.name.lower().startswith("mdr_out_") else None
-        if isinstance(area, Area) and area.sheet in titles:
-            found[name.name.lower()] = Area(area.sheet, BLANK_ROW, 0, BLANK_ROW, 0)
+    titles = [sheet.title for sheet in sheets]
+    earlier = {name: area.sheet for name, area in results_in(book).items() if area.sheet in titles}
+    found = {name: Area(title, BLANK_ROW, 0, BLANK_ROW, 0) for name, title in earlier.items()}
     for sheet in sheets:
         found |= {name: Area(sheet.title, *corners) for name, corners in sheet.names.items()}
         found |= {MARKER + sheet.key: Area(sheet.title, 0, 0, LAST_ROW, 0)} if sheet.key else {}

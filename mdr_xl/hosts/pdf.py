@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mdr_xl.errors import MdrError
 
-SECONDS = 300
+SECONDS, LONGEST_MESSAGE = 300, 500
 
 
 def find_libreoffice() -> str | None:
@@ -43,9 +43,16 @@ def to_pdf(workbook: bytes, suffix: str = ".xlsx") -> bytes:
             str(source),
         ]
         try:
-            subprocess.run(command, capture_output=True, timeout=SECONDS, check=False)
-            return source.with_suffix(".pdf").read_bytes()
-        except (OSError, subprocess.TimeoutExpired):
-            raise MdrError(
-                "LibreOffice could not make the PDF. Open the report and save it as PDF from there."
-            ) from None
+            done = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=SECONDS)
+        except subprocess.TimeoutExpired:
+            raise _failure(f"It had not finished after {SECONDS} seconds.") from None
+        except OSError as error:
+            raise _failure(f"It did not start ({error.strerror}).") from None
+        if not (made := source.with_suffix(".pdf")).is_file():
+            said = " ".join((done.stdout + done.stderr).split())[-LONGEST_MESSAGE:]
+            raise _failure(f'It said: "{said}".' if said else f"It ended with status {done.returncode}.")
+        return made.read_bytes()
+
+
+def _failure(why: str) -> MdrError:
+    return MdrError(f"LibreOffice could not make the PDF. {why} Open the report and save it as PDF from there.")

@@ -21,10 +21,13 @@ from mdr_xl.report.sheet import (
 from mdr_xl.report.tables import period_columns
 
 
-def _amounts(sheet: Sheet, plans: Mapping[str, Plan], difference: str = "") -> None:
-    """Breakdowns side by side, and the first less the second."""
-    names = list(dict.fromkeys(name for plan in plans.values() for name in plan.breakdown))
-    columns = {label: np.array([plan.breakdown.get(name, 0.0) for name in names]) for label, plan in plans.items()}
+def _amounts(sheet: Sheet, plans: Mapping[str, Plan | None], difference: str = "") -> None:
+    """Breakdowns side by side, and the first less the second. With no plan, a column is blank but keeps its place."""
+    names = list(dict.fromkeys(name for plan in plans.values() if plan for name in plan.breakdown))
+    columns = {
+        label: np.array([plan.breakdown.get(name, 0.0) if plan else np.nan for name in names])
+        for label, plan in plans.items()
+    }
     if difference:
         columns[difference] = np.subtract(*list(columns.values())[:2])
     style = figures(next(iter(columns.values())))
@@ -64,16 +67,17 @@ def _warn(sheet: Sheet, heading: str, sentences: tuple[str, ...]) -> None:
 
 def _scenarios(plan: Plan) -> Sheet:
     base = "Base plan" + " (inputs)" * ("Base plan" in plan.scenarios)
-    solved = {base: plan} | {name: each for name, each in plan.scenarios.items() if isinstance(each, Plan)}
+    every = {base: plan} | {name: each if isinstance(each, Plan) else None for name, each in plan.scenarios.items()}
+    solved = {name: each for name, each in every.items() if each}
     sheet = Sheet.own(
         "scenarios",
         "Scenarios",
         f"Each is the best plan after its changes to the inputs. {REWRITTEN}",
-        _widths(plan, len(solved)),
+        _widths(plan, len(every)),
     )
-    sheet.landscape = len(solved) > 8
-    _amounts(sheet, solved)
-    profits = np.array([each.profit for each in solved.values()])
+    sheet.landscape = len(every) > 8
+    _amounts(sheet, every)
+    profits = np.array([each.profit if each else np.nan for each in every.values()])
     sheet.row -= 1
     sheet.put(
         sheet.row,
@@ -82,12 +86,6 @@ def _scenarios(plan: Plan) -> Sheet:
         Style(f"+{(number := figures(profits).number)};-{number};0"),
     )
     sheet.row += 2
-    failed = tuple(
-        f"{name}: {' '.join(str(each).splitlines())}"
-        for name, each in plan.scenarios.items()
-        if not isinstance(each, Plan)
-    )
-    _warn(sheet, "Scenarios with no plan", failed)
     sheet.draw(_period_charts(solved), rows=17)
     columns = {label: period_columns(each) for label, each in solved.items()}
     for name in ("Sales", "Production", "Workforce"):
@@ -98,10 +96,16 @@ def _scenarios(plan: Plan) -> Sheet:
             sheet.table(
                 [
                     ("Period", plan._problem.period_names, TEXT),
-                    *((label, values, style) for label, values in having.items()),
+                    *((label, having.get(label, np.full(len(plan.periods), np.nan)), style) for label in every),
                 ]
             )
             sheet.row += 1
+    failed = tuple(
+        f"{name}: {' '.join(str(each).splitlines())}"
+        for name, each in plan.scenarios.items()
+        if not isinstance(each, Plan)
+    )
+    _warn(sheet, "Scenarios with no plan", failed)
     return sheet
 
 
@@ -117,8 +121,8 @@ def _baseline(plan: Plan, theirs: Plan) -> Sheet:
     sheet.heading(f"The best plan earns {amount(abs(gain), 4)} {'more' if gain >= 0 else 'less'}{share}")
     plans = {"Best plan": plan, "Management's plan": theirs}
     _amounts(sheet, plans, "Gain")
-    _warn(sheet, "Limits that management's plan breaks", theirs.broken_limits)
     sheet.draw(_period_charts(plans))
+    _warn(sheet, "Limits that management's plan breaks", theirs.broken_limits)
     return sheet
 
 
@@ -130,8 +134,8 @@ def _actual_costs(plan: Plan, priced: Plan) -> Sheet:
     sheet = Sheet.own("actual_costs", "At actual costs", note, _widths(plan, 3))
     plans = ({"Best at actual costs": plan.actual_optimum} if plan.actual_optimum else {}) | {"Quadratic plan": priced}
     _amounts(sheet, plans, "Gain" * (len(plans) > 1))
-    _warn(sheet, "Where the quadratic plan could not be carried out", priced.broken_limits)
     sheet.draw(_period_charts(plans))
+    _warn(sheet, "Where the quadratic plan could not be carried out", priced.broken_limits)
     return sheet
 
 

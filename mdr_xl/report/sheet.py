@@ -15,6 +15,7 @@ ChartKind = Literal["column", "stacked", "line", "bar", "tornado", "scatter"]
 NAVY, GREY, PALE, RULE = "1F3A5F", "667085", "EEF2F7", "C9D1DC"
 SERIES_COLORS = ("2F6DB5", "E08A1E", "3A9668", "C4453C", "7A5BA8", "2AA5B8", "8C6D4F", "6B7785")
 ROW_HEIGHT, CHART_ROWS, CHART_WIDTH = 15.0, 14, 55  # points; rows; characters
+FIGURES_LABEL = "Chart figures: "
 # Study sheets answer for the inputs of their own run. Every other sheet of ours is renewed by a Solve.
 STUDIES = ("sensitivity", "sweep", "risk", "rules")
 
@@ -169,7 +170,7 @@ class Sheet:
                 self.keep_together(rows)
             top = self.charts[-1].data[2] + 3 if self.charts else 3
             left = len(self.widths) + 2
-            self.put(top - 1, left, [[f"Chart figures: {chart.title}"]], QUIET)
+            self.put(top - 1, left, [[FIGURES_LABEL + chart.title]], QUIET)
             self.put(top, left, [[None, *chart.series]], QUIET)
             self.put(top + 1, left, [[each] for each in chart.categories], QUIET)
             self.put(top + 1, left + 1, np.column_stack(list(chart.series.values())).astype(float), QUIET)

@@ -1,5 +1,7 @@
 """The sheet that goes to the meeting."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mdr_xl.model.labels import amount
@@ -21,7 +23,7 @@ from mdr_xl.report.sheet import (
 )
 from mdr_xl.report.tables import period_columns, summary_rows
 
-MOST_ACTIONS, MOST_WARNINGS, MOST_LINES, MOST_BARS = 10, 8, 6, 10
+MOST_ACTIONS, MOST_WARNINGS, MOST_LINES, MOST_BARS = 10, 200, 6, 10
 NOT_ADDED_UP = ("Inventory", "Workforce")
 
 
@@ -78,15 +80,9 @@ def summary_sheet(plan: Plan) -> Sheet:
         sheet.put(place, 1, [[value]], look.but(number="0.000%" if name == "Gap" else money.number, align="right"))
     sheet.names["mdr_out_summary"] = (top + 1, 0, top + len(rows), 1)
     _first_period(sheet, plan, top)
-    sheet.row = max(sheet.row, top + len(rows) + 1) + 1
+    has_gap = plan.status != "optimal"  # its line takes the blank one, so that nothing below moves
+    sheet.row = max(sheet.row, top + len(rows) - has_gap + 1) + 1
 
-    if plan.warnings:
-        sheet.heading("Warnings")
-        for warning in plan.warnings[:MOST_WARNINGS]:
-            sheet.note(warning, WARNING)
-        if len(plan.warnings) > MOST_WARNINGS:
-            sheet.note(f"... and {len(plan.warnings) - MOST_WARNINGS:,} more, at the foot of this sheet.", QUIET)
-        sheet.row += 1
     few = len(plan.periods) <= 13
     if not few:
         sheet.draw(_charts(plan, columns))
@@ -102,9 +98,23 @@ def summary_sheet(plan: Plan) -> Sheet:
     sheet.row += 2
     if few:
         sheet.draw(_charts(plan, columns))
-    for warning in plan.warnings[MOST_WARNINGS:200]:
-        sheet.note(warning, WARNING)
+    _warnings(sheet, plan.warnings, top - 1)
     return sheet
+
+
+def _warnings(sheet: Sheet, warnings: Sequence[str], top: int) -> None:
+    """The list goes last, where it moves no cell that a formula points at. The blank row at the top leads to it."""
+    if not warnings:
+        return
+    sheet.keep_together(min(len(warnings), 5) + 1)
+    others = f" (All {len(warnings):,} warnings are at the foot, from row {sheet.row + 1}.)" * (len(warnings) > 1)
+    if others:
+        sheet.heading("Warnings")
+        for warning in warnings[:MOST_WARNINGS]:
+            sheet.note(warning, WARNING)
+    foot, sheet.row = sheet.row, top
+    sheet.note(warnings[0] + others, WARNING)
+    sheet.row = foot
 
 
 def _first_period(sheet: Sheet, plan: Plan, top: int) -> None:

@@ -1,5 +1,9 @@
 """The general back ends: Clarabel for any convex program, HiGHS for linear ones."""
 
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -80,7 +84,26 @@ class Highs:
     def run(self) -> bool:
         """Whether it ended with a proved optimum."""
         self.solver.run()
+        if self.status == "kMemoryLimit":
+            raise MemoryError
         return self.status == "kOptimal"
+
+    def search(self, report: Callable[[float], None]) -> bool:
+        """Run, and report the gap as it goes. HiGHS would take an exception in a callback for an error of its own."""
+        raised: list[BaseException] = []
+
+        def watch(event: Any) -> None:
+            with _held_in(raised):
+                report(event.data_out.mip_gap)
+            if raised:
+                event.interrupt()
+
+        self.solver.cbMipInterrupt.subscribe(watch)
+        with _interrupts_held_in(raised):
+            solved = self.run()
+        if raised:
+            raise raised[0]
+        return solved
 
     @property
     def status(self) -> str:
@@ -93,6 +116,33 @@ class Highs:
     @property
     def y(self) -> Array:
         return np.array(self.solver.getSolution().row_dual)
+
+
+@contextmanager
+def _held_in(raised: list[BaseException]) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        raised.append(error)
+
+
+@contextmanager
+def _interrupts_held_in(raised: list[BaseException]) -> Iterator[None]:
+    """Ctrl-C would be raised on the way into a callback, before anything could catch it."""
+    usual = signal.getsignal(signal.SIGINT)
+    if not callable(usual) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def held(number: int, frame: Any) -> None:
+        with _held_in(raised):
+            usual(number, frame)
+
+    signal.signal(signal.SIGINT, held)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9, "small_matrix_value": 1e-12}

@@ -160,8 +160,7 @@ def search(relaxed: Solution, progress: Callable[[str], None]) -> Search | None:
         if best:
             places = np.flatnonzero(form.whole).astype(np.int32)
             highs.solver.setSolution(len(places), places, np.round((best.answer.x * form.sizes)[places]))
-        highs.solver.cbMipInterrupt.subscribe(_reporter(progress, started, seconds))
-        solved, info = highs.run(), highs.solver.getInfo()
+        solved, info = highs.search(_reporter(progress, started, seconds)), highs.solver.getInfo()
         if "Infeasible" in highs.status and not best:
             return None
         if solved or highs.status == "kTimeLimit":
@@ -185,12 +184,12 @@ def search(relaxed: Solution, progress: Callable[[str], None]) -> Search | None:
     return Search(best, gap(), gap() <= max(wanted, 1e-7), timed_out)
 
 
-def _reporter(progress: Callable[[str], None], started: float, seconds: float) -> Callable[[Any], None]:
+def _reporter(progress: Callable[[str], None], started: float, seconds: float) -> Callable[[float], None]:
     shown = [0]
 
-    def report(event: Any) -> None:
+    def report(gap: float) -> None:
         if (elapsed := int(time.monotonic() - started)) > shown[0]:
-            shown[0], gap = elapsed, event.data_out.mip_gap
+            shown[0] = elapsed
             state = f"within {gap:.2%} of the best" if gap < 10 else "no plan yet"
             progress(f"Searching whole numbers: {state}, {elapsed} of {seconds:g} seconds")
 

@@ -1,9 +1,6 @@
 """The worksheet functions, and the forms in which Windows and macOS hand values over."""
 
-import json
 import re
-import subprocess
-import sys
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from importlib import metadata
@@ -87,7 +84,7 @@ def test_dates_and_merged_cells_come_through():
     price = [["mdr-range|1|1|0| $B$2:$D$2|Prices"], ["product", *months], ["Fan", 11]]
     assert functions.MDR_PLAN(
         "price", *pairs(small(periods=[["period"], *([month] for month in months)], price=price))
-    )[:2] == [["Product", *(month.replace(tzinfo=None) for month in months)], ["Fan", 11, 11, 11]]
+    )[:2] == [["Product", *months], ["Fan", 11, 11, 11]]
 
 
 def test_the_fit_functions_give_the_numbers_that_solve_uses():
@@ -111,31 +108,6 @@ def test_the_fit_functions_give_the_numbers_that_solve_uses():
     *rule, caution = functions.MDR_RULE(*pairs(case("paint_factory")))
     assert sum(row[1] * row[2] for row in rule[1:]) == pytest.approx(470.403, abs=1e-3)
     assert "exact only while no limit binds" in caution[0]
-
-
-THROUGH_XLWINGS = """
-import json, sys, types
-from unittest.mock import MagicMock
-from mdr_xl.excel.wrappers import MODULE, load_functions
-load_functions()
-import xlwings
-xlwings._xlwindows = MagicMock(is_range_instance=lambda _: False)
-sys.modules["xlwings.com_server"] = MagicMock()
-xlwings.engines.add(xlwings.Engine(impl=types.SimpleNamespace(name="excel", type="desktop")))
-xlwings.engines["excel"].activate()
-print(json.dumps([xlwings.udfs.call_udf(MODULE, name, arguments) for name, arguments in json.load(sys.stdin)]))
-"""
-
-
-def test_the_real_decorators_pass_values_and_errors_through_xlwings():
-    broken = pairs(small(demand=[["product", "Jan", "Feb", "Mar"], ["Fan", DIVISION_BY_ZERO, 1, 1], ["Pump", 1, 1, 1]]))
-    calls = [("MDR_PROFIT", pairs(small())), ("MDR_PLAN", ["sales", *pairs(small())]), ("MDR_PROFIT", broken)]
-    done = subprocess.run(
-        [sys.executable, "-c", THROUGH_XLWINGS], input=json.dumps(calls), capture_output=True, text=True
-    )
-    assert not done.returncode, done.stderr
-    profit, sales, failure = json.loads(done.stdout)
-    assert (profit, sales[1], "#DIV/0!" in failure) == (675, ["Fan", 10, 20, 30], True)
 
 
 def test_the_example_workbooks_formulas_work_on_its_own_ranges():

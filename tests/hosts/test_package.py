@@ -38,7 +38,7 @@ def by_xlsxwriter(formula_value=None):
                 sheet.write_row(number, 0, row)
             book.define_name(f"mdr_{name}", f"={name}!$A$1:$D$4")
         sheet.write_formula("B2", "=5+5", None, formula_value or 0)
-        sheet.write_formula("F1", "='MDR Summary'!B5", None, 0)
+        sheet.write_formula("F1", "=SUM(B2:D2)", None, 0)
         sheet.add_sparkline("G2", {"range": "B2:D2"})
         sheet.insert_textbox("H2", "mine")
     return buffer.getvalue()

@@ -7,7 +7,8 @@ from functools import partial
 import pytest
 
 import mdr_xl
-from mdr_xl.study.executor import DIED, Executor
+from mdr_xl.study.executor import Executor
+from mdr_xl.study.jobs import DIED
 from tests.books import loaded, named, saved, small
 
 

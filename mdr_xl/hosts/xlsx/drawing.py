@@ -151,7 +151,7 @@ def _anchored(frame: Corners, content: str) -> str:
     return f"<xdr:twoCellAnchor>{corners}{content}<xdr:clientData/></xdr:twoCellAnchor>"
 
 
-def drawing_xml(sheet: Sheet, chart_ids: Sequence[str]) -> str:
+def drawing_xml(sheet: Sheet, chart_ids: Sequence[str], first_id: int = 2) -> str:
     anchors = [
         _anchored(
             placed.frame,
@@ -163,7 +163,7 @@ def drawing_xml(sheet: Sheet, chart_ids: Sequence[str]) -> str:
             f'xmlns:r="{RELATIONSHIP}" r:id="{identifier}"/>'
             "</a:graphicData></a:graphic></xdr:graphicFrame>",
         )
-        for number, (placed, identifier) in enumerate(zip(sheet.charts, chart_ids), 2)
+        for number, (placed, identifier) in enumerate(zip(sheet.charts, chart_ids), first_id)
     ]
     anchors += [
         _anchored(
@@ -174,7 +174,7 @@ def drawing_xml(sheet: Sheet, chart_ids: Sequence[str]) -> str:
             f'<xdr:txBody><a:bodyPr anchor="ctr"/><a:p><a:pPr algn="ctr"/><a:r>{_font("rPr", 1100, "FFFFFF", True)}'
             f"<a:t>{caption}</a:t></a:r></a:p></xdr:txBody></xdr:sp>",
         )
-        for number, (frame, caption, macro) in enumerate(sheet.buttons, 2 + len(anchors))
+        for number, (frame, caption, macro) in enumerate(sheet.buttons, first_id + len(anchors))
     ]
     return (
         f'{DECLARATION}<xdr:wsDr xmlns:xdr="{DRAWING}/spreadsheetDrawing" xmlns:a="{DRAWING}/main">'

@@ -12,24 +12,27 @@ from datetime import date
 from lxml import etree
 
 from mdr_xl.errors import column_letters
-from mdr_xl.hosts.xlsx.drawing import chart_xml, drawing_xml
+from mdr_xl.hosts.footprints import PAGE, SEAL, areas_of
+from mdr_xl.hosts.rewriting import Rewrite
+from mdr_xl.hosts.xlsx.additions import additions_in, cells_alone
+from mdr_xl.hosts.xlsx.attachments import add_drawing, remove_our_charts
 from mdr_xl.hosts.xlsx.package import (
     DECLARATION,
     MAIN,
+    OFFICE,
     RELATIONSHIP,
     RELATIONSHIPS,
     TYPES,
     Element,
     Package,
-    relationships_part,
     tag,
 )
 from mdr_xl.hosts.xlsx.styles import Styles, child
-from mdr_xl.hosts.xlsx.worksheet import worksheet_xml
+from mdr_xl.hosts.xlsx.worksheet import Additions, worksheet_xml
 from mdr_xl.reading.cells import Area
 from mdr_xl.report.sheet import Sheet
 
-OFFICE = "application/vnd.openxmlformats-officedocument"
+WORKSHEET = f"{OFFICE}.spreadsheetml.worksheet+xml"
 WORKBOOK = "xl/workbook.xml"
 KINDS = {
     "plain": f"{OFFICE}.spreadsheetml.sheet.main+xml",
@@ -66,36 +69,28 @@ def empty_workbook(kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def graft(
-    package: Package,
-    workbook: str,
-    sheets: Sequence[Sheet],
-    own: Mapping[str, str],
-    names: Mapping[str, Area],
-    epoch: date,
-) -> None:
-    """`own` has the part of each replaceable sheet. It keeps its name, id and part, so formulas still find it."""
-    root, styles = package.edit(workbook), Styles(package, workbook)
+def graft(package: Package, workbook: str, rewrite: Rewrite, parts: Mapping[str, str], epoch: date) -> None:
+    """`parts` has each sheet's part. One that is rewritten keeps its name, id and part, so formulas still find it."""
+    root, styles, sheets = package.edit(workbook), Styles(package, workbook), rewrite.sheets
     listed = child(root, "sheets", ORDER)
-    had_sheets = len(listed) > 0
+    copies = {each.copy_title: cells_alone(package, parts[title]) for title, each in rewrite.changed.items()}
     for sheet in sheets:
-        part, code_name = own.get(sheet.title) or package.free_name("xl/worksheets/sheet{}.xml"), ""
-        if sheet.title in own:
-            code_name = (re.findall(r'<sheetPr[^>]* codeName="(\w+)"', _head(package, part)) or [""])[0]
-            _drop_attachments(package, part, _in_use_elsewhere(package, workbook, part))
+        if earlier := rewrite.earlier.get(sheet.title):
+            part = parts[sheet.title]
+            added = additions_in(package, part, earlier.areas + areas_of(sheet), len(sheet.widths))
+            remove_our_charts(package, part, earlier)
         else:
-            number = max([0, *(int(each.get("sheetId", 0)) for each in listed)]) + 1
-            entry = etree.SubElement(
-                listed, tag("sheet"), name=sheet.title, sheetId=str(number), nsmap={"r": RELATIONSHIP}
-            )
-            entry.set(f"{{{RELATIONSHIP}}}id", package.relate(workbook, part, "worksheet"))
-        xml = worksheet_xml(sheet, styles.index, epoch, _add_drawing(package, part, sheet), code_name)
-        package.put(part, xml, f"{OFFICE}.spreadsheetml.worksheet+xml")
+            part, added = _add_sheet(package, workbook, sheet.title), Additions()
+        package.put(
+            part, worksheet_xml(sheet, styles.index, epoch, add_drawing(package, part, sheet), added), WORKSHEET
+        )
+    for title, xml in copies.items():
+        package.put(_add_sheet(package, workbook, title), xml, WORKSHEET)
     titles = [each.get("name") for each in listed.iterchildren(tag("sheet"))]
-    _define(child(root, "definedNames", ORDER), titles, sheets, names)
-    if own:
+    _define(child(root, "definedNames", ORDER), titles, sheets, rewrite.names)
+    if rewrite.earlier:
         drop_calculation_chain(package, workbook)
-    if had_sheets:  # the user's formulas may point at what changed
+    if parts:  # the user's formulas may point at what changed
         child(root, "calcPr", ORDER).set("fullCalcOnLoad", "1")
     if not len(views := child(root, "bookViews", ORDER)):
         etree.SubElement(views, tag("workbookView"))
@@ -118,38 +113,19 @@ def _head(package: Package, part: str) -> str:
     return package.open(part).read(4096).decode("utf-8", "replace")
 
 
-def _in_use_elsewhere(package: Package, workbook: str, skipped: str) -> set[str]:
-    found, waiting = {skipped, workbook}, [workbook]
-    while waiting:
-        fresh = set(package.related(waiting.pop()).values()) - found
-        found |= fresh
-        waiting += fresh
-    return found
+def _add_sheet(package: Package, workbook: str, title: str) -> str:
+    """List a new sheet last, and give the part that is to hold it."""
+    listed, part = child(package.edit(workbook), "sheets", ORDER), package.free_name("xl/worksheets/sheet{}.xml")
+    number = max([0, *(int(each.get("sheetId", 0)) for each in listed)]) + 1
+    entry = etree.SubElement(listed, tag("sheet"), name=title, sheetId=str(number), nsmap={"r": RELATIONSHIP})
+    entry.set(f"{{{RELATIONSHIP}}}id", package.relate(workbook, part, "worksheet"))
+    return part
 
 
-def _drop_attachments(package: Package, part: str, kept: set[str]) -> None:
-    """Remove the drawings and charts that only this part uses."""
-    for target in set(package.related(part).values()) - kept:
-        kept.add(target)
-        _drop_attachments(package, target, kept)
-        package.put(target, None)
-    package.put(relationships_part(part), None)
-
-
-def _add_drawing(package: Package, part: str, sheet: Sheet) -> str:
-    if not sheet.charts and not sheet.buttons:
-        return ""
-    drawing, identifiers = package.free_name("xl/drawings/drawing{}.xml"), []
-    for placed in sheet.charts:
-        chart = package.free_name("xl/charts/chart{}.xml")
-        package.put(chart, chart_xml(placed, sheet.title), f"{OFFICE}.drawingml.chart+xml")
-        identifiers.append(package.relate(drawing, chart, "chart"))
-    package.put(drawing, drawing_xml(sheet, identifiers), f"{OFFICE}.drawing+xml")
-    return package.relate(part, drawing, "drawing")
-
-
-def _define(defined: Element, titles: list[str], sheets: Sequence[Sheet], names: Mapping[str, Area]) -> None:
-    wanted: dict[tuple[str, str | None], str] = {(name, None): area.reference for name, area in names.items()}
+def _define(defined: Element, titles: list[str], sheets: Sequence[Sheet], names: Mapping[str, Area | str]) -> None:
+    wanted: dict[tuple[str, str | None], str] = {
+        (name, None): target.reference if isinstance(target, Area) else target for name, target in names.items()
+    }
     for sheet in sheets:
         scope, area = str(titles.index(sheet.title)), Area(sheet.title, *sheet.printed)
         prefix, (rows, columns) = area.reference.rpartition("!")[0], sheet.freeze
@@ -165,5 +141,6 @@ def _define(defined: Element, titles: list[str], sheets: Sequence[Sheet], names:
         entry = etree.SubElement(defined, tag("definedName"), name=name)
         entry.text = formula
         entry.attrib.update({"localSheetId": place} if place else {})
+        entry.attrib.update({"hidden": "1"} if name.startswith((PAGE, SEAL)) else {})
     if not len(defined):
         defined.getparent().remove(defined)

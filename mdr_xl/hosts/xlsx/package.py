@@ -2,11 +2,14 @@
 
 import io
 import posixpath
+import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
+from itertools import count
 from typing import IO, Any
 from urllib.parse import unquote
 
@@ -19,10 +22,13 @@ MOST_NODES = 2_000_000  # a parsed tag or attribute takes up to 200 bytes
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 RELATIONSHIP = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 RELATIONSHIPS = "http://schemas.openxmlformats.org/package/2006/relationships"
+OFFICE = "application/vnd.openxmlformats-officedocument"
+LINKS_TYPE = "application/vnd.openxmlformats-package.relationships+xml"
 TYPES = "[Content_Types].xml"
 DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 SAVE_AGAIN = "Open it in Excel or LibreOffice and save it as an Excel Workbook (.xlsx)."
 SAFE: dict[str, Any] = {"resolve_entities": False, "no_network": True, "remove_comments": False}
+NO_MOMENT = (1980, 1, 1, 0, 0, 0)  # a part's time stamp as Excel writes it
 
 Element = Any
 
@@ -84,6 +90,8 @@ class Package:
             zipfile.BadZipFile, zlib.error, etree.LxmlError, EOFError, NotImplementedError, OSError, struct.error,
             ValueError, LookupError, TypeError, AttributeError, OverflowError,
         ) as error:  # fmt: skip
+            if getattr(error, "code", None) == etree.ErrorTypes.ERR_NO_MEMORY:
+                raise MemoryError from None
             raise InputError(f"{self.name} is damaged ({str(error)[:120]}). {SAVE_AGAIN}") from error
 
     def has(self, part: str) -> bool:
@@ -136,7 +144,19 @@ class Package:
             )
 
     def free_name(self, pattern: str) -> str:
-        return next(name for number in range(1, 10**6) if not self.has(name := pattern.format(number)))
+        """A link that dangles keeps its target's name, or it would come to lead to our part."""
+        names = map(pattern.format, count(1))
+        return next(name for name in names if not self.has(name) and name.lower() not in self._dangling)
+
+    @cached_property
+    def _dangling(self) -> set[str]:
+        """The parts that the file as it came refers to, or has links from, and lacks."""
+        original, mentioned = Package(self.data, self.name), set()
+        for name in self.entries:
+            if links := re.fullmatch(r"(.*)_rels/([^/]*)\.rels", name):
+                source = links[1] + links[2]
+                mentioned |= {source, *(target.lower() for target in original.related(source).values())}
+        return mentioned - set(self.entries)
 
     def related(self, part: str, kind: str = "") -> dict[str, str]:
         """By relationship id, the parts of one kind (such as "worksheet") that a part refers to."""
@@ -155,10 +175,13 @@ class Package:
 
     def relate(self, part: str, target: str, kind: str, family: str = RELATIONSHIP) -> str:
         if not self.has(name := relationships_part(part)):
-            self.put(name, f'{DECLARATION}<Relationships xmlns="{RELATIONSHIPS}"/>')
+            by_default = any(each.get("Extension", "").lower() == "rels" for each in self.tree(TYPES))
+            self.put(name, f'{DECLARATION}<Relationships xmlns="{RELATIONSHIPS}"/>', None if by_default else LINKS_TYPE)
         tree = self.edit(name)
         taken = {each.get("Id") for each in tree}
-        identifier = next(each for number in range(1, 10**6) if (each := f"rId{number}") not in taken)
+        if part in self.trees:  # what it refers to and lacks must not become our part
+            taken |= set(self.trees[part].xpath("//@r:id", namespaces={"r": RELATIONSHIP}))
+        identifier = next(each for each in map("rId{}".format, count(1)) if each not in taken)
         relative = posixpath.relpath(f"/{target}", f"/{posixpath.dirname(part)}")
         etree.SubElement(
             tree, f"{{{RELATIONSHIPS}}}Relationship", Id=identifier, Type=f"{family}/{kind}", Target=relative
@@ -178,13 +201,15 @@ class Package:
             raise ValueError(f"{entry.filename} is cut off")
         return self.data[start : start + entry.compress_size]
 
-    def to_bytes(self) -> bytes:
+    def to_bytes(self, moment: tuple[int, ...] = NO_MOMENT) -> bytes:
         """The zip, the same for the same content. The standard library cannot copy a part without recompressing it."""
         for part in self.edited:
             self.changed[part] = etree.tostring(
                 self.trees[part].getroottree(), xml_declaration=True, encoding="UTF-8", standalone=True
             )
         changed = {part.lower(): (part, data) for part, data in self.changed.items()}
+        year, month, day, hour, minute, second = moment
+        stamp = hour << 11 | minute << 5 | second // 2, (year - 1980) << 9 | month << 5 | day
         body, directory = io.BytesIO(), []
         for key in dict.fromkeys([*self.entries, *changed]):
             name, data = changed.get(key, (key, b""))
@@ -205,7 +230,7 @@ class Package:
                     )
             label = name.encode()
             fields = struct.pack(
-                "<5H3I2H", 20, 0 if name.isascii() else 0x800, method, 0, 33, check, len(stored), size, len(label), 0
+                "<5H3I2H", 20, 0 if name.isascii() else 0x800, method, *stamp, check, len(stored), size, len(label), 0
             )
             directory.append(b"PK\x01\x02\x14\x00" + fields + struct.pack("<3H2I", 0, 0, 0, 0, body.tell()) + label)
             body.writelines([b"PK\x03\x04", fields, label, stored])

@@ -111,6 +111,9 @@ class Styles:
         formats = self._list("cellXfs")
         return formats[index if index < len(formats) else 0]
 
+    def is_centred(self, index: int) -> bool:
+        return self.format_of(index).find(f"{tag('alignment')}[@vertical='center']") is not None
+
     def renumbered(self, index: int, code: str) -> int:
         """An existing cell format with another number format."""
         xf = copy.deepcopy(self.format_of(index))

@@ -13,14 +13,18 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 
 from mdr_xl.errors import InputError
 from mdr_xl.hosts.files import read_bytes
-from mdr_xl.hosts.own_sheets import MARKER, names_for, own_sheets, titles_for
+from mdr_xl.hosts.own_sheets import MARKER, results_in
+from mdr_xl.hosts.rewriting import plan_rewrite
 from mdr_xl.hosts.xlsx import cells as streaming
+from mdr_xl.hosts.xlsx.additions import placed_cells
 from mdr_xl.hosts.xlsx.graft import empty_workbook, graft
 from mdr_xl.hosts.xlsx.package import MOST_UNPACKED, RELATIONSHIP, SAVE_AGAIN, TYPES, Package, tag
+from mdr_xl.hosts.xlsx.stored_values import StoredValues
+from mdr_xl.hosts.xlsx.styles import Styles
 from mdr_xl.reading.cells import CLOCK, MOST_CELLS, Area, Cells, Name
 from mdr_xl.reading.cells.formats import shown_unit
 from mdr_xl.reading.cells.names import area_at
-from mdr_xl.report.sheet import Sheet, emptied
+from mdr_xl.report.sheet import Sheet
 
 FAST_FROM, KEPT_BELOW = 50_000, 2**24  # bytes of sheet XML
 MOST_STRINGS, MOST_TEXT = 3_000_000, 200 * 2**20
@@ -109,20 +113,24 @@ class XlsxBook:
     def meanings(self) -> streaming.Meanings:
         package, strings = self.package, []
         for part in filter(package.has, package.related(self.part, "sharedStrings").values()):
-            if package.size(part) <= MOST_TEXT:
-                strings = list(
-                    map(streaming.text_of, islice(streaming.released(package.open(part), "si"), MOST_STRINGS))
-                )
-            if package.size(part) > MOST_TEXT or len(strings) == MOST_STRINGS:
+            if package.size(part) > MOST_TEXT or self._has_too_many_strings(part):
                 raise InputError(
                     f"{package.name} holds more text than the limit of {MOST_TEXT // 2**20} MiB or "
                     f"{MOST_STRINGS:,} strings."
                 )
+            strings = list(map(streaming.text_of, streaming.released(package.open(part), "si")))
         codes, dates = self._number_formats()
         units = {style: unit for style, code in enumerate(codes) if (unit := shown_unit(code))}
         date_styles = {style for style in dates if units.get(style) != CLOCK}
         midnight = datetime.combine(self.epoch, datetime.min.time())
         return streaming.Meanings(strings, date_styles, units, midnight, lambda: self._never_calculated)
+
+    def _has_too_many_strings(self, part: str) -> bool:
+        """Counted in the raw XML, which is far quicker than parsing it."""
+        if self.package.size(part) < MOST_STRINGS * len("<si/>"):
+            return False
+        xml = self.package.open(part).read().replace(b"\0", b"")
+        return any(islice(re.finditer(rb"<(?:\w+:)?si[\s/>]", xml), MOST_STRINGS - 1, None))
 
     def _number_formats(self) -> tuple[list[str], set[int]]:
         """Each cell style's number format, and the styles that show a date or a time."""
@@ -203,24 +211,27 @@ class XlsxBook:
                 self._merged[area.sheet] = [
                     area_at(area.sheet, address) for address in dict.fromkeys(match[1].decode() for match in matches)
                 ]
-        return [
-            each
-            for each in self._merged[area.sheet]
-            if each.top <= area.bottom
-            and each.bottom >= area.top
-            and each.left <= area.right
-            and each.right >= area.left
-        ]
+        return list(filter(area.overlaps, self._merged[area.sheet]))
 
-    def write(self, sheets: Sequence[Sheet]) -> None:
-        own = own_sheets(self)
-        placed = titles_for(self, emptied(sheets, own))
-        names = names_for(self, placed)
-        parts = self.sheet_parts()
-        self.forget_cells()
-        self._merged.clear()
+    def has_foreign_look(self, area: Area) -> bool:
+        """Every cell that we write to a file is centred between top and bottom, and typing gives no such format."""
         with self.package.guarded():
-            graft(self.package, self.part, placed, {title: parts[title] for title in own.values()}, names, self.epoch)
+            styles, part = Styles(self.package, self.part), self.sheet_parts()[area.sheet]
+            cells = placed_cells(streaming.released(self.package.open(part), "row"))
+            used = [cell.get("s", "0") for row, column, cell in cells if len(cell) and area.holds_cell(row, column)]
+            centred = {each: styles.is_centred(int(each)) for each in set(used)}
+        return bool(used) and centred[used[0]] and not all(centred.values())
+
+    def write(self, sheets: Sequence[Sheet]) -> list[str]:
+        """Gives what the user should be told about their own part of the workbook."""
+        rewrite, tables = plan_rewrite(self, sheets), results_in(self)
+        with self.package.guarded():
+            graft(self.package, self.part, rewrite, self.sheet_parts(), self.epoch)
+            self.forget_cells()
+            self._merged.clear()
+            warnings = StoredValues(self, rewrite, tables).renew() if rewrite.earlier else []
+        self.forget_cells()
+        return rewrite.notes + warnings
 
     def to_bytes(self) -> bytes:
         return self.package.to_bytes()

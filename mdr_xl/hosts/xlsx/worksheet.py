@@ -2,8 +2,10 @@
 
 import math
 import re
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -17,6 +19,34 @@ from mdr_xl.report.sheet import NAVY, ROW_HEIGHT, Corners, Formula, Patch, Sheet
 LONGEST_TEXT = 32_767
 NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 DATE_FORMAT = "yyyy\\-mm\\-dd"
+# A worksheet's elements, in the schema's order.
+ORDER = (
+    "", "sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols", "sheetData", "sheetCalcPr", "sheetProtection",
+    "protectedRanges", "scenarios", "autoFilter", "sortState", "dataConsolidate", "customSheetViews", "mergeCells",
+    "phoneticPr", "conditionalFormatting", "dataValidations", "hyperlinks", "printOptions", "pageMargins", "pageSetup",
+    "headerFooter", "rowBreaks", "colBreaks", "customProperties", "cellWatches", "ignoredErrors", "smartTags",
+    "drawing", "legacyDrawing", "legacyDrawingHF", "drawingHF", "picture", "oleObjects", "controls", "webPublishItems",
+    "tableParts", "extLst",
+)  # fmt: skip
+# Those that follow from the plan. A filter goes, as it would hide other rows than it did.
+REWRITTEN = (
+    "sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols", "sheetData", "autoFilter", "sortState", "mergeCells",
+    "hyperlinks", "pageMargins", "pageSetup", "rowBreaks", "drawing",
+)  # fmt: skip
+FOOTER = "<headerFooter><oddFooter>&amp;L&amp;8&amp;A&amp;R&amp;8Page &amp;P of &amp;N</oddFooter></headerFooter>"
+
+
+@dataclass
+class Additions:
+    """The user's own part of a sheet that is being rewritten, as XML."""
+
+    code_name: str = ""
+    declarations: str = ""  # of the namespaces that a reader may ignore
+    cells: list[tuple[int, int, str]] = field(default_factory=list)  # row, column
+    columns: list[str] = field(default_factory=list)
+    merges: list[str] = field(default_factory=list)
+    links: list[str] = field(default_factory=list)
+    after: dict[str, list[str]] = field(default_factory=dict)  # all else, by its place in ORDER
 
 
 def storable(text: str) -> str:
@@ -105,49 +135,54 @@ def _choice(corners: Corners, choices: Any) -> str:
     )
 
 
-def worksheet_xml(
-    sheet: Sheet, index: Callable[[Style], int], epoch: date, drawing: str = "", code_name: str = ""
-) -> str:
-    rows: dict[int, list[str]] = defaultdict(list, {row: [] for row in sheet.heights})
+def _sheet_data(
+    sheet: Sheet, index: Callable[[Style], int], epoch: date, added: list[tuple[int, int, str]]
+) -> tuple[str, Corners]:
+    """The rows, and how far they reach."""
+    rows: dict[int, list[tuple[int, str]]] = defaultdict(list, {row: [] for row in sheet.heights})
     for patch in sorted(sheet.patches, key=lambda each: each.left):
         for row, cells in enumerate(_rows_of(patch, index, epoch), patch.top):
-            rows[row].append(cells)
+            rows[row].append((patch.left, cells))
+    for row, column, cell in added:
+        insort(rows[row], (column, cell))
     heights = {row: f' ht="{height:g}" customHeight="1"' for row, height in sheet.heights.items()}
-    extent = address((0, 0, max(rows, default=0), max((patch.corners[3] for patch in sheet.patches), default=0)))
-    links = [
-        f'<hyperlink ref="{Cell("", row, column).address}" '
-        f'location="{escaped(Area(target, 0, 0, 0, 0).reference.removesuffix("$A$1") + place)}"/>'
-        for row, column, target, place in sheet.links
+    lines = [
+        f'<row r="{row + 1}"{heights.get(row, "")}>{"".join(cells for _, cells in rows[row])}</row>'
+        for row in sorted(rows)
     ]
+    right = max([0, *(patch.corners[3] for patch in sheet.patches), *(column for _, column, _ in added)])
+    return f"<sheetData>{''.join(lines)}</sheetData>", (0, 0, max(rows, default=0), right)
+
+
+def _link(row: int, column: int, target: str, place: str) -> str:
+    location = Area(target, 0, 0, 0, 0).reference.removesuffix("$A$1") + place
+    return f'<hyperlink ref="{Cell("", row, column).address}" location="{escaped(location)}"/>'
+
+
+def worksheet_xml(sheet: Sheet, index: Callable[[Style], int], epoch: date, drawing: str, added: Additions) -> str:
+    data, extent = _sheet_data(sheet, index, epoch, added.cells)
+    code = f' codeName="{escaped(added.code_name)}"' * bool(added.code_name)
+    columns = [
+        f'<col min="{n}" max="{n}" width="{width:g}" customWidth="1"/>' for n, width in enumerate(sheet.widths, 1)
+    ]
+    merges = [f'<mergeCell ref="{address(corners)}"/>' for corners in sheet.merges]
     breaks = [f'<brk id="{row}" max="16383" man="1"/>' for row in sheet.page_breaks[:1000]]
-    code = f' codeName="{escaped(code_name)}"' * bool(code_name)
-    return "".join(
-        [
-            f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATIONSHIP}">',
-            f'<sheetPr{code}><tabColor rgb="FF{NAVY if sheet.key else "F2C230"}"/>'
-            '<pageSetUpPr fitToPage="1"/></sheetPr>',
-            f'<dimension ref="{extent}"/>{_view(sheet)}<sheetFormatPr defaultColWidth="13" '
-            f'defaultRowHeight="{ROW_HEIGHT:g}"/>',
-            _wrapped(
-                "cols",
-                [
-                    f'<col min="{n}" max="{n}" width="{width:g}" customWidth="1"/>'
-                    for n, width in enumerate(sheet.widths, 1)
-                ],
-                False,
-            ),
-            "<sheetData>",
-            *(f'<row r="{row + 1}"{heights.get(row, "")}>{"".join(rows[row])}</row>' for row in sorted(rows)),
-            "</sheetData>",
-            _wrapped("mergeCells", [f'<mergeCell ref="{address(corners)}"/>' for corners in sheet.merges]),
-            _wrapped("dataValidations", [_choice(*each) for each in sheet.choices]),
-            _wrapped("hyperlinks", links, False),
-            '<pageMargins left="0.45" right="0.45" top="0.5" bottom="0.65" header="0.3" footer="0.3"/>',
-            f'<pageSetup orientation="{"landscape" if sheet.landscape else "portrait"}" '
-            f'fitToWidth="{sheet.pages_wide}" fitToHeight="0"/>',
-            "<headerFooter><oddFooter>&amp;L&amp;8&amp;A&amp;R&amp;8Page &amp;P of &amp;N</oddFooter></headerFooter>",
-            _wrapped("rowBreaks", breaks).replace(" count=", f' manualBreakCount="{len(breaks)}" count='),
-            f'<drawing r:id="{drawing}"/>' * bool(drawing),
-            "</worksheet>",
-        ]
-    )
+    tab, orientation = NAVY if sheet.key else "F2C230", "landscape" if sheet.landscape else "portrait"
+    ours = {
+        "sheetPr": f'<sheetPr{code}><tabColor rgb="FF{tab}"/><pageSetUpPr fitToPage="1"/></sheetPr>',
+        "dimension": f'<dimension ref="{address(extent)}"/>',
+        "sheetViews": _view(sheet),
+        "sheetFormatPr": f'<sheetFormatPr defaultColWidth="13" defaultRowHeight="{ROW_HEIGHT:g}"/>',
+        "cols": _wrapped("cols", columns + added.columns, False),
+        "sheetData": data,
+        "mergeCells": _wrapped("mergeCells", merges + added.merges),
+        "dataValidations": _wrapped("dataValidations", [_choice(*each) for each in sheet.choices]),
+        "hyperlinks": _wrapped("hyperlinks", [_link(*each) for each in sheet.links] + added.links, False),
+        "pageMargins": '<pageMargins left="0.45" right="0.45" top="0.5" bottom="0.65" header="0.3" footer="0.3"/>',
+        "pageSetup": f'<pageSetup orientation="{orientation}" fitToWidth="{sheet.pages_wide}" fitToHeight="0"/>',
+        "headerFooter": "" if "headerFooter" in added.after else FOOTER,
+        "rowBreaks": _wrapped("rowBreaks", breaks).replace(" count=", f' manualBreakCount="{len(breaks)}" count='),
+        "drawing": f'<drawing r:id="{drawing}"/>' * bool(drawing),
+    }
+    body = "".join(ours.get(name, "") + "".join(added.after.get(name, ())) for name in ORDER)
+    return f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATIONSHIP}"{added.declarations}>{body}</worksheet>'

@@ -73,6 +73,18 @@ class Area:
     def holds(self, rows: Array, columns: Array) -> Array:
         return (rows >= self.top) & (rows <= self.bottom) & (columns >= self.left) & (columns <= self.right)
 
+    def holds_cell(self, row: int, column: int) -> bool:
+        return self.top <= row <= self.bottom and self.left <= column <= self.right
+
+    def overlaps(self, other: "Area") -> bool:
+        """Were they on one sheet."""
+        down = self.top <= other.bottom and other.top <= self.bottom
+        return down and self.left <= other.right and other.left <= self.right
+
+    @property
+    def corners(self) -> tuple[int, int, int, int]:
+        return self.top, self.left, self.bottom, self.right
+
     @property
     def is_one_cell(self) -> bool:
         return (self.top, self.left) == (self.bottom, self.right)

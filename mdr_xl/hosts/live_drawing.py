@@ -1,0 +1,125 @@
+"""A described sheet, drawn on a sheet that is open in Excel."""
+
+from contextlib import suppress
+from datetime import date, datetime
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from mdr_xl.hosts.excel_calls import Calls
+from mdr_xl.hosts.notation import Notation
+from mdr_xl.hosts.rewriting import Earlier
+from mdr_xl.model.plan import plain
+from mdr_xl.reading.cells import Area
+from mdr_xl.report.sheet import ROW_HEIGHT, RULE, Corners, Formula, Patch, PlacedChart, Sheet, Style
+
+CHART_TYPES = {
+    "column": "column_clustered",
+    "stacked": "column_stacked",
+    "line": "line_markers",
+    "bar": "bar_clustered",
+    "tornado": "bar_clustered",
+    "scatter": "xy_scatter",
+}
+BORDERS = {"top": "edge_top", "bottom": "edge_bottom", "all": "all"}
+
+
+def range_at(sheet: Any, corners: Corners) -> Any:
+    top, left, bottom, right = (each + 1 for each in corners)
+    return sheet.range((top, left), (bottom, right))
+
+
+def erase(earlier: Earlier, target: Any, calls: Calls) -> None:
+    """Take out what the last run wrote, and nothing else."""
+    for area in earlier.areas:
+        cells = range_at(target, area.corners)
+        calls.remove_links(cells)
+        cells.clear_formats()  # first, as that also parts merged cells
+        cells.clear_contents()
+    range_at(target, earlier.areas[0].corners).row_height = ROW_HEIGHT
+    charts = list(target.charts)
+    claimed = earlier.claim_charts([chart.title or "" for chart in charts])
+    for chart in list(compress(charts, claimed))[::-1]:
+        chart.delete()
+
+
+def set_widths(sheet: Sheet, target: Any) -> None:
+    for column, width in enumerate(sheet.widths):
+        if not column or width != sheet.widths[column - 1]:
+            range_at(target, (0, column, 0, len(sheet.widths) - 1)).column_width = width
+
+
+def draw(sheet: Sheet, target: Any, calls: Calls, notation: Notation) -> None:
+    set_widths(sheet, target)
+    for patch in sheet.patches:
+        cells = range_at(target, patch.corners)
+        if patch.style.number != Style().number:
+            calls.set_number_format(cells, notation.local(patch.style.number))
+        _put(patch, cells)
+    for corners in sheet.merges:
+        range_at(target, corners).merge()
+    for row, height in sheet.heights.items():
+        range_at(target, (row, 0, row, 0)).row_height = height
+    for row, column, title, address in sheet.links:
+        place, text = (
+            each.replace('"', '""')
+            for each in (Area(title, 0, 0, 0, 0).reference.removesuffix("$A$1"), f"{title}!{address}")
+        )
+        range_at(target, (row, column, row, column)).formula = f'=HYPERLINK("#{place}{address}","{text}")'
+    for placed in sheet.charts:
+        _add_chart(placed, target)
+    with suppress(Exception):  # looks only: a hidden sheet has no window, and page set-up needs a printer
+        target.activate()
+        target.show_gridlines = False
+        if any(sheet.freeze):
+            calls.freeze(target, *sheet.freeze)
+        target.page_setup.print_area = Area("", *sheet.printed).address
+        calls.fit_to_pages(target, sheet)
+
+
+def _entered(value: Any) -> Any:
+    """Excel treats a string as typing: "=A1" would run and "007" become 7. An apostrophe keeps it text."""
+    if isinstance(value, Formula):
+        return f"={value.text}"
+    if isinstance(value, str):
+        return f"'{value[:32766]}" if value else None
+    if isinstance(value, date):
+        return datetime(value.year, value.month, value.day)
+    return None if value is None or value != value else float(value)
+
+
+def _put(patch: Patch, cells: Any) -> None:
+    style, usual = patch.style, Style()
+    cells.value = (
+        plain(patch.values)
+        if isinstance(patch.values, np.ndarray)
+        else [list(map(_entered, row)) for row in patch.values]
+    )
+    for target, setting, value, default in (
+        (cells.font, "bold", style.bold, usual.bold),
+        (cells.font, "size", style.size, usual.size),
+        (cells.font, "color", f"#{style.color}", f"#{usual.color}"),
+        (cells, "color", f"#{style.fill}", "#"),
+        (cells, "horizontal_alignment", style.align, usual.align),
+        (cells, "wrap_text", style.wrap, usual.wrap),
+    ):
+        if value != default:
+            setattr(target, setting, value)
+    if style.border:
+        cells.borders.set(BORDERS[style.border], line_style="continuous", color=f"#{RULE}")
+
+
+def _add_chart(placed: PlacedChart, sheet: Any) -> None:
+    frame, chart = range_at(sheet, placed.frame), placed.chart
+    drawn = sheet.charts.add(
+        frame.left + 3,
+        frame.top + 3,
+        frame.width - 3,
+        frame.height - 3,
+        CHART_TYPES[chart.kind],
+        range_at(sheet, placed.data),
+        "columns",
+    )
+    drawn.title = chart.title[:250]
+    drawn.legend.visible = len(chart.series) > 1

@@ -1,0 +1,110 @@
+"""What the user has added to one of our sheets, lifted out of its XML to go into the new one."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from lxml import etree
+from openpyxl.formula.translate import Translator
+
+from mdr_xl.errors import Cell
+from mdr_xl.hosts.xlsx.cells import released
+from mdr_xl.hosts.xlsx.package import MAIN, MOST_NODES, RELATIONSHIP, SAFE, Element, Package, nodes_in, tag
+from mdr_xl.hosts.xlsx.worksheet import REWRITTEN, Additions
+from mdr_xl.reading.cells import Area
+from mdr_xl.reading.cells.names import area_at, column_number
+
+IGNORABLE = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Ignorable"
+COPIED = ("sheetFormatPr", "cols", "sheetData", "mergeCells", "pageMargins")
+
+
+def placed_cells(rows: Iterator[Element]) -> Iterator[tuple[int, int, Element]]:
+    """Each cell with its row and column, which the XML may leave to be counted."""
+    row = -1
+    for row_element in rows:
+        row, column = int(float(row_element.get("r", row + 2))) - 1, -1
+        for cell in row_element.iterchildren(tag("c")):
+            address = cell.get("r")
+            column = column_number(address.rstrip("0123456789")) if address else column + 1
+            yield row, column, cell
+
+
+class SharedFormulas:
+    """A formula that was filled down or across is written only in its first cell. Give the cells in order."""
+
+    def __init__(self) -> None:
+        self.firsts: dict[str, Translator] = {}
+
+    def text(self, formula: Element, row: int, column: int) -> str:
+        address, group = Cell("", row, column).address, formula.get("si")
+        if formula.get("t") != "shared":
+            return formula.text or ""
+        if formula.text:
+            self.firsts[group] = Translator(f"={formula.text}", address)
+            return formula.text
+        return self.firsts[group].translate_formula(address)[1:] if group in self.firsts else ""
+
+
+def _split(package: Package, part: str) -> tuple[Element, bytes]:
+    """A sheet's tree without its rows, and the rows as XML: a large sheet's would not fit in a tree."""
+    xml = package.open(part).read()
+    opened, end = re.search(rb"<(?:\w+:)?sheetData\s*>", xml), xml.rfind(b"sheetData")
+    start, stop = (opened.end(), xml.rfind(b"</", 0, end)) if opened else (0, 0)
+    if nodes_in(rest := xml[:start] + xml[stop:]) > MOST_NODES:
+        raise ValueError("a sheet has more beside its cells than a spreadsheet can hold")
+    return etree.fromstring(rest, etree.XMLParser(**SAFE)), xml[start:stop]
+
+
+def _xml(element: Element) -> str:
+    """Without the declarations that our own sheet's root makes."""
+    xml = etree.tostring(element, encoding="unicode", with_tail=False)
+    start, end, rest = xml.partition(">")
+    return start.replace(f' xmlns="{MAIN}"', "").replace(f' xmlns:r="{RELATIONSHIP}"', "") + end + rest
+
+
+def _is_theirs(address: str, ours: Sequence[Area]) -> bool:
+    return not any(map(area_at("", address).overlaps, ours))
+
+
+def additions_in(package: Package, part: str, ours: Sequence[Area], columns: int) -> Additions:
+    """`ours` is what the last run wrote and this one will, and `columns` how many of them get a width from us."""
+    root, found = _split(package, part)[0], Additions()
+    properties = root.find(tag("sheetPr"))
+    found.code_name = "" if properties is None else properties.get("codeName", "")
+    place = ""
+    for element in root.iterchildren("*"):
+        name = etree.QName(element).localname
+        place = name if element.tag == tag(name) else place  # a wrapper from a later Excel stays where it was
+        if name not in REWRITTEN:
+            found.after.setdefault(place, []).append(_xml(element))
+    for name, listed in (("mergeCell", found.merges), ("hyperlink", found.links)):
+        listed += [_xml(each) for each in root.iter(tag(name)) if _is_theirs(each.get("ref"), ours)]
+    found.columns = [_xml(each) for each in root.iter(tag("col")) if int(each.get("min")) > columns]
+    found.cells = list(_cells_outside(package, part, ours))
+    if prefixes := [each for each in root.get(IGNORABLE, "").split() if each in root.nsmap and each != "r"]:
+        declared = "".join(f' xmlns:{each}="{root.nsmap[each]}"' for each in prefixes if each != "mc")
+        found.declarations = f' xmlns:mc="{etree.QName(IGNORABLE).namespace}"{declared}'
+        found.declarations += f' mc:Ignorable="{" ".join(prefixes)}"'
+    return found
+
+
+def _cells_outside(package: Package, part: str, ours: Sequence[Area]) -> Iterator[tuple[int, int, str]]:
+    shared = SharedFormulas()
+    for row, column, cell in placed_cells(released(package.open(part), "row")):
+        formula = cell[0] if len(cell) and cell[0].tag == tag("f") else None
+        if formula is not None and formula.get("t") == "shared":  # its first cell may be among those that go
+            formula.text = shared.text(formula, row, column)
+            formula.attrib.clear()
+        if not any(area.holds_cell(row, column) for area in ours):
+            cell.set("r", Cell("", row, column).address)
+            yield row, column, _xml(cell)
+
+
+def cells_alone(package: Package, part: str) -> bytes:
+    """A sheet with the same cells, and nothing that refers to another part."""
+    root, rows = _split(package, part)
+    for element in list(root):
+        if element.tag not in map(tag, COPIED):
+            root.remove(element)
+    root.find(tag("sheetData")).text = "ROWS"
+    xml = etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+    return xml.replace(b">ROWS<", b">" + rows + b"<")

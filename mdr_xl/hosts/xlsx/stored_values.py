@@ -1,0 +1,148 @@
+"""A file stores each formula's last result, and only Excel recalculates on opening. None may show the last plan.
+
+A formula that is just one cell of the plan gets that cell's value, and any other that depends on the plan loses its
+own. An input keeps its value, with a warning, or the workbook could not be solved again.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from functools import cache
+from typing import TYPE_CHECKING
+
+from lxml import etree
+
+from mdr_xl.errors import Cell, InputError
+from mdr_xl.hosts.footprints import areas_of
+from mdr_xl.hosts.own_sheets import MARKER
+from mdr_xl.hosts.rewriting import Rewrite
+from mdr_xl.hosts.xlsx.additions import SharedFormulas, placed_cells
+from mdr_xl.hosts.xlsx.dependents import TOKEN, Calculation, References, dependents
+from mdr_xl.hosts.xlsx.package import Element, tag
+from mdr_xl.hosts.xlsx.worksheet import serial, storable
+from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Cells
+from mdr_xl.reading.cells.names import area_at
+from mdr_xl.reading.cells.ranges import Ranges
+
+if TYPE_CHECKING:
+    from mdr_xl.hosts.xlsx.workbook import XlsxBook
+
+RECALCULATE = "until the workbook is opened in Excel, or recalculated in LibreOffice, and saved."
+Values = dict[tuple[int, int], object]
+
+
+def _by_place(cells: Cells) -> Values:
+    return dict(zip(zip(cells.rows.tolist(), cells.columns.tolist()), cells.values))
+
+
+class StoredValues:
+    """Of a workbook whose sheets have just been rewritten. `tables` is where the plan's tables were before."""
+
+    def __init__(self, book: "XlsxBook", rewrite: Rewrite, tables: Mapping[str, Area]) -> None:
+        self.book, self.rewrite, self.tables = book, rewrite, tables
+        self.parts, self.references = book.sheet_parts(), References(book.names(), book.sheet_names())
+        self.written = [area for sheet in rewrite.sheets for area in areas_of(sheet)]
+        self.written += [area for each in rewrite.earlier.values() for area in each.areas]
+        self.cells: dict[str, dict[tuple[int, int], Element]] = {}
+        self.warnings: list[str] = []
+        self.now = cache(lambda title: _by_place(book.cells(Area(title, 0, 0, LAST_ROW, LAST_COLUMN), LAST_ROW + 1)))
+        self.before = cache(lambda title: _by_place(rewrite.earlier[title].cells))
+
+    def renew(self) -> list[str]:
+        """Gives the warnings."""
+        if not self._plan_is_mentioned():
+            return []
+        calculations = [each for title in self.parts for each in self._calculations(title)]
+        found = dependents(calculations, self.references, self.written)
+        stale = [each for each in calculations if each in found]
+        ranges = Ranges(self.book)
+        inputs = [ranges.areas[key] for key in ranges.inputs]
+        kept = []
+        for each in stale:
+            if source := self._plain_source(each):
+                self._store(each.area, self.now(source.sheet).get((source.top, source.left), 0.0))
+            elif any(area.sheet == each.area.sheet and area.overlaps(each.area) for area in inputs):
+                kept.append(each)
+            else:
+                self._store(each.area, None)
+        self._warn(kept, f"This input depends on the plan, and keeps the value that was read {RECALCULATE}")
+        text = "This formula points at a place in the plan that now holds another line or column. Check it."
+        self._warn(list(filter(self._points_astray, stale)), text)
+        return self.warnings
+
+    def _warn(self, calculations: Sequence[Calculation], text: str) -> None:
+        if calculations:
+            first, others = calculations[0].area, len(calculations) - 1
+            more = f" (and {others:,} more)" if others else ""
+            self.warnings.append(f"{Cell(first.sheet, first.top, first.left)}{more}: {text}")
+
+    def _has(self, title: str, pattern: bytes) -> bool:
+        part = self.parts[title]
+        return self.book.package.has(part) and any(self.book.scan(part, pattern))
+
+    def _has_formulas(self, title: str) -> bool:
+        return self._has(title, rb"</(?:\w+:)?f>")
+
+    def _plan_is_mentioned(self) -> bool:
+        """Most workbooks have no such formula, and are spared the parsing."""
+        theirs = [name for name in self.book.names() if not name.name.lower().startswith(("mdr_out", "_mdr", "_xlnm"))]
+        return (
+            any("mdr" in str(name.target).lower() for name in theirs)
+            or any(map(self._has_formulas, self.rewrite.earlier))
+            or any(self._has_formulas(title) and self._has(title, rb"(?i)mdr[ _]") for title in self.parts)
+        )
+
+    def _calculations(self, title: str) -> Iterator[Calculation]:
+        if not self._has_formulas(title):
+            return
+        try:
+            rows = self.book.package.tree(self.parts[title]).iter(tag("row"))
+        except InputError:
+            self.warnings.append(
+                f"{title} is too large to look through. Its formulas may show the last plan {RECALCULATE}"
+            )
+            return
+        self.cells[title], shared = {(row, column): cell for row, column, cell in placed_cells(rows)}, SharedFormulas()
+        for (row, column), cell in self.cells[title].items():
+            if (formula := cell.find(tag("f"))) is not None:
+                spill = formula.get("ref") if formula.get("t") == "array" else None
+                area = area_at(title, spill) if spill else Area(title, row, column, row, column)
+                yield Calculation(shared.text(formula, row, column), area)
+
+    def _plain_source(self, calculation: Calculation) -> Area | None:
+        """The one cell of ours that a formula repeats."""
+        text = calculation.text.strip().removeprefix("+")
+        read = list(self.references.addresses(text, calculation.area.sheet)) if TOKEN.fullmatch(text) else []
+        if len(read) != 1 or not read[0].is_one_cell or not calculation.area.is_one_cell:
+            return None
+        return read[0] if any(area.sheet == read[0].sheet and area.overlaps(read[0]) for area in self.written) else None
+
+    def _store(self, area: Area, value: object) -> None:
+        self.book.package.edit(self.parts[area.sheet])
+        cells = self.cells[area.sheet]
+        places = [(area.top, area.left)] if area.is_one_cell else [each for each in cells if area.holds_cell(*each)]
+        value = serial(value, self.book.epoch) if isinstance(value, date) else value
+        for cell in filter(lambda each: each is not None, map(cells.get, places)):
+            _set_result(cell, value)
+
+    def _points_astray(self, calculation: Calculation) -> bool:
+        """Whether it reads one cell of a table by its address, and that cell is now under other labels."""
+        for cell in self.references.addresses(calculation.text, calculation.area.sheet):
+            for name, table in self.tables.items() if cell.sheet in self.rewrite.earlier else ():
+                if name.startswith(MARKER) or table.sheet != cell.sheet or not table.holds_cell(cell.top, cell.left):
+                    continue
+                labels = [(cell.top, table.left)] + [(table.top, cell.left)] * (name != "mdr_out_summary")
+                if any(self.before(cell.sheet).get(each) != self.now(cell.sheet).get(each) for each in labels):
+                    return True
+        return False
+
+
+def _set_result(cell: Element, value: object) -> None:
+    for stored in (*cell.findall(tag("v")), *cell.findall(tag("is"))):
+        cell.remove(stored)
+    for attribute in ("t", "vm"):
+        cell.attrib.pop(attribute, None)
+    if isinstance(value, str):
+        cell.set("t", "str")
+    if isinstance(value, str | float | int):
+        cell.insert(1, stored := etree.Element(tag("v")))
+        stored.text = storable(value) if isinstance(value, str) else repr(float(value)).removesuffix(".0")
