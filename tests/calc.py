@@ -388,6 +388,7 @@ class Office:
     """The running program, and the engine that xlwings knows it by."""
 
     name, type = "libreoffice", "desktop"
+    as_xls = options(FilterName="MS Excel 97")
 
     def __init__(self, program, folder):
         pipe, self.documents = f"pipe,name=mdr{os.getpid()};urp", []

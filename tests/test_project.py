@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -83,6 +84,13 @@ def test_imports_run_one_way_and_only_the_adapters_know_spreadsheets():
                     path,
                     inner,
                 )
+
+
+def test_xlwings_is_imported_only_where_it_is_made_safe():
+    importers = [
+        path for path in (ROOT / "mdr_xl").rglob("*.py") if re.search(r"(?m)^ *import xlwings", path.read_text("utf-8"))
+    ]
+    assert importers == [ROOT / "mdr_xl/excel/bridge.py"]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

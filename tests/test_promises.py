@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import mdr_xl
-from tests.books import ROOT, loaded, parts, plan_of, small
+from tests.books import ROOT, loaded, parts, plan_of, saved, small
 
 RELEASE = ROOT / "tests/data/release-1"
 
@@ -36,6 +36,7 @@ def test_a_workbook_saved_by_release_1_keeps_its_inputs_sheets_and_names(path):
     data = mdr_xl.solve_workbook(path)[0]
     before, after = loaded(path), loaded(data)
     assert after.sheetnames[: len(before.sheetnames)] == before.sheetnames
+    assert not [title for title in after.sheetnames if "kept" in title or title.endswith(" 2")]
     for name, defined in before.defined_names.items():
         assert after.defined_names[name].attr_text == defined.attr_text
     inputs = [place for place, name in enumerate(before.sheetnames, 1) if not name.startswith("MDR")]
@@ -68,3 +69,14 @@ def test_a_column_that_release_1_passed_over_takes_effect_or_is_still_passed_ove
 def test_a_column_headed_min_is_not_taken_for_minutes():
     products = [[*row, cell] for row, cell in zip(small()["products"], ["Min", 30, 60])]
     assert '"Min" is not a parameter' in plan_of(small(products=products)).warnings[0]
+
+
+def test_a_plan_of_release_1_is_solved_again_with_the_users_formulas_whole():
+    book = loaded(RELEASE / "factory-planning-plan.xlsx")
+    formulas = ["='MDR Summary'!B5", "='MDR Production'!C6", "=SUM(mdr_out_sales)"]
+    book.create_sheet("Mine").append(formulas)
+    data, plan = mdr_xl.solve_workbook(saved(book))
+    assert (loaded(data).sheetnames[: len(book.sheetnames)], plan.warnings) == (book.sheetnames, ())
+    assert [cell.value for cell in loaded(data)["Mine"][1]] == formulas
+    shown = [book["MDR Summary"]["B5"].value, book["MDR Production"]["C6"].value, None]
+    assert [cell.value for cell in loaded(data, data_only=True)["Mine"][1]] == pytest.approx(shown)

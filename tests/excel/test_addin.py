@@ -1,8 +1,11 @@
 """The add-in's file, its installer and the doctor."""
 
 import importlib.util
+import os
 import re
 import shlex
+import socket
+import subprocess
 import sys
 from pathlib import Path
 
@@ -14,6 +17,7 @@ from lxml import etree
 import mdr_xl
 from mdr_xl.excel import actions, build, doctor, installer
 from tests.books import ROOT, parts
+from tests.vba import addin_code, with_addin
 
 ODD_HOME = "Zoë O'Neil & Co"
 
@@ -28,7 +32,7 @@ def addin(tmp_path_factory):
 def code(addin):
     with pyopenvba.ExcelFile(addin) as file:
         assert not file.validate()
-        return {name: file.get_module(name).replace("\r\n", "\n") for name in file.module_names()}
+    return addin_code()
 
 
 def test_it_is_reproducible_valid_and_passes_the_linter(addin, schema_errors):
@@ -126,9 +130,14 @@ def test_without_excel_install_says_so_and_the_doctor_still_solves(tmp_path):
     assert [each for each in doctor.examine(machine) if each.remedy] == []
 
 
-def test_bootstrap_installs_for_the_user_alone(monkeypatch, tmp_path):
+@pytest.fixture
+def bootstrap():
     spec = importlib.util.spec_from_file_location("bootstrap", ROOT / "install/bootstrap.py")
-    spec.loader.exec_module(bootstrap := importlib.util.module_from_spec(spec))
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module
+
+
+def test_bootstrap_installs_for_the_user_alone(bootstrap, monkeypatch, tmp_path):
     monkeypatch.setattr(Path, "home", lambda: tmp_path / ODD_HOME)
     monkeypatch.delenv("LOCALAPPDATA", raising=False)
     found = [
@@ -141,7 +150,73 @@ def test_bootstrap_installs_for_the_user_alone(monkeypatch, tmp_path):
     ]
     calls = []
     monkeypatch.setattr(bootstrap.venv, "create", lambda path, **_: path.mkdir(parents=True))
-    monkeypatch.setattr(bootstrap.subprocess, "call", lambda command, **_: calls.append(command) or 0)
+    monkeypatch.setattr(bootstrap, "is_suitable", lambda _: False)
+    monkeypatch.setattr(subprocess, "call", lambda command, **_: calls.append(command) or 0)
+    monkeypatch.setattr(
+        subprocess, "run", lambda command, **_: calls.append(command) or subprocess.CompletedProcess([], 0)
+    )
     assert bootstrap.main(["install"]) == 0
     assert [command[-1] for command in calls] == [".", "install", "doctor"]
     assert {command[0] for command in calls} == {str(bootstrap.python_in(bootstrap.user_environment()))}
+
+
+STORE = r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_3.12.2800.0_x64__qbz5n2kfra8p0"
+
+
+@pytest.mark.parametrize(
+    ("version", "platform", "folder", "why"),
+    [
+        ((3, 12), "win-amd64", STORE, "Microsoft Store"),
+        ((3, 12), "win-arm64", "C:/Python", "ARM or 32-bit"),
+        ((3, 12), "win32", "C:/Python", "ARM or 32-bit"),
+        ((3, 9), "macosx-11-arm64", "/usr", "too old"),
+    ],
+)
+def test_the_installer_says_why_a_python_will_not_do(bootstrap, monkeypatch, version, platform, folder, why):
+    assert bootstrap.own_fault() == bootstrap.fault_of((3, 11), "win-amd64", "C:/Python") == ""
+    monkeypatch.setattr(bootstrap, "own_fault", lambda: bootstrap.fault_of(version, platform, folder))
+    monkeypatch.setattr(bootstrap, "registered_pythons", list)
+    with pytest.raises(SystemExit, match=f"{why}.*from python.org"):
+        bootstrap.main(["install"])
+
+
+def test_the_installer_blames_the_connection_only_if_pip_does(bootstrap, tmp_path):
+    def complaint(*source):
+        command = [sys.executable, "-m", "pip", "--isolated", "download", "--disable-pip-version-check", "--retries=1"]
+        direct = os.environ | {"PIP_CONFIG_FILE": os.devnull, "no_proxy": "127.0.0.1"}
+        return subprocess.run(
+            [*command, *source, "clarabel"], capture_output=True, text=True, cwd=tmp_path, env=direct
+        ).stderr
+
+    assert "There is no clarabel for this Python" in bootstrap.advice_for(complaint("--no-index"))
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        assert "connection" in bootstrap.advice_for(complaint("-i", f"http://127.0.0.1:{deaf.getsockname()[1]}"))
+
+
+def test_the_stores_python_installs_nothing_and_the_doctor_says_why(tmp_path):
+    machine = installer.Machine("win32", tmp_path, tmp_path, sys.executable, STORE)
+    with pytest.raises(mdr_xl.MdrError, match="Microsoft Store.*python.org"):
+        installer.install(machine)
+    assert ("python.org" in doctor.examine(machine)[0].remedy, list(tmp_path.iterdir())) == (True, [])
+
+
+def test_on_macos_no_file_in_the_current_folder_is_imported(tmp_path):
+    """The AppleScript's own command line, up to where the button's command goes."""
+    script = build.applescript()[1].decode("latin-1")
+    flags, start = re.search(r'" (-P .*) -c \\"(.*)" & \S+\s', script).groups()
+    start = start.replace('" & PYTHONPATH & "', "false;;;;;;;")
+    (tmp_path / "mdr_xl.py").write_text("print('planted')")
+    command = [sys.executable, *flags.split(), "-c", f"{start}from mdr_xl.excel.buttons import press; print('ours')"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout == "ours\n"
+
+
+def test_a_refused_ontime_shows_no_error_and_is_tried_at_the_next_button():
+    refused_once = {r"Application\.OnTime .*": "Tries = Tries + 1: If Tries = 1 Then Err.Raise 1004"}
+    application = with_addin(
+        ROOT / "workbooks/template.xlsx",
+        stand_ins=refused_once | {"Private Sub MdrDescribeSoon": "Sub MdrDescribeSoon"},
+    )
+    steps = "MdrRibbonLoaded Nothing\nMdrDescribeSoon\nMdrDescribeSoon\nStarted = Tries"
+    application.add_module(f"Public Tries As Long\nFunction Started()\n{steps}\nEnd Function", name="Trial")
+    assert application.run("Started") == 2

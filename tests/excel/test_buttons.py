@@ -1,6 +1,9 @@
 """The buttons, pressed on a workbook that is open in LibreOffice Calc."""
 
 import re
+import subprocess
+import sys
+from datetime import date
 from pathlib import Path
 
 import pyopenvba
@@ -165,6 +168,88 @@ def test_the_buttons_that_open_a_workbook_never_replace_one(caller, tmp_path):
         "Six motors",
     ]
     assert cell(book.app.impl.opened[-1], "Report", "A5").Value == 675
+
+
+def test_a_report_opens_in_front_though_another_of_its_name_is_open(caller):
+    caller(saved(small()), "Report.xlsx")
+    book = caller(saved(small()))
+    for _ in range(2):
+        press("report")
+    assert [(each.name, each.impl.raised) for each in book.app.impl.opened] == [
+        ("Report 2.xlsx", True),
+        ("Report 3.xlsx", True),
+    ]
+
+
+def test_the_plan_is_brought_to_the_front_once_excel_draws_again(caller):
+    book = caller(saved(small()))
+    press("solve")
+    assert (book.impl.raised, book.api.CurrentController.ActiveSheet.Name) == (True, "MDR Summary")
+
+
+def test_a_second_press_during_a_run_is_told_to_wait(caller, monkeypatch):
+    book, told = caller(saved(small())), []
+    monkeypatch.setitem(actions.ACTIONS, "solve", lambda *_: told.append(message_of("check")))
+    press("solve")
+    assert "still working" in told[0]
+    assert_restored(book)
+
+
+def test_the_settings_that_a_killed_run_left_are_put_back_by_the_next(caller):
+    book = caller(saved(small()))
+    killed = (
+        "import os, types; from mdr_xl.excel.turn import undisturbed\n"
+        "app = types.SimpleNamespace(pid=0, screen_updating=True, enable_events=True, calculation='automatic')\n"
+        "app.calculate = lambda: os._exit(9)\n"
+        "with undisturbed(app): pass"
+    )
+    assert subprocess.run([sys.executable, "-c", killed]).returncode == 9
+    book.app.calculation, book.app.enable_events = "manual", False
+    press("solve")
+    assert_restored(book)
+    book.app.calculation = "manual"
+    press("solve")
+    assert book.app.calculation == "manual"
+
+
+def test_a_button_says_when_it_has_kept_a_changed_sheet(caller):
+    book = caller(saved(small()))
+    press("solve")
+    cell(book, "MDR Sales", "B5").Value = 12
+    assert 'kept on the sheet "MDR Sales (kept)"' in message_of("solve")
+    assert (cell(book, "MDR Sales (kept)", "B5").Value, cell(book, "MDR Sales", "B5").Value) == (12, 10)
+
+
+def test_an_old_xls_is_solved_twice_within_its_rows_and_columns(caller, office, tmp_path):
+    def as_xls(ranges, name):
+        caller(saved(ranges), f"{name}.xlsx").api.storeToURL((path := tmp_path / "old.xls").as_uri(), office.as_xls)
+        return caller(path.read_bytes(), f"{name}.xls")
+
+    book = as_xls(small(), "small")
+    for _ in range(2):
+        press("solve")
+    assert (profit(book), "MDR Summary 2" in book.sheet_names) == (675, False)
+    book = as_xls(
+        {"settings": [["demand", 1]], "periods": [["period"], *([f"W{week}"] for week in range(300))]}, "long"
+    )
+    assert ("65,536 rows and 256 columns" in message_of("solve"), len(book.sheets)) == (True, 2)
+
+
+@pytest.mark.parametrize("language", ["de-DE", "nl-NL"])
+def test_number_formats_come_out_the_same_in_another_language(caller, office, tmp_path, monkeypatch, language):
+    months = [date(2027, month, 1) for month in (1, 2, 3)]
+    ranges = small(periods=[["period"], *([each] for each in months)])
+    ranges["demand"][0][1:] = months
+
+    def formats(name):
+        book = caller(saved(ranges), name)
+        press("solve")
+        sheet = loaded(office.save(book, tmp_path / "after.xlsx"))["MDR Price"]
+        return tuple(sheet[address].number_format.removeprefix("[$-409]") for address in ("B4", "B5"))
+
+    assert formats("english.xlsx") == ("mmm\\ yyyy", "#,##0.00")
+    monkeypatch.setattr("tests.calc.CalcCalls.language", language)
+    assert formats("local.xlsx") == ("mmm\\ yyyy", "#,##0.00")
 
 
 SHIM = """

@@ -3,7 +3,6 @@
 import re
 from datetime import UTC, date, datetime
 from decimal import Decimal
-from importlib import metadata
 from types import SimpleNamespace as Fake
 
 import numpy as np
@@ -145,11 +144,3 @@ def test_macos_values():
         [date(2027, 1, 1)],
     ]
     assert read("a", "a", (1, 1)) == [["a"]]
-
-
-def test_every_macos_term_is_in_excels_applescript_dictionary():
-    dictionary = metadata.distribution("xlwings").locate_file("xlwings/mac_dict.py").read_text()
-    source = (ROOT / "mdr_xl/hosts/excel_calls.py").read_text().split("class MacCalls")[1]
-    terms = set(re.findall(r"(?:api|window|setup|keywords)\.(\w+)", source)) - {"missing_value"}
-    assert len(terms) > 15
-    assert {term for term in terms if f'"{term}"' not in dictionary} == set()

@@ -1,7 +1,6 @@
 """Number formats and sums count alike in a file, in a running spreadsheet and in a worksheet function."""
 
 import pytest
-from pyopenvba.apps.excel import ExcelApplication
 
 import mdr_xl
 from mdr_xl.excel import functions
@@ -10,8 +9,9 @@ from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.reading.cells import CLOCK, Origin
 from mdr_xl.reading.cells.formats import origin_of, shown_unit
 from mdr_xl.reading.reader import read_problem
-from tests.books import ROOT, plan_of, small
+from tests.books import plan_of, small
 from tests.reading.planners import F, Shown, workbook
+from tests.vba import call_for, with_addin
 
 
 def as_workbook(ranges):
@@ -19,39 +19,30 @@ def as_workbook(ranges):
     return workbook({name: {"A1": rows} for name, rows in ranges.items()}, names=names)
 
 
-PACKED = """
-Function Packed(name)
-    Packed = MdrArgument(ThisWorkbook.Names(name).RefersToRange)
-End Function
-"""
+def formula_for(function, ranges, *first):
+    return "={}({})".format(function, ", ".join([*first, *(f'"{name}", mdr_{name}' for name in ranges)]))
 
 
-def as_arguments(path, names):
-    """What the add-in's own VBA hands over, run in pyOpenVBA's interpreter. That has no Date1904."""
-    source = (ROOT / "mdr_xl/excel/sources/support.bas").read_text().replace("area.Worksheet.Parent.Date1904", "False")
-    application = ExcelApplication.open(path)
-    application.add_module(source + PACKED, name="Support")
-    return [each for name in names for each in (name, application.run("Packed", f"mdr_{name}"))]
-
-
-@pytest.fixture(params=["file", "live", "function"])
-def outcome(request, tmp_path):
+@pytest.fixture(params=["file", "live", "live in de-DE", "live in nl-NL", "function"])
+def outcome(request, tmp_path, monkeypatch):
     """A function from ranges to their profit, or to the message."""
+    host, _, language = request.param.partition(" in ")
+    if language:
+        request.getfixturevalue("office")
+        monkeypatch.setattr("tests.calc.CalcCalls.language", language)
 
     def of(ranges):
         (path := tmp_path / "plant.xlsx").write_bytes(as_workbook(ranges))
-        if request.param == "function":
-            return functions.MDR_PROFIT(*as_arguments(path, ranges))
-        book = (
-            LiveBook(request.getfixturevalue("office").open(path)) if request.param == "live" else XlsxBook.open(path)
-        )
+        if host == "function":
+            return functions.MDR_PROFIT(*call_for(with_addin(path), formula_for("MDR_PROFIT", ranges))[2])
+        book = LiveBook(request.getfixturevalue("office").open(path)) if host == "live" else XlsxBook.open(path)
         try:
             return mdr_xl.solve(read_problem(book)).profit
         except mdr_xl.InputError as error:
             return str(error)
 
     yield of
-    if request.param == "live":
+    if host == "live":
         request.getfixturevalue("office").close_all()
 
 
