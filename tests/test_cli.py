@@ -85,6 +85,12 @@ def test_exit_statuses_and_no_traceback(cli, plant, monkeypatch):
     assert (status, "Traceback" in errors, "mdr_xl.log" in errors) == (1, False, True)
 
 
+@pytest.mark.parametrize("command", [["solve"], ["report", "plant.xlsx"], ["batch", "."]])
+def test_a_missing_argument_is_named(cli, command):
+    status, _, said = cli(*command)
+    assert (status, "Missing" in said) == (2, True)
+
+
 def test_labels_stay_text_in_csv_and_the_terminal(cli):
     book = opened(
         small(

@@ -6,6 +6,9 @@ from typing import Any
 from mdr_xl.errors import MdrError
 from mdr_xl.log import logged
 
+DECLINED = -1743  # macOS's error where the user has not let one program control another
+NOT_ALLOWED = "macOS does not let MDR control Excel. Allow it in System Settings > Privacy & Security > Automation."
+
 
 def from_hex(text: str) -> str:
     """The VBA sends text as hexadecimal UTF-16, so that no file name ever reaches a command line."""
@@ -31,4 +34,4 @@ def press(action: str, workbook: str = "", argument: str = "") -> None:
     except MdrError as error:
         sys.exit(str(error))
     except Exception as error:
-        sys.exit(logged(error))
+        sys.exit(NOT_ALLOWED if getattr(error, "errornumber", None) == DECLINED else logged(error))

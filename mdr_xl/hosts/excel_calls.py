@@ -6,11 +6,13 @@ which xlwings ships as mac_dict.py.
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import astuple
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, Protocol
 
-from mdr_xl.hosts.notation import Notation
+from mdr_xl.hosts.notation import ENGLISH, Notation
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.report.sheet import Sheet
 
@@ -225,6 +227,27 @@ class MacCalls:
         setup.fit_to_pages_wide.set(layout.pages_wide)
         setup.fit_to_pages_tall.set(9999)
         setup.page_orientation.set(self.keywords.landscape if layout.landscape else self.keywords.portrait)
+
+
+class NumberFormats:
+    """In English, whatever Excel's language. An Excel that will not tell its notation is taken for English."""
+
+    def __init__(self, calls: Calls, app: Any) -> None:
+        self.calls, self.notation = calls, None
+        with suppress(Exception):  # each host fails in its own way
+            told = calls.notation(app)
+            self.notation = told if all(isinstance(each, str) and each for each in astuple(told)) else None
+
+    def shared_by(self, cells: Any) -> str | None:
+        """None where the cells differ."""
+        code = self.calls.number_format(cells) if self.notation else cells.number_format
+        return (self.notation or ENGLISH).english(code) if isinstance(code, str) else None
+
+    def give(self, cells: Any, code: str) -> None:
+        if self.notation:
+            self.calls.set_number_format(cells, self.notation.local(code))
+        else:
+            cells.number_format = code
 
 
 def _excel() -> Calls:

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import date, datetime
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mdr_xl.errors import Cell, InputError, MdrError
-from mdr_xl.hosts.excel_calls import HOSTS, as_days, as_grid
+from mdr_xl.hosts.excel_calls import HOSTS, NumberFormats, as_days, as_grid
 from mdr_xl.hosts.footprints import areas_of
 from mdr_xl.hosts.live_drawing import draw, erase, range_at, set_widths
 from mdr_xl.hosts.rewriting import Earlier, Rewrite, plan_rewrite
@@ -50,7 +49,7 @@ class LiveBook:
     def __init__(self, book: Any) -> None:
         self.book, self.calls = book, HOSTS[book.app.engine.name]()
         self.epoch = date(1904, 1, 1) if self.calls.is_1904(book) else date(1899, 12, 30)
-        self.notation = self.calls.notation(book.app)
+        self.formats = NumberFormats(self.calls, book.app)
         self.notes: list[str] = []  # what the user should be told about their own part of the workbook
         self.focus: Cell | None = None  # where to go once Excel draws again
 
@@ -96,16 +95,12 @@ class LiveBook:
         formulas = as_grid(cells.formula, cells.shape[1])
         numbers = np.array([isinstance(value, float | datetime) for value in found.values], bool)
         rows, columns = found.rows[numbers], found.columns[numbers]
-        formats = _number_formats(partial(self._shared_format, sheet), rows, columns)
+        formats = _number_formats(lambda part: self.formats.shared_by(range_at(sheet, part)), rows, columns)
         for place, row, column, code in zip(np.flatnonzero(numbers), rows.tolist(), columns.tolist(), formats):
             value = as_days(found.values[place], self.epoch) if shown_unit(code) == CLOCK else found.values[place]
             formula = formulas[row - corners[0]][column - corners[1]]
             found.values[place] = described(value, code, formula, row, column)
         return found
-
-    def _shared_format(self, sheet: Any, corners: Corners) -> str | None:
-        code = self.calls.number_format(range_at(sheet, corners))
-        return self.notation.english(code) if isinstance(code, str) else None
 
     def merged(self, area: Area) -> list[Area]:
         """Excel says only whether a range has merged cells, so halve it until they are found."""
@@ -151,7 +146,7 @@ class LiveBook:
                 self.show_progress(f"Writing {sheet.title}")
                 earlier = rewrite.earlier.get(sheet.title)
                 target = self._emptied(sheet, earlier) if earlier else self._add_sheet(sheet.title)
-                draw(sheet, target, self.calls, self.notation)
+                draw(sheet, target, self.calls, self.formats)
                 for name, formula in rewrite.names_on(sheet).items():
                     self.book.names.add(name, f"={_in_any_grid(formula)}")
         self.notes += rewrite.notes

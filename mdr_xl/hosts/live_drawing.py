@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.hosts.excel_calls import Calls
-from mdr_xl.hosts.notation import Notation
+from mdr_xl.hosts.excel_calls import Calls, NumberFormats
 from mdr_xl.hosts.rewriting import Earlier
 from mdr_xl.model.plan import plain
 from mdr_xl.reading.cells import Area
@@ -50,12 +49,12 @@ def set_widths(sheet: Sheet, target: Any) -> None:
             range_at(target, (0, column, 0, len(sheet.widths) - 1)).column_width = width
 
 
-def draw(sheet: Sheet, target: Any, calls: Calls, notation: Notation) -> None:
+def draw(sheet: Sheet, target: Any, calls: Calls, formats: NumberFormats) -> None:
     set_widths(sheet, target)
     for patch in sheet.patches:
         cells = range_at(target, patch.corners)
         if patch.style.number != Style().number:
-            calls.set_number_format(cells, notation.local(patch.style.number))
+            formats.give(cells, patch.style.number)
         _put(patch, cells)
     for corners in sheet.merges:
         range_at(target, corners).merge()

@@ -63,8 +63,6 @@ class Cluster:
         self.threads, self.counted, self.staffed = 0, -float("inf"), time.monotonic()
 
     def run(self, make: Callable[[int], Job], numbers: Iterator[int]) -> Outcomes:
-        import distributed
-
         running: dict[Any, int] = {}
         try:
             while True:
@@ -79,8 +77,10 @@ class Cluster:
                 time.sleep(0.01)
                 for future in [each for each in running if each.done()]:
                     yield running.pop(future), self._outcome(future)
-        except (CancelledError, OSError, distributed.client.ClosedClientError):
-            raise self._lost() from None
+        except Exception as error:  # a closed client raises a bare Exception in some versions
+            if isinstance(error, CancelledError | OSError) or self.client.status != "running":
+                raise self._lost() from None
+            raise
 
     def _lost(self) -> ClusterError:
         return ClusterError(f"The Dask scheduler at {self.address} was lost. Start it, and run this again.")

@@ -1,9 +1,12 @@
 """Number formats and sums count alike in a file, in a running spreadsheet and in a worksheet function."""
 
+from types import SimpleNamespace as Fake
+
 import pytest
 
 import mdr_xl
 from mdr_xl.excel import functions
+from mdr_xl.hosts.excel_calls import NumberFormats, WindowsCalls
 from mdr_xl.hosts.live import LiveBook
 from mdr_xl.hosts.xlsx.workbook import XlsxBook
 from mdr_xl.reading.cells import CLOCK, Origin
@@ -101,3 +104,9 @@ def test_what_a_number_format_shows(code, unit):
 )
 def test_what_a_formula_in_c5_tells(formula, origin):
     assert origin_of(formula, 4, 2) == origin
+
+
+def test_an_excel_that_will_not_tell_its_notation_is_taken_for_english():
+    formats, cells = NumberFormats(WindowsCalls(), Fake(api=Fake(International=None))), Fake()
+    formats.give(cells, "#,##0.00")
+    assert (cells.number_format, formats.shared_by(cells)) == ("#,##0.00", "#,##0.00")
