@@ -14,6 +14,7 @@ import numpy as np
 from mdr_xl.errors import Cell, Fault, InputError
 from mdr_xl.hosts.footprints import PAGE, SEAL, areas_of, around, chart_figures, gist, inside, records_for, seal_of
 from mdr_xl.hosts.own_sheets import MARKER, names_for, own_sheets, results_in, titles_for
+from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, UNCALCULATED, Area, Cells, Host, Name, Origin, origin
 from mdr_xl.reading.cells.names import resolve
 from mdr_xl.reading.cells.ranges import RESULTS, range_key
@@ -98,9 +99,10 @@ class Survey:
         figures = chart_figures(sheet.title, cells.within(Area(sheet.title, 0, page.right + 1, LAST_ROW, LAST_COLUMN)))
         areas = [page, *(area for _, area in figures)]
         ours = inside(areas, cells)
-        sealed = seal_of(cells.values[ours], self.book.epoch) == self._seal(sheet.key)
+        numbers, others = _split_off_numbers(cells.values[ours])
+        sealed = seal_of(others, self.book.epoch, [numbers]) == self._seal(sheet.key)
         changed = not sealed if recorded else self.book.has_foreign_look(page)
-        changed = changed or any(map(_has_formula, cells.values[ours]))
+        changed = changed or any(map(_has_formula, others))
 
         self._require_room(sheet, cells, ~ours)
         self._require_no_range([*areas, *areas_of(sheet)], changed)
@@ -126,7 +128,7 @@ class Survey:
         tables = [area for name, area in results if area.sheet == sheet.title and not name.startswith(MARKER)]
         return around([printed, *tables])
 
-    def _require_room(self, sheet: Sheet, cells: Cells, theirs: np.ndarray) -> None:
+    def _require_room(self, sheet: Sheet, cells: Cells, theirs: Array) -> None:
         in_the_way = np.flatnonzero(theirs & inside(areas_of(sheet), cells))
         if len(in_the_way):
             cell = Cell(sheet.title, int(cells.rows[in_the_way[0]]), int(cells.columns[in_the_way[0]]))
@@ -148,6 +150,12 @@ class Survey:
         taken = {each.casefold() for each in self.titles}
         choices = (f"{title} (kept{f' {number}' * (number > 1)})" for number in count(1))
         return next(each for each in choices if each.casefold() not in taken)
+
+
+def _split_off_numbers(values: Array) -> tuple[Array, Array]:
+    """Nearly all are plain numbers, which need no second look."""
+    plain = np.array([type(value) is float for value in values.tolist()], bool)
+    return values[plain].astype(float), values[~plain]
 
 
 def _has_formula(value: object) -> bool:

@@ -66,8 +66,8 @@ def _is_theirs(address: str, ours: Sequence[Area]) -> bool:
 
 
 def additions_in(package: Package, part: str, ours: Sequence[Area], columns: int) -> Additions:
-    """`ours` is what the last run wrote and this one will, and `columns` how many of them get a width from us."""
-    root, found = _split(package, part)[0], Additions()
+    """`ours` is what the last run wrote, its page first, and what this one will. The first `columns` get our widths."""
+    (root, rows), found = _split(package, part), Additions()
     properties = root.find(tag("sheetPr"))
     found.code_name = "" if properties is None else properties.get("codeName", "")
     place = ""
@@ -79,12 +79,21 @@ def additions_in(package: Package, part: str, ours: Sequence[Area], columns: int
     for name, listed in (("mergeCell", found.merges), ("hyperlink", found.links)):
         listed += [_xml(each) for each in root.iter(tag(name)) if _is_theirs(each.get("ref"), ours)]
     found.columns = [_xml(each) for each in root.iter(tag("col")) if int(each.get("min")) > columns]
-    found.cells = list(_cells_outside(package, part, ours))
+    found.cells = [] if _all_lie_in(rows, ours[0]) else list(_cells_outside(package, part, ours))
     if prefixes := [each for each in root.get(IGNORABLE, "").split() if each in root.nsmap and each != "r"]:
         declared = "".join(f' xmlns:{each}="{root.nsmap[each]}"' for each in prefixes if each != "mc")
         found.declarations = f' xmlns:mc="{etree.QName(IGNORABLE).namespace}"{declared}'
         found.declarations += f' mc:Ignorable="{" ".join(prefixes)}"'
     return found
+
+
+def _all_lie_in(rows: bytes, page: Area) -> bool:
+    """A quick look at each row's last cell, which spares a large plan the parsing. False where it cannot be sure."""
+    start = b'<c r="'
+    if start not in rows or rows.count(start) != rows.count(b"<c") or b":c " in rows:
+        return False
+    lasts = (row.rpartition(start)[2].partition(b'"')[0] for row in rows.split(b"</row>") if start in row)
+    return all(area_at("", last.decode()).overlaps(page) for last in lasts)
 
 
 def _cells_outside(package: Package, part: str, ours: Sequence[Area]) -> Iterator[tuple[int, int, str]]:
