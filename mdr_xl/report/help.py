@@ -19,7 +19,8 @@ TOPICS = {
         "where, what was converted, and what was left out."
     ),
     "Solve": (
-        "Writes the most profitable plan on the MDR sheets. What you add beside its tables stays. Rename a sheet to keep it whole."
+        "Writes the most profitable plan on the MDR sheets. What you add beside its tables stays. "
+        "Rename a sheet to keep it whole."
     ),
     "Re-plan": "Adds a sheet on which to type what happened. Press it again to plan the remaining periods from there.",
     "Sensitivity": "Charts profit with each input 10% down and up.",
