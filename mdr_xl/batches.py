@@ -154,10 +154,13 @@ class Batch:
             self.results[name] = replace(result, message=" ".join([*notes, result.message]).strip())
             self.notes += [f"{name}: {note}" for note in notes]
         except MdrError as error:
-            self.results[name] = FileResult(name, _status_of(error), message=" ".join(str(error).splitlines()[:6]))
             if isinstance(outcome, MdrError) and self._is_as_left(name):
                 with suppress(OSError):  # our own plan for older inputs would pass for this one's
                     (self.target / name).unlink()
+            message = " ".join(str(error).splitlines()[:6])
+            if isinstance(outcome, MdrError) and (self.target / name).is_file():
+                message += " The file of this name in the output folder is from before, and is left as it is."
+            self.results[name] = FileResult(name, _status_of(error), message=message)
             self.memory.pop(name, None)
         if time.monotonic() - self.remembered > 5:
             self._remember()

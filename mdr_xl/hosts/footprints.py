@@ -54,31 +54,69 @@ def inside(areas: Iterable[Area], cells: Cells) -> Array:
 
 def gist(text: str) -> str:
     """What is left of a text whichever program has stored it."""
-    return re.sub(r"[\W_]", "", text[:200])
+    return re.sub(r"[\s_'\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]", "", text[:200])
 
 
-def seal_of(values: Iterable[object], epoch: date, numbers: Iterable[Array] = ()) -> str:
-    """A sum of hashes, so sorting a table changes nothing. Numbers count to seven digits, which every program keeps."""
-    total, loose = 0, []
-    for value in values:
-        if isinstance(value, float | int):
-            loose.append(value)
-        elif isinstance(value, date):
-            loose.append(value.toordinal() - epoch.toordinal())
-        elif value is not None:
-            total += zlib.crc32(gist(str(value)).encode("utf-8", "replace"))
-    for array in (np.array(loose, float), *numbers):
+def _hashes(values: Array, epoch: date) -> Array:
+    """0 for a blank. Numbers count to seven digits, which every program keeps."""
+    if values.dtype != object:
         with np.errstate(over="ignore"):
-            bits = (array[np.isfinite(array)] + 0.0).astype(np.float32).view(np.uint32).astype(np.uint64) + 1
-        total += int((bits * bits * 0x9E3779B1).sum())
-    return f"{total % 2**64:x}"
+            bits = (values + 0.0).astype(np.float32).view(np.uint32).astype(np.uint64) + 1
+        return np.where(np.isfinite(values), bits, np.uint64(0))
+    listed = values.tolist()
+    is_plain = np.array([type(value) is float for value in listed], bool)  # nearly all, so they go together
+    found = np.zeros(len(listed), np.uint64)
+    found[is_plain] = _hashes(values[is_plain].astype(float), epoch)
+    for place in np.flatnonzero(~is_plain).tolist():
+        found[place] = _hash(listed[place], epoch)
+    return found
+
+
+def _hash(value: object, epoch: date) -> int:
+    number = value.toordinal() - epoch.toordinal() if isinstance(value, date) else value
+    if isinstance(number, float | int):
+        return int(_hashes(np.array([number], float), epoch)[0])
+    return 0 if value is None else zlib.crc32(gist(str(value)).encode("utf-8", "replace"))
+
+
+def _mixed(values: Array) -> Array:
+    values = (values ^ (values >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+    return values ^ (values >> np.uint64(29))
+
+
+def _seal(rows: Array, columns: Array, hashes: Array) -> str:
+    """Each row counts as a whole and in order, but not by its place: sorting a table changes nothing."""
+    rows, columns, hashes = (each[hashes != 0] for each in (rows, columns, hashes))
+    ranks = np.cumsum(np.bincount(columns) > 0)[columns].astype(np.uint64)  # nor does an inserted blank column
+    by_row = np.zeros(rows.max(initial=0) + 1, np.uint64)
+    np.add.at(by_row, rows, _mixed(hashes + (ranks << np.uint64(33))))
+    return f"{int(_mixed(by_row).sum()):x}"
+
+
+def seal_of(cells: Cells, page: Area, epoch: date) -> str:
+    return _seal_by_area(cells.rows, cells.columns, _hashes(cells.values, epoch), page)
+
+
+def _seal_by_area(rows: Array, columns: Array, hashes: Array, page: Area) -> str:
+    """The charts' figures share their rows with the page, and do not move when a table on it is sorted."""
+    on_page = columns <= page.right
+    return "".join(_seal(rows[each], columns[each], hashes[each]) for each in (on_page, ~on_page))
 
 
 def records_for(sheet: Sheet, epoch: date) -> dict[str, Area | str]:
     """The two names that record what is being written."""
     if not sheet.key:
         return {}
-    arrays = [patch.values for patch in sheet.patches if isinstance(patch.values, np.ndarray)]
-    rows = [row for patch in sheet.patches if not isinstance(patch.values, np.ndarray) for row in patch.values]
-    seal = seal_of((value for row in rows for value in row), epoch, arrays)
-    return {PAGE + sheet.key: areas_of(sheet)[0], SEAL + sheet.key: f'"{seal}"'}
+    pieces, page = [], areas_of(sheet)[0]
+    for patch in sheet.patches:
+        if isinstance(patch.values, np.ndarray):
+            rows, columns = np.indices(patch.values.shape).reshape(2, -1)
+            values = patch.values.ravel()
+        else:
+            rows, columns = np.array(
+                [(row, column) for row, line in enumerate(patch.values) for column in range(len(line))]
+            ).T
+            values = np.array([value for line in patch.values for value in line], object)
+        pieces.append((rows + patch.top, columns + patch.left, _hashes(values, epoch)))
+    rows, columns, hashes = map(np.concatenate, zip(*pieces))
+    return {PAGE + sheet.key: page, SEAL + sheet.key: f'"{_seal_by_area(rows, columns, hashes, page)}"'}

@@ -99,10 +99,10 @@ class Survey:
         figures = chart_figures(sheet.title, cells.within(Area(sheet.title, 0, page.right + 1, LAST_ROW, LAST_COLUMN)))
         areas = [page, *(area for _, area in figures)]
         ours = inside(areas, cells)
-        numbers, others = _split_off_numbers(cells.values[ours])
-        sealed = seal_of(others, self.book.epoch, [numbers]) == self._seal(sheet.key)
+        written = Cells(cells.rows[ours], cells.columns[ours], cells.values[ours])
+        sealed = seal_of(written, page, self.book.epoch) == self._seal(sheet.key)
         changed = not sealed if recorded else self.book.has_foreign_look(page)
-        changed = changed or any(map(_has_formula, others))
+        changed = changed or any(map(_has_formula, written.values.tolist()))
 
         self._require_room(sheet, cells, ~ours)
         self._require_no_range([*areas, *areas_of(sheet)], changed)
@@ -152,11 +152,5 @@ class Survey:
         return next(each for each in choices if each.casefold() not in taken)
 
 
-def _split_off_numbers(values: Array) -> tuple[Array, Array]:
-    """Nearly all are plain numbers, which need no second look."""
-    plain = np.array([type(value) is float for value in values.tolist()], bool)
-    return values[plain].astype(float), values[~plain]
-
-
 def _has_formula(value: object) -> bool:
-    return value is UNCALCULATED or origin(value) != Origin.TYPED
+    return type(value) is not float and (value is UNCALCULATED or origin(value) != Origin.TYPED)

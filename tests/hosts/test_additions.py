@@ -193,3 +193,24 @@ def test_a_dangling_link_is_not_bound_to_our_parts():
     data = zipped(parts(saved(small())) | {"xl/worksheets/_rels/sheet1.xml.rels": links})
     after = parts(mdr_xl.solve_workbook(mdr_xl.solve_workbook(data)[0])[0])
     assert [name for name in after if re.fullmatch(r"xl/drawings/\w+.xml", name)] == ["xl/drawings/drawing2.xml"]
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [{"B5": 20, "C5": 10}, {"B5": 6, "B6": 10}, {"A5": "Fan *"}, {"B3": "?"}],
+    ids=["across", "down", "star", "mark"],
+)
+def test_swapped_figures_and_mere_marks_are_changes_too(typed):
+    book = loaded(mdr_xl.solve_workbook(saved(small()))[0])
+    for address, value in typed.items():
+        book["MDR Sales"][address] = value
+    kept = loaded(mdr_xl.solve_workbook(saved(book))[0])["MDR Sales (kept)"]
+    assert {address: kept[address].value for address in typed} == typed
+
+
+def test_a_link_on_one_of_our_cells_and_the_height_of_a_note_stay():
+    book = loaded(mdr_xl.solve_workbook(saved(small()))[0])
+    sheet = book["MDR Sales"]
+    sheet["A5"].hyperlink, sheet["A20"], sheet.row_dimensions[20].height = "fan.pdf", "A long note", 48
+    sheet = loaded(mdr_xl.solve_workbook(saved(book))[0])["MDR Sales"]
+    assert (sheet["A5"].hyperlink.target, sheet.row_dimensions[20].height) == ("fan.pdf", 48)

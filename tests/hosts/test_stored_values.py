@@ -4,10 +4,13 @@ import random
 import re
 
 import pytest
+from openpyxl.chart import BarChart
+from openpyxl.chart.data_source import NumData, NumDataSource, NumRef, NumVal
+from openpyxl.chart.series import Series
 from openpyxl.workbook.defined_name import DefinedName
 
 import mdr_xl
-from tests.books import edited, loaded, named, parts, saved, small, zipped
+from tests.books import edited, loaded, named, parts, point, saved, small, zipped
 
 MINE = "xl/worksheets/sheet13.xml"
 
@@ -97,3 +100,58 @@ def test_every_value_that_is_left_is_what_libreoffice_calculates(seed, office, t
     assert right != results(before)
     assert {address: right[address] for address in left if left[address] is not None}.items() <= left.items()
     assert 0 < list(left.values()).count(None) < len(left)
+
+
+def warned_of(formula, **ranges):
+    """The warnings of a second solve, after these ranges have changed."""
+    book = loaded(with_formulas({"A1": formula}))
+    for name, rows in ranges.items():
+        book[name].delete_rows(1, 9)
+        for row, values in enumerate(rows, 1):
+            for column, value in enumerate(values, 1):
+                book[name].cell(row, column, value)
+        point(book, name, f"{name}!$A$1:${'ABCDE'[len(rows[0]) - 1]}${len(rows)}")
+    return " ".join(mdr_xl.solve_workbook(saved(book))[1].warnings)
+
+
+ONE_MORE = {
+    "products": [*small()["products"], ["Valve", 5, 1]],
+    "demand": [*small()["demand"], ["Valve", 1, 2, 3]],
+}
+SWAPPED = {"products": [small()["products"][row] for row in (0, 2, 1)]}
+SHORTER = {"periods": small()["periods"][:-1], "demand": [row[:-1] for row in small()["demand"]]}
+
+
+@pytest.mark.parametrize(
+    ("formula", "change", "is_astray"),
+    [
+        ("='MDR Sales'!B7", ONE_MORE, True),  # January's total
+        ("=SUM('MDR Sales'!B5:B6)", ONE_MORE, True),
+        ("=SUM('MDR Sales'!B5:D5)", ONE_MORE, False),
+        ("=SUM('MDR Sales'!B5:D5)", SHORTER, True),
+        ("='MDR Sales'!E5", SHORTER, True),  # Fan's total
+        ("='MDR Sales'!B5", SHORTER, False),
+        ("='MDR Summary'!F6", SWAPPED, True),  # what to make of Fan
+        ("='MDR Summary'!B5", SWAPPED, False),
+        ("=VLOOKUP(\"Fan\",'MDR Sales'!A:D,2,0)", ONE_MORE, False),
+    ],
+)
+def test_totals_and_ranges_that_no_longer_mean_the_same_are_warned_of(formula, change, is_astray):
+    assert ("Mine!A1" in warned_of(formula, **change)) == is_astray
+
+
+def test_what_reaches_the_plan_by_a_computed_address_is_cleared():
+    formulas = {"A1": "MDR Sales", "A2": '=INDIRECT("\'"&A1&"\'!B5")', "A3": "=OFFSET('MDR Sales'!M1,4,-11)"}
+    formulas |= {"A4": "demand", "A5": '=INDIRECT(A4&"!B2")'}
+    found = results(mdr_xl.solve_workbook(with_formulas(formulas))[0])
+    assert [found[address] for address in ("A2", "A3", "A5")] == [None, None, -1]
+
+
+def test_a_chart_of_the_plan_keeps_none_of_the_last_plans_figures():
+    book = loaded(with_formulas({"A1": 1}))
+    for sheet in ("'MDR Sales'", "demand"):
+        stored = NumData(pt=[NumVal(0, v=98765)])
+        chart = BarChart(ser=[Series(val=NumDataSource(numRef=NumRef(f"{sheet}!$B$5:$B$6", numCache=stored)))])
+        book["Mine"].add_chart(chart)
+    charts = [xml for xml in parts(mdr_xl.solve_workbook(saved(book))[0]).values() if b"!$B$5:$B$6" in xml]
+    assert {b"MDR Sales" in xml: b"98765" in xml for xml in charts} == {True: False, False: True}

@@ -8,6 +8,7 @@ import sysconfig
 import time
 import venv
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -33,7 +34,9 @@ main()
 
 def start(*command, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(list(map(str, command)), start_new_session=True, **pipes | options)
+    # A shell's background jobs ignore Ctrl-C, and so would their children.
+    heeding = None if os.name == "nt" else partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(list(map(str, command)), start_new_session=True, preexec_fn=heeding, **pipes | options)
 
 
 def wait_for(condition, seconds=120):

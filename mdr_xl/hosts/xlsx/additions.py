@@ -14,6 +14,7 @@ from mdr_xl.reading.cells import Area
 from mdr_xl.reading.cells.names import area_at, column_number
 
 IGNORABLE = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Ignorable"
+SET_HEIGHT = re.compile(rb'<row (?=[^>]*\bcustomHeight="(?:1|true)")(?=[^>]*\br="(\d+)")[^>]*\bht="(\d+\.?\d*)"')
 COPIED = ("sheetFormatPr", "cols", "sheetData", "mergeCells", "pageMargins")
 
 
@@ -65,7 +66,7 @@ def _is_theirs(address: str, ours: Sequence[Area]) -> bool:
     return not any(map(area_at("", address).overlaps, ours))
 
 
-def additions_in(package: Package, part: str, ours: Sequence[Area], columns: int) -> Additions:
+def additions_in(package: Package, part: str, ours: Sequence[Area], columns: int, has_our_links: bool) -> Additions:
     """`ours` is what the last run wrote, its page first, and what this one will. The first `columns` get our widths."""
     (root, rows), found = _split(package, part), Additions()
     properties = root.find(tag("sheetPr"))
@@ -76,8 +77,11 @@ def additions_in(package: Package, part: str, ours: Sequence[Area], columns: int
         place = name if element.tag == tag(name) else place  # a wrapper from a later Excel stays where it was
         if name not in REWRITTEN:
             found.after.setdefault(place, []).append(_xml(element))
-    for name, listed in (("mergeCell", found.merges), ("hyperlink", found.links)):
-        listed += [_xml(each) for each in root.iter(tag(name)) if _is_theirs(each.get("ref"), ours)]
+    found.merges = [_xml(each) for each in root.iter(tag("mergeCell")) if _is_theirs(each.get("ref"), ours)]
+    links = root.iter(tag("hyperlink"))
+    found.links = [_xml(each) for each in links if not has_our_links or _is_theirs(each.get("ref"), ours)]
+    heights = ((int(row) - 1, float(height)) for row, height in SET_HEIGHT.findall(rows))
+    found.heights = {row: height for row, height in heights if row > ours[0].bottom}
     found.columns = [_xml(each) for each in root.iter(tag("col")) if int(each.get("min")) > columns]
     found.cells = [] if _all_lie_in(rows, ours[0]) else list(_cells_outside(package, part, ours))
     if prefixes := [each for each in root.get(IGNORABLE, "").split() if each in root.nsmap and each != "r"]:

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -29,7 +30,8 @@ class Calculation:
 class References:
     """The areas that formulas read."""
 
-    def __init__(self, names: Sequence[Name], sheets: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[Name], sheets: Sequence[str], words_in: Callable[[Area], list[str]]) -> None:
+        self.words_in = cache(words_in)
         self.sheets, self.places = sheets, {title.casefold(): place for place, title in enumerate(sheets)}
         self.names: dict[str, list[Name]] = defaultdict(list)
         for name in names:
@@ -50,14 +52,23 @@ class References:
             if token["column"]:  # of the table that the formula stands in, or in the totals of
                 above = Area(home.sheet, home.top - 1, home.left, home.top, home.left)
                 yield from (table for table in self.tables if table.sheet == home.sheet and table.overlaps(above))
-            elif word == "indirect":  # what it reads is known only when it is calculated
-                named = [title for title in self.sheets if title.casefold().startswith("mdr") and "mdr" in text.lower()]
-                yield from (Area(title, 0, 0, LAST_ROW, LAST_COLUMN) for title in named)
+            elif word in ("indirect", "offset"):
+                titles = self._within_reach(word, text, home.sheet)
+                yield from (Area(title, 0, 0, LAST_ROW, LAST_COLUMN) for title in titles)
             for name in self.names.get(word, ()) if word not in followed else ():
                 if isinstance(name.target, Area):
                     yield name.target
                 else:
                     yield from self.areas(name.target, home, followed | {word})
+
+    def _within_reach(self, function: str, text: str, home: str) -> list[str]:
+        """The plan's sheets that a formula may read, where just which cells is known only when it is calculated."""
+        ours = [title for title in self.sheets if title.casefold().startswith("mdr")]
+        written = list(self.addresses(text, home))
+        if function == "offset":
+            return [area.sheet for area in written if area.sheet in ours]
+        words = [text, *(each for area in written for each in self.words_in(area))] if ours else []
+        return ours if any("mdr" in each.lower() for each in words) else []
 
     def _titles(self, token: re.Match[str], home: str) -> Sequence[str]:
         """One sheet, or all those from one to another. None if it is in another workbook."""

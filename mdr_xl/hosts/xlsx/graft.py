@@ -30,7 +30,7 @@ from mdr_xl.hosts.xlsx.package import (
 from mdr_xl.hosts.xlsx.styles import Styles, child
 from mdr_xl.hosts.xlsx.worksheet import Additions, worksheet_xml
 from mdr_xl.reading.cells import Area
-from mdr_xl.report.sheet import Sheet
+from mdr_xl.report.sheet import LINKED, Sheet
 
 WORKSHEET = f"{OFFICE}.spreadsheetml.worksheet+xml"
 WORKBOOK = "xl/workbook.xml"
@@ -77,7 +77,7 @@ def graft(package: Package, workbook: str, rewrite: Rewrite, parts: Mapping[str,
     for sheet in sheets:
         if earlier := rewrite.earlier.get(sheet.title):
             part = parts[sheet.title]
-            added = additions_in(package, part, earlier.areas + areas_of(sheet), len(sheet.widths))
+            added = additions_in(package, part, earlier.areas + areas_of(sheet), len(sheet.widths), sheet.key in LINKED)
             remove_our_charts(package, part, earlier)
         else:
             part, added = _add_sheet(package, workbook, sheet.title), Additions()

@@ -6,7 +6,7 @@ own. An input keeps its value, with a warning, or the workbook could not be solv
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from lxml import etree
@@ -16,6 +16,8 @@ from mdr_xl.hosts.footprints import areas_of
 from mdr_xl.hosts.own_sheets import MARKER
 from mdr_xl.hosts.rewriting import Rewrite
 from mdr_xl.hosts.xlsx.additions import SharedFormulas, placed_cells
+from mdr_xl.hosts.xlsx.astray import Moves, Values
+from mdr_xl.hosts.xlsx.attachments import CHART
 from mdr_xl.hosts.xlsx.dependents import TOKEN, Calculation, References, dependents
 from mdr_xl.hosts.xlsx.package import Element, tag
 from mdr_xl.hosts.xlsx.worksheet import serial, storable
@@ -27,7 +29,8 @@ if TYPE_CHECKING:
     from mdr_xl.hosts.xlsx.workbook import XlsxBook
 
 RECALCULATE = "until the workbook is opened in Excel, or recalculated in LibreOffice, and saved."
-Values = dict[tuple[int, int], object]
+CHART_FORMULAS = f".//{CHART}f"
+MOST_LOOKED_AT = 1000  # rows, for the name of one of our sheets
 
 
 def _by_place(cells: Cells) -> Values:
@@ -39,21 +42,27 @@ class StoredValues:
 
     def __init__(self, book: "XlsxBook", rewrite: Rewrite, tables: Mapping[str, Area]) -> None:
         self.book, self.rewrite, self.tables = book, rewrite, tables
-        self.parts, self.references = book.sheet_parts(), References(book.names(), book.sheet_names())
+        self.parts, self.references = book.sheet_parts(), References(book.names(), book.sheet_names(), self._words_in)
         self.written = [area for sheet in rewrite.sheets for area in areas_of(sheet)]
         self.written += [area for each in rewrite.earlier.values() for area in each.areas]
         self.cells: dict[str, dict[tuple[int, int], Element]] = {}
         self.warnings: list[str] = []
         self.now = cache(lambda title: _by_place(book.cells(Area(title, 0, 0, LAST_ROW, LAST_COLUMN), LAST_ROW + 1)))
         self.before = cache(lambda title: _by_place(rewrite.earlier[title].cells))
+        self._is_astray = cache(self._has_moved)
+
+    def _words_in(self, area: Area) -> list[str]:
+        return [value for value in self.book.cells(area, MOST_LOOKED_AT).values if isinstance(value, str)]
 
     def renew(self) -> list[str]:
         """Gives the warnings."""
         if not self._plan_is_mentioned():
+            self._clear_charts(self.written)
             return []
         calculations = [each for title in self.parts for each in self._calculations(title)]
         found = dependents(calculations, self.references, self.written)
         stale = [each for each in calculations if each in found]
+        self._clear_charts([*self.written, *(each.area for each in stale)])
         ranges = Ranges(self.book)
         inputs = [ranges.areas[key] for key in ranges.inputs]
         kept = []
@@ -88,7 +97,7 @@ class StoredValues:
         return (
             any("mdr" in str(name.target).lower() for name in theirs)
             or any(map(self._has_formulas, self.rewrite.earlier))
-            or any(self._has_formulas(title) and self._has(title, rb"(?i)mdr[ _]") for title in self.parts)
+            or any(self._has_formulas(title) and self._has(title, rb"(?i)mdr[ _]|indirect\(") for title in self.parts)
         )
 
     def _calculations(self, title: str) -> Iterator[Calculation]:
@@ -125,15 +134,35 @@ class StoredValues:
             _set_result(cell, value)
 
     def _points_astray(self, calculation: Calculation) -> bool:
-        """Whether it reads one cell of a table by its address, and that cell is now under other labels."""
-        for cell in self.references.addresses(calculation.text, calculation.area.sheet):
-            for name, table in self.tables.items() if cell.sheet in self.rewrite.earlier else ():
-                if name.startswith(MARKER) or table.sheet != cell.sheet or not table.holds_cell(cell.top, cell.left):
-                    continue
-                labels = [(cell.top, table.left)] + [(table.top, cell.left)] * (name != "mdr_out_summary")
-                if any(self.before(cell.sheet).get(each) != self.now(cell.sheet).get(each) for each in labels):
-                    return True
-        return False
+        read = self.references.addresses(calculation.text, calculation.area.sheet)
+        return any(self._is_astray(area) for area in read if area.sheet in self.rewrite.earlier)
+
+    def _has_moved(self, area: Area) -> bool:
+        title = area.sheet
+        tables = [each for name, each in self.tables.items() if each.sheet == title and not name.startswith(MARKER)]
+        return Moves(self.before(title), self.now(title), self.rewrite.earlier[title].areas[0], tables).lead_astray(
+            area
+        )
+
+    def _clear_charts(self, changed: Sequence[Area]) -> None:
+        """A chart stores its figures too. With none, it is drawn from the cells."""
+        package = self.book.package
+        for chart in self._their_charts:
+            for place, formula in enumerate(package.tree(chart).findall(CHART_FORMULAS)):
+                read = list(self.references.areas(formula.text or "", Area("", 0, 0, 0, 0)))
+                if any(area.sheet == each.sheet and area.overlaps(each) for each in read for area in changed):
+                    reference = package.edit(chart).findall(CHART_FORMULAS)[place].getparent()
+                    for stored in [each for each in reference if str(each.tag).endswith("Cache")]:
+                        reference.remove(stored)
+
+    @cached_property
+    def _their_charts(self) -> list[str]:
+        package = self.book.package
+        if not self.rewrite.earlier:
+            return []
+        drawings = [each for part in self.parts.values() for each in package.related(part, "drawing").values()]
+        charts = [each for drawing in drawings for each in package.related(drawing, "chart").values()]
+        return [each for each in charts if package.has(each) and each not in package.changed]
 
 
 def _set_result(cell: Element, value: object) -> None:

@@ -5,7 +5,7 @@ import re
 from bisect import insort
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -44,6 +44,7 @@ class Additions:
     declarations: str = ""  # of the namespaces that a reader may ignore
     cells: list[tuple[int, int, str]] = field(default_factory=list)  # row, column
     columns: list[str] = field(default_factory=list)
+    heights: dict[int, float] = field(default_factory=dict)  # of rows below ours
     merges: list[str] = field(default_factory=list)
     links: list[str] = field(default_factory=list)
     after: dict[str, list[str]] = field(default_factory=dict)  # all else, by its place in ORDER
@@ -160,7 +161,8 @@ def _link(row: int, column: int, target: str, place: str) -> str:
 
 
 def worksheet_xml(sheet: Sheet, index: Callable[[Style], int], epoch: date, drawing: str, added: Additions) -> str:
-    data, extent = _sheet_data(sheet, index, epoch, added.cells)
+    below = {row: height for row, height in added.heights.items() if row > sheet.printed[2]}
+    data, extent = _sheet_data(replace(sheet, heights=below | sheet.heights), index, epoch, added.cells)
     code = f' codeName="{escaped(added.code_name)}"' * bool(added.code_name)
     columns = [
         f'<col min="{n}" max="{n}" width="{width:g}" customWidth="1"/>' for n, width in enumerate(sheet.widths, 1)
