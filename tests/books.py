@@ -110,16 +110,36 @@ def ranges_of(plant, grids=()):
         if np.ndim(value) == 0:
             ranges["settings"].append([name, value])
         elif np.shape(value)[1] == 1 and name not in grids:
-            for row, cell in zip(ranges["products"], [name, *value[:, 0].tolist()]):
+            for row, cell in zip(ranges["products"], [name, *_cells(value[:, 0])]):
                 row.append(cell)
         else:
-            full = np.broadcast_to(value, (len(products), len(periods))).tolist()
+            full = _cells(np.broadcast_to(value, (len(products), len(periods))))
             ranges[name] = [["product", *periods], *([label, *row] for label, row in zip(products, full))]
-    if "capacity" in plant:
-        ranges["capacity"] = [
-            ["resource", *periods],
-            *([name, *hours.tolist()] for name, hours in plant["capacity"].items()),
-        ]
-        usage = np.array(list(plant["usage"].values())).T.tolist()
-        ranges["usage"] = [["product", *plant["usage"]], *([name, *row] for name, row in zip(products, usage))]
+    for table in ("capacity", "extra_cost", "extra_capacity"):
+        if plant.get(table):
+            ranges[table] = [["resource", *periods], *([name, *_cells(hours)] for name, hours in plant[table].items())]
+    for table in ("usage", "space"):
+        if plant.get(table):
+            lines = _cells(np.array(list(plant[table].values())).T)
+            ranges[table] = [["product", *plant[table]], *([name, *row] for name, row in zip(products, lines))]
+    for row, cell in zip(ranges["products"], ["family", *plant["family"]] if "family" in plant else ()):
+        row.append(cell)
+    if plant.get("constraints"):
+        header = ["constraint", "quantity", "product", "period", "weight", "min", "max"]
+        ranges["constraints"] = [header, *(list(map(row.get, header)) for row in plant["constraints"])]
+    return _with_crews(ranges, plant["crews"], periods) if plant.get("crews") else ranges
+
+
+def _cells(values):
+    return np.where(np.isnan(values), None, values).tolist()
+
+
+def _with_crews(ranges, crews, periods):
+    """What varies by period goes in a grid with a row for that crew."""
+    header = list(dict.fromkeys(name for own in crews.values() for name, value in own.items() if np.ndim(value) == 0))
+    ranges["crews"] = [["crew", *header]]
+    for crew, own in crews.items():
+        ranges["crews"].append([crew, *(None if np.ndim(own.get(name)) else own.get(name) for name in header)])
+        for name in (name for name, value in own.items() if np.ndim(value)):
+            ranges.setdefault(name, [["crew", *periods]]).append([crew, *_cells(own[name])])
     return ranges

@@ -28,7 +28,12 @@ def assert_still_holds(old, new, path="result"):
 def test_a_program_written_for_release_1_gets_the_same_results():
     done = subprocess.run([sys.executable, RELEASE / "program.py"], capture_output=True, text=True)
     assert not done.returncode, done.stderr
-    assert_still_holds(json.loads((RELEASE / "results.json").read_text()), json.loads(done.stdout))
+    old = json.loads((RELEASE / "results.json").read_text())
+    # Release 1 was silent about recorded sales below demand.
+    old["replan"]["warnings"].append(
+        "Fan: Sales were below demand, and 6 units were lost. If fewer were wanted, lower the demand."
+    )
+    assert_still_holds(old, json.loads(done.stdout))
 
 
 @pytest.mark.parametrize("path", sorted(RELEASE.glob("*.xlsx")), ids=lambda path: path.stem)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mdr_xl.examples import management_report, motors, template, textbook
+from mdr_xl.examples import management_report, motors, seasonal, template, textbook
 from mdr_xl.report.sheet import Sheet
 
 EXAMPLES: dict[str, Callable[[], list[Sheet]]] = {
@@ -11,6 +11,7 @@ EXAMPLES: dict[str, Callable[[], list[Sheet]]] = {
     "paint-factory": textbook.paint_factory,
     "red-tomato": textbook.red_tomato,
     "factory-planning": textbook.factory_planning,
+    "seasonal-crews": seasonal.sheets,
     "replanning": textbook.red_tomato_in_march,
     "functions": template.with_functions,
     "management-report": management_report.sheets,

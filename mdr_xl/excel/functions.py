@@ -104,6 +104,8 @@ def _problems(pairs: Pairs) -> Rows:
 def _fitted(pairs: Pairs, names: tuple[str, ...] | None, needs: str) -> Rows:
     """Derived values as Solve derives them, from only the ranges that they need. With no `names`, those of revenue."""
     problem = read_problem(ArgumentBook(pairs), whole=False, unnamed=("All", "Any"))
+    if problem.crews and names is not None:
+        raise InputError("Coefficients are for the quadratic model, which has no crews. Leave out that pair.")
     problem = stand_ins.fill(replace(problem, options={**problem.options, "cost_model": "quadratic"}))[0]
     problem, calibration = fill_from_history(problem)
     found = dict(calibration.derived) if names is None else _costs(problem, calibration, names)

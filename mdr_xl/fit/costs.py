@@ -1,6 +1,8 @@
 """The quadratic model's coefficients from business figures."""
 
 import math
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -70,8 +72,16 @@ def labor_regression(records: LaborHistory) -> dict[str, float]:
     return dict(zip((*LABOR_K, "labor_r_squared"), map(float, (k1, k2, k3, k4, k5, k6, explained))))
 
 
+def _all_blank(problem: Problem, *names: str) -> Array:
+    return ~reduce(np.logical_or, map(problem.is_given, names))
+
+
+def _only(where: Array, derived: dict[str, Derived]) -> dict[str, Derived]:
+    return {name: replace(each, values=np.where(where, each.values, np.nan)) for name, each in derived.items()}
+
+
 def _change(problem: Problem) -> dict[str, Derived]:
-    if problem.has(*CHANGE_COEFFICIENTS) or not problem.has("hire_cost", "layoff_cost"):
+    if not (blank := _all_blank(problem, *CHANGE_COEFFICIENTS)).any() or not problem.has("hire_cost", "layoff_cost"):
         return {}
     change_range = problem.get("change_range", 0.05 * problem.number("opening_workforce"))
     if (change_range <= 0).any():
@@ -84,24 +94,28 @@ def _change(problem: Problem) -> dict[str, Derived]:
         )
     found = change_parabola(problem.get("hire_cost"), problem.get("layoff_cost"), change_range)
     origin = "Parabola through no change and the cost of hiring or laying off change_range people"
-    return {name: Derived(values, origin) for name, values in found.items()}
+    return _only(blank, {name: Derived(values, origin) for name, values in found.items()})
 
 
 def _labor(problem: Problem) -> dict[str, Derived]:
-    if problem.has(*LABOR_C, *LABOR_K):
-        return {}
+    blank = _all_blank(problem, *LABOR_C, *LABOR_K)
+    return _only(blank, _labor_from_figures(problem, blank)) if blank.any() else {}
+
+
+def _labor_from_figures(problem: Problem, wanted: Array) -> dict[str, Derived]:
     if records := problem.labor_history:
         origin = f"Least squares on the {len(records.cost)} rows of the labor history"
         return {name: Derived(np.full((1, 1), value), origin) for name, value in labor_regression(records).items()}
     found = {"c1": Derived(problem.get("wage"), "The wage")} if problem.has("wage") else {}
     if not problem.has("overtime_cost"):
         return found
-    if (missing := ~problem.is_given("hours_per_worker")).any():
+    if (missing := wanted & ~problem.is_given("hours_per_worker")).any():
         raise InputError(
             [problem.fault("hours_per_worker", "Deriving the labor cost needs hours_per_worker. Give it.", missing)]
         )
     hours, c5 = problem.get("hours_per_worker"), problem.get("overtime_cost") / 2
     reach = problem.number("opening_workforce") * problem.get("overtime_max", 0.15 * hours)
+    reach = np.where(wanted, reach, np.nan)
     if (reach <= 0).any():
         text = (
             "c3 cannot be derived while opening_workforce, hours_per_worker or overtime_max is 0. "

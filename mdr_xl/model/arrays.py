@@ -1,6 +1,6 @@
 """A problem from Python values, for callers who have no workbook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -8,30 +8,42 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.errors import InputError, did_you_mean
-from mdr_xl.model import checks
+from mdr_xl.model import checks, constraints
+from mdr_xl.model.crews import BY_CREW, inheriting
 from mdr_xl.model.labels import Label
-from mdr_xl.model.parameters import CAPACITY, PARAMETERS, USAGE, Level, Parameter, size_fault
-from mdr_xl.model.problem import Array, CrossElasticity, Problem
+from mdr_xl.model.parameters import BY_RESOURCE, ON_RESOURCE, PARAMETERS, Level, Parameter, size_fault
+from mdr_xl.model.problem import Array, Crew, CrossElasticity, Problem
+
+ByName = Mapping[str, Any]
+CONSTRAINT_KEYS = ("constraint", "quantity", "product", "period", "weight", "min", "max")
 
 
 def build(
     products: Sequence[Label],
     periods: Sequence[Label],
     *,
-    capacity: Mapping[str, Any] | None = None,
-    usage: Mapping[str, Any] | None = None,
+    capacity: ByName | None = None,
+    usage: ByName | None = None,
     cross_elasticity: Sequence[tuple[Label, Label, float]] = (),
+    space: ByName | None = None,
+    extra_cost: ByName | None = None,
+    extra_capacity: ByName | None = None,
+    family: Sequence[str | None] | None = None,
+    crews: Mapping[str, ByName] | None = None,
+    constraints: Sequence[ByName] = (),
     **parameters: Any,
 ) -> Problem:
     """Make a problem from arrays.
 
     A parameter is one value, a list per product or per period, or a product by period array; None or NaN is
-    blank. Where a list could be either, shape it (products, 1) or (1, periods). `capacity` gives each
-    resource's hours per period, and `usage` its hours per unit of each product.
+    blank. Where a list could be either, shape it (products, 1) or (1, periods). By resource, `capacity`,
+    `extra_cost` and `extra_capacity` give a value per period, and `usage` and `space` one per product.
+    `family` has a name per product. `crews` gives each crew's skill and own parameters, and `constraints` has a
+    dictionary for each row of mdr_constraints.
     """
     product_labels, period_labels = _labels(products, "products"), _labels(periods, "periods")
     shape = len(product_labels), len(period_labels)
-    if too_large := size_fault(*shape):
+    if too_large := size_fault(shape[0] + len(crews or ()), shape[1]):
         raise InputError(too_large)
     options, values = {}, {}
     for name, value in parameters.items():
@@ -42,14 +54,11 @@ def build(
         elif value is not None:
             options[name] = _option(PARAMETERS[name], value)
     problem = Problem(product_labels, period_labels, {}, options).with_values(**values)
-    if capacity or usage:
-        problem = _with_resources(problem, capacity or {}, usage or {})
-    index = {label: item for item, label in enumerate(product_labels)} if cross_elasticity else {}
-    for product, other, _ in cross_elasticity:
-        if product not in index or other not in index or product == other:
-            raise InputError(f"cross_elasticity needs two different listed products, not {product!r} and {other!r}.")
-    cross = tuple(CrossElasticity(index[one], index[other], float(value)) for one, other, value in cross_elasticity)
-    problem = replace(problem, cross=cross).with_cost_model()
+    tables = {"capacity": capacity, "usage": usage, "space": space}
+    tables |= {"extra_cost": extra_cost, "extra_capacity": extra_capacity}
+    problem = _with_resources(problem, {name: table or {} for name, table in tables.items()}, crews or {})
+    problem = replace(problem, cross=tuple(_cross(problem, cross_elasticity)), families=_families(problem, family))
+    problem = _with_constraints(_with_crews(problem, crews or {}), constraints).with_cost_model()
     if faults := checks.faults(problem):
         raise InputError(faults)
     return problem
@@ -89,22 +98,132 @@ def _shaped(parameter: Parameter, value: Any, shape: tuple[int, int]) -> Array:
     return array
 
 
-def padded(parameter: Parameter, value: Any, shape: tuple[int, int]) -> Array:
+def padded(name: str, value: Any, problem: Problem) -> Array:
     """Values for the first periods only, with the rest blank."""
-    rows = shape[0] if Level.PRODUCT in parameter.level else 1
+    rows, periods = len(problem.item_names(name)) or 1, len(problem.periods)
     try:
-        array = np.array(value, dtype=float).reshape(rows, -1)
-        return np.pad(array, ((0, 0), (0, shape[1] - array.shape[1])), constant_values=np.nan)
+        array = np.array(value, dtype=float)
+        if rows > 1 and problem.crews and PARAMETERS[name].axis == "crew" and array.ndim < 2:
+            raise ValueError("a total is not each crew's")
+        array = array.reshape(rows, -1)
+        return np.pad(array, ((0, 0), (0, periods - array.shape[1])), constant_values=np.nan)
     except (TypeError, ValueError):
-        raise InputError(f"{parameter.name} must be {rows} rows of numbers, with at most {shape[1]} in each.") from None
+        raise InputError(f"{name} must be {rows} rows of numbers, with at most {periods} in each.") from None
 
 
-def _with_resources(problem: Problem, capacity: Mapping[str, Any], usage: Mapping[str, Any]) -> Problem:
-    if unmatched := set(capacity) ^ set(usage):
+def _cross(problem: Problem, rows: Sequence[tuple[Label, Label, float]]) -> Iterator[CrossElasticity]:
+    index = {label: item for item, label in enumerate(problem.products)} if rows else {}
+    for product, other, value in rows:
+        if product not in index or other not in index or product == other:
+            raise InputError(f"cross_elasticity needs two different listed products, not {product!r} and {other!r}.")
+        yield CrossElasticity(index[product], index[other], float(value))
+
+
+def _families(problem: Problem, family: Sequence[str | None] | None) -> dict[str, tuple[int, ...]]:
+    if family is None:
+        return {}
+    if isinstance(family, str) or len(family) != len(problem.products):
+        raise InputError(f"family must list a name, or None, for each of the {len(problem.products)} products.")
+    members: dict[str, list[int]] = {}
+    for item, name in enumerate(family):
+        if name is not None:
+            members.setdefault(str(name), []).append(item)
+    return {name: tuple(items) for name, items in members.items()}
+
+
+def _by_period(parameter: Parameter, values: Sequence[Any], problem: Problem) -> Array:
+    """A row for each value, which is a number or a list per period."""
+    rows = [_shaped(parameter, each, (1, len(problem.periods))) for each in values]
+    return np.vstack(np.broadcast_arrays(*rows))
+
+
+def _with_resources(problem: Problem, tables: Mapping[str, ByName], crews: Mapping[str, ByName]) -> Problem:
+    skills = [own["skill"] for own in crews.values() if isinstance(own, Mapping) and own.get("skill") is not None]
+    resources, used = dict.fromkeys([*tables["capacity"], *skills]), {*tables["usage"], *tables["space"]}
+    if unmatched := (set(resources) ^ used) - set(skills):
         raise InputError(f"capacity and usage must name the same resources: {sorted(unmatched)[0]!r} is in only one.")
-    products, periods = problem.shape
-    hours = [np.broadcast_to(_shaped(CAPACITY, each, (1, periods)), (1, periods))[0] for each in capacity.values()]
-    used = np.array([np.broadcast_to(_shaped(USAGE, usage[name], (products, 1))[:, 0], products) for name in capacity])
-    if (wrong := checks.out_of_range(USAGE, used)).any():
-        raise InputError(checks.range_text(USAGE, used[wrong][0]))
-    return replace(problem, resources=tuple(capacity), usage=np.nan_to_num(used)).with_values(capacity=np.array(hours))
+    if unknown := {*tables["extra_cost"], *tables["extra_capacity"]} - set(tables["capacity"]):
+        raise InputError(f"{sorted(unknown)[0]!r} has extra hours, but is not a resource in capacity.")
+    if not resources:
+        return problem
+    per_unit = {each.name: _per_unit(each, tables[each.name], list(resources), problem) for each in ON_RESOURCE}
+    space = per_unit["space"] if tables["space"] else None
+    problem = replace(problem, resources=tuple(resources), usage=per_unit["usage"], space=space)
+    by_period = {
+        each.name: _by_period(each, list(map(tables[each.name].get, resources)), problem) for each in BY_RESOURCE
+    }
+    return problem.with_values(**by_period)
+
+
+def _per_unit(parameter: Parameter, table: ByName, resources: list[str], problem: Problem) -> Array:
+    count = len(problem.products)
+    rows = np.array(
+        [np.broadcast_to(_shaped(parameter, table.get(name), (count, 1))[:, 0], count) for name in resources]
+    )
+    if (wrong := checks.out_of_range(parameter, rows)).any():
+        raise InputError(checks.range_text(parameter, rows[wrong][0]))
+    return np.nan_to_num(rows)
+
+
+def _with_crews(problem: Problem, crews: Mapping[str, ByName]) -> Problem:
+    if not crews:
+        return problem
+    known, listed = (*BY_CREW, "skill", "whole_workers"), []
+    for name, own in crews.items():
+        if not isinstance(own, Mapping):
+            raise InputError(f"The crew {name!r} must be a dictionary of its own parameters.")
+        if unknown := next((key for key in own if key not in known), None):
+            raise InputError(f'"{unknown}" is not a parameter of a crew.{did_you_mean(unknown, known)}')
+        skill, whole = own.get("skill"), own.get("whole_workers")
+        place = None if skill is None else problem.resources.index(skill)
+        listed.append(
+            Crew(str(name), place, None if whole is None else _option(PARAMETERS["whole_workers"], whole) == "yes")
+        )
+    problem = replace(problem, crews=tuple(listed))
+    given = {name: _by_period(PARAMETERS[name], [own.get(name) for own in crews.values()], problem) for name in BY_CREW}
+    return inheriting(problem, replace(problem, values={}).with_values(**given))
+
+
+def _with_constraints(problem: Problem, rows: Sequence[ByName]) -> Problem:
+    if not rows:
+        return problem
+    groups: dict[str, tuple[int, ...]] = {name: (item,) for item, name in enumerate(problem.product_names)}
+    for name, members in problem.families.items():
+        if groups.setdefault(name, members) != members:
+            raise InputError(f'"{name}" is both a family and a product. Rename one of them.')
+    return constraints.with_constraints(problem, [_constraint_row(problem, row, groups) for row in rows])
+
+
+def _constraint_row(problem: Problem, row: ByName, groups: Mapping[str, tuple[int, ...]]) -> constraints.Row:
+    if not isinstance(row, Mapping) or set(row) - set(CONSTRAINT_KEYS) or row.get("constraint") is None:
+        raise InputError(
+            f"Each constraint is a dictionary with its name as constraint, and {', '.join(CONSTRAINT_KEYS[1:])}."
+        )
+    name, quantity, who, when, weight = (row.get(key) for key in CONSTRAINT_KEYS[:5])
+
+    def chosen(label: Any, choices: Mapping[Any, Any], kind: str) -> Any:
+        if label is not None and label not in choices and str(label) not in choices:
+            raise InputError(f'{name}: "{label}" is not a {kind}.{did_you_mean(str(label), map(str, choices))}')
+        return None if label is None else choices.get(label, choices.get(str(label)))
+
+    chosen(quantity, constraints.QUANTITIES, "quantity that can be limited")
+    if quantity in constraints.OF_CREWS:
+        items = chosen(who, {crew.name: (place,) for place, crew in enumerate(problem.crews)}, "crew")
+    else:
+        items = chosen(who, groups, "product or family")
+    periods = {"all": constraints.ALL_PERIODS} | {label: place for place, label in enumerate(problem.periods)}
+    numeric = {each.name: each.name for each in PARAMETERS.values() if each.is_number}
+    named = chosen(weight.removeprefix("-"), numeric, "parameter") if isinstance(weight, str) else ""
+    try:
+        factor = (
+            (-1.0 if weight.startswith("-") else 1.0)
+            if isinstance(weight, str)
+            else float(1 if weight is None else weight)
+        )
+        bounds = {side: float(row[side]) for side in ("min", "max") if row.get(side) is not None}
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: weight, min and max must each be one number.") from None
+    if not np.isfinite(factor):
+        raise InputError(f"{name}: the weight must be a number.")
+    bounds = {side: value for side, value in bounds.items() if not np.isnan(value)}
+    return constraints.Row(str(name), quantity or "", items, chosen(when, periods, "period"), factor, named, bounds)

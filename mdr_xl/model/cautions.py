@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from mdr_xl.errors import Fault
-from mdr_xl.model import stand_ins
-from mdr_xl.model.checks import missing_from_grid, with_history
+from mdr_xl.model import constraints, crews, stand_ins
+from mdr_xl.model.checks import missing_from_grid
 from mdr_xl.model.parameters import PARAMETERS
 from mdr_xl.model.problem import Problem
 
@@ -17,6 +19,7 @@ BLANK_MEANS = {
     "wage": "nobody is paid then",
     "capacity": "these hours are unlimited",
 }
+LONG_COVER = 4  # periods
 
 
 def cautions(problem: Problem) -> list[Fault]:
@@ -28,6 +31,10 @@ def cautions(problem: Problem) -> list[Fault]:
         text = "No demand is given, so any amount can be sold at this price. If there is one, name it mdr_demand."
         found.append(problem.fault("price", text))
     found += [*stand_ins.cautions(problem), *_blank_cautions(filled)]
+    if problem.get("receipts").any() and problem.given("receipts").shape[1] < len(problem.periods):
+        text = "These receipts arrive in every period. For an order that arrives once, give them in mdr_receipts."
+        found.append(problem.fault("receipts", text))
+    found += [*constraints.cautions(filled), *crews.cautions(filled)]
     return found if problem.quadratic else [*found, *_actual_cautions(filled)]
 
 
@@ -43,17 +50,35 @@ def without_effect(problem: Problem) -> dict[str, str]:
             found[name] = f"{name} has no effect while limits is off."
     if problem.has("capacity") and unlimited:
         found["capacity"] = "mdr_capacity has no effect while limits is off."
-    return found | stand_ins.unused(problem)
+    for name in filter(problem.has, ("constraint_min", "constraint_max") * unlimited):
+        found[name] = "mdr_constraints has no effect while limits is off."
+    return _alone(problem) | found | stand_ins.unused(problem)
+
+
+def _alone(problem: Problem) -> dict[str, str]:
+    """Those that act only together with something that is not given."""
+    on_line = (problem.get("elasticity") != 0) | problem.in_history("elasticity")
+    on_line = on_line & ~problem.is_given("r2")
+    at_fixed_price = (problem.get("elasticity") == 0) & ~problem.is_given("r2")
+    needs = {
+        "shortfall_cost": (problem.has("safety_stock", "safety_cover"), "safety_stock or safety_cover"),
+        "safety_cover": (problem.has("demand") or bool(problem.history), "a demand to cover"),
+        "opening_price": (problem.has("price_change_max"), "price_change_max"),
+        "price_change_max": ((on_line & problem.is_given("price_change_max")).any(), "an elasticity"),
+        "lost_sale_cost": ((at_fixed_price & problem.is_given("lost_sale_cost")).any(), "a fixed price"),
+    }
+    alone = {name: partner for name, (has_it, partner) in needs.items() if problem.has(name) and not has_it}
+    return {name: f"{name} has no effect without {partner}." for name, partner in alone.items()}
 
 
 def _blank_cautions(problem: Problem) -> Iterator[Fault]:
     stated = problem.is_given("r2")
-    blank = problem.full(~problem.is_given("demand") & ~stated & ~with_history(problem))
+    blank = problem.full(~problem.is_given("demand") & ~stated & ~problem.in_history())
     if count := int(blank.sum()):
         others = f" So are {count - 1:,} more." if count > 1 else ""
         yield problem.fault("demand", f"demand is blank and is taken as 0.{others}", blank)
-    selling = (problem.get("demand") > 0) | with_history(problem)
-    unpriced = ~problem.is_given("price") & ~stated & ~with_history(problem, "price") & selling
+    selling = (problem.get("demand") > 0) | problem.in_history()
+    unpriced = ~problem.is_given("price") & ~stated & ~problem.in_history("price") & selling
     if problem.has("price", "r2") and unpriced.any():
         yield problem.fault("price", "price is blank, though others are given, so these sales earn nothing.", unpriced)
     for name in ("r1", "r3"):
@@ -65,6 +90,9 @@ def _blank_cautions(problem: Problem) -> Iterator[Fault]:
         blank = ~problem.is_given(name)
         if name == "holding_cost" and problem.quadratic:
             blank = blank & ~problem.is_given("c7")
+        if name == "capacity" and problem.has(name):  # a skill is limited by its crews
+            skills = [crew.skill for crew in problem.crews]
+            blank = blank & np.array([[each not in skills] for each in range(len(problem.resources))])
         if problem.has(name) and blank.any():
             yield problem.fault(name, f"{name} is blank, though others are given, so {consequence}.", blank)
 
@@ -78,6 +106,12 @@ def _actual_cautions(problem: Problem) -> Iterator[Fault]:
     ):
         if problem.has(limit) and not problem.has(price):
             yield problem.fault(limit, f"{limit} has no effect without {price}: an option with no price is not used.")
+    if (unpriced := (problem.get("extra_capacity") > 0) & ~problem.is_given("extra_cost")).any():
+        text = "These extra hours have no price in mdr_extra_cost, so they are not used. Give one, which may be 0."
+        yield problem.fault("extra_capacity", text, unpriced)
+    if (long := problem.given("safety_cover") >= max(len(problem.periods), LONG_COVER)).any():
+        text = "safety_cover is in periods, and is as long as the plan. If it is in days or weeks, say so in brackets."
+        yield problem.fault("safety_cover", text, long)
     if (open_ended := problem.is_given("overtime_cost") & ~problem.is_given("overtime_max")).any():
         yield problem.fault(
             "overtime_cost", "Overtime has no limit. Give overtime_max, in hours per person.", open_ended
@@ -88,5 +122,5 @@ def _actual_cautions(problem: Problem) -> Iterator[Fault]:
     if (doubled := problem.given("overtime_max") > problem.given("hours_per_worker")).any():
         text = "overtime_max is above the regular hours. It is the limit for one person, not for the whole plant."
         yield problem.fault("overtime_max", text, doubled)
-    if problem.has_workforce and not problem.has("labor_time"):
+    if problem.has_workforce and not problem.crews and not problem.has("labor_time"):
         yield problem.fault("opening_workforce", "No product has a labor_time, so the workforce has no work.")

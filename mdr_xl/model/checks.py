@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model import stand_ins
+from mdr_xl.model import constraints, crews, stand_ins
 from mdr_xl.model.labels import amount, listing
-from mdr_xl.model.parameters import CAPACITY, LABOR_C, LABOR_K, LARGEST_NUMBER, PARAMETERS, Parameter
+from mdr_xl.model.parameters import EVERY_PARAMETER, LABOR_C, LABOR_K, LARGEST_NUMBER, PARAMETERS, Parameter
 from mdr_xl.model.problem import Array, Problem, pick
 
 MOST_PER_RULE = 20
@@ -32,6 +32,8 @@ def faults(problem: Problem) -> list[Fault]:
         *_cost_model(problem),
         *stand_ins.faults(problem),
         *_workforce(problem),
+        *crews.faults(problem),
+        *(constraints.faults(stand_ins.fill(problem)[0]) if problem.constraints else ()),
         *_pairs(problem),
         *_market(stand_ins.as_product_mix(problem)),
     ]
@@ -45,8 +47,8 @@ def _each(problem: Problem, name: str, where: Array, text: str) -> Iterator[Faul
 
 
 def range_faults(problem: Problem, names: Iterable[str]) -> Iterator[Fault]:
-    for name in filter(problem.values.__contains__, names):
-        parameter, values = CAPACITY if name == "capacity" else PARAMETERS[name], problem.values[name]
+    for name in (each for each in names if each in problem.values and each in EVERY_PARAMETER):
+        parameter, values = EVERY_PARAMETER[name], problem.values[name]
         if (wrong := out_of_range(parameter, values)).any():
             yield problem.fault(name, range_text(parameter, values[wrong][0]), wrong)
 
@@ -57,6 +59,8 @@ def _cost_model(problem: Problem) -> Iterator[Fault]:
     elif problem.option("limits") == "off":
         text = "min_fill below 1 is a limit, and limits is off. Clear min_fill, or set limits to on."
         yield from _each(problem, "min_fill", problem.given("min_fill") < 1, text)
+    if problem.quadratic:
+        yield from _only_actual(problem)
     if problem.quadratic and problem.has(*LABOR_C) and problem.has(*LABOR_K):
         c_name, k_name = (next(filter(problem.has, group)) for group in (LABOR_C, LABOR_K))
         other = problem.fault(c_name, "").cell
@@ -64,10 +68,19 @@ def _cost_model(problem: Problem) -> Iterator[Fault]:
         yield problem.fault(k_name, text)
 
 
+def _only_actual(problem: Problem) -> Iterator[Fault]:
+    given = {name: problem.has(name) for name in ("extra_cost", "extra_capacity")}
+    given |= {"space": problem.space is not None, "crews": bool(problem.crews)}
+    for name in (each for each, is_given in given.items() if is_given):
+        cell = problem.crews[0].cell if name == "crews" else problem.fault(name, "").cell
+        yield Fault(f"mdr_{name} needs cost_model = actual. Use that, or remove the range.", cell, parameter=name)
+
+
 def _workforce(problem: Problem) -> Iterator[Fault]:
     if not problem.has_workforce:
         for name, parameter in PARAMETERS.items():
-            if parameter.workforce and problem.has(name) and problem.options.get(name) != "no":
+            is_idle = problem.quadratic and parameter.release > 1 and parameter.only == "actual"
+            if parameter.workforce and problem.has(name) and problem.options.get(name) != "no" and not is_idle:
                 text = f"{name} needs a workforce. Give opening_workforce, or clear {name}."
                 yield Fault(text, problem.fault(name, "").cell, parameter="opening_workforce")
         if problem.labor_history and problem.quadratic:
@@ -92,14 +105,6 @@ def _pairs(problem: Problem) -> Iterator[Fault]:
             yield Fault(text, problem.cell(name, item, period), problem.about(name, item, period), name)
 
 
-def with_history(problem: Problem, name: str = "demand") -> Array:
-    """The products for which the history fills a blank in `name`."""
-    known: Array = np.zeros((len(problem.products), 1), bool)
-    if problem.history and (problem.history.priced or name == "demand"):
-        known[problem.history.product] = True
-    return known
-
-
 def missing_from_grid(problem: Problem, name: str) -> Array:
     """Where a parameter is blank and no range has a cell for it, though a range holds it for others."""
     missing = ~problem.is_given(name) & problem.has(name) & (name in problem.sources)
@@ -111,7 +116,7 @@ def missing_from_grid(problem: Problem, name: str) -> Array:
 
 def _market(problem: Problem) -> Iterator[Fault]:
     stated = problem.is_given("r2")
-    unfitted, unpriced = (~stated & ~with_history(problem, name) for name in ("demand", "price"))
+    unfitted, unpriced = (~stated & ~problem.in_history(name) for name in ("demand", "price"))
     for name, needed in (("demand", unfitted), ("price", unpriced), ("r3", stated)):
         missing: Array = problem.full(missing_from_grid(problem, name) & needed)
         if missing.any():
@@ -126,7 +131,7 @@ def _market(problem: Problem) -> Iterator[Fault]:
         if problem.history:
             text = "The sales history has no rows for this product. Check its name there, or give its demand."
         yield problem.fault("demand", text, problem.full(unfitted))
-    selling = (problem.get("demand") > 0) | with_history(problem)
+    selling = (problem.get("demand") > 0) | problem.in_history()
     priceless = unpriced & selling & (problem.get("elasticity") != 0) & (problem.get("price") == 0)
     if priceless.any():
         text = "elasticity needs a price above 0. Type the price at which demand holds, or clear elasticity."
@@ -134,7 +139,7 @@ def _market(problem: Problem) -> Iterator[Fault]:
     for name in ("price_min", "price_max"):
         if (wrong := stated & (problem.get("r1") != 0) & problem.is_given(name)).any():
             yield problem.fault(name, f"{name} cannot limit a curve whose r1 is not 0. Clear {name} or r1.", wrong)
-    fitted = with_history(problem, "elasticity") & ~problem.is_given("elasticity")
+    fitted = problem.in_history("elasticity") & ~problem.is_given("elasticity")
     choosing = ~stated & ((problem.get("elasticity") != 0) | fitted)
     chosen = np.asarray(problem.full(choosing).any(axis=1))
     for row in problem.cross:

@@ -39,7 +39,8 @@ class Parameter:
     high: float = math.inf
     choices: tuple[str, ...] = ()
     only: str = ""  # the one cost model in which it acts
-    workforce: bool = False  # needs opening_workforce
+    workforce: bool = False  # needs a workforce
+    axis: str = "product"  # what the rows of its values stand for, where it has several
     inequality: bool = False  # dropped by limits = off
     whole: bool = False
     per_period: bool = False  # a longer period has more of it
@@ -93,9 +94,15 @@ _group(
     P("elasticity", GRID, "ratio", "Sales lost, in %, for a 1% higher price. Blank keeps the price fixed.", low=ANY,
       blank=OFF),
     P("min_fill", GRID, "share", "At a fixed price, the least share of demand to serve.", 1, high=1),
+    P("lost_sale_cost", GRID, "money per unit", "Cost of a unit of demand not sold. With it, a blank min_fill is 0.",
+      only="actual", release=2),
     P("revenue_scale", GRID, "factor", "Multiplies revenue and price.", 1),
     P("price_min", GRID, "money per unit", "The lowest price allowed on a curve.", 0, inequality=True, blank=OFF),
     P("price_max", GRID, "money per unit", "The highest price allowed on a curve.", inequality=True),
+    P("price_change_max", GRID, "share", "The most that a chosen price may move in a period, as a share of price.",
+      inequality=True, per_period=True, release=2),
+    P("opening_price", PRODUCT, "money per unit", "The price before the first period, for price_change_max.",
+      release=2),
     P("r1", GRID, "money", "Constant of the revenue curve r1 + r2*S + r3*S^2.", low=ANY, blank=OFF),
     P("r2", GRID, "money per unit", "Slope of the revenue curve at no sales.", low=ANY),
     P("r3", GRID, "money per unit^2", "Curvature of the revenue curve.", low=ANY, high=0, blank=OFF),
@@ -108,8 +115,8 @@ _group(
     P("closing_inventory", PRODUCT, "units", "Exact stock at the end of the last period.", low=ANY),
     P("closing_inventory_min", PRODUCT, "units", "Least stock at the end of the last period.", 0, ANY, inequality=True,
       blank=OFF),
-    P("safety_stock", GRID, "units", "The least stock on hand at each period's end.", only="actual", blank=OFF,
-      release=2),
+    P("receipts", GRID, "units", "Units already on order, which arrive in this period at no cost.", per_period=True,
+      blank=ZERO, release=2),
     P("holding_cost", GRID, "money per unit", "Cost of a unit in stock at a period's end.", per_period=True,
       blank=ZERO),
     P("backlog_cost", GRID, "money per unit", "Cost of a unit late by one period. Blank: no late delivery.",
@@ -119,6 +126,20 @@ _group(
     P("setup_cost", GRID, "money", "Paid in each period in which the product is made.", only="actual", blank=ZERO),
     P("min_lot", GRID, "units", "The least to make in a period in which the product is made.", only="actual",
       blank=OFF),
+)
+_group(
+    "Stock on hand",
+    P("safety_stock", GRID, "units", "The least stock on hand at each period's end.", blank=OFF),
+    P("safety_cover", GRID, "periods", "The least stock on hand, as the demand of so many following periods.",
+      blank=OFF),
+    P("shortfall_cost", GRID, "money per unit", "Cost of a unit below the safety level. Blank: the level must hold.",
+      per_period=True),
+    P("shelf_life", GRID, "periods", "Stock on hand arrived in this many periods, this one included. 0 is no stock.",
+      whole=True),
+    P("waste_cost", GRID, "money per unit", "Cost of a unit thrown away. Blank: 0 with a shelf_life, else none is."),
+    P("closing_value", PRODUCT, "money per unit", "Earned by each unit on hand at the end of the last period.",
+      blank=ZERO),
+    only="actual", release=2,
 )
 _group(
     "Limits",
@@ -134,7 +155,7 @@ _group(
     "Overrides",
     P("sales_fixed", GRID, "units", "Sell exactly this.", per_period=True),
     P("production_fixed", GRID, "units", "Make exactly this.", per_period=True),
-    P("workforce_fixed", PERIOD, "people", "Employ exactly this many.", workforce=True),
+    P("workforce_fixed", PERIOD, "people", "Employ exactly this many.", workforce=True, axis="crew"),
 )
 _group(
     "Workforce",
@@ -153,24 +174,29 @@ _group(
       per_period=True),
     P("workforce_min", PERIOD, "people", "The fewest people to employ.", inequality=True, blank=OFF),
     P("workforce_max", PERIOD, "people", "The most people to employ.", inequality=True),
+    P("attrition", PERIOD, "share", "The share of people who leave in a period, at no cost.", 0, high=1, only="actual",
+      per_period=True, blank=ZERO, release=2),
+    P("idle_max", PERIOD, "share", "The share of regular hours that may go unused.", 1, high=1, only="actual",
+      release=2),
     P("whole_workers", SETTING, "", "yes keeps the workforce a whole number.", "no", choices=("no", "yes"),
       only="actual"),
-    workforce=True,
+    workforce=True, axis="crew",
 )
 _group(
     "Stand-ins",
     P("working_days", PERIOD, "days", "Days worked in a period. Times hours_per_day, it fills hours_per_worker.",
-      per_period=True),
-    P("hours_per_day", PERIOD, "hours", "Regular hours of one person in one day."),
+      per_period=True, axis="crew"),
+    P("hours_per_day", PERIOD, "hours", "Regular hours of one person in one day.", axis="crew"),
     P("units_per_hour", GRID, "units per hour", "What one person makes in an hour. It fills labor_time.", low=TINY),
     P("units_per_day", GRID, "units per day", "What one person makes in a day. It fills labor_time.", low=TINY),
     P("units_per_worker", GRID, "units per person", "What one person makes in a period. It fills labor_time.",
       low=TINY, per_period=True),
-    P("hourly_wage", PERIOD, "money per hour", "Pay for a regular hour. It fills wage.", workforce=True),
+    P("hourly_wage", PERIOD, "money per hour", "Pay for a regular hour. It fills wage.", workforce=True,
+      axis="crew"),
     P("overtime_factor", PERIOD, "factor", "Overtime pay over regular pay, such as 1.5. It fills overtime_cost.",
-      workforce=True),
+      workforce=True, axis="crew"),
     P("overtime_share", PERIOD, "share", "The most overtime, as a share of regular hours. It fills overtime_max.",
-      high=2, workforce=True),
+      high=2, workforce=True, axis="crew"),
     P("holding_rate", GRID, "share", "A year's holding cost, as a share of unit_cost. It fills holding_cost.",
       blank=OFF),
     release=2,
@@ -217,11 +243,11 @@ _group(
     P("baseline_subcontracted", GRID, "units", "Units bought in, in management's own plan.", only="actual",
       per_period=True, blank=OFF),
     P("baseline_workforce", PERIOD, "people", "Workforce in management's own plan. Blank: chosen at least cost.",
-      workforce=True),
+      workforce=True, axis="crew"),
     P("recorded_sales", GRID, "units", "What was sold in a past period.", per_period=True),
     P("recorded_production", GRID, "units", "What was made in a past period.", per_period=True),
     P("recorded_inventory", GRID, "units", "Stock counted at the end of a past period.", low=ANY),
-    P("recorded_workforce", PERIOD, "people", "People employed in a past period.", workforce=True),
+    P("recorded_workforce", PERIOD, "people", "People employed in a past period.", workforce=True, axis="crew"),
     P("frozen_periods", SETTING, "periods", "Coming periods whose production stays as last planned.", 0, whole=True,
       blank=OFF),
     P("demand_error", GRID, "share of demand", "Standard deviation of demand about its forecast, for simulate.",
@@ -232,11 +258,25 @@ _group(
     P("decimal_mark", SETTING, "", 'Settles numbers typed as text, such as "1,200".', choices=("point", "comma")),
     P("date_order", SETTING, "", 'Settles dates typed as text, such as "03/04/2027".', choices=("dmy", "mdy")),
 )
-# fmt: on
 
-# Hours on a resource come from a grid of their own, but are checked and changed like a parameter.
-CAPACITY = P("capacity", GRID, "hours", "Hours available on a resource. Blank is unlimited.", per_period=True)
+# These come from ranges of their own, but are checked and changed like a parameter.
+CAPACITY = P("capacity", GRID, "hours", "Hours available on a resource. Blank is unlimited.", per_period=True,
+             axis="resource")
+EXTRA_COST = P("extra_cost", GRID, "money per hour", "The price of an hour beyond a resource's capacity. Blank: none.",
+               only="actual", axis="resource", release=2)
+EXTRA_CAPACITY = P("extra_capacity", GRID, "hours", "The most extra hours on a resource. Blank is unlimited.",
+                   only="actual", per_period=True, axis="resource", release=2)
 USAGE = P("usage", PRODUCT, "hours per unit", "Hours on a resource for a unit made in-house.", blank=OFF)
+SPACE = P("space", PRODUCT, "hours per unit", "Capacity taken by a unit on hand at a period's end.", blank=OFF,
+          only="actual", release=2)
+CONSTRAINT_MIN = P("constraint_min", PRODUCT, "number", "The min of a limit in mdr_constraints.", low=ANY,
+                   axis="constraint", release=2)
+CONSTRAINT_MAX = replace(CONSTRAINT_MIN, name="constraint_max", help="The max of a limit in mdr_constraints.")
+# fmt: on
+BY_RESOURCE = (CAPACITY, EXTRA_COST, EXTRA_CAPACITY)  # resource by period
+ON_RESOURCE = (USAGE, SPACE)  # product by resource
+OF_RANGES = {each.name: each for each in (*BY_RESOURCE, *ON_RESOURCE, CONSTRAINT_MIN, CONSTRAINT_MAX)}
+EVERY_PARAMETER = PARAMETERS | OF_RANGES
 
 CHANGE_COEFFICIENTS = ("c2", "c11", "c13")
 INVENTORY_COEFFICIENTS = ("c7", "c13_inventory")
@@ -260,7 +300,7 @@ def find_parameter(text: object) -> Parameter | None:
 
 
 def size_fault(products: int, periods: int) -> str | None:
-    """The sentence that refuses a problem past one of the size limits."""
+    """The sentence that refuses a problem past one of the size limits. Crews count as products."""
     for count, limit, what in (
         (products, MAX_PRODUCTS, "products"),
         (periods, MAX_PERIODS, "periods"),

@@ -1,7 +1,7 @@
 """The result of a solve."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from typing import Any
 
@@ -13,6 +13,9 @@ from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.reading import LeftOut
 
 PRODUCT_TABLES = ("sales", "price", "production", "subcontracted", "inventory")
+STOCK_TABLES = ("demand", "on_hand", "backlog", "lost_sales", "waste")
+CREW_TABLES = ("workforce", "hires", "layoffs", "overtime")
+PEOPLE_TABLES = (*CREW_TABLES, "idle")
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,18 @@ class Plan:
     period_breakdown: Mapping[str, Array] = field(repr=False)
     capacity_use: Mapping[str, Array] = field(repr=False)
     _problem: Problem = field(repr=False)  # as solved, derived coefficients included
+    _: KW_ONLY
+    demand: Array = field(repr=False)
+    on_hand: Array = field(repr=False)
+    backlog: Array = field(repr=False)
+    lost_sales: Array = field(repr=False)
+    waste: Array = field(repr=False)
+    hires: Array | None = field(default=None, repr=False)
+    layoffs: Array | None = field(default=None, repr=False)
+    overtime: Array | None = field(default=None, repr=False)
+    idle: Array | None = field(default=None, repr=False)
+    crews: Mapping[str, Mapping[str, Array]] = field(default_factory=dict, repr=False)
+    constraint_value: Mapping[str, Array | float] = field(default_factory=dict, repr=False)
     capacity_value: Mapping[str, Array] = field(default_factory=dict, repr=False)
     explanation: Explanation | None = field(default=None, repr=False)
     broken_limits: tuple[str, ...] = field(default=(), repr=False)
@@ -102,16 +117,17 @@ class Plan:
     conversions: tuple[str, ...] = field(default=(), repr=False)
     left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
     _calibration: Calibration = field(default_factory=Calibration, repr=False)
+    _figures: Mapping[str, Array] = field(default_factory=dict, repr=False)  # variables on the other axes, by name
     _method: str = field(default="", repr=False)
 
     @property
     def coefficients(self) -> dict[str, Any]:
-        """Every derived value: a number, a list per product, or lists per product and period."""
+        """Every derived value: a number, a list per product or crew, or lists per product or crew and period."""
         found = {}
         for name, derived in self._calibration.derived.items():
             values = derived.values
             found[name] = plain(values[:, 0] if values.shape[1] == 1 and name not in GRID_SHAPED else values)
-            if name in PLANT_WIDE:
+            if name in PLANT_WIDE and len(values) == 1:
                 found[name] = found[name][0]
         return found
 
@@ -119,6 +135,10 @@ class Plan:
         """The result as JSON-ready values."""
         keys = ("status", "gap", "profit", "breakdown", "products", "periods", *PRODUCT_TABLES, "workforce", "labor")
         more = (
+            *STOCK_TABLES,
+            *PEOPLE_TABLES,
+            "crews",
+            "constraint_value",
             "capacity_value",
             "capacity_use",
             "period_breakdown",

@@ -11,7 +11,16 @@ from numpy.typing import NDArray
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.labels import Label, label_names
-from mdr_xl.model.parameters import COEFFICIENTS, PARAMETERS, RECORDS, Level
+from mdr_xl.model.parameters import (
+    COEFFICIENTS,
+    EVERY_PARAMETER,
+    OF_RANGES,
+    PARAMETERS,
+    RECORDS,
+    Level,
+    Parameter,
+    name_key,
+)
 from mdr_xl.model.reading import Reading
 from mdr_xl.model.timeline import PER_YEAR, Timeline, timeline
 
@@ -74,13 +83,49 @@ class CrossElasticity:
 
 
 @dataclass(frozen=True)
+class Crew:
+    """`skill` is the resource whose hours it works. `whole` overrides the setting whole_workers."""
+
+    name: str
+    skill: int | None = None
+    whole: bool | None = None
+    cell: Cell | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Summand:
+    """One row of mdr_constraints: factor * weight * quantity, over some products or crews."""
+
+    quantity: str
+    items: Array
+    periods: Array  # 1 by period, or 1 by 1: where it counts
+    factor: float = 1.0
+    weight: str = ""  # a parameter's name
+    cells: Mapping[str, Cell] = field(default_factory=dict)  # by column
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """A limit of the planner's own. Its bounds are among the values, as constraint_min and constraint_max."""
+
+    name: str
+    summands: tuple[Summand, ...]
+    over_plan: bool  # one sum over all periods, and not one in each
+    cell: Cell | None = None
+
+    def window(self, start: int, stop: int | None) -> "Constraint":
+        cut = (replace(each, periods=between(each.periods, start, stop)) for each in self.summands)
+        return replace(self, summands=tuple(cut))
+
+
+@dataclass(frozen=True)
 class Change:
-    """One row of a scenario. `item` is a product, or a resource for capacity; None means all."""
+    """One row of a scenario. `item` is a place on the parameter's axis, or a family's places; None means all."""
 
     parameter: str
     how: str
     value: float | str | date
-    item: int | None = None
+    item: int | tuple[int, ...] | None = None
     period: int | None = None
     cell: Cell | None = None
 
@@ -90,7 +135,7 @@ class Problem:
     """Everything that a plan depends on. Make one with `mdr_xl.read` or `mdr_xl.build`.
 
     Each array in `values` is product by period, with length 1 on an axis along which it does not vary and NaN
-    where it is blank. `capacity` is among them, resource by period.
+    where it is blank. Some have a row for each crew, resource or constraint instead: see `Parameter.axis`.
     """
 
     products: tuple[Label, ...]
@@ -108,6 +153,10 @@ class Problem:
     warnings: tuple[str, ...] = ()
     reading: Reading = field(default_factory=Reading, repr=False)
     period_heading: str = field(default="", repr=False)  # "month" over periods labelled 1, 2, 3
+    space: Array | None = field(default=None, repr=False)  # resource by product
+    families: Mapping[str, tuple[int, ...]] = field(default_factory=dict, repr=False)  # each one's products
+    crews: tuple[Crew, ...] = field(default=(), repr=False)
+    constraints: tuple[Constraint, ...] = field(default=(), repr=False)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -119,7 +168,17 @@ class Problem:
 
     @property
     def has_workforce(self) -> bool:
-        return self.has("opening_workforce")
+        return self.has("opening_workforce") or bool(self.crews)
+
+    @property
+    def least_fill(self) -> Array:
+        """Where a lost sale has a price, it is allowed."""
+        may_lose = self.is_given("lost_sale_cost") & (not self.quadratic)
+        return self.get("min_fill", np.where(may_lose, 0.0, 1.0))
+
+    @property
+    def most_extra_hours(self) -> Array:
+        return np.where(self.is_given("extra_cost"), self.get("extra_capacity", np.inf), 0.0)
 
     @property
     def takes_records(self) -> bool:
@@ -137,6 +196,25 @@ class Problem:
     @cached_property
     def resource_names(self) -> list[str]:
         return label_names(self.resources)
+
+    def names_on(self, axis: str) -> list[str]:
+        """A workforce with no crews has no names."""
+        if axis in ("crew", "constraint"):
+            return [each.name for each in (self.crews if axis == "crew" else self.constraints)]
+        return self.resource_names if axis == "resource" else self.product_names
+
+    def item_names(self, name: str) -> list[str]:
+        """What the rows of a parameter's values stand for. None, if it cannot vary that way."""
+        parameter = EVERY_PARAMETER.get(name)
+        if parameter is None:
+            return self.product_names
+        varies = Level.PRODUCT in parameter.level or parameter.axis == "crew"
+        return self.names_on(parameter.axis) if varies else []
+
+    def range_parameter(self, text: object) -> Parameter | None:
+        """Such as capacity, where the problem has anything that it could be about."""
+        found = next((each for name, each in OF_RANGES.items() if name_key(name) == name_key(text)), None)
+        return found if found and (self.constraints if found.axis == "constraint" else self.resources) else None
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -160,7 +238,7 @@ class Problem:
     def get(self, name: str, blank: float | Array | None = None) -> Array:
         """A parameter's values with blanks filled by `blank`, else by its default, else by 0."""
         values = self.given(name)
-        fill = (PARAMETERS[name].default or 0.0) if blank is None else blank
+        fill = (EVERY_PARAMETER[name].default or 0.0) if blank is None else blank
         missing = np.isnan(values)
         return np.where(missing, fill, values).astype(float, copy=False) if missing.any() else values
 
@@ -173,6 +251,13 @@ class Problem:
     def full(self, array: Array) -> Array:
         return np.broadcast_to(array, self.shape)
 
+    def in_history(self, name: str = "demand") -> Array:
+        """The products for which the history fills a blank in `name`."""
+        known: Array = np.zeros((len(self.products), 1), bool)
+        if self.history and (self.history.priced or name == "demand"):
+            known[self.history.product] = True
+        return known
+
     def cell(self, name: str, item: int = 0, period: int = 0) -> Cell | None:
         """The cell that decides a value or, where it is blank, the most specific one that could."""
         sources = self.sources.get(name, ())
@@ -180,16 +265,16 @@ class Problem:
         return next(filter(None, (source.cell(item, period) for source in deciding or sources)), None)
 
     def about(self, name: str, item: int, period: int, varies: Level = Level.GRID) -> str:
-        level = (PARAMETERS[name].level if name in PARAMETERS else Level.GRID) & varies
-        items = self.resource_names if name == "capacity" else self.product_names
-        parts = [items[item]] * (Level.PRODUCT in level) + [self.period_names[period]] * (Level.PERIOD in level)
-        return ", ".join(parts)
+        items, level = self.item_names(name), EVERY_PARAMETER[name].level if name in EVERY_PARAMETER else Level.GRID
+        parts = [items[item]] if items and Level.PRODUCT in varies else []
+        return ", ".join(parts + [self.period_names[period]] * (Level.PERIOD in level & varies))
 
     def fault(self, name: str, text: str, where: Array | None = None) -> Fault:
         """A fault at the first place where `where` holds, by default the first place where `name` is given."""
         mask = self.is_given(name) if where is None else where
         item, period = (int(index) for index in np.unravel_index(np.argmax(mask), mask.shape))
-        varies = Level((mask.shape[0] == self.shape[0] or mask.shape[0] > 1) + 2 * (mask.shape[1] > 1))
+        by_item = mask.shape[0] == len(self.item_names(name)) or mask.shape[0] > 1
+        varies = Level(by_item + 2 * (mask.shape[1] > 1))
         about = "" if where is None else self.about(name, item, period, varies)
         return Fault(text, self.cell(name, item, period), about, name)
 
@@ -220,5 +305,6 @@ class Problem:
             )
             for name, layers in self.sources.items()
         }
-        cut = replace(self, periods=self.periods[start:stop], sources=sources)
+        constraints = tuple(each.window(start, stop) for each in self.constraints)
+        cut = replace(self, periods=self.periods[start:stop], sources=sources, constraints=constraints)
         return cut.with_values(**{name: between(array, start, stop) for name, array in self.values.items()})

@@ -1,92 +1,36 @@
-"""The language that terms are written in: variables, their definitions, limits and costs.
+"""The language that terms are written in: axes, variables, their definitions, limits and costs.
 
-Every array is item by period, where an item is a product, a resource or the plant as a whole. Every equation
-defines one variable from others, and every inequality is a labelled limit on one variable, so a dual or a clash
-leads straight back to a parameter, a product and a period.
+Every array is item by period, where the items are those of a named axis: products, resources, crews and so on. Every
+equation defines one variable from others, and every inequality is a labelled limit on one variable, so a dual or a
+clash leads straight back to a parameter, an item and a period.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from mdr_xl.model.parts import Each, Part, Point
 from mdr_xl.model.problem import Array, Problem
 
-Point = dict[str, Array]
-Axis = Literal["product", "plant", "resource"]
 Side = Literal["min", "max", "fixed"]
-Entries = tuple[Array, Array, Array, Array, Array]  # target item, source item, target period, source period, factor
-
-
-@dataclass(frozen=True, eq=False)
-class Each:
-    """factor * variable, item by item; with `lag`, the variable of the period before."""
-
-    variable: str
-    factor: Array | float = 1.0
-    lag: bool = False
-
-    def value(self, point: Point) -> Array:
-        values = point[self.variable]
-        return self.factor * (np.pad(values[:, :-1], ((0, 0), (1, 0))) if self.lag else values)
-
-    def entries(self, width: int, periods: int) -> Entries:
-        items, times = np.arange(width)[:, None], np.arange(self.lag, periods)[None, :]
-        return items, items, times, times - self.lag, np.broadcast_to(self.factor, (width, periods))[:, self.lag :]
-
-
-@dataclass(frozen=True, eq=False)
-class Total:
-    """Weighted sums over products. `weights` is target by product by period, or by 1 if the same in every period."""
-
-    variable: str
-    weights: Array
-
-    def value(self, point: Point) -> Array:
-        if self.weights.shape[2] == 1:
-            return self.weights[:, :, 0] @ point[self.variable]
-        return np.einsum("kit,it->kt", self.weights, point[self.variable])
-
-    def entries(self, width: int, periods: int) -> Entries:
-        targets, sources = np.nonzero(self.weights.any(axis=2))
-        times = np.arange(periods)[None, :]
-        return targets[:, None], sources[:, None], times, times, self.weights[targets, sources]
-
-
-@dataclass(frozen=True, eq=False)
-class Across:
-    """For each pair, factor * the source product's variable, added to the target product."""
-
-    variable: str
-    targets: Array
-    sources: Array
-    factor: Array
-
-    def value(self, point: Point) -> Array:
-        total = np.zeros(point[self.variable].shape)
-        np.add.at(total, self.targets, self.factor * point[self.variable][self.sources])
-        return total
-
-    def entries(self, width: int, periods: int) -> Entries:
-        times = np.arange(periods)[None, :]
-        return self.targets[:, None], self.sources[:, None], times, times, self.factor
-
-
-Part = Each | Total | Across
+Rule = Callable[[Point], Array]
+PRODUCT = "product"  # the long axis: the others are few, and shared by all products
 
 
 @dataclass(frozen=True, eq=False)
 class Variable:
     """A decision, or with `parts` a quantity that equals their sum plus `constant`."""
 
-    axis: Axis
+    axis: str
     noun: str
     size: Array  # a typical magnitude per item, which scaling divides out
     parts: tuple[Part, ...] = ()
     constant: Array | float = 0.0
-    whole: bool = False
-    implied: Callable[[Point], Array] | None = None  # its value in a plan given by sales and production alone
+    whole: Array | bool = False  # per item
+    implied: Rule | None = None  # its value in a plan given by sales, production and workforce alone
+    settled: Rule | None = None  # of the values that earn the same, the one that a planner expects
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +38,7 @@ class Limit:
     """A bound on a variable, NaN where there is none.
 
     `slope` is how far the bound moves per unit of `parameter`; without one, no typed number can ease the limit.
-    `wording` replaces the usual sentence, and may use {who}, {when} and {value}.
+    `wording` replaces the usual sentence, and may use {who}, {for_whom}, {when} and {value}.
     """
 
     variable: str
@@ -104,19 +48,31 @@ class Limit:
     slope: Array | float | None = None
     wording: str = ""
     worth_per: str = ""  # the unit in which its marginal value is shown, where that is not the parameter's
+    derived: bool = False  # the parameter is a share or a time, so {value} and the marginal value speak of the bound
+    typed_for: Callable[[int, int, float], float] | None = None  # the parameter that gives a bound, if no slope does
+    owners: Array | None = None  # for each item, the parameter's row, where the two run over different axes
+    drag: Array | None = None  # what raising the parameter by one costs besides
+    when: str = ""  # in place of the period's name
+    advice: str = ""  # another way out, where it cannot be kept
 
 
 @dataclass(frozen=True, eq=False)
 class Cost:
-    """constant + linear*x + x*part for each product + above*max(x, 0) + below*max(-x, 0), summed over items."""
+    """constant + linear*x + x*part for each product + above*max(x, 0) + below*max(level - x, 0), summed over items.
+
+    A variable that has a cost below a level above 0 must be kept from going negative.
+    """
 
     name: str
-    axis: Axis
+    axis: str
     constant: Array | float = 0.0
     linear: Mapping[str, Array] = field(default_factory=dict)
-    products: tuple[tuple[str, Each | Across], ...] = ()
+    products: tuple[tuple[str, Part], ...] = ()
     above: Mapping[str, Array] = field(default_factory=dict)
     below: Mapping[str, Array] = field(default_factory=dict)
+    level: Array | float = 0.0
+    never_negative: bool = False  # in a plan of someone's own, which may break the limits that keep it so
+    earned_by: str = ""  # a parameter that can make profit unbounded
 
     def value(self, point: Point) -> Array:
         total = np.atleast_2d(self.constant)
@@ -124,10 +80,11 @@ class Cost:
             total = total + factor * point[name]
         for name, part in self.products:
             total = total + point[name] * part.value(point)
-        for sign, factors in ((1, self.above), (-1, self.below)):
-            for name, factor in factors.items():
-                total = total + factor * np.maximum(sign * point[name], 0)
-        return total
+        for name, factor in self.above.items():
+            total = total + factor * np.maximum(point[name], 0)
+        for name, factor in self.below.items():
+            total = total + factor * np.maximum(self.level - point[name], 0)
+        return np.maximum(total, 0) if self.never_negative else total
 
 
 @dataclass(eq=False)
@@ -135,13 +92,21 @@ class Program:
     """Filled in by the terms, then only read."""
 
     problem: Problem
+    axes: dict[str, Sequence[str]] = field(default_factory=dict)  # each item's name; that of a lone one may be empty
     variables: dict[str, Variable] = field(default_factory=dict)
     limits: list[Limit] = field(default_factory=list)
     costs: list[Cost] = field(default_factory=list)
 
-    def shape(self, axis: Axis) -> tuple[int, int]:
-        widths = {"product": len(self.problem.products), "plant": 1, "resource": len(self.problem.resources)}
-        return widths[axis], len(self.problem.periods)
+    def shape(self, axis: str) -> tuple[int, int]:
+        return len(self.axes[axis]), len(self.problem.periods)
+
+    @property
+    def on_hand(self) -> str:
+        """The variable for stock on hand. Net inventory is that, where nothing can be late."""
+        return "on_hand" if "on_hand" in self.variables else "inventory"
+
+    def add_part(self, name: str, part: Part) -> None:
+        self.variables[name] = replace(self.variables[name], parts=(*self.variables[name].parts, part))
 
     def shape_of(self, name: str) -> tuple[int, int]:
         return self.shape(self.variables[name].axis)
@@ -172,18 +137,11 @@ class Program:
 
     def complete(self, decisions: Point) -> Point:
         """Every variable's value, given the decisions."""
-        point = dict(decisions)
-        for name, variable in self.variables.items():
-            if name in point:
-                continue
-            if variable.implied:
-                point[name] = variable.implied(point)
-                continue
-            total = np.zeros(self.shape_of(name)) + variable.constant
-            total += sum(part.value(point) for part in variable.parts if part.variable != name)
-            carried = any(part.variable == name for part in variable.parts)
-            point[name] = total.cumsum(axis=1) if carried else total
-        return point
+        point = _Completing(self, decisions)
+        return decisions | {name: point[name] for name in self.variables}
+
+    def settle(self, point: Point) -> Point:
+        return point | {name: each.settled(point) for name, each in self.variables.items() if each.settled}
 
     def earnings(self, point: Point) -> dict[str, Array]:
         """Each named amount by period, signed so that they add up to profit."""
@@ -192,3 +150,22 @@ class Program:
             by_period = np.broadcast_to(cost.value(point), self.shape(cost.axis)).sum(axis=0)
             amounts[cost.name] = amounts.get(cost.name, 0.0) - by_period
         return amounts
+
+
+class _Completing(dict[str, Array]):
+    """Works each value out when it is first asked for, so the order of the terms does not matter."""
+
+    def __init__(self, program: Program, decisions: Point) -> None:
+        super().__init__(decisions)
+        self.program = program
+
+    def __missing__(self, name: str) -> Array:
+        variable = self.program.variables[name]
+        self[name] = variable.implied(self) if variable.implied else self._defined(name, variable)
+        return self[name]
+
+    def _defined(self, name: str, variable: Variable) -> Array:
+        total = np.zeros(self.program.shape_of(name)) + variable.constant
+        total += sum(part.value(self) for part in variable.parts if part.variable != name)
+        carry = next((part for part in variable.parts if isinstance(part, Each) and part.variable == name), None)
+        return np.where(carry.factor, total.cumsum(axis=1), total) if carry else total

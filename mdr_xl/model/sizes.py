@@ -5,7 +5,7 @@ import numpy as np
 from mdr_xl.model.problem import Array, Problem
 
 LOOSE = 1e6  # a ceiling this many times any other sign of size is taken for "no limit"
-FORCED = ("sales_min", "sales_fixed", "production_min", "production_fixed")
+FORCED = ("sales_min", "sales_fixed", "production_min", "production_fixed", "receipts")
 STOCKS = ("opening_inventory", "closing_inventory", "closing_inventory_min", "safety_stock", "c8")
 MONEY_PER_UNIT = ("price", "r2", "unit_cost", "holding_cost", "backlog_cost", "subcontract_cost")
 
@@ -14,7 +14,8 @@ def most_production(problem: Problem) -> Array:
     """What production_max and each resource allow one product, were it made alone."""
     most = problem.get("production_max", np.inf)
     if problem.usage is not None:
-        hours = np.broadcast_to(problem.get("capacity", np.inf), (len(problem.resources), len(problem.periods)))
+        hours = problem.get("capacity", np.inf) + problem.most_extra_hours
+        hours = np.broadcast_to(hours, (len(problem.resources), len(problem.periods)))
         for used, available in zip(problem.usage[:, :, None], hours):
             most = np.minimum(most, np.where(used > 0, available / np.where(used > 0, used, 1), np.inf))
     return most
@@ -57,7 +58,7 @@ def _least(problem: Problem) -> Array:
 
 def _is_only_a_ceiling(problem: Problem) -> Array:
     """Where the price is flat and nothing need be sold, what may be sold says little about what will be."""
-    optional = (problem.get("elasticity") == 0) & (problem.get("min_fill") == 0)
+    optional = (problem.get("elasticity") == 0) & (problem.least_fill == 0)
     return np.where(problem.is_given("r2"), problem.get("r3") == 0, optional)
 
 

@@ -10,6 +10,12 @@ from mdr_xl.model.parameters import PARAMETERS
 from mdr_xl.model.plan import Derived
 from mdr_xl.model.problem import Array, Problem
 
+# With crews, a unit's labor time still goes by the plant's hours. They are kept under names that start so.
+PLANT = "plant_"
+PLANT_HOURS = ("working_days", "hours_per_day", "hours_per_worker")
+PLANT_TOTAL = PLANT + "hours_per_worker"
+MOST_SHARES = 2  # a crew's hours_per_worker up to this may be a share of a full-time worker's
+
 
 @dataclass(frozen=True)
 class StandIn:
@@ -39,6 +45,7 @@ STAND_INS = (
     StandIn("labor_time", "units_per_hour", (), np.reciprocal, "1 / units_per_hour"),
     StandIn("labor_time", "units_per_day", ("hours_per_day",), _time_for_one, "hours_per_day / units_per_day"),
     StandIn("hours_per_worker", "units_per_worker", (), _one, "1, as work is counted in whole periods"),
+    StandIn("hours_per_worker", "skill", (), np.positive, "1, as work is counted in whole periods"),
     StandIn("labor_time", "units_per_worker", ("hours_per_worker",), _time_for_one,
             "hours_per_worker / units_per_worker"),
     StandIn("wage", "hourly_wage", ("hours_per_worker",), np.multiply, "hourly_wage * hours_per_worker"),
@@ -51,8 +58,25 @@ STAND_INS = (
 # fmt: on
 
 
+def _for_plant(each: StandIn) -> StandIn:
+    def renamed(name: str) -> str:
+        return PLANT + name if name in PLANT_HOURS else name
+
+    return replace(each, target=renamed(each.target), name=renamed(each.name), needs=tuple(map(renamed, each.needs)))
+
+
+def _in_order(problem: Problem) -> Iterator[StandIn]:
+    for each in STAND_INS:
+        if problem.crews and each.target in (*PLANT_HOURS, "labor_time") and each.name != "skill":
+            yield _for_plant(each)
+        if not problem.crews or each.target != "labor_time":
+            yield each
+
+
 def _ingredient(problem: Problem, name: str) -> Array:
     """The labels may tell how many periods a year has."""
+    if name == "skill":
+        return np.array([[np.nan if crew.skill is None else 1.0] for crew in problem.crews])
     if name != "periods_per_year":
         return problem.given(name)
     line = problem.timeline
@@ -62,9 +86,11 @@ def _ingredient(problem: Problem, name: str) -> Array:
 
 def _applies(problem: Problem, each: StandIn) -> bool:
     """Hours are of no use without a workforce, except as the measure of units_per_worker."""
+    if each.name == "skill":
+        return any(crew.skill is not None for crew in problem.crews)
     if not problem.has(each.name):
         return False
-    if each.target == "hours_per_day":
+    if each.target.endswith("hours_per_day"):
         return problem.has_workforce and not problem.has("hours_per_worker", "hours_per_day")
     return each.target != "hours_per_worker" or problem.has_workforce or problem.has("units_per_worker")
 
@@ -78,12 +104,14 @@ def _offered(problem: Problem, each: StandIn) -> Array:
 
 def _steps(problem: Problem, adjust: Callable[[Problem], Problem]) -> Iterator[tuple[StandIn, Problem, Problem]]:
     """Each stand-in that applies, with the problem before and after it."""
-    for each in STAND_INS:
+    for each in _in_order(problem):
         if _applies(problem, each):
             before = problem
             problem = problem.with_values(**{each.target: problem.get(each.target, _offered(problem, each))})
             # Messages about a value that was filled point at the cell that filled it.
-            cells = (*problem.sources.get(each.target, ()), *problem.sources.get(each.name, ()))
+            has_other_rows = bool(problem.crews) and each.formula is _one
+            filling = () if has_other_rows else problem.sources.get(each.name, ())
+            cells = (*problem.sources.get(each.target, ()), *filling)
             problem = adjust(replace(problem, sources={**problem.sources, each.target: cells}))
             yield each, before, problem
 
@@ -96,10 +124,10 @@ def fill(problem: Problem, adjust: Callable[[Problem], Problem] = _unchanged) ->
     """The problem with its blanks filled, and what was filled. `adjust` may change values after each step."""
     filled, origins = problem, dict[str, list[str]]()
     for each, before, filled in _steps(problem, adjust):
-        if (filled.is_given(each.target) & ~before.is_given(each.target)).any():
+        if each.target in PARAMETERS and (filled.is_given(each.target) & ~before.is_given(each.target)).any():
             origins.setdefault(each.target, []).append(each.origin)
     derived = {
-        name: Derived(np.where(problem.is_given(name), np.nan, filled.given(name)), ", or else ".join(formulas))
+        name: Derived(np.where(problem.is_given(name), np.nan, filled.given(name)), _either(formulas))
         for name, formulas in origins.items()
     }
     if not problem.has_workforce and "hours_per_worker" in derived:
@@ -108,16 +136,23 @@ def fill(problem: Problem, adjust: Callable[[Problem], Problem] = _unchanged) ->
     return filled, derived
 
 
+def _either(formulas: list[str]) -> str:
+    return ", or else ".join(dict.fromkeys(formulas))
+
+
 def faults(problem: Problem) -> Iterator[Fault]:
     """A stand-in that is wanted must have all that it is worked out from."""
     filled = fill(problem)[0]
     for each, before, _ in _steps(problem, _unchanged):
+        if not each.needs or each.target not in PARAMETERS:
+            continue
         wanted = problem.is_given(each.name) & ~filled.is_given(each.target)
         if not wanted.any() or (PARAMETERS[each.target].workforce and not problem.has_workforce):
             continue
         for name in each.needs:
             if (lacking := wanted & np.isnan(_ingredient(before, name))).any():
-                text = f"{each.name} needs {name}, to give {each.target}. Type {name}, or {each.target} itself."
+                called = name.replace(PLANT, "the plant's own ")
+                text = f"{each.name} needs {called}, to give {each.target}. Type {called}, or {each.target} itself."
                 yield replace(problem.fault(each.name, text, lacking), parameter=name)
 
 
@@ -126,9 +161,11 @@ def unused(problem: Problem) -> dict[str, str]:
     found: dict[str, str] = {}
     useful = set()
     for each, before, after in _steps(problem, _unchanged):
+        if each.target not in PARAMETERS:
+            continue
         if (after.is_given(each.target) & ~before.is_given(each.target)).any():
             useful.add(each.name)
-        elif before.is_given(each.target).all() and each.name != "working_days":
+        elif before.is_given(each.target).all() and each.name not in ("working_days", "skill"):
             found[each.name] = f"{each.name} has no effect, as {each.target} is given."
     return {name: text for name, text in found.items() if name not in useful}
 
@@ -142,6 +179,10 @@ def cautions(problem: Problem) -> Iterator[Fault]:
         for name in filter(problem.has, ("hourly_wage", "units_per_hour", "labor_time")):
             text = f"{name} speaks of hours, but nothing says how many a person works. Give hours_per_worker."
             yield problem.fault(name, text)
+    crews_count_hours = bool(problem.crews) and (problem.given("hours_per_worker") > MOST_SHARES).any()
+    if crews_count_hours and problem.has("units_per_worker") and (fill(problem)[0].given(PLANT_TOTAL) == 1).all():
+        text = "units_per_worker goes by the plant's hours, which are not given, so it is taken for one hour's work."
+        yield problem.fault("units_per_worker", f"{text} Give hours_per_worker in mdr_settings too.")
 
 
 def as_product_mix(problem: Problem) -> Problem:

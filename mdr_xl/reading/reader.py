@@ -8,8 +8,20 @@ import numpy as np
 
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.model import checks
+from mdr_xl.model.constraints import with_constraints
 from mdr_xl.model.labels import Label
-from mdr_xl.model.parameters import ANY, CAPACITY, PARAMETERS, RECORDS, USAGE, Level, Parameter, size_fault
+from mdr_xl.model.parameters import (
+    ANY,
+    BY_RESOURCE,
+    CAPACITY,
+    ON_RESOURCE,
+    PARAMETERS,
+    RECORDS,
+    USAGE,
+    Level,
+    Parameter,
+    size_fault,
+)
 from mdr_xl.model.problem import Array, History, Problem, Source
 from mdr_xl.model.reading import Reading
 from mdr_xl.reading.cells import Host
@@ -18,6 +30,8 @@ from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs import records, resources
 from mdr_xl.reading.inputs.assembly import assembled
 from mdr_xl.reading.inputs.axes import AxisFinder
+from mdr_xl.reading.inputs.constraints import ConstraintReader
+from mdr_xl.reading.inputs.crews import CrewTable, by_crew
 from mdr_xl.reading.inputs.grids import read_grid
 from mdr_xl.reading.inputs.history import read_history
 from mdr_xl.reading.inputs.layers import Layer
@@ -103,18 +117,23 @@ class Reader:
         periods = self.axes.periods(self.options)
         if not products.labels or not periods.labels:
             return None
-        if too_large := size_fault(len(products.labels), len(periods.labels)):
+        table = CrewTable(listed, self.ledger) if (listed := self.ranges.get("crews")) else None
+        crews = table.labels if table else Labels("crew")
+        if too_large := size_fault(len(products.labels) + len(crews.labels), len(periods.labels)):
             raise InputError(too_large)
-        layers = [*settings.layers, *layers, *self._grids(products, periods)]
-        machines, hours = self._resources(products, periods)
+        grids, crew_grids = self._grids(products, crews, periods)
+        machines, hours = self._resources(products, periods, table.skills if table else [])
         problem = Problem(
             tuple(products.labels), tuple(periods.labels), {}, settings.options, tuple(machines.labels),
             history=self._history(products), sources=self._sources(settings), period_heading=self.axes.period_heading,
+            crews=table.crews(machines) if table else (),
         )  # fmt: skip
-        problem = assembled(problem, layers + hours, self.ledger)
+        of_crews = [*(table.layers() if table else ()), *crew_grids]
+        problem = assembled(problem, [*settings.layers, *layers, *grids, *hours], of_crews, self.ledger)
         if machines.labels:
             problem = resources.with_usage(problem, hours, self.ledger)
-        problem = self._with_records(problem, products, periods, machines)
+        problem = self._with_records(problem, products, periods)
+        problem = self._with_own_rules(problem, {each.kind: each for each in (products, periods, machines, crews)})
         self.ledger.close()
         return problem
 
@@ -131,28 +150,39 @@ class Reader:
             found["periods"] = Source(cell.sheet, row, column, np.ones((1, 1), bool))
         return {name: (source,) for name, source in found.items()}
 
-    def _grids(self, products: Labels, periods: Periods) -> list[Layer]:
-        found = []
+    def _grids(self, products: Labels, crews: Labels, periods: Periods) -> tuple[list[Layer], list[Layer]]:
+        """The layers of products or of the plant, and those that have a row for each crew."""
+        found: list[Layer] = []
+        of_crews: list[Layer] = []
         for name in self.ranges.inputs:
             if name not in PARAMETERS or name in self._single_cells or not (block := self.ranges.get(name)):
                 continue
-            if PARAMETERS[name].level == Level.SETTING:
+            parameter, axes = PARAMETERS[name], (products, periods)
+            if parameter.axis == "crew" and parameter.is_number and crews.labels:
+                parameter, axes = by_crew(parameter), (crews, periods)
+            if parameter.level == Level.SETTING:
                 text = f"{name} cannot be a product by period grid. Give it in mdr_settings."
                 self.ledger.fault(block, 0, 0, text, parameter=name)
-            elif layout := self.axes.layout(PARAMETERS[name], (products, periods)):
-                found += read_grid(layout, PARAMETERS[name], (products, periods), self.ledger)
-        return found
+            elif layout := self.axes.layout(parameter, axes):
+                (of_crews if layout.has("crew") else found).extend(read_grid(layout, parameter, axes, self.ledger))
+        return found, of_crews
 
-    def _resources(self, products: Labels, periods: Periods) -> tuple[Labels, list[Layer]]:
-        capacity, used = self.axes.layout(CAPACITY, (Labels("resource"), periods)), self.ranges.get("usage")
-        machines = resources.resources_in(capacity, used, self.ledger) if capacity else Labels("resource")
-        if not capacity or not machines.labels:
-            resources.warn_of_idle_usage(used, self.ledger)
+    def _resources(self, products: Labels, periods: Periods, skills: list[Label]) -> tuple[Labels, list[Layer]]:
+        capacity = self.axes.layout(CAPACITY, (Labels("resource"), periods))
+        users = list(filter(None, (self.ranges.get(each.name) for each in ON_RESOURCE)))
+        machines = resources.resources_in(capacity, users) if capacity else Labels("resource")
+        if not machines.labels and not skills:
+            for parameter in (*ON_RESOURCE, *BY_RESOURCE[1:]):
+                resources.warn_of_idle(self.ranges.get(parameter.name), self.ledger)
             return machines, read_grid(capacity, CAPACITY, (machines, periods), self.ledger) if capacity else []
-        usage = self.axes.layout(USAGE, (products, machines))
-        machines = resources.without_idle_totals(machines, capacity, usage)
-        layers = read_grid(capacity, CAPACITY, (machines, periods), self.ledger)
-        return machines, layers + (read_grid(usage, USAGE, (products, machines), self.ledger) if usage else [])
+        usage = self.axes.layout(USAGE, (products, resources.with_skills(machines, skills)))
+        machines = resources.without_idle_totals(machines, capacity, usage) if capacity else machines
+        machines, layers = resources.with_skills(machines, skills), []
+        for parameter in (*BY_RESOURCE, *ON_RESOURCE):
+            axes = (machines, periods) if parameter in BY_RESOURCE else (products, machines)
+            if layout := self.axes.layout(parameter, axes):
+                layers += read_grid(layout, parameter, axes, self.ledger)
+        return machines, layers
 
     def _history(self, products: Labels) -> History | None:
         if self.csv is None:
@@ -174,13 +204,25 @@ class Reader:
             self.ledger.leave_out(unused, unused.cell(0, 0), reason, warn=False)
         return history
 
-    def _with_records(self, problem: Problem, products: Labels, periods: Periods, machines: Labels) -> Problem:
+    def _with_own_rules(self, problem: Problem, axes: dict[str, Labels]) -> Problem:
+        """Limits and scenarios, which may name anything else. In a workbook of release 1 a family was only a remark."""
+        families = self.axes.families(axes["product"])
+        problem = replace(problem, families=families.members)
+        block = self.ranges.get("constraints")
+        (self.ledger.faults if block else self.ledger.warnings).extend(families.clashes)
+        if block:
+            rows = ConstraintReader(families, axes["crew"], axes["period"], self.ledger).read(block)
+            problem = with_constraints(problem, rows)
+        if block := self.ranges.get("scenarios"):
+            axes = axes | {"constraint": Labels("constraint", problem.names_on("constraint"))}
+            problem = replace(problem, scenarios=ScenarioReader(problem, families, axes, self.ledger).read(block))
+        return problem
+
+    def _with_records(self, problem: Problem, products: Labels, periods: Periods) -> Problem:
         if block := self.ranges.get("cross_elasticity"):
             problem = replace(problem, cross=records.read_cross(block, products, self.ledger))
         if block := self.ranges.get("labor_history"):
             problem = replace(problem, labor_history=records.read_labor_history(block, self.ledger))
-        if block := self.ranges.get("scenarios"):
-            problem = replace(problem, scenarios=ScenarioReader(products, periods, machines, self.ledger).read(block))
         if problem.has("frozen_periods", *RECORDS):
             problem = replace(problem, previous=self._previous_plan(products, periods))
         return problem

@@ -54,13 +54,14 @@ def calibration_sheets(plan: Plan) -> list[Sheet]:
         sheet.row += 1
     for name, each in derived.items():
         if name not in single and name not in by_product:
-            labels = ["Plant"] if name in PLANT_WIDE else plan.products
+            of_plant = list(plan.crews) if len(each.values) > 1 else ["Plant"]
+            labels = of_plant if name in PLANT_WIDE else plan.products
             sheet.keep_together(min(len(labels), 12) + 3)
             sheet.heading(name)
             sheet.note(f"{each.origin}.", QUIET)
             put_grid(
                 sheet,
-                "Product",
+                "Crew" if name in PLANT_WIDE and plan.crews else "Product",
                 labels,
                 plan.periods,
                 np.broadcast_to(each.values, (len(labels), len(plan.periods))),

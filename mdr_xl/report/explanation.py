@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mdr_xl.errors import Fault
+from mdr_xl.model import crews
 from mdr_xl.model.plan import Explanation, Plan
 from mdr_xl.model.problem import Array
 from mdr_xl.report.grids import REWRITTEN, grid_widths, product_sheet, put_grid
@@ -18,6 +19,8 @@ def explanation_sheets(plan: Plan) -> list[Sheet]:
     if not plan.explanation:
         return []
     note = "What one more unit would cost in that period, by the cheapest way, labor and scarce hours included."
+    if plan._problem.has("min_lot"):
+        note += " The spare units of a least lot count as made for it."
     costs = product_sheet(
         plan,
         "marginal_cost",
@@ -77,25 +80,33 @@ def _say_if_cut(sheet: Sheet, shown: int, count: int) -> None:
         sheet.note(f"These are the largest {shown:,} of {count:,}.", QUIET)
 
 
+def _hours(plan: Plan) -> dict[str, tuple[Array, Array]]:
+    """The hours used and available: of each resource, and then of each pool of people."""
+    problem, found = plan._problem, {}
+    pools = crews.pools(problem) if plan.workforce is not None else []
+    capacity = np.broadcast_to(problem.given("capacity"), (len(plan.capacity_use), len(plan.periods)))
+    for place, (name, used) in enumerate(plan.capacity_use.items()):
+        if all(pool.skill != place for pool in pools) or not np.isnan(capacity[place]).all():
+            found[name] = used, capacity[place]
+    per_person = problem.given("c4" if problem.quadratic and problem.has("c4") else "hours_per_worker")
+    for pool, used in zip(pools, plan._figures["labor"]):
+        if (used.any() or plan.crews) and not np.isnan(per_person).all():
+            name = "Labor" if pool.skill is None else f"{pool.name} labor"
+            found[f"{name} (regular hours)"] = used, (per_person * plan._figures["workforce"])[pool.crews].sum(axis=0)
+    return found
+
+
 def _resources(plan: Plan) -> list[Sheet]:
     problem, used = plan._problem, dict(plan.capacity_use)
-    names = list(used)
-    available = list(np.broadcast_to(problem.given("capacity"), (len(used), len(plan.periods)))) if used else []
-    hours = list(used.values())
-    per_person = problem.given("c4" if problem.quadratic and problem.has("c4") else "hours_per_worker")
-    if plan.workforce is not None and plan.labor.any() and not np.isnan(per_person).all():
-        names, hours, available = (
-            [*names, "Labor (regular hours)"],
-            [*hours, plan.labor],
-            [*available, per_person[0] * plan.workforce],
-        )
-    if not names:
+    if not (lines := _hours(plan)):
         return []
-    limit = np.array(available)
+    names, hours = list(lines), [each for each, _ in lines.values()]
+    limit = np.array([available for _, available in lines.values()])
     share: Array = np.array(hours) / np.where(limit > 0, limit, np.nan)
     widths = grid_widths(plan, names, np.array(hours))
     widths += [12] * max(0, 8 - len(widths))
-    note = "Labor above 100% is overtime. " * (len(names) > len(used)) + REWRITTEN
+    note = "Labor above 100% is overtime. " * (names[-1] not in used)
+    note += "A resource above 100% runs extra hours. " * ("extra" in plan._figures) + REWRITTEN
     sheet = Sheet.own("resources", "Use of resources and labor", note, widths)
     sheet.landscape = len(plan.periods) > 6
     busiest = sorted(np.argsort(-np.nan_to_num(share).mean(axis=1), kind="stable")[: len(SERIES_COLORS)])
@@ -116,6 +127,8 @@ def _resources(plan: Plan) -> list[Sheet]:
     if used:
         values = np.array(list(plan.capacity_value.values()))
         tables.append(("Profit from one more hour", list(used), values, figures(values, 2), "mdr_out_capacity_value"))
+    if "extra" in plan._figures:
+        tables.append(("Extra hours", list(used), plan._figures["extra"], None, "mdr_out_extra_hours"))
     for heading, labels, values, style, name in tables:
         sheet.keep_together(len(labels) + 2)
         sheet.heading(heading)

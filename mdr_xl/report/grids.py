@@ -81,4 +81,22 @@ def product_sheets(plan: Plan) -> list[Sheet]:
                 plan, "subcontracted", "Bought in", "Units to buy from subcontractors.", plan.subcontracted, 2
             )
         )
-    return sheets
+    return sheets + _stock_sheets(plan)
+
+
+def _stock_sheets(plan: Plan) -> list[Sheet]:
+    """Each is there if the inputs speak of it, so that it does not come and go with the figures."""
+    problem = plan._problem
+    can_waste = problem.has("shelf_life", "waste_cost")
+    is_apart = problem.has("backlog_cost") and (can_waste or problem.has("safety_stock", "safety_cover"))
+    tables = (
+        (is_apart, "on_hand", "Stock on hand", "Units in stock at each period's end, whatever is owed.", 1),
+        (is_apart, "backlog", "Backlog", "Units sold and not yet delivered, at each period's end.", 1),
+        (problem.has("lost_sale_cost"), "lost_sales", "Lost sales", "Demand that is not sold.", 2),
+        (can_waste, "waste", "Waste", "Units to throw away.", 2),
+    )
+    return [
+        product_sheet(plan, key, heading, note, getattr(plan, key), totals)
+        for is_shown, key, heading, note, totals in tables
+        if is_shown and not problem.quadratic
+    ]

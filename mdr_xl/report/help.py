@@ -1,6 +1,6 @@
 """The workbook that the Help button opens. Its list of inputs comes from the registry."""
 
-from mdr_xl.model.parameters import PARAMETERS, Level
+from mdr_xl.model.parameters import PARAMETERS, Level, Parameter
 from mdr_xl.report.sheet import TEXT, Sheet
 
 WHERE = {
@@ -36,11 +36,27 @@ TOPICS = {
         "periods. For a value per product and period, make a table like Demand and name its range mdr_ and the "
         "input's name."
     ),
+    "Crews": (
+        "Name a table mdr_crews: a row for each crew, with columns such as opening_workforce, wage, hire_cost, "
+        "attrition and skill. A blank cell takes the setting's value."
+    ),
+    "Extra hours and storage": (
+        "mdr_extra_cost and mdr_extra_capacity are shaped like the machines' hours: the price of an hour beyond them, "
+        "and the most. mdr_space is shaped like their usage: the room that a unit in stock takes."
+    ),
+    "Limits of your own": (
+        "Name a table mdr_constraints, with the columns constraint, quantity, product, period, weight, min and max. "
+        "For a budget: quantity production, period all, weight unit_cost, and the budget as max."
+    ),
     "If a button fails": (
         "Run the installer again; it ends by checking every link. Where Excel may not start other programs, "
         "save the workbook and run: mdr-xl solve <file>."
     ),
 }
+
+
+def given_as(parameter: Parameter) -> str:
+    return WHERE[parameter.level] + ", or by crew" * (parameter.axis == "crew")
 
 
 def help_sheets() -> list[Sheet]:
@@ -49,13 +65,13 @@ def help_sheets() -> list[Sheet]:
     guide.table([("Topic", list(TOPICS), wrapped.but(bold=True)), ("What to know", list(TOPICS.values()), wrapped)])
     note = "For each product and period the most specific cell wins: a grid, then a column, then a setting."
     inputs, listed = (
-        Sheet("Inputs", widths=[24, 20, 24, 75], landscape=True).start("Every input", note),
+        Sheet("Inputs", widths=[24, 28, 24, 70], landscape=True).start("Every input", note),
         PARAMETERS.values(),
     )
     inputs.freeze = (inputs.row + 1, 0)
     columns = {
         "Name": list(PARAMETERS),
-        "Given as": [WHERE[each.level] for each in listed],
+        "Given as": [given_as(each) for each in listed],
         "Unit": [each.unit for each in listed],
         "Meaning": [each.help for each in listed],
     }

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from mdr_xl.model.constraints import QUANTITIES
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import PARAMETERS
 from mdr_xl.model.problem import Problem
@@ -13,12 +14,18 @@ from mdr_xl.report.tables import Rows
 
 LABEL = INPUT.but(align="left")
 HELP = QUIET.but(wrap=True, size=9)
+LABEL_HELP = {
+    "family": "A name for several products, for limits and scenarios.",
+    "skill": "The column of the hours per unit that this crew works. Blank: labor_time.",
+}
 RECORD_NOTES = {
     "history": "Past sales. They fill in any demand, price or elasticity that is left blank.",
     "labor_history": "Past labor time, workforce and labor cost, a row per period.",
     "cross_elasticity": "Sales gained by a product, in %, when the other's price is 1% higher.",
     "scenarios": "What-ifs, a row per change. A blank product or period means all.",
+    "constraints": "Limits of your own. Rows with one name add up to one sum, which stays between its min and max.",
 }
+LIST_NOTES = {"crew": "A row for each crew. A blank cell takes its value from the periods or the settings."}
 
 
 def _table(
@@ -77,11 +84,10 @@ def _list(kind: str, rows: Rows, spare: int) -> Sheet:
         landscape=True,
     )
     sheet.widths += [15] * (5 - len(sheet.widths))
-    sheet.start(sheet.title, note)
+    sheet.start(sheet.title, LIST_NOTES.get(kind, note))
     for column, name in enumerate(names, 1):
-        sheet.put(
-            sheet.row, column, [[text := PARAMETERS[name].help], [PARAMETERS[name].unit]], HELP.but(align="center")
-        )
+        text, unit = (LABEL_HELP[name], "") if name in LABEL_HELP else (PARAMETERS[name].help, PARAMETERS[name].unit)
+        sheet.put(sheet.row, column, [[text], [unit or None]], HELP.but(align="center"))
         sheet.fit(sheet.row, text, sheet.widths[column] * 1.1)
     sheet.row += 2 * bool(names)
     sheet.freeze = (sheet.row + 1, 1)
@@ -116,7 +122,10 @@ def _records(name: str, rows: Rows, spare: int, products: str) -> Sheet:
     title = name.replace("_", " ").capitalize()
     sheet = Sheet(title, widths=widths).start(title, RECORD_NOTES[name])
     top, _, bottom, _ = _table(sheet, name, rows, spare)
-    offered: dict[str, Sequence[str] | str] = {"change": ("set", "scale", "add"), "product": products}
+    offered: dict[str, Sequence[str] | str] = {"change": ("set", "scale", "add"), "quantity": tuple(QUANTITIES)}
+    if name == "history":  # its quantity is a number
+        del offered["quantity"]
+    offered |= {} if name == "constraints" else {"product": products}
     sheet.choices = [
         ((top + 1, column, bottom, column), offered[header])
         for column, header in enumerate(rows[0])
@@ -142,6 +151,9 @@ def input_sheets(title: str, about: Sequence[str], ranges: Mapping[str, Rows], s
             {
                 "capacity": "Hours available: a row per machine, a column per period",
                 "usage": "Hours per unit made: a row per product, a column per machine",
+                "space": "Room taken by a unit in stock: a row per product, a column per store",
+                "extra_cost": "Price of an hour beyond those available. Blank: none",
+                "extra_capacity": "The most extra hours. Blank: no limit",
             },
         ),
         "Management": (
@@ -154,11 +166,10 @@ def input_sheets(title: str, about: Sequence[str], ranges: Mapping[str, Rows], s
             continue
         if group := next((each for each in together if name in together[each][1]), None):
             note, headings = together[group]
-            sheets.append(
-                _grid_sheet(
-                    group, note, {key: (heading, rest.pop(key)) for key, heading in headings.items()}, spare, products
-                )
-            )
+            tables = {key: (heading, rest.pop(key)) for key, heading in headings.items() if key in rest}
+            sheets.append(_grid_sheet(group, note, tables, spare, products))
+        elif name == "crews":
+            sheets.append(_list("crew", rows, spare))
         elif name in RECORD_NOTES:
             sheets.append(_records(name, rows, spare, products))
         else:
@@ -185,7 +196,12 @@ def record_sheet(problem: Problem) -> Sheet:
             ("inventory", "Stock counted at the period's end"),
         )
     }
-    if problem.has_workforce:
+    if problem.crews:
+        tables["recorded_workforce"] = (
+            "People employed",
+            blank_grid("crew", problem.names_on("crew"), problem.periods),
+        )
+    elif problem.has_workforce:
         tables["recorded_workforce"] = (
             "People employed",
             [["period", "value"], *([label] for label in problem.periods)],

@@ -5,11 +5,9 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-import numpy as np
-
 from mdr_xl.errors import NoPlanError, did_you_mean
 from mdr_xl.model.labels import amount, label_names, listing
-from mdr_xl.model.plan import PLANT_WIDE, PRODUCT_TABLES, Plan
+from mdr_xl.model.plan import PEOPLE_TABLES, PLANT_WIDE, PRODUCT_TABLES, Plan
 from mdr_xl.report.tables import TABLES, Rows, grid
 
 MARK = re.compile(r"\{\{(.*?)\}\}", re.DOTALL)
@@ -40,18 +38,17 @@ def _grid(rows: Rows) -> MarkTable:
 def _coefficient(plan: Plan, name: str, value: Any) -> Any:
     if not isinstance(value, list):
         return value
-    if name in PLANT_WIDE or isinstance(value[0], list):
-        return _grid(
-            grid(
-                name,
-                [name] if name in PLANT_WIDE else plan.products,
-                plan.periods,
-                np.atleast_2d(np.array(value, float)),
-            )
-        )
-    return MarkTable(
-        [[label, each] for label, each in zip(plan.products, value)], dict(zip(plan._problem.product_names, value))
-    )
+    values, labels = plan._calibration.derived[name].values, plan.products
+    if name in PLANT_WIDE:
+        labels = tuple(plan.crews) if len(values) > 1 else (name,)
+    if values.shape[1] > 1 or isinstance(value[0], list):
+        return _grid(grid(name, labels, plan.periods, values))
+    return MarkTable([[label, each] for label, each in zip(labels, value)], dict(zip(label_names(labels), value)))
+
+
+def _crew(plan: Plan, name: str) -> MarkTable:
+    own = plan.crews[name]
+    return _grid(grid(name, [each.capitalize() for each in own], plan.periods, list(own.values())))
 
 
 def _entry(plan: Plan, key: str) -> Any:
@@ -76,7 +73,13 @@ def _entry(plan: Plan, key: str) -> Any:
         return MarkTable(rows, dict(rows))
     if key == "scenarios":
         return MarkTable(rows, plan.scenarios)
-    if key in ("workforce", "labor"):
+    if key == "crews":
+        return MarkTable(rows, {name: _crew(plan, name) for name in plan.crews})
+    if key == "constraint_value":
+        by_period = _grid([row[:-1] for row in rows]).children
+        totals = {name: value for name, value in plan.constraint_value.items() if isinstance(value, float)}
+        return MarkTable(rows, {**by_period, **totals})
+    if key in (*PEOPLE_TABLES, "labor"):
         return next(iter(_grid(rows).children.values()))
     return MarkTable(rows) if key in ("limits", "shortfalls", "warnings", "conversions", "left_out") else _grid(rows)
 

@@ -5,6 +5,8 @@ from mdr_xl.report.calibration import calibration_sheets
 from mdr_xl.report.comparisons import comparison_sheets
 from mdr_xl.report.explanation import explanation_sheets
 from mdr_xl.report.grids import product_sheets
+from mdr_xl.report.own_limits import own_limit_sheets
+from mdr_xl.report.people import people_sheets
 from mdr_xl.report.reading import reading_sheet
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.summary import summary_sheet
@@ -14,7 +16,9 @@ def plan_sheets(plan: Plan) -> list[Sheet]:
     return [
         summary_sheet(plan),
         *product_sheets(plan),
+        *people_sheets(plan),
         *explanation_sheets(plan),
+        *own_limit_sheets(plan),
         *comparison_sheets(plan),
         *calibration_sheets(plan),
         *([reading_sheet(plan._problem.reading)] if plan._problem.reading.used else []),

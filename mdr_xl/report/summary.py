@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mdr_xl.model.labels import amount
-from mdr_xl.model.plan import Plan
+from mdr_xl.model.labels import amount, listing
+from mdr_xl.model.plan import CREW_TABLES, Plan
 from mdr_xl.report.grids import REWRITTEN, label_style
 from mdr_xl.report.sheet import (
     GREY,
@@ -41,14 +41,16 @@ def largest_products(plan: Plan, most: int) -> list[int]:
 def workforce_sentence(plan: Plan) -> str:
     if plan.workforce is None:
         return ""
-    problem, now = plan._problem, plan.recorded_periods
-    people = plan.workforce[now]
-    change = round(people - (plan.workforce[now - 1] if now else problem.number("opening_workforce")), 1)
-    action = "no change" if not change else f"{'hire' if change > 0 else 'lay off'} {amount(abs(change))}"
-    overtime = (
-        0.0 if problem.quadratic else plan.labor[now] - (problem.get("hours_per_worker") * plan.workforce)[0, now]
-    )
-    return f"Employ {amount(round(people, 1))} people ({action})" + (
+    now, crews = plan.recorded_periods, plan.crews or {"": {name: getattr(plan, name) for name in CREW_TABLES}}
+    actions = [
+        f"{verb} {amount(count)} {name}".strip()
+        for name, own in crews.items()
+        for verb, table in (("hire", "hires"), ("lay off", "layoffs"))
+        if (count := round(float(own[table][now]), 1))
+    ]
+    nothing = "no hires or layoffs" if plan._problem.has("attrition") else "no change"
+    overtime = 0.0 if plan._problem.quadratic else sum(float(own["overtime"][now]) for own in crews.values())
+    return f"Employ {amount(round(plan.workforce[now], 1))} people ({listing(actions, 3) or nothing})" + (
         f", with {amount(overtime, 3)} hours of overtime." if overtime > 1e-6 * plan.labor[now] else "."
     )
 

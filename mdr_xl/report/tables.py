@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.model.plan import PRODUCT_TABLES, Plan, plain
+from mdr_xl.model.plan import CREW_TABLES, PEOPLE_TABLES, PRODUCT_TABLES, STOCK_TABLES, Plan, plain
 from mdr_xl.model.problem import Array
 
 Rows = list[list[Any]]
@@ -81,17 +81,37 @@ def _by_name(corner: str, name: str) -> Callable[[Plan], Rows]:
     return lambda plan: grid(corner, list(getattr(plan, name)), plan.periods, list(getattr(plan, name).values()))
 
 
+def _by_period(name: str) -> Callable[[Plan], Rows]:
+    def rows(plan: Plan) -> Rows:
+        values = np.full(len(plan.periods), np.nan) if getattr(plan, name) is None else getattr(plan, name)
+        return grid("Period", [name.capitalize()], plan.periods, [values])
+
+    return rows
+
+
+def _crews(plan: Plan) -> Rows:
+    lines = ([crew, name.capitalize(), *plain(own[name])] for crew, own in plan.crews.items() for name in CREW_TABLES)
+    return [["Crew", "Figure", *plan.periods], *lines]
+
+
+def _constraint_values(plan: Plan) -> Rows:
+    """A limit on the whole plan has one value, in a last column of its own."""
+    blank: list[float | None] = [None] * len(plan.periods)
+    lines = (
+        [name, *blank, value] if isinstance(value, float) else [name, *plain(value), None]
+        for name, value in plan.constraint_value.items()
+    )
+    return [["Constraint", *plan.periods, "Whole plan"], *lines]
+
+
 TABLES: dict[str, Callable[[Plan], Rows]] = {
     "summary": summary_rows,
     "breakdown": lambda plan: [list(entry) for entry in plan.breakdown.items()],
     "totals": _periods,
-    **{name: _by_product(name) for name in PRODUCT_TABLES},
-    "workforce": lambda plan: grid(
-        "Period",
-        ["Workforce"],
-        plan.periods,
-        [np.full(len(plan.periods), np.nan) if plan.workforce is None else plan.workforce],
-    ),
+    **{name: _by_product(name) for name in (*PRODUCT_TABLES, *STOCK_TABLES)},
+    **{name: _by_period(name) for name in PEOPLE_TABLES},
+    "crews": _crews,
+    "constraint_value": _constraint_values,
     "labor": lambda plan: grid("Period", ["Labor time"], plan.periods, [plan.labor]),
     "period_breakdown": _by_name("Amount", "period_breakdown"),
     "capacity_use": _by_name("Resource", "capacity_use"),

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from mdr_xl.model.plan import PRODUCT_TABLES, Plan, plain
+from mdr_xl.model.plan import CREW_TABLES, PRODUCT_TABLES, STOCK_TABLES, Plan, plain
 from mdr_xl.report.tables import TABLES, period_columns
 
 
@@ -37,7 +37,7 @@ def csv_tables(plan: Plan) -> dict[str, bytes]:
     by_amount = (
         [name, *row] for name, amounts in plan.period_breakdown.items() for row in zip(periods, plain(amounts))
     )
-    return {
+    return _more_tables(plan, products, periods) | {
         "products.csv": _csv(["product", "period", *PRODUCT_TABLES], by_product),
         "periods.csv": _csv(
             ["period", *(name.lower().replace(" ", "_") for name in totals)], zip(periods, *map(plain, totals.values()))
@@ -46,3 +46,24 @@ def csv_tables(plan: Plan) -> dict[str, bytes]:
         "resources.csv": _csv(["resource", "period", "hours", "capacity_value"], by_resource),
         "summary.csv": _csv(["name", "value"], TABLES["summary"](plan)),
     }
+
+
+def _more_tables(plan: Plan, products: list[Any], periods: list[Any]) -> dict[str, bytes]:
+    """Only where the plan has what they are about."""
+    found, problem = {}, plan._problem
+    if problem.has("safety_stock", "safety_cover", "shelf_life", "waste_cost", "lost_sale_cost"):
+        tables = [plain(getattr(plan, name)) for name in STOCK_TABLES]
+        rows = ([product, *row] for product, *lines in zip(products, *tables) for row in zip(periods, *lines))
+        found["stock.csv"] = _csv(["product", "period", *STOCK_TABLES], rows)
+    if plan.crews:
+        crews = {_as_text(name): [plain(own[each]) for each in CREW_TABLES] for name, own in plan.crews.items()}
+        rows = ([name, *row] for name, lines in crews.items() for row in zip(periods, *lines))
+        found["crews.csv"] = _csv(["crew", "period", *CREW_TABLES], rows)
+    if plan.constraint_value:
+        rows = (
+            [_as_text(name), *row]
+            for name, value in plan.constraint_value.items()
+            for row in ([("all", value)] if isinstance(value, float) else zip(periods, plain(value)))
+        )
+        found["constraints.csv"] = _csv(["constraint", "period", "constraint_value"], rows)
+    return found

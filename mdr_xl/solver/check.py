@@ -88,10 +88,10 @@ def _reduced_terms(form: Form, y: Array) -> Array:
 
 def _unbalanced(form: Form, x: Array, residual: Array) -> float:
     """The worst error in any item's equation, as a share of its largest term."""
-    point, worst = form.point(x), 0.0
+    point, worst = form.point(x, gross=True), 0.0
     for name, row in form.rows.items():
         variable = form.program.variables[name]
-        terms = [point[name], np.atleast_2d(variable.constant), *(part.value(point) for part in variable.parts)]
+        terms = [point[name], np.atleast_2d(variable.constant), *(part.gross(point) for part in variable.parts)]
         largest = np.max(np.broadcast_arrays(*map(_largest, terms)), axis=0)
         errors = _largest(row.of(residual)) * row.size
         shares = np.divide(errors, largest, out=np.where(errors == 0, 0.0, np.inf), where=largest > 0)

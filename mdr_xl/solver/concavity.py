@@ -8,8 +8,8 @@ from scipy import sparse
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import LABOR_K
+from mdr_xl.model.parts import Each
 from mdr_xl.model.problem import Array
-from mdr_xl.model.program import Each
 from mdr_xl.solver.algebra import Algebra
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.structure import StructuredAlgebra
@@ -100,7 +100,7 @@ def require_concave(form: Form, algebra: Algebra) -> bool:
     culprits = wrong_way(form)
     if not culprits:
         return True
-    if isinstance(algebra, StructuredAlgebra) and all(form.main[name].axis == "plant" for name in culprits):
+    if isinstance(algebra, StructuredAlgebra) and all(form.main[name].axis != "product" for name in culprits):
         concave = _plant_is_convex(form, algebra)
     else:
         concave = convex_objective(form) is not None

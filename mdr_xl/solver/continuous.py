@@ -27,7 +27,8 @@ def algebra_for(form: Form) -> Algebra:
     """The structured algebra ends in a dense system for the plant, which pays unless the plant dwarfs the products."""
     plant_rows = sum(len(row.size) for row in form.rows.values() if row.axis != "product") * form.periods
     worthwhile = plant_rows <= 250 or plant_rows**3 <= 5e4 * len(form.shares) * form.periods
-    return structure.StructuredAlgebra(form) if structure.fits(form) and worthwhile else SparseAlgebra(form)
+    shape = structure.shape_of(form) if worthwhile else None
+    return structure.StructuredAlgebra(form, shape) if shape else SparseAlgebra(form)
 
 
 def _one(answer: Answer | None) -> Iterator[Answer]:

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from mdr_xl.errors import Fault, NoPlanError, Remedy
+from mdr_xl.model import crews
 from mdr_xl.model.labels import amount
+from mdr_xl.model.parts import Point
 from mdr_xl.model.problem import Array, Problem
-from mdr_xl.model.program import Limit, Point, Program
+from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms import formulate
 from mdr_xl.solver import wording
 from mdr_xl.solver.form import Form
@@ -102,7 +104,8 @@ def _clashes(eased: Eased) -> tuple[Fault, ...]:
                 if limit.variable == name and limit.side != other_side and (limit.parameter or limit.wording):
                     here = left & (limit.bound == bound)
                     left &= ~here
-                    found += [wording.as_fault(program, limit, *place) for place in np.argwhere(here)[:200]]
+                    faults = (wording.as_fault(program, limit, *place) for place in np.argwhere(here)[:200])
+                    found += [replace(each, text=f"{each.text} {limit.advice}".strip()) for each in faults]
     # One of each kind first, so that a list cut short still shows every kind.
     firsts = list({fault.parameter: fault for fault in reversed(found)}.values())[::-1]
     return tuple(dict.fromkeys(found if len(found) <= 12 else firsts + found))
@@ -124,18 +127,33 @@ def _remedies(program: Program, point: Point) -> tuple[Remedy, ...]:
         for item, period in np.argwhere(over):
             old = wording.typed_value(program, limit, item, period)
             move = over[item, period] / wording.at(np.asarray(limit.slope), item, period)
+            if limit.typed_for:
+                move = limit.typed_for(item, period, point[limit.variable][item, period]) - old
             new = 0.0 if abs(old + move) < 1e-9 * abs(old) else old + move
             new = _rounded(new, move, limit.side == "fixed" and limit.parameter != "demand")
-            who, when = wording.item_name(program, limit, item), program.problem.period_names[period]
+            who, when = wording.item_name(program, limit, item), wording.period_name(program, limit, period)
             cell = program.problem.cell(limit.parameter, item, period)
             change = (
                 f"{limit.parameter}{f' of {who}' if who else ''} in {when} from {amount(old, 11)} to {amount(new, 11)}"
             )
-            remedy = Remedy(limit.parameter, who, when, new, cell, f"{'Raise' if move > 0 else 'Lower'} {change}.")
+            text = f"{'Raise' if move > 0 else 'Lower'} {change}. {limit.advice}".strip()
+            remedy = Remedy(limit.parameter, who, when, new, cell, text)
             key = (limit.parameter, cell) if cell and limit.side != "fixed" else (limit.parameter, item, period)
             if key not in remedies or (new - remedies[key].value) * move > 0:  # a shared cell takes the farthest move
                 remedies[key] = remedy
     return tuple(remedies.values())
+
+
+def _whole_number_clashes(problem: Problem) -> tuple[Fault, ...]:
+    text = "rules out every plan that keeps the other limits."
+    found = [problem.fault("min_lot", f"min_lot {text}")] if problem.has("min_lot") else []
+    if problem.has_workforce and crews.whole(problem).any():
+        own = next((crew.cell for crew in problem.crews if crew.whole), None)
+        found.append(Fault(f"whole_workers {text}", own or problem.cell("whole_workers"), parameter="whole_workers"))
+    for limit in problem.constraints:
+        if any(each.quantity == "setups" for each in limit.summands):
+            found.append(Fault(f"{limit.name} {text}", limit.cell, parameter="constraints"))
+    return tuple(found)
 
 
 def infeasibility(problem: Problem, whole: bool) -> NoPlanError | None:
@@ -144,18 +162,13 @@ def infeasibility(problem: Problem, whole: bool) -> NoPlanError | None:
     loose = ease(formulate(problem.with_values(setup_cost=None, min_lot=None)), _typed, whole=False)
     if not loose.broken and not whole:
         return None
-    has_choices = any(variable.whole for variable in exact.variables.values())
+    has_choices = any(np.any(variable.whole) for variable in exact.variables.values())
     eased = ease(exact, _typed) if has_choices else loose
     if not loose.broken and not eased.broken:
         return None
     remedies = _remedies(exact, eased.point) if eased.point else ()
     if not loose.broken:
-        kinds = [
-            name for name in ("min_lot", "whole_workers") if problem.has(name) and problem.options.get(name) != "no"
-        ]
-        clashes = tuple(
-            problem.fault(name, f"{name} rules out every plan that keeps the other limits.") for name in kinds
-        )
+        clashes = _whole_number_clashes(problem)
     elif loose.point is None and not loose.pressed.any():
         clashes = _clashes(ease(loose.form.program, lambda limit: bool(limit.parameter), whole=False))
     else:
@@ -174,6 +187,8 @@ def unboundedness(form: Form) -> NoPlanError | None:
     if not highs.run() or form.linear @ highs.x > -1e-9:
         return None
     problem, gains = form.program.problem, form.linear * highs.x
+    if endless := _endless_earning(form, highs.x):
+        return endless
     block = min(form.columns, key=lambda each: gains[each.span].min())
     where = block.of(gains) == gains.min()
     name = (
@@ -199,3 +214,16 @@ def unboundedness(form: Form) -> NoPlanError | None:
         f"{f' ({cell})' if cell else ''}."
     )
     return NoPlanError("unbounded", f"{text} {advice}.")
+
+
+def _endless_earning(form: Form, direction: Array) -> NoPlanError | None:
+    """Where a value put on something, and not a sale, is what pays without end."""
+    problem, point = form.program.problem, form.point(direction)
+    for cost in (each for each in form.program.costs if each.earned_by):
+        if (earning := cost.value(point) < -1e-9 * form.money).any():
+            name, who = cost.earned_by, problem.product_names[int(earning.any(axis=1).argmax())]
+            cell = problem.fault(name, "", earning).cell
+            text = f"the {name} of {who}{f' ({cell})' if cell else ''} is above what a unit costs, and nothing limits"
+            advice = f"Lower {name}, or give inventory_max or a capacity."
+            return NoPlanError("unbounded", f"Profit is unbounded: {text} how many are made. {advice}")
+    return None

@@ -3,20 +3,21 @@
     minimise  constant + linear'x + x'Hx/2   subject to  Ax = rhs,  lower <= x <= upper.
 
 Each variable is divided by its typical size and money by a typical product's, so the units chosen change nothing.
-A variable whose cost has a kink at 0 becomes two columns, its positive and its negative part.
+A variable whose cost has a kink becomes two columns: itself, but no less than the kink, and how far it lies below.
 """
 
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from mdr_xl.model.parts import Each, Part, Point
 from mdr_xl.model.problem import Array
-from mdr_xl.model.program import Across, Axis, Each, Part, Point, Program
+from mdr_xl.model.program import PRODUCT, Program
 
 FAR = 1e7  # a bound this many typical sizes away only spoils an interior-point method's conditioning
 DUST = 1e-9  # of a typical size
@@ -27,7 +28,7 @@ class Section:
     """One variable's columns, or its defining rows, laid out period by period."""
 
     name: str
-    axis: Axis
+    axis: str
     sign: float
     span: slice
     size: Array
@@ -38,6 +39,14 @@ class Section:
 
     def index(self, items: Array, periods: Array) -> Array:
         return self.span.start + periods * len(self.size) + items
+
+
+@dataclass(frozen=True, eq=False)
+class Kink:
+    """Above `level` a cost's slope is higher by `rise`."""
+
+    level: Array | float
+    rise: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +64,9 @@ class Form:
         self.periods = len(program.problem.periods)
         self.bounds = {name: program.bounds(name) for name in program.variables}
         self.kinks = self._kinks() if costs else {}
-        split = [name for name, kink in self.kinks.items() if ((kink > 0) & (self.bounds[name][0] < 0)).any()]
+        split = [
+            name for name in self.kinks if (self._is_kinked(name) & (self.bounds[name][0] < self._level(name))).any()
+        ]
         self.columns = self._blocks([(name, 1.0) for name in program.variables] + [(name, -1.0) for name in split])
         self.rows = {
             block.name: block
@@ -70,7 +81,7 @@ class Form:
         for name, block in self.rows.items():
             block.of(self.rhs)[:] = program.variables[name].constant / block.size
         self.constant = 0.0
-        self.pairs: list[tuple[Section, Each | Across]] = []  # the Hessian off its diagonal, in unscaled money
+        self.pairs: list[tuple[Section, Part]] = []  # the Hessian off its diagonal, in unscaled money
         self._set_bounds()
         if costs:
             self._add_costs()
@@ -78,28 +89,36 @@ class Form:
 
     def _blocks(self, parts: list[tuple[str, float]]) -> list[Section]:
         blocks, start = [], 0
-        for name, sign in sorted(parts, key=lambda part: self.program.variables[part[0]].axis != "product"):
+        for name, sign in sorted(parts, key=lambda part: self.program.variables[part[0]].axis != PRODUCT):
             variable = self.program.variables[name]
             stop = start + len(variable.size) * self.periods
             blocks.append(Section(name, variable.axis, sign, slice(start, stop), variable.size))
             start = stop
         return blocks
 
-    def _kinks(self) -> dict[str, Array]:
-        kinks: dict[str, Array] = {}
+    def _kinks(self) -> dict[str, list[Kink]]:
+        kinks: dict[str, list[Kink]] = {}
         for cost in self.program.costs:
-            for name, factor in (*cost.above.items(), *cost.below.items()):
-                kinks[name] = kinks.get(name, 0.0) + factor
+            for level, factors in ((0.0, cost.above), (cost.level, cost.below)):
+                for name, factor in factors.items():
+                    kinks.setdefault(name, []).append(Kink(level, factor))
         return kinks
+
+    def _is_kinked(self, name: str) -> Array:
+        return reduce(np.logical_or, (kink.rise > 0 for kink in self.kinks[name]))
+
+    def _level(self, name: str) -> Array:
+        """Where a variable is split. A kink below that one lies at or below its lower bound."""
+        return np.asarray(reduce(np.maximum, (kink.level for kink in self.kinks[name])))
 
     def _set_bounds(self) -> None:
         for name, (lower, upper) in self.bounds.items():
             main = self.main[name]
             if negative := self.negative.get(name):
-                kinked = self.kinks[name] > 0
-                negative.of(self.lower)[:] = np.where(kinked, np.maximum(-upper, 0), 0) / main.size
-                negative.of(self.upper)[:] = np.where(kinked, np.maximum(-lower, 0), 0) / main.size
-                lower, upper = (np.where(kinked, np.maximum(bound, 0), bound) for bound in (lower, upper))
+                kinked, level = self._is_kinked(name), self._level(name)
+                negative.of(self.lower)[:] = np.where(kinked, np.maximum(level - upper, 0), 0) / main.size
+                negative.of(self.upper)[:] = np.where(kinked, np.maximum(level - lower, 0), 0) / main.size
+                lower, upper = (np.where(kinked, np.maximum(bound, level), bound) for bound in (lower, upper))
             np.divide(lower, main.size, out=main.of(self.lower))
             np.divide(upper, main.size, out=main.of(self.upper))
         touching = (self.lower > self.upper) & (self.lower * (1 - 1e-11 * np.sign(self.lower)) <= self.upper + 1e-12)
@@ -108,17 +127,25 @@ class Form:
     def _add_costs(self) -> None:
         for cost in self.program.costs:
             self.constant += float(np.mean(cost.constant)) * np.prod(self.program.shape(cost.axis))
-            for factors, signs in ((cost.linear, (1, -1)), (cost.above, (1,)), (cost.below, (-1,))):
-                for name, factor in factors.items():
-                    for block in self.blocks_of(name):
-                        if block.sign in signs:
-                            block.of(self.linear)[:] += factor * block.size * (block.sign if len(signs) == 2 else 1)
+            for name, factor in cost.linear.items():
+                for block in self.blocks_of(name):
+                    self._add_linear(block, block.sign * factor)
+            for name, factor in cost.above.items():
+                self._add_linear(self.main[name], factor)
+                if name in self.negative and self._level(name).any():
+                    self._add_linear(self.negative[name], -factor * (self._level(name) > 0))
+            for name, factor in cost.below.items():
+                if name in self.negative:
+                    self._add_linear(self.negative[name], factor)
             for name, part in cost.products:
                 block = self.main[name]
                 if isinstance(part, Each) and part.variable == name:
                     block.of(self.diagonal)[:] += part.factor * (2 * block.size**2)
                 elif np.any(part.factor):
                     self.pairs.append((block, part))
+
+    def _add_linear(self, block: Section, factor: Array) -> None:
+        block.of(self.linear)[:] += factor * block.size
 
     def _scale_money(self) -> None:
         """Choose the unit of money, and each product's share of it, which evens out an interior-point method's care."""
@@ -128,7 +155,8 @@ class Form:
 
         names = ("sales", "production", "inventory", "relative_price")
         shares = sum(magnitude(self.main[name]) for name in names if name in self.main)
-        plant = sorted(size for block in self.columns if block.axis == "plant" if (size := magnitude(block)[0]) > 0)
+        shared = (block for block in self.columns if block.axis != PRODUCT)
+        plant = sorted(size for block in shared if (size := magnitude(block).sum()) > 0)
         hours = self.program.problem.get("labor_time").mean(axis=1) * self.main["production"].size[:, 0]
         if plant:
             shares = shares + plant[len(plant) // 2] * (hours / hours.sum() if hours.any() else 1 / len(hours))
@@ -146,6 +174,11 @@ class Form:
         return not self.pairs and not self.diagonal.any()
 
     @property
+    def first_shared(self) -> int:
+        """The products' columns come first, and end here."""
+        return max(block.span.stop for block in self.columns if block.axis == PRODUCT)
+
+    @property
     def expected_turnover(self) -> float:
         return len(self.shares) * self.periods
 
@@ -159,7 +192,7 @@ class Form:
         """The columns whose unscaled values must be whole numbers."""
         mask = np.zeros(len(self.lower), bool)
         for block in self.columns:
-            mask[block.span] = self.program.variables[block.name].whole
+            block.of(mask)[:] = self.program.variables[block.name].whole
         return mask
 
     @cached_property
@@ -171,7 +204,7 @@ class Form:
         """How much money rides on each column, relative to a typical product."""
         weights = np.full(len(self.lower), np.sqrt(len(self.shares)))
         for block in self.columns:
-            if block.axis == "product":
+            if block.axis == PRODUCT:
                 block.of(weights)[:] = self.shares[:, None]
         return weights
 
@@ -199,14 +232,14 @@ class Form:
         arrays = target.index(item, time), source.index(other, other_time), factor * source.size[other, 0]
         return tuple(each.ravel() for each in np.broadcast_arrays(*arrays, target.size[item, 0]))  # type: ignore[return-value]
 
-    def row_entries(self, row: Section, skip: type | tuple[()] = ()) -> Iterator[tuple[Array, Array, Array]]:
+    def row_entries(self, row: Section, skipped_axis: str = "") -> Iterator[tuple[Array, Array, Array]]:
         """The entries of A in one variable's defining rows."""
         for part in (Each(row.name, -1.0), *self.program.variables[row.name].parts):
-            for column in () if isinstance(part, skip) else self.blocks_of(part.variable):
+            for column in (each for each in self.blocks_of(part.variable) if each.axis != skipped_axis):
                 rows, columns, factor, size = self._entries(row, part, column)
                 yield rows, columns, -column.sign * factor / size
 
-    def pair_entries(self, block: Section, part: Each | Across) -> Iterator[tuple[Array, Array, Array]]:
+    def pair_entries(self, block: Section, part: Part) -> Iterator[tuple[Array, Array, Array]]:
         rows, columns, factor, size = self._entries(block, part, self.main[part.variable])
         yield rows, columns, factor * size / self.money
         yield columns, rows, factor * size / self.money
@@ -222,11 +255,11 @@ class Form:
         entries = [entry for pair in self.pairs for entry in self.pair_entries(*pair)]
         return assemble([(every, every, self.diagonal), *entries], (len(every), len(every)))
 
-    def point(self, x: Array) -> Point:
-        """Every variable's values in the problem's own units."""
+    def point(self, x: Array, gross: bool = False) -> Point:
+        """Every variable's values in the problem's own units. In `gross` ones its two columns do not cancel."""
         point = {name: block.of(x) * block.size for name, block in self.main.items()}
         for name, block in self.negative.items():
-            point[name] -= block.of(x) * block.size
+            point[name] += block.of(x) * (block.size if gross else -block.size)
         return point
 
 

@@ -1,48 +1,58 @@
 """A ceiling on lots where the inputs give none, or a vast one: a search cannot tell a lot of 1 in 1e13 from no lot.
 
-Pay a bonus b on each such sale S, and drop the set-ups. No plan earns more than that problem's optimum R, so
-profit + b*S <= R, and a plan that is as good as a known one sells at most (R - known) / b.
+Pay a bonus b on each such sale, or unit made, X, and drop the set-ups. No plan earns more than that problem's optimum
+R, so profit + b*X <= R, and a plan that is as good as a known one has X <= (R - known) / b.
 """
+
+from contextlib import suppress
 
 import numpy as np
 
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Cost
-from mdr_xl.model.terms import formulate, revenue, setups
+from mdr_xl.model.terms import formulate, own_limits, revenue, setups
+from mdr_xl.model.terms.largest_lot import largest_lot, made_for_itself
 from mdr_xl.solver import continuous
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.rescaling import relaxed_optimum
 
 VAST = 1e4  # typical sizes
-BONUSES = (1e-1, 1e-2, 1e-3, 1e-4)  # of the price; one that makes the sale pay proves nothing
+ORDINARY = 30  # times all that the plan with no set-ups makes
+BONUSES = (1e-1, 1e-2, 1e-3, 1e-4)  # of a unit's worth; one that makes the unit pay proves nothing
 
 
 def with_near_ceilings(problem: Problem) -> Problem:
-    """The problem with a sales_max that no best plan reaches, for flat prices whose lots need one."""
-    if problem.quadratic or not problem.has("setup_cost", "min_lot"):
+    """The problem with a sales_max or production_max that no best plan reaches, where its lots need one."""
+    if problem.quadratic or not (problem.has("setup_cost", "min_lot") or _counts_setups(problem)):
         return problem
-    curve = revenue.curves(problem)
-    flat = problem.full((curve.r3 == 0) & (curve.r2 > 0) & ~curve.linked)
-    program = formulate(problem)
+    curve, program = revenue.curves(problem), formulate(problem)
     lowest, highest = program.bounds("sales")
-    if not (flat := flat & (lowest < highest)).any():
+    flat = (curve.r3 == 0) & (curve.r2 > 0) & ~curve.linked & (lowest < highest)
+    for_itself = made_for_itself(problem)
+    if not flat.any() and not for_itself.any():
         return problem
     try:
         loose = relaxed_optimum(problem.with_values(setup_cost=None, min_lot=None))
-        sizes, active = loose.form.main["sales"].size, setups.needs_setup(program)
-        vast_lots = (active & (setups.largest_lot(program) > VAST * sizes)).any(axis=1, keepdims=True)
-        if not (open_ended := flat & vast_lots & (highest > VAST * sizes)).any():
+        sizes, active = loose.form.main["sales"].size, setups.needs_setup(problem)
+        vast_lots = (active & (largest_lot(program) > VAST * sizes)).any(axis=1, keepdims=True)
+        open_sales, open_lots = flat & vast_lots & (highest > VAST * sizes), for_itself & vast_lots & active
+        if not open_sales.any() and not open_lots.any():
             return problem
-        known = _profit_in_lots(problem, loose, active)
+        known = _some_profit(problem, loose, active)
     except NoPlanError:
         return problem
-    for share in BONUSES:
-        bonus = np.where(open_ended, share * curve.r2, 0.0)
-        most = (_profit_with_bonus(loose, bonus) - known) / np.where(open_ended, bonus, np.nan)
-        if (most < highest / 2).any():
-            return problem.with_values(sales_max=np.fmin(problem.given("sales_max"), 2 * most + sizes))
+    usual_worth = loose.form.money * loose.form.shares[:, None] / sizes
+    for name, where, worth in (("sales", open_sales, curve.r2), ("production", open_lots, usual_worth)):
+        for share in BONUSES if where.any() else ():
+            bonus = np.where(where, share * worth, 0.0)
+            most = (_profit_with_bonus(loose, name, bonus) - known) / np.where(where, bonus, np.nan)
+            if (most < program.bounds(name)[1] / 2).any():
+                problem = problem.with_values(
+                    **{f"{name}_max": np.fmin(problem.given(f"{name}_max"), 2 * most + sizes)}
+                )
+                break
     return problem
 
 
@@ -50,8 +60,28 @@ def _profit(solution: Solution) -> float:
     return -solution.verdict.objective * solution.form.money
 
 
+def _counts_setups(problem: Problem) -> bool:
+    return bool(own_limits.counted(problem, "setups").any())
+
+
+def _some_profit(problem: Problem, loose: Solution, active: Array) -> float:
+    """What some plan earns. If the obvious one does not fit, the first that a search among ordinary lots finds."""
+    from mdr_xl.solver.whole_numbers import search
+
+    with suppress(NoPlanError):
+        if not _counts_setups(problem):
+            return _profit_in_lots(problem, loose, active)
+    made = loose.form.point(loose.answer.x)["production"].sum(axis=1, keepdims=True)
+    ordinary = ORDINARY * np.maximum(np.maximum(made, loose.form.main["sales"].size), problem.get("min_lot"))
+    most = np.fmin(problem.given("production_max"), ordinary)
+    quick = problem.with_values(production_max=most, gap=0.5, time_limit=problem.number("time_limit") / 4)
+    if not (found := search(relaxed_optimum(quick), lambda _: None)):
+        raise NoPlanError("failed", "No plan has lots of an ordinary size.")
+    return _profit(found.solution)
+
+
 def _profit_in_lots(problem: Problem, loose: Solution, active: Array) -> float:
-    """What some plan earns: the one that sets up wherever the loose plan makes anything."""
+    """Of the plan that sets up wherever the loose plan makes anything."""
     made = loose.form.main["production"].of(loose.answer.x) > 0
     in_lots = problem.with_values(
         setup_cost=None,
@@ -62,8 +92,8 @@ def _profit_in_lots(problem: Problem, loose: Solution, active: Array) -> float:
     return _profit(relaxed_optimum(in_lots)) - float(np.sum(problem.get("setup_cost") * made))
 
 
-def _profit_with_bonus(loose: Solution, bonus: Array) -> float:
+def _profit_with_bonus(loose: Solution, name: str, bonus: Array) -> float:
     program = formulate(loose.form.program.problem, loose.form.main["sales"].size)
-    program.costs.append(Cost("Bonus", "product", linear={"sales": -bonus}))
+    program.costs.append(Cost("Bonus", "product", linear={name: -bonus}))
     best = continuous.solve(Form(program))
     return _profit(best) if best else np.inf

@@ -1,9 +1,9 @@
 """Inequalities that every plan with set-ups keeps, and that fractional set-ups break. They tighten the search's bound.
 
-What is made in period s is sold by some later period l, is still in stock then, or clears earlier backlog. For any
-reference sales d, with excess e >= max(S - d, 0):
+What is made in period s is sold by some later period l, is in stock then, is wasted, or clears earlier backlog.
+For any reference sales d, with excess e >= max(S - d, 0):
 
-    P[s] <= y[s] * (d[s] + ... + d[l]) + e[s] + ... + e[l] + stock[l] + backlog[s-1]
+    P[s] <= y[s] * (d[s] + ... + d[l]) + e[s] + ... + e[l] + stock[l] + backlog[s-1] + waste[s] + ... + waste[l]
 
 With d the relaxed plan's sales, these are the (l, S) inequalities of lot sizing, made valid for chosen sales.
 """
@@ -24,7 +24,8 @@ def lot_cuts(form: Form, relaxed: Array) -> tuple[Any, Array]:
     if "setup" not in form.main:
         return assemble([], (0, count)), np.zeros(0)
     every = np.arange(count)
-    setup, made, sales, stock = (form.main[name].of(every) for name in ("setup", "production", "sales", "inventory"))
+    on_hand = form.program.on_hand
+    setup, made, sales, stock = (form.main[name].of(every) for name in ("setup", "production", "sales", on_hand))
     products = form.upper[setup].any(axis=1) & (form.lower[stock] >= 0).all(axis=1)  # free backlog has no stock column
     setup, made, sales, stock = (each[products] for each in (setup, made, sales, stock))
     reference, excess = relaxed[sales], count + np.arange(sales.size).reshape(sales.shape)
@@ -38,7 +39,12 @@ def lot_cuts(form: Form, relaxed: Array) -> tuple[Any, Array]:
 
     chosen = form.upper[sales] > reference
     add_rows(chosen, reference, (sales, 1.0), (excess, -1.0))
-    opening = np.maximum(-form.rows["inventory"].of(form.rhs)[products, :1], 0)
+    problem = form.program.problem
+    opening = (np.maximum(-problem.get("opening_inventory"), 0) / form.main["sales"].size)[products]
+    # Below its kink, stock is owed to customers, or else only short of its safety level.
+    below = form.negative.get(on_hand)
+    never_owed = (form.bounds[on_hand][0] >= 0).all()
+    backlog = form.main.get("backlog") or (None if never_owed else below)
     owed = np.pad(opening, ((0, 0), (0, form.periods - 1)))
     for ahead in range(min(REACH, form.periods)):
         starts = form.periods - ahead
@@ -46,7 +52,11 @@ def lot_cuts(form: Form, relaxed: Array) -> tuple[Any, Array]:
         terms: list[tuple[Array, Array | float]] = [(made[:, :starts], 1.0), (stock[:, ahead:], -1.0)]
         terms.append((setup[:, :starts], -sum(reference[:, span] for span in spans)))
         terms += [(excess[:, span], -1.0 * chosen[:, span]) for span in spans]
-        if backlog := form.negative.get("inventory"):
+        if below and never_owed:
+            terms.append((below.of(every)[products][:, ahead:], 1.0))
+        if waste := form.main.get("waste"):
+            terms += [(waste.of(every)[products][:, span], -1.0) for span in spans]
+        if backlog:
             terms.append((np.roll(backlog.of(every)[products], 1, axis=1)[:, :starts], -1.0 * (np.arange(starts) > 0)))
         add_rows(form.upper[setup[:, :starts]] > 0, owed[:, :starts], *terms)
     limit = np.concatenate(limits)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.model.problem import Array
+from mdr_xl.model.program import Program
 from mdr_xl.solver import continuous
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution
@@ -21,6 +22,7 @@ from mdr_xl.solver.general import Highs
 
 LARGEST_EXACT, MOST_EXACT = 15_000, 400  # columns; bounds
 NOISE, GIVE = 1e-7, 1e-11
+MOST_LISTED = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,20 @@ class Margins:
 
     raising: dict[str, Array]
     lowering: dict[str, Array]
+
+    def either(self, name: str, program: Program) -> Array:
+        """From easing whichever bound binds. 0 for a variable that has no limit to ease."""
+        nothing = np.zeros(program.shape_of(name))
+        return self.raising.get(name, nothing) + self.lowering.get(name, nothing)
+
+
+def largest(values: Array) -> list[tuple[float, int, int]]:
+    """The largest positive entries with their items and periods."""
+    flat = values.ravel(order="F")
+    places = np.flatnonzero(flat > 0)
+    if len(places) > MOST_LISTED:
+        places = places[np.argpartition(-flat[places], MOST_LISTED)[:MOST_LISTED]]
+    return list(zip(flat[places].tolist(), (places % len(values)).tolist(), (places // len(values)).tolist()))
 
 
 def without_lot_ceilings(solution: Solution) -> Solution:
@@ -54,9 +70,9 @@ def margins(solution: Solution, names: set[str], point: dict[str, Array]) -> Mar
     for name in names:
         block, (lower, upper) = form.main[name], form.bounds[name]
         rising = falling = block.of(reduced)
-        if name in form.kinks:  # below 0 the cost has its other slope
-            kink = form.kinks[name] * block.size / form.money
-            rising, falling = rising - kink * (point[name] < 0), falling - kink * (point[name] <= 0)
+        for kink in form.kinks.get(name, ()):  # below it the cost has its other slope
+            rise = kink.rise * block.size / form.money
+            rising, falling = rising - rise * (point[name] < kink.level), falling - rise * (point[name] <= kink.level)
         near, noise = 1e-7 * block.size, NOISE * block.of(form.weights)
         block.of(up)[:] = np.where((point[name] >= upper - near) & (rising < -noise), -rising, 0)
         block.of(down)[:] = np.where((point[name] <= lower + near) & (falling > noise), falling, 0)
@@ -104,7 +120,7 @@ def _take_least(solution: Solution, up: Array, down: Array) -> None:
     reach = np.full(count, 1e3 * (1 + np.abs(reduced).max()))
     highs = Highs(np.zeros(count), matrix[:, touched].T, rows, (-reach, reach), presolve="off")
     every = np.arange(count, dtype=np.int32)
-    plant_first = gains + (gains > 0) * gains.max() * (np.arange(len(gains)) >= form.main["labor"].span.start)
+    plant_first = gains + (gains > 0) * gains.max() * (np.arange(len(gains)) >= form.first_shared)
     for column in np.argsort(-plant_first)[: min(MOST_EXACT, np.count_nonzero(gains))]:
         values, sign = (up, 1.0) if up[column] else (down, -1.0)
         highs.solver.changeColsCost(count, every, sign * matrix[:, [column]].toarray()[:, 0])
@@ -119,5 +135,7 @@ def _trim_closed_resources(solution: Solution, up: Array) -> None:
     use, made, usage = form.main["use"], form.main["production"], form.program.problem.usage
     for resource, period in np.argwhere(form.bounds["use"][1] == 0):
         hours = np.asarray(usage)[resource] * made.size[:, 0] / use.size[resource]
+        if form.program.problem.space is not None and form.program.problem.space[resource].any():
+            continue
         spare = made.of(solution.verdict.reduced)[hours > 0, period] / hours[hours > 0]
         use.of(up)[resource, period] = max(use.of(up)[resource, period] - max(spare.min(initial=np.inf), 0), 0)

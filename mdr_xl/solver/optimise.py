@@ -69,13 +69,12 @@ def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends:
     solution = leanest(solution)
     form, program = solution.form, solution.form.program
     point = tidy(program, form.point(solution.answer.x), form.bounds)
-    if "setup" in point:
-        point["setup"] = point["setup"] * (point["production"] > 0)
-    plan = replace(priced(program, point, status, 0.0 if gap < 1e-9 else float(f"{gap:.4g}")), _problem=problem)
+    plan = replace(
+        priced(program, program.settle(point), status, 0.0 if gap < 1e-9 else float(f"{gap:.4g}")), _problem=problem
+    )
     plan = replace(plan, warnings=(*problem.warnings, *_cautions(plan, timed_out)), _method=solution.answer.method)
     if explained:
-        explanation, capacity_value = explain(without_lot_ceilings(solution), point, searched)
-        plan = replace(plan, explanation=explanation, capacity_value=capacity_value)
+        plan = explain(plan, without_lot_ceilings(solution), point, searched)
     return plan
 
 

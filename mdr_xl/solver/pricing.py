@@ -1,14 +1,18 @@
 """From decisions to a Plan, by the program's own terms. The optimum and anyone's own plan are priced alike."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from mdr_xl.model.plan import Plan
+from mdr_xl.model.parts import Point
+from mdr_xl.model.plan import CREW_TABLES, Plan
 from mdr_xl.model.problem import Array, Problem
-from mdr_xl.model.program import Point, Program
-from mdr_xl.model.terms import formulate, revenue
+from mdr_xl.model.program import Program
+from mdr_xl.model.terms import extra_hours, formulate, own_limits, revenue, workforce
 from mdr_xl.solver.wording import broken_limits
+
+KEPT = ("workforce", "overtime", "labor", "extra", own_limits.NAME)  # in a plan's own figures
 
 
 def significant(values: Array, size: Array, digits: int) -> Array:
@@ -22,7 +26,9 @@ def tidy(program: Program, point: Point, bounds: dict[str, tuple[Array, Array]])
     """A solver's point without its dust: rounded, and exactly on any limit that it all but touches."""
     clean = {}
     for name, variable in program.variables.items():
-        values = np.rint(point[name]) + 0.0 if variable.whole else significant(point[name], variable.size, 10)
+        values = significant(point[name], variable.size, 10)
+        if np.any(variable.whole):
+            values = np.where(variable.whole, np.rint(values) + 0.0, values)
         near = 2e-9 * variable.size
         for bound in (0.0, *bounds[name]):
             np.copyto(values, bound + 0.0, where=np.abs(values - bound) <= near)
@@ -49,21 +55,66 @@ def priced(program: Program, point: Point, status: str = "feasible", gap: float 
         production=point["production"],
         subcontracted=point["subcontracted"] if "subcontracted" in point else np.zeros(problem.shape),
         inventory=point["inventory"],
-        workforce=point["workforce"][0] if problem.has_workforce else None,
-        labor=point["labor"][0],
+        labor=_total(point["labor"]),
         period_breakdown=by_period,
-        capacity_use=dict(zip(problem.resource_names, point.get("use", ()))),
+        capacity_use=dict(zip(problem.resource_names, _hours_used(program, point))),
         _problem=problem,
+        _figures={name: point[name] for name in KEPT if name in point},
+        **_stock(program, point),
+        **_people(program, point),
     )
 
 
-def price_decisions(
-    problem: Problem, sales: Array, production: Array, workforce: Array | None, **others: Array
-) -> Plan:
-    """A plan that was not optimised, with a sentence for each limit that it breaks."""
+def _total(values: Array) -> Array:
+    """Over the items. Sums of rounded values have dust of their own."""
+    return values[0] if len(values) == 1 else significant(values.sum(axis=0), np.abs(values).max(), 11)
+
+
+def _hours_used(program: Program, point: Point) -> Array:
+    if "extra" in point:
+        return significant(extra_hours.hours_used(program, point), program.variables["use"].size, 9)
+    return point.get("use", np.zeros(0))
+
+
+def _stock(program: Program, point: Point) -> dict[str, Any]:
+    problem, curve, size = program.problem, revenue.curves(program.problem), program.variables["sales"].size
+    demand, lost = problem.get("demand"), problem.full(np.zeros(1))
+    if curve.fixed_price.any() and (short := curve.fixed_price & (demand - point["sales"] > 2e-9 * size)).any():
+        lost = significant(np.where(short, demand - point["sales"], 0.0), size, 10)
+    return {
+        "demand": problem.full(np.where(curve.stated, np.nan, demand) if curve.stated.any() else demand),
+        "on_hand": point["on_hand"] if "on_hand" in point else np.maximum(point["inventory"], 0),
+        "backlog": point["backlog"] if "backlog" in point else np.maximum(-point["inventory"], 0) + 0.0,
+        "lost_sales": lost,
+        "waste": point["waste"] if "waste" in point else problem.full(np.zeros(1)),
+    }
+
+
+def _people(program: Program, point: Point) -> dict[str, Any]:
+    """Under quadratic costs, overtime and idle time are known only if something gives a person's hours."""
+    problem = program.problem
+    if not problem.has_workforce:
+        return {"workforce": None}
+    tables = {"workforce": point["workforce"]}
+    tables |= {"hires": np.maximum(point["change"], 0), "layoffs": np.maximum(-point["change"], 0) + 0.0}
+    hours = problem.given("c4" if problem.quadratic and problem.has("c4") else "hours_per_worker")
+    regular = workforce.pooled(program, "workforce", hours).value(point)
+    size = np.fmax(program.variables["labor"].size, regular.max(axis=1, keepdims=True))
+    spare = significant(regular - point["labor"], size, 8)
+    tables["overtime"] = (
+        significant(point["overtime"], size.max(), 10) if "overtime" in point else (-spare).clip(0) + 0.0
+    )
+    crews = {crew.name: {name: tables[name][row] for name in CREW_TABLES} for row, crew in enumerate(problem.crews)}
+    return {name: _total(values) for name, values in tables.items()} | {"idle": _total(spare.clip(0)), "crews": crews}
+
+
+def price_decisions(problem: Problem, decisions: Point) -> Plan:
+    """A plan that was not optimised, with a sentence for each limit that it breaks.
+
+    `decisions` has sales, production and any workforce, and whatever else is known.
+    """
     program = formulate(problem)
-    decisions = {"sales": sales, "production": production, "subcontracted": np.zeros(problem.shape)} | others
-    point = program.complete(decisions if workforce is None else decisions | {"workforce": workforce[None]})
+    point = program.complete({"subcontracted": np.zeros(problem.shape)} | decisions)
     for name, variable in program.variables.items():
         point[name] = significant(point[name], variable.size, 9) if variable.parts else np.array(point[name])
     return replace(priced(program, point), broken_limits=broken_limits(program, point))

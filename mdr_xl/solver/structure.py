@@ -1,4 +1,4 @@
-"""The same algebra, using what we know of the problem: products meet only in the labor and resource rows.
+"""The same algebra, for programs in which each product has one balance, and products meet only in a few shared rows.
 
 With its variables eliminated, each product's stock balance is a tridiagonal system over periods. These are
 factorised for all products at once, a period at a time. What remains is one small dense system for the plant.
@@ -10,17 +10,61 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
+from mdr_xl.model.parts import Each, Map, Part
 from mdr_xl.model.problem import Array
-from mdr_xl.model.program import Total
+from mdr_xl.model.program import PRODUCT
 from mdr_xl.solver.algebra import Step
 from mdr_xl.solver.form import Form, Section, assemble
 
 CACHED = 100_000  # numbers that stay in a processor's cache
-FLOWS = {"sales": 1.0, "production": -1.0, "subcontracted": -1.0}  # each one's sign in the balance row
 
 
-def fits(form: Form) -> bool:
-    return all(block.name in FLOWS or block.name == "inventory" for block in form.columns if block.axis == "product")
+@dataclass(frozen=True)
+class Shape:
+    """Each product's `stock` is the one before, plus or minus its flows. Shared rows sum one that adds to it."""
+
+    stock: str
+    flows: dict[str, float]  # each one's sign in the balance row
+    linked: str
+    bonded: str  # a flow out of stock whose cost curves together with the stock's, or else any other
+
+
+def shape_of(form: Form) -> Shape | None:
+    """None where the program has no such shape."""
+    variables = form.program.variables
+    balances = [row.name for row in form.rows.values() if row.axis == PRODUCT]
+    if len(balances) != 1 or not all(map(_is_plain, parts := variables[balances[0]].parts)):
+        return None
+    stock, flows = balances[0], {part.variable: -float(part.factor) for part in parts if part.variable != balances[0]}
+    is_carried = [(part.variable, part.factor) for part in parts if isinstance(part, Each) and part.lag] == [(stock, 1)]
+    own_columns = sorted(block.name for block in form.columns if block.axis == PRODUCT and block.name != stock)
+    links = [part for _, part in _shared_parts(form)]
+    linked = {part.variable for part in links} or {min(flows, key=flows.__getitem__)}
+    bonds = [(block.name, part) for block, part in form.pairs if block.axis == PRODUCT]
+    bonded = {name for name, _ in bonds} or {max(flows, key=flows.__getitem__)}
+    fitting = (
+        is_carried and own_columns == sorted(flows),
+        all(isinstance(part, Map) and part.lags is None for part in links),
+        [flows.get(name) for name in linked] == [-1],
+        [flows.get(name) for name in bonded] == [1],
+        len(bonds) <= 1 and all(isinstance(part, Each) and part.variable == stock for _, part in bonds),
+    )
+    return Shape(stock, flows, linked.pop(), bonded.pop()) if all(fitting) else None
+
+
+def _is_plain(part: Part) -> bool:
+    return isinstance(part, Each) and np.ndim(part.factor) == 0 and abs(part.factor) == 1
+
+
+def _shared_parts(form: Form) -> list[tuple[Section, Part]]:
+    """What the shared rows take from the products."""
+    variables = form.program.variables
+    return [
+        (row, part)
+        for row in form.rows.values()
+        for part in variables[row.name].parts
+        if row.axis != PRODUCT and variables[part.variable].axis == PRODUCT
+    ]
 
 
 class Chains:
@@ -54,7 +98,7 @@ class Chains:
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """Plant rows that sum production: link k takes weights[k] * by_period * P."""
+    """Shared rows that sum the linked flow P: link k takes weights[k] * by_period * P."""
 
     rows: Array  # link by period, counted from the first plant row
     weights: Array
@@ -62,47 +106,47 @@ class Links:
 
 
 class StructuredAlgebra:
-    def __init__(self, form: Form) -> None:
-        self.form, self.periods = form, form.periods
-        self.products = [block for block in form.columns if block.axis == "product"]
-        self.stores = [block for block in self.products if block.name == "inventory"]
-        self.flows = [block for block in self.products if block.name in FLOWS]
-        self.sales, self.made, self.stock = (form.main[name] for name in ("sales", "production", "inventory"))
-        self.first_column, self.first_row = self.products[-1].span.stop, form.rows["inventory"].span.stop
+    def __init__(self, form: Form, shape: Shape) -> None:
+        self.form, self.periods, self.signs = form, form.periods, shape.flows
+        self.stores = form.blocks_of(shape.stock)
+        self.flows = [block for block in form.columns if block.name in shape.flows]
+        self.sales, self.made, self.stock = (form.main[name] for name in (shape.bonded, shape.linked, shape.stock))
+        self.first_column, self.first_row = form.first_shared, form.rows[shape.stock].span.stop
         self.bond: Array | None = None  # the Hessian between a period's sales and stock
         for block, part in form.pairs:
-            if block.axis == "product":
-                bond = np.broadcast_to(part.factor * block.size**2 / form.money, form.program.shape("product"))
+            if block.axis == PRODUCT:
+                bond = np.broadcast_to(part.factor * block.size**2 / form.money, form.program.shape(PRODUCT))
                 self.bond = np.ascontiguousarray(bond.T)
-        plant_rows = [row for row in form.rows.values() if row.axis != "product"]
-        shape = len(form.rhs) - self.first_row, len(form.lower) - self.first_column
-        entries = [entry for row in plant_rows for entry in form.row_entries(row, skip=Total)]
-        self.plant = assemble([(r - self.first_row, c - self.first_column, v) for r, c, v in entries], shape)
+        plant_rows = [row for row in form.rows.values() if row.axis != PRODUCT]
+        extent = len(form.rhs) - self.first_row, len(form.lower) - self.first_column
+        entries = [entry for row in plant_rows for entry in form.row_entries(row, PRODUCT)]
+        self.plant = assemble([(r - self.first_row, c - self.first_column, v) for r, c, v in entries], extent)
         self.plant_transposed = self.plant.T
-        entries = [entry for pair in form.pairs if pair[0].axis != "product" for entry in form.pair_entries(*pair)]
+        entries = [entry for pair in form.pairs if pair[0].axis != PRODUCT for entry in form.pair_entries(*pair)]
         shifted = [(r - self.first_column, c - self.first_column, v) for r, c, v in entries]
-        self.plant_pairs = assemble(shifted, (shape[1], shape[1]))
+        self.plant_pairs = assemble(shifted, (extent[1], extent[1]))
         self.coupled = (np.diff(self.plant_pairs.indptr) > 0) | (form.diagonal[self.first_column :] < 0)
         self.coupled_rows = self.plant[:, self.coupled].toarray()
         self.coupled_pairs = self.plant_pairs[:, self.coupled][self.coupled].toarray()
-        self.links = self._links(plant_rows)
+        self.links = self._links()
 
-    def _links(self, rows: list[Section]) -> list[Links]:
-        steady, varying = [], []
-        for row in rows:
-            for part in self.form.program.variables[row.name].parts:
-                if isinstance(part, Total):
-                    weights = part.weights * self.made.size[None] / row.size[:, :, None]
-                    places = row.of(np.arange(len(self.form.rhs))) - self.first_row
-                    if weights.shape[2] == 1:
-                        steady.append((places, weights[:, :, 0]))
-                    else:
-                        varying.append(Links(places, np.ones(weights.shape[:2]), np.ascontiguousarray(weights[0].T)))
-        return (
-            varying + [Links(np.vstack([s[0] for s in steady]), np.vstack([s[1] for s in steady]), None)]
-            if steady
-            else varying
-        )
+    def _links(self) -> list[Links]:
+        """Those that are the same in every period are taken together."""
+        places, weights, varying = [], [], []
+        for row, part in _shared_parts(self.form):
+            assert isinstance(part, Map)
+            own_places = row.of(np.arange(row.span.stop)) - self.first_row
+            for target in np.unique(part.targets):
+                own = part.targets == target
+                factors = np.zeros((len(self.made.size), part.factor.shape[1]))
+                np.add.at(factors, part.sources[own], part.factor[own])
+                factors *= self.made.size / row.size[target]
+                if part.is_steady:
+                    places.append(own_places[target])
+                    weights.append(factors[:, 0])
+                else:
+                    varying.append(Links(own_places[[target]], np.ones((1, len(factors))), factors.T.copy()))
+        return varying + ([Links(np.array(places), np.array(weights), None)] if places else [])
 
     def _view(self, vector: Array, block: Section) -> Array:
         return vector[block.span].reshape(self.periods, -1)
@@ -123,11 +167,11 @@ class StructuredAlgebra:
             share = multipliers[links.rows].T.dot(links.weights)
             share = share if links.by_period is None else share * links.by_period
             total = share if total is None else total + share
-        return total  # type: ignore[return-value]
+        return np.zeros((self.periods, len(self.made.size))) if total is None else total
 
     def _subtract_balance(self, x: Array, out: Array) -> None:
         for block in self.flows:
-            (np.subtract if FLOWS[block.name] > 0 else np.add)(out, self._view(x, block), out=out)
+            (np.subtract if self.signs[block.name] > 0 else np.add)(out, self._view(x, block), out=out)
         stock = self._view(x, self.stock)
         if len(self.stores) > 1:
             stock = stock - self._view(x, self.stores[1])
@@ -154,7 +198,7 @@ class StructuredAlgebra:
         balance = y[: self.first_row].reshape(self.periods, -1)
         held = balance.copy()
         held[:-1] -= balance[1:]
-        terms = [(block, balance, FLOWS[block.name]) for block in self.flows] + [(self.made, spread, -1.0)]
+        terms = [(block, balance, self.signs[block.name]) for block in self.flows] + [(self.made, spread, -1.0)]
         for block, values, factor in terms + [(block, held, block.sign) for block in self.stores]:
             view = self._view(out, block)
             (np.add if sign * factor > 0 else np.subtract)(view, values, out=view)
@@ -185,7 +229,7 @@ class StructuredAlgebra:
         rest[1:] += stock[:-1]
         rest *= 1 + 4e-15  # or rounding could leave a pivot of 0 where stock is free and nothing else can move
         rest += give / self.form.shares
-        for block in self.flows[2:]:
+        for block in (each for each in self.flows if each not in (self.sales, self.made)):
             rest += self._view(inverse, block)
         return inverse, bond, Chains(self._view(inverse, self.made), rest, link[:-1])
 

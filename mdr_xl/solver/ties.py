@@ -1,30 +1,38 @@
-"""Where making or keeping stock is free, many plans earn the same. A planner expects the leanest of them."""
+"""Where making, keeping or throwing away stock is free, many plans earn the same. A planner expects the leanest."""
 
 import numpy as np
 
+from mdr_xl.model.problem import Array
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution, algebra_for
-from mdr_xl.solver.form import Answer
+from mdr_xl.solver.form import Answer, Form
 from mdr_xl.solver.general import TIGHT, Highs
 
 LARGEST = 60_000  # columns
 
 
+def _columns_of(form: Form, *names: str) -> Array:
+    found = np.zeros(len(form.lower), bool)
+    for block in (each for name in names for each in form.blocks_of(name)):
+        found[block.span] = True
+    return found
+
+
 def leanest(solution: Solution) -> Solution:
-    """Keep sales, curved columns and the bounds that bind, which keeps profit, and minimise stock and supply."""
+    """Keep sales, curved columns and the bounds that bind, which keeps profit, and minimise waste, stock and supply."""
     form, x = solution.form, solution.answer.x
-    stock = np.zeros(len(x), bool)
-    for block in form.blocks_of("inventory"):
-        stock[block.span] = True
-    free_stock = stock & (form.linear == 0) & (form.diagonal == 0) & (np.abs(x) > 1e-8) & (form.lower < form.upper)
-    if len(x) > LARGEST or not free_stock.any():
+    if len(x) > LARGEST:
+        return solution
+    stock, waste = _columns_of(form, form.program.on_hand, "backlog"), _columns_of(form, "waste")
+    is_free = (form.linear == 0) & (form.diagonal == 0) & (np.abs(x) > 1e-8) & (form.lower < form.upper)
+    if not (is_free & (stock | waste)).any():
         return solution
     kept = (np.diff(form.hessian.indptr) > 0) | (np.abs(solution.verdict.reduced) > 1e-8 * form.weights)
     kept[form.main["sales"].span] = True
     lower, upper = np.where(kept, x, form.lower), np.where(kept, x, form.upper)
-    cost = np.zeros(len(x))
-    for block in form.blocks_of("production") + form.blocks_of("subcontracted"):
-        cost[block.span] = 1e-3
+    cost = 1e-3 * _columns_of(form, "production", "subcontracted")
+    for block in form.blocks_of("waste"):  # a unit is thrown away as late as can be, if at all
+        block.of(cost)[:] = 2 * (form.periods - np.arange(form.periods))
     # Stock that may have either sign is only drawn toward 0.
     above, below = stock & (x >= 0), stock & (x < 0)
     lower[above], upper[below] = np.maximum(lower[above], 0), np.minimum(upper[below], 0)

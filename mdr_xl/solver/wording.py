@@ -6,9 +6,10 @@ import numpy as np
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.labels import amount
-from mdr_xl.model.parameters import PARAMETERS
+from mdr_xl.model.parameters import EVERY_PARAMETER
+from mdr_xl.model.parts import Point
 from mdr_xl.model.problem import Array, pick
-from mdr_xl.model.program import Limit, Point, Program
+from mdr_xl.model.program import Limit, Program
 
 BY_SIDE = {"min": "at least", "max": "at most", "fixed": "exactly"}
 
@@ -18,14 +19,21 @@ def at(values: Array | float, item: int, period: int) -> float:
 
 
 def item_name(program: Program, limit: Limit, item: int) -> str | None:
-    axis, problem = program.variables[limit.variable].axis, program.problem
-    return None if axis == "plant" else (problem.product_names if axis == "product" else problem.resource_names)[item]
+    return program.axes[program.variables[limit.variable].axis][item] or None
+
+
+def period_name(program: Program, limit: Limit, period: int) -> str:
+    return limit.when or program.problem.period_names[period]
+
+
+def _row(limit: Limit, item: int) -> int:
+    return item if limit.owners is None else int(limit.owners[item])
 
 
 def typed_value(program: Program, limit: Limit, item: int, period: int) -> float:
     """The parameter behind a limit, as typed or by default."""
-    value = at(program.problem.given(limit.parameter), item, period)
-    default = PARAMETERS[limit.parameter].default if limit.parameter in PARAMETERS else None
+    value = at(program.problem.given(limit.parameter), _row(limit, item), period)
+    default = EVERY_PARAMETER[limit.parameter].default if limit.parameter in EVERY_PARAMETER else None
     return float(default or 0) if math.isnan(value) else value
 
 
@@ -33,16 +41,18 @@ def cell_of(program: Program, limit: Limit, item: int, period: int) -> Cell | No
     """The cell behind a limit. Demand that must be served is the demand's doing unless min_fill was typed."""
     problem = program.problem
     by_default = limit.parameter == "min_fill" and math.isnan(at(problem.given("min_fill"), item, period))
-    return problem.cell("demand" if by_default else limit.parameter, item, period)
+    return problem.cell("demand" if by_default else limit.parameter, _row(limit, item), period)
 
 
 def sentence(program: Program, limit: Limit, item: int, period: int) -> str:
     variable, who = program.variables[limit.variable], item_name(program, limit, item)
-    shows_bound = not limit.parameter or limit.parameter == "min_fill"
-    value = at(limit.bound, item, period) if shows_bound else typed_value(program, limit, item, period)
+    value = typed_value(program, limit, item, period) if limit.parameter else at(limit.bound, item, period)
+    if limit.derived:
+        value = abs(at(limit.bound, item, period))
     subject = f"{variable.noun} of {{who}}" if who else f"the {variable.noun}"
     wording = limit.wording or f"{subject} in {{when}} must be {BY_SIDE[limit.side]} {{value}}"
-    text = wording.format(who=who, when=program.problem.period_names[period], value=amount(value))
+    when, for_whom = period_name(program, limit, period), f" for {who}" if who else ""
+    text = wording.format(who=who, for_whom=for_whom, when=when, value=amount(value))
     named = f" ({limit.parameter})" if limit.parameter and limit.parameter not in wording.replace("{", " ") else ""
     return f"{text if wording.startswith('{') else text[0].upper() + text[1:]}{named}."
 

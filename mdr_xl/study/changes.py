@@ -8,8 +8,9 @@ import numpy as np
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.fit.costs import TARGET_SHARE, derives_inventory
 from mdr_xl.model import checks
-from mdr_xl.model.parameters import PARAMETERS, USAGE, Blank
+from mdr_xl.model.parameters import EVERY_PARAMETER, ON_RESOURCE, PARAMETERS, Blank
 from mdr_xl.model.problem import Array, Change, Problem
+from mdr_xl.model.stand_ins import PLANT, PLANT_HOURS
 
 
 def _changed(values: Array, change: Change, where: Array) -> Array:
@@ -19,9 +20,9 @@ def _changed(values: Array, change: Change, where: Array) -> Array:
 
 
 def _place(problem: Problem, change: Change) -> Array:
-    items = len(problem.resources if change.parameter == "capacity" else problem.products)
+    items = len(problem.item_names(change.parameter))
     where = np.zeros((1 if change.item is None else items, 1 if change.period is None else len(problem.periods)), bool)
-    where[change.item or 0, change.period or 0] = True
+    where[np.array(change.item or 0), change.period or 0] = True
     return where
 
 
@@ -30,6 +31,8 @@ def _with_default(problem: Problem, name: str, where: Array) -> Problem:
     default = PARAMETERS[name].default if name in PARAMETERS else None
     if name == "c9":
         default, where = TARGET_SHARE, where & derives_inventory(problem)
+    if name == "min_fill":
+        return problem.with_values(min_fill=problem.get(name, np.where(where, problem.least_fill, np.nan)))
     return (
         problem
         if default is None
@@ -48,15 +51,18 @@ class Changes:
     def before_deriving(self, problem: Problem) -> Problem:
         for change in self.changes:
             name, where = change.parameter, _place(problem, change)
-            if name == "usage" and problem.usage is not None:
-                problem = replace(problem, usage=_changed(problem.usage, change, where.T))
-                self.applied.add(change)
+            if EVERY_PARAMETER[name] in ON_RESOURCE:
+                if (table := getattr(problem, name)) is not None:
+                    problem = replace(problem, **{name: _changed(table, change, where.T)})  # type: ignore[arg-type]
+                    self.applied.add(change)
             elif name in PARAMETERS and not PARAMETERS[name].is_number:
                 problem = replace(problem, options={**problem.options, name: change.value})  # type: ignore[dict-item]
                 self.applied.add(change)
             else:
                 start = problem if change.how == "set" else _with_default(problem, name, where)
                 problem = self._apply(start, change, where)
+                if problem.crews and name in PLANT_HOURS and change.item is None:
+                    problem = self._apply(problem, replace(change, parameter=PLANT + name), where)
         return problem
 
     def _apply(self, problem: Problem, change: Change, where: Array) -> Problem:
@@ -83,8 +89,9 @@ class Changes:
                     problem.with_values(**{name: problem.get(name, np.where(where, 0, np.nan))}), change, where
                 )
         faults = list(checks.range_faults(problem, {change.parameter for change in self.changes}))
-        if problem.usage is not None and (problem.usage < 0).any():
-            faults.append(Fault(checks.range_text(USAGE, problem.usage.min())))
+        for parameter in ON_RESOURCE:
+            if (table := getattr(problem, parameter.name)) is not None and (table < 0).any():
+                faults.append(Fault(checks.range_text(parameter, table.min())))
         if faults:
             raise InputError(faults)
         idle = [change for change in self.changes if change not in self.applied]

@@ -13,11 +13,11 @@ import numpy as np
 from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.model.plan import Calibration, Plan, plain
 from mdr_xl.model.problem import Array, Problem
-from mdr_xl.model.terms import formulate, revenue
+from mdr_xl.model.terms import after, formulate, lost_sales, revenue, shelf_life
 from mdr_xl.solver.optimise import Progress, optimise, quiet
 from mdr_xl.solver.pricing import price_decisions
 from mdr_xl.study.executor import Executor
-from mdr_xl.study.replanning import starting_from
+from mdr_xl.study.replanning import decisions_of
 from mdr_xl.study.run import best_plan
 
 # What gives way when a surprise leaves no plan within the limits.
@@ -26,12 +26,17 @@ GIVING_WAY = (
     "closing_inventory_min",
     "inventory_min",
     "safety_stock",
+    "safety_cover",
     "inventory_max",
+    "constraint_min",
+    "constraint_max",
+    "idle_max",
     "sales_min",
     "sales_fixed",
     "price_max",
     *revenue.SEEN.values(),
 )
+BY_ORDERS = (revenue.NAME, lost_sales.NAME)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,60 +87,86 @@ def _replanned(problem: Problem) -> tuple[Plan | None, bool]:
     return None, True
 
 
-def _play(first: Plan, factors: Array, floor: Array, replanning: bool) -> tuple[float, float, int]:
-    """Profit, fill rate, and how many times limits had to give way."""
-    problem, plan, offset = first._problem, first, 0
-    tables = {
-        name: np.array(getattr(first, name)) for name in ("sales", "price", "production", "subcontracted", "inventory")
-    }
-    people = None if first.workforce is None else first.workforce.copy()
-    stock = problem.full(problem.get("opening_inventory"))[:, 0]
-    size = np.abs(first.sales).mean(axis=1) + np.abs(first.inventory).mean(axis=1)
-    asked = on_time = 0.0
-    eased, lump_sums = 0, 0.0
-    for period in range(first.recorded_periods, len(problem.periods)):
-        stock = tables["inventory"][:, period - 1] if period else stock
-        surprised = period > offset and (np.abs(stock - plan.inventory[:, period - 1 - offset]) > 1e-7 * size).any()
-        if replanning and surprised:
-            again, gave_way = _replanned(
-                starting_from(problem, period, stock, None if people is None else people[period - 1])
-            )
-            plan, offset, eased = again or plan, period if again else offset, eased + gave_way
-        for name, table in tables.items():
-            table[:, period] = getattr(plan, name)[:, period - offset]
-        if people is not None and plan.workforce is not None:
-            people[period] = plan.workforce[period - offset]
-        orders = tables["sales"][:, period] * factors[:, period]
-        available = stock + tables["production"][:, period] + tables["subcontracted"][:, period]
-        sold = np.where(orders > 0, np.clip(available - floor[:, period] + 1e-9 * size, 0, np.abs(orders)), orders)
-        lump_sums += (
-            plan.period_breakdown[revenue.NAME][period - offset]
-            - tables["price"][:, period] @ tables["sales"][:, period]
+class Play:
+    """One run. `tables` starts as the first plan, and is overwritten with what happens, a period at a time."""
+
+    def __init__(self, first: Plan, factors: Array, floor: Array) -> None:
+        self.first, self.problem, self.factors, self.floor = first, first._problem, factors, floor
+        self.tables = {name: np.array(values) for name, values in decisions_of(first).items()}
+        self.size = np.abs(first.sales).mean(axis=1) + np.abs(first.inventory).mean(axis=1)
+        self.plan, self.offset = first, 0  # the plan in force, and the period that it starts in
+        self.waiting = np.minimum(
+            first.backlog, first.on_hand
+        )  # what the plan keeps customers waiting for, beside stock
+        self.asked = self.on_time = self.earned = 0.0
+        self.eased = 0
+
+    def run(self, replanning: bool) -> tuple[float, float, int]:
+        """Profit, fill rate, and how many times limits had to give way."""
+        coming = slice(self.first.recorded_periods, None)
+        for period in range(len(self.problem.periods))[coming]:
+            if replanning and self._is_surprised(period):
+                self._plan_again(period)
+            self._trade(period)
+        backlog = np.maximum(-self.tables["inventory"], 0) + self.waiting
+        played = price_decisions(self.problem, self.tables | {"backlog": backlog})
+        # Sales earn the price that was set, and are lost against the orders that came.
+        assumed = sum(played.period_breakdown[name][coming].sum() for name in BY_ORDERS if name in played.breakdown)
+        return (
+            played.profit + float(self.earned - assumed),
+            self.on_time / self.asked if self.asked else 1.0,
+            self.eased,
         )
-        tables["sales"][:, period], tables["inventory"][:, period] = sold, available - sold
-        asked, on_time = asked + orders.clip(0).sum(), on_time + np.clip(available, 0, sold.clip(0)).sum()
-    played = price_decisions(
-        problem,
-        tables["sales"],
-        tables["production"],
-        people,
-        subcontracted=tables["subcontracted"],
-        inventory=tables["inventory"],
-    )
-    # Sales earn the price that was set, not the one at which the curve would have given them.
-    coming = slice(first.recorded_periods, None)
-    earned = (
-        np.sum((tables["price"] * tables["sales"])[:, coming])
-        + lump_sums
-        - played.period_breakdown[revenue.NAME][coming].sum()
-    )
-    return played.profit + float(earned), on_time / asked if asked else 1.0, eased
+
+    def _is_surprised(self, period: int) -> bool:
+        if period <= self.offset:
+            return False
+        expected = self.plan.inventory[:, period - 1 - self.offset]
+        return bool((np.abs(self.tables["inventory"][:, period - 1] - expected) > 1e-7 * self.size).any())
+
+    def _plan_again(self, period: int) -> None:
+        again, gave_way = _replanned(
+            after(self.problem, {name: each[:, :period] for name, each in self.tables.items()})
+        )
+        self.eased += gave_way
+        if again:
+            self.plan, self.offset = again, period
+
+    def _trade(self, period: int) -> None:
+        problem, plan, now = self.problem, self.plan, period - self.offset
+        opening = problem.full(problem.get("opening_inventory"))[:, 0]
+        stock = self.tables["inventory"][:, period - 1] if period else opening
+        planned, line = decisions_of(plan), {name: table[:, period] for name, table in self.tables.items()}
+        for name, values in line.items():
+            values[:] = planned[name][:, now]
+        self.waiting[:, period] = np.minimum(plan.backlog[:, now], plan.on_hand[:, now])
+        orders = line["sales"] * self.factors[:, period]
+        available = (
+            stock + line["production"] + line["subcontracted"] + problem.full(problem.get("receipts"))[:, period]
+        )
+        sold = np.where(
+            orders > 0, np.clip(available - self.floor[:, period] + 1e-9 * self.size, 0, abs(orders)), orders
+        )
+        lost = plan.lost_sales[:, now] * self.factors[:, period] + orders - sold
+        self.earned += plan.period_breakdown[revenue.NAME][now] + line["price"] @ (sold - line["sales"])
+        self.earned -= problem.full(revenue.lost_sale_cost(problem))[:, period] @ lost
+        line["waste"][:] = self._thrown_away(period, available - sold, plan.inventory[:, now])
+        line["sales"][:], line["inventory"][:] = sold, available - sold - line["waste"]
+        self.asked += orders.clip(0).sum()
+        self.on_time += np.clip(available, 0, sold.clip(0)).sum()
+
+    def _thrown_away(self, period: int, left: Array, meant_to_keep: Array) -> Array:
+        """What the plan meant to throw away and nobody bought, and whatever has grown too old."""
+        unwanted = np.minimum(self.tables["waste"][:, period], left - meant_to_keep)
+        if self.problem.quadratic or not self.problem.has("shelf_life"):
+            return unwanted.clip(0)
+        return np.maximum(unwanted, left - shelf_life.fresh(self.problem, self.tables)[:, period]).clip(0)
 
 
 def _run(first: Plan, floor: Array, seed: int, number: int) -> tuple[tuple[float, float, int], ...]:
     spread = np.sqrt(np.log1p(first._problem.get("demand_error") ** 2))
     factors = np.exp(spread * np.random.default_rng([seed, number]).standard_normal(first.sales.shape) - spread**2 / 2)
-    return _play(first, factors, floor, replanning=True), _play(first, factors, floor, replanning=False)
+    return tuple(Play(first, factors, floor).run(replanning) for replanning in (True, False))
 
 
 def simulate(
@@ -153,9 +184,12 @@ def simulate(
         warnings.append(
             "No demand_error is given or fitted, so every run is the plan itself. Give demand_error, such as 0.1."
         )
-    elif not first.price.any():
+    elif not first.price.any() and not known.has("lost_sale_cost"):
         warnings.append("There is no price, so a lost sale costs nothing here. Go by the fill rate, or give prices.")
-    floor = np.minimum(formulate(known).bounds("inventory")[0], 0)  # safety stock is there to be used
+    program = formulate(known)
+    floor = np.minimum(program.bounds("inventory")[0], 0)  # safety stock is there to be used
+    if "backlog" in program.variables:
+        floor = np.maximum(floor, -program.bounds("backlog")[1])
     floor[:, -1] = np.minimum(first.inventory[:, -1], 0)  # orders still open at the end earn nothing
     lean = replace(first, _problem=replace(known, history=None, scenarios={}, sources={}), _calibration=Calibration())
     results = Executor(workers, scheduler).results(
@@ -167,7 +201,7 @@ def simulate(
     if count := int(np.count_nonzero(table[:, 0, 2])):
         warnings.append(
             f"In {count} of {runs} runs a surprise left no plan within the limits, and those on stock and "
-            "sales gave way."
+            f"sales{' and your own' * bool(known.constraints)} gave way."
         )
     return Simulation(
         first.profit,

@@ -9,7 +9,7 @@ from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.fit import calibrate
 from mdr_xl.model.arrays import padded
 from mdr_xl.model.labels import listing
-from mdr_xl.model.parameters import PARAMETERS, RECORDS
+from mdr_xl.model.parameters import RECORDS
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Change, Problem
 from mdr_xl.solver.optimise import Progress, quiet
@@ -56,14 +56,15 @@ def replan(
 ) -> Plan:
     """Plan the rest of the horizon.
 
-    `sales`, `production` and `inventory` are product by past period, and `workforce` has a value per past period.
+    `sales`, `production` and `inventory` are product by past period. `workforce` has a value per past period, or
+    such a list for each crew.
     `previous` is the plan to compare with and to keep for `frozen_periods`.
     """
     values: dict[str, Any] = {} if frozen_periods is None else {"frozen_periods": frozen_periods}
     for key, table in recorded.items():
         if (name := f"recorded_{key}") not in RECORDS:
             raise InputError(f'"{key}" cannot be recorded. Give sales, production, inventory or workforce.')
-        values[name] = padded(PARAMETERS[name], table, problem.shape)
+        values[name] = padded(name, table, problem)
     if previous:
         if (previous.products, previous.periods) != (problem.products, problem.periods):
             raise InputError("The previous plan must have the same products and periods as the problem.")
@@ -80,9 +81,10 @@ def _no_sales(plan: Plan) -> list[str]:
         return []
     if not problem.has("r2") and not problem.get("demand").any():
         return [str(problem.fault("demand", "The plan sells nothing, as there is no demand."))]
-    if not problem.has("price", "r2") and (problem.get("min_fill") < 1).any():
-        text = "The plan sells nothing: min_fill lets demand go, and with no price no sale pays. Give a price."
-        return [str(problem.fault("min_fill", text))]
+    if not problem.has("price", "r2") and (problem.least_fill < 1).any():
+        name = "min_fill" if problem.has("min_fill") else "lost_sale_cost"
+        text = f"The plan sells nothing: {name} lets demand go, and with no price no sale pays. Give a price."
+        return [str(problem.fault(name, text))]
     text = "The plan sells nothing, as no sale covers its cost within the limits. Check prices, costs and min_fill."
     return [str(problem.fault("price", text))]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from mdr_xl.errors import InputError, MdrError, did_you_mean
 from mdr_xl.model.labels import Label
-from mdr_xl.model.parameters import PARAMETERS, Level, find_parameter, name_key
+from mdr_xl.model.parameters import EVERY_PARAMETER, ON_RESOURCE, PARAMETERS, Level, find_parameter
 from mdr_xl.model.plan import plain
 from mdr_xl.model.problem import Array, Change, Problem
 from mdr_xl.solver.optimise import Progress, quiet
@@ -95,9 +95,9 @@ def sensitivity(
     names = [
         name
         for name in dict.fromkeys([*problem.values, *fitted])
-        if base._problem.get(name, 0.0).any() and name != "periods_per_year"
-        if name == "capacity" or (PARAMETERS[name].group not in NOT_BUSINESS and PARAMETERS[name].only in ("", model))
-    ] + ["usage"] * (problem.usage is not None)
+        if (known := EVERY_PARAMETER.get(name)) and known.group not in NOT_BUSINESS and known.only in ("", model)
+        if base._problem.get(name, 0.0).any() and name != "periods_per_year" and not known.whole
+    ] + [each.name for each in ON_RESOURCE if getattr(problem, each.name) is not None]
     changes = [Change(name, "scale", 1 + way * step) for name in names for way in (-1, 1)]
     found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
     swings = [
@@ -123,28 +123,26 @@ def sweep(
     problem: Problem, parameter: str, values: Sequence[float], *, change: str = "set", product: Label | None = None,
     period: Label | None = None, workers: int | None = None, scheduler: str | None = None, progress: Progress = quiet,
 ) -> Sweep:  # fmt: skip
-    """Solve with a parameter set to, scaled by, or raised by each value. For capacity, `product` names the resource."""
-    known = find_parameter(parameter)
-    name = known.name if known and known.is_number else name_key(parameter)
-    if not (known and known.is_number) and not (name in ("capacity", "usage") and problem.resources):
+    """Solve with a parameter set to, scaled by, or raised by each value.
+
+    `product` may be a family. For a parameter of resources, crews or constraints, it names one of those.
+    """
+    known = find_parameter(parameter) or problem.range_parameter(parameter)
+    if not known or not known.is_number:
         raise InputError(f'"{parameter}" is not a number that can be swept.{did_you_mean(parameter, PARAMETERS)}')
     if change not in ("set", "scale", "add") or not len(values):
         raise InputError("A sweep needs at least one value, and its change is set, scale or add.")
-    for label, level, what in ((product, Level.PRODUCT, "product"), (period, Level.PERIOD, "period")):
-        if known and label is not None and level not in known.level:
+    name, items = known.name, problem.item_names(known.name)
+    for label, varies, what in ((product, items, "product"), (period, Level.PERIOD in known.level, "period")):
+        if label is not None and not varies:
             raise InputError(f"{name} does not vary by {what}.")
-    if (
-        change == "scale"
-        and not best_plan(problem, explained=False)._problem.has(name)
-        and not (known and known.default)
-        and name != "usage"
-    ):
+    may_be_blank = change == "scale" and not known.default and known not in ON_RESOURCE
+    if may_be_blank and not best_plan(problem, explained=False)._problem.has(name):
         raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
-    item = _position(
-        product, *((problem.resource_names, "resource") if name == "capacity" else (problem.product_names, "product"))
-    )
-    changes = [
-        Change(name, change, float(value), item, _position(period, problem.period_names, "period")) for value in values
-    ]
+    families = {family.casefold(): members for family, members in problem.families.items() if known.axis == "product"}
+    is_family = str(product).casefold() in families.keys() - {each.casefold() for each in items}
+    item = families[str(product).casefold()] if is_family else _position(product, items, known.axis)
+    when = _position(period, problem.period_names, "period")
+    changes = [Change(name, change, float(value), item, when) for value in values]
     found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
     return Sweep(name, change, problem.products, tuple(map(float, values)), tuple(found))

@@ -20,6 +20,10 @@ def with_setting(*row):
 @pytest.mark.parametrize(
     ("row", "name", "value"),
     [
+        (("Safety stock (weeks)", 2), "safety_cover", 14 / 30),
+        (("Days of supply, minimum", 15), "safety_cover", 0.5),
+        (("Shelf life (days)", 100), "shelf_life", 3),
+        (("Shelf life", "2 years"), "shelf_life", 24),
         (("Holding cost per unit per year", 6), "holding_cost", 0.5),
         (("Holding cost", 3, "$/unit/quarter"), "holding_cost", 1),
         (("Holding cost", "$2/Unit/Month"), "holding_cost", 2),
@@ -60,7 +64,8 @@ def test_a_clear_unit_is_converted_and_said(row, name, value):
         (("Stockout cost", 5), "lost_sale_cost"),
         (("Max production per shift", 50), "how many shifts"),
         (("Opening stock ($)", 500), "Type it in units"),
-        (("Safety stock (weeks)", 2), "Type it in units"),
+        (("Safety stock (hours)", 2), "Type it in units"),
+        (("Shelf life (hours)", 2), "Type it in periods"),
     ],
 )
 def test_an_unclear_unit_is_asked_about_with_its_cell(row, asked):

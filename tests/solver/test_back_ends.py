@@ -11,7 +11,7 @@ from mdr_xl.solver.algebra import SparseAlgebra
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.form import Answer, Form
 from mdr_xl.solver.optimise import optimise
-from mdr_xl.solver.structure import StructuredAlgebra
+from mdr_xl.solver.structure import StructuredAlgebra, shape_of
 from tests import plants
 from tests.benchmarks.agreement import compare
 
@@ -31,7 +31,7 @@ def test_the_structured_algebra_is_the_sparse_one(seed):
     x, y, extra = rng.normal(size=len(form.lower)), rng.normal(size=len(form.rhs)), rng.uniform(1, 50, len(form.lower))
     free = (rng.random(len(x)) < 0.9) | (np.arange(len(x)) >= form.main["inventory"].span.start)
     results = []
-    for algebra in (StructuredAlgebra(form), SparseAlgebra(form)):
+    for algebra in (StructuredAlgebra(form, shape_of(form)), SparseAlgebra(form)):
         step = algebra.factor(extra, free, 1e-300)
         results.append(np.concatenate([algebra.residual(x), algebra.reduced(algebra.gradient(x), y), *step(x, y)]))
     np.testing.assert_allclose(*results, rtol=1e-7, atol=1e-7)
@@ -78,7 +78,7 @@ def test_concavity_is_judged_on_the_null_space_by_both_methods(periods, changes)
     basis = null_space(form.matrix.toarray()[:, free])
     concave = np.linalg.eigvalsh(basis.T @ form.hessian.toarray()[np.ix_(free, free)] @ basis).min() > -1e-9
     assert (concavity.convex_objective(form) is not None) == concave
-    assert concavity._plant_is_convex(form, StructuredAlgebra(form)) == concave
+    assert concavity._plant_is_convex(form, StructuredAlgebra(form, shape_of(form))) == concave
 
 
 def test_equation_22_alone_is_convex_up_to_seven_periods():

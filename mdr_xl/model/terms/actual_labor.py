@@ -1,47 +1,96 @@
 """Labor as it is paid.
 
-With extra hours X = L - hours_per_worker*W, the cost is
-wage*W + overtime_cost*max(X, 0) + hire_cost*max(change, 0) + layoff_cost*max(-change, 0),  and X <= overtime_max*W.
-Hiring and layoffs are the two signs of one variable, so no plan can do both in a period.
+Each crew costs wage*W + overtime_cost*O + hire_cost*max(change, 0) + layoff_cost*max(-change, 0), and its overtime
+O is at most overtime_max*W. A pool's labor time is at most its crews' sum of hours_per_worker*W + O.
+Hiring and layoffs are the two signs of one variable, so no crew can do both in a period.
 """
+
+from functools import partial
 
 import numpy as np
 
-from mdr_xl.model.program import Cost, Each, Limit, Program, Side, Variable
+from mdr_xl.model import crews
+from mdr_xl.model.parts import Each, Point
+from mdr_xl.model.problem import Array
+from mdr_xl.model.program import Cost, Limit, Program, Side, Variable
+from mdr_xl.model.terms import own_limits
+from mdr_xl.model.terms.workforce import pool_of_each, pooled
 
 
 def add(program: Program) -> None:
     problem = program.problem
     if not problem.has_workforce:
         return
-    hours = problem.get("hours_per_worker")
-    size = np.maximum(
-        program.variables["labor"].size * problem.has("labor_time"), hours.mean() * program.variables["workforce"].size
-    )
-    size = np.where(size > 0, size, 1.0)
-    parts = (Each("labor"), Each("workforce", -hours))
-    program.variables["extra_hours"] = Variable("plant", "overtime", size, parts)
+    _add_hours(program)
     if problem.has("wage"):
-        program.costs.append(Cost("Wages", "plant", linear={"workforce": problem.get("wage")}))
+        program.costs.append(Cost("Wages", "crew", linear={"workforce": problem.get("wage")}))
     options: tuple[tuple[str, str, str, Side, str], ...] = (
-        ("Overtime", "overtime_cost", "extra_hours", "max", "labor in {when} is limited to regular hours"),
-        ("Hiring", "hire_cost", "change", "max", "nobody can be hired in {when}"),
-        ("Layoffs", "layoff_cost", "change", "min", "nobody can be laid off in {when}"),
+        ("Overtime", "overtime_cost", "overtime", "max", "labor{for_whom} in {when} is limited to regular hours"),
+        ("Hiring", "hire_cost", "change", "max", "nobody can be hired{for_whom} in {when}"),
+        ("Layoffs", "layoff_cost", "change", "min", "nobody can be laid off{for_whom} in {when}"),
     )
     for name, price, variable, side, wording in options:
         unpriced = np.where(problem.is_given(price), np.nan, 0.0)
-        unit = "hour" if variable == "extra_hours" else "person"
+        unit = "hour" if variable == "overtime" else ""
         program.limit(Limit(variable, side, unpriced, price, None, f"{wording}, as there is no {price}", unit))
         if problem.has(price):
             factors = {variable: problem.get(price)}
             program.costs.append(
-                Cost(name, "plant", above=factors) if side == "max" else Cost(name, "plant", below=factors)
+                Cost(name, "crew", above=factors) if side == "max" else Cost(name, "crew", below=factors)
             )
-    if (capped := problem.is_given("overtime_cost") & problem.is_given("overtime_max")).any():
-        parts = (Each("extra_hours"), Each("workforce", -problem.get("overtime_max")))
-        allowed = np.maximum(size, problem.get("overtime_max").mean() * program.variables["workforce"].size)
-        program.variables["excess_overtime"] = Variable("plant", "overtime beyond the limit", allowed, parts)
-        wording = "overtime in {when} is limited to {value} hours a person"
-        program.limit(
-            Limit("excess_overtime", "max", np.where(capped, 0.0, np.nan), "overtime_max", None, wording, "hour")
-        )
+    _limit_overtime(program)
+
+
+def _add_hours(program: Program) -> None:
+    problem, labor = program.problem, program.variables["labor"]
+    hours = problem.get("hours_per_worker")
+    has_work = np.array([[pool.load.any()] for pool in crews.pools(problem)])
+    supplied = hours.mean(axis=1, keepdims=True) * program.variables["workforce"].size
+    size = np.maximum((labor.size * has_work)[pool_of_each(problem)], supplied)
+    size = np.where(size > 0, size, 1.0)
+    cheapest = partial(_cheapest_overtime, program)
+    is_free = (problem.given("overtime_cost") == 0).any() and not own_limits.counted(problem, "overtime").any()
+    program.variables["overtime"] = Variable(
+        "crew", "overtime", size, implied=cheapest, settled=cheapest if is_free else None
+    )
+    program.limit(Limit("overtime", "min", 0.0))
+    parts = (Each("labor"), pooled(program, "workforce", -hours), pooled(program, "overtime", -1.0))
+    largest = np.array([size[pool.crews].max(axis=0) for pool in crews.pools(problem)])
+    program.variables["unworked"] = Variable("pool", "labor time beyond the hours worked", largest, parts)
+    program.limit(Limit("unworked", "max", 0.0))
+
+
+def _limit_overtime(program: Program) -> None:
+    problem = program.problem
+    most = np.where(problem.is_given("overtime_cost"), problem.given("overtime_max"), np.nan)
+    wording = "overtime{for_whom} in {when} is limited to {value} hours a person"
+    parts = [Each("overtime"), Each("workforce", -np.nan_to_num(most))]
+    # In idle periods a limit of 0 must not bind together with O >= 0, which would blur its marginal value.
+    if problem.crews or own_limits.counted(problem, "overtime").any():
+        program.limit(Limit("overtime", "max", np.where(most == 0, 0.0, np.nan), "overtime_max", None, wording, "hour"))
+        most = np.where(most == 0, np.nan, most)
+    else:
+        parts.append(Each("unworked"))
+    if not np.isnan(most).all():
+        allowed = np.nan_to_num(most).mean(axis=1, keepdims=True) * program.variables["workforce"].size
+        size = np.maximum(program.variables["overtime"].size, allowed)
+        program.variables["excess_overtime"] = Variable("crew", "overtime beyond the limit", size, tuple(parts))
+        program.limit(Limit("excess_overtime", "max", 0 * most, "overtime_max", None, wording, "hour"))
+
+
+def _cheapest_overtime(program: Program, point: Point) -> Array:
+    """What each pool needs, from its cheapest crews first. What no limit leaves room for falls to the cheapest."""
+    problem, people = program.problem, point["workforce"]
+    needed = np.maximum(point["labor"] - pooled(program, "workforce", problem.get("hours_per_worker")).value(point), 0)
+    needed[needed < 1e-9 * program.variables["labor"].size] = 0
+    prices = crews.for_each(problem, problem.get("overtime_cost", np.inf))
+    capped = np.where(problem.is_given("overtime_max"), problem.get("overtime_max") * people, np.inf)
+    room = np.where(np.isfinite(prices), capped, 0.0)
+    overtime, periods = np.zeros(people.shape), np.arange(people.shape[1])
+    for pool, left in zip(crews.pools(problem), needed):
+        by_price = pool.crews[np.argsort(prices[pool.crews], axis=0, kind="stable")]
+        for crew in by_price:
+            overtime[crew, periods] = np.minimum(left, room[crew, periods])
+            left -= overtime[crew, periods]
+        overtime[by_price[0], periods] += left
+    return overtime

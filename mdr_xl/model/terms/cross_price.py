@@ -4,12 +4,13 @@ With q = p/price:  S = demand*(1 + |e|*(1 - q) + sum of x*(other's q - 1)),  and
 Revenue is stated in q alone, which keeps it concave wherever the elasticities allow.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mdr_xl.model.parts import Each, Map, Point
 from mdr_xl.model.problem import Array, Problem
-from mdr_xl.model.program import Across, Cost, Each, Limit, Point, Program, Variable
+from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import revenue
 
 
@@ -20,22 +21,20 @@ class Lines:
     linked: Array
     base: Array
     own: Array
-    pull: Across
+    pull: Map
 
-    def weighted(self, factor: Array) -> Across:
-        return Across(
-            "relative_price", self.pull.targets, self.pull.sources, self.pull.factor * factor[self.pull.targets]
-        )
+    def weighted(self, factor: Array) -> Map:
+        return self.only(self.pull.factor * factor[self.pull.targets])
 
-    def only(self, factor: Array) -> Across:
-        return Across("relative_price", self.pull.targets, self.pull.sources, factor)
+    def only(self, factor: Array) -> Map:
+        return replace(self.pull, factor=factor)
 
 
 def _lines(problem: Problem) -> Lines:
     linked = problem.full(revenue.curves(problem).linked)
     targets, sources = np.array([(row.product, row.other) for row in problem.cross]).T
     factor = np.array([[row.elasticity] for row in problem.cross]) * (linked[targets] & linked[sources])
-    pull = Across("relative_price", targets, sources, factor)
+    pull = Map("relative_price", len(linked), targets, sources, factor)
     own = np.abs(problem.get("elasticity")) * linked
     return Lines(linked, linked + own - pull.value({"relative_price": np.ones(problem.shape)}), own, pull)
 

@@ -1,9 +1,10 @@
-"""Stock carries over: I[t] = I[t-1] + P[t] + B[t] - S[t]. Units cost unit_cost*P + subcontract_cost*B."""
+"""Stock carries over: I[t] = I[t-1] + P + B + receipts - S. Units cost unit_cost*P + subcontract_cost*B."""
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
-from mdr_xl.model.program import Cost, Each, Limit, Program, Variable
+from mdr_xl.model.parts import Each, Point
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.program import Cost, Limit, Program, Variable
 
 
 def add(program: Program, size: Array) -> None:
@@ -19,8 +20,8 @@ def add(program: Program, size: Array) -> None:
     if problem.has("subcontract_cost") and not problem.quadratic:
         _add_subcontracting(program, size)
         parts.append(Each("subcontracted"))
-    opening = program.in_period(0, problem.get("opening_inventory"), 0.0)
-    program.variables["inventory"] = Variable("product", "stock", size, tuple(parts), opening)
+    given = program.in_period(0, problem.get("opening_inventory"), 0.0) + problem.get("receipts")
+    program.variables["inventory"] = Variable("product", "stock", size, tuple(parts), given)
     for name in ("sales", "production", "inventory"):
         program.limit_by(name, "min", f"{name}_min")
         program.limit_by(name, "max", f"{name}_max")
@@ -39,3 +40,7 @@ def _add_subcontracting(program: Program, size: Array) -> None:
     program.limit(Limit("subcontracted", "max", unpriced, "subcontract_cost", wording=wording))
     program.limit_by("subcontracted", "max", "subcontract_max")
     program.costs.append(Cost("Subcontracting", "product", linear={"subcontracted": problem.get("subcontract_cost")}))
+
+
+def carry(rest: Problem, earlier: Problem, past: Point) -> Problem:
+    return rest.with_values(opening_inventory=past["inventory"][:, -1:])

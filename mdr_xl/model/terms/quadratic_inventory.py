@@ -1,6 +1,7 @@
 """The paper's inventory cost: c7*(I - c8 - c9*S)^2 + c13_inventory."""
 
-from mdr_xl.model.program import Cost, Each, Program
+from mdr_xl.model.parts import Each
+from mdr_xl.model.program import Cost, Program
 
 
 def add(program: Program) -> None:

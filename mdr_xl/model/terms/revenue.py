@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mdr_xl.model.parts import Each, Point
 from mdr_xl.model.problem import Array, Problem
-from mdr_xl.model.program import Cost, Each, Limit, Point, Program, Side
+from mdr_xl.model.program import Cost, Limit, Program, Side
 
 NAME = "Revenue"
 # Price limits that a history fit adds, and that give way where no plan would fit.
@@ -28,6 +29,11 @@ class Curves:
     fixed_price: Array
     linked: Array  # on a line, and in a cross elasticity: cross_price states these
 
+    @property
+    def no_market(self) -> Array:
+        """An elasticity, but no demand."""
+        return ~self.stated & ~self.fixed_price & ~self.on_line
+
 
 def curves(problem: Problem) -> Curves:
     stated, demand, price = problem.is_given("r2"), problem.get("demand"), problem.get("price")
@@ -42,6 +48,21 @@ def curves(problem: Problem) -> Curves:
     linked = np.zeros((len(problem.products) if problem.cross else 1, 1), bool)
     linked[[item for row in problem.cross for item in (row.product, row.other)]] = True
     return Curves(scale * r1, scale * r2, scale * r3, stated, on_line, ~stated & (elasticity == 0), linked & on_line)
+
+
+def lost_sale_cost(problem: Problem) -> Array:
+    if problem.quadratic or not problem.has("lost_sale_cost"):
+        return np.zeros((1, 1))
+    return problem.get("lost_sale_cost") * curves(problem).fixed_price
+
+
+def price_lines(problem: Problem) -> tuple[Array, dict[str, Array]]:
+    """Each price as a constant, and a slope for each variable that moves it."""
+    curve = curves(problem)
+    slopes = {"sales": problem.full(np.where(curve.linked, 0.0, curve.r3))}
+    if problem.cross:
+        slopes["relative_price"] = problem.full(curve.linked * problem.get("price") * problem.get("revenue_scale"))
+    return problem.full(np.where(curve.linked, 0.0, curve.r2)), slopes
 
 
 def price_limits(problem: Problem) -> list[tuple[Side, str, Array]]:
@@ -81,19 +102,21 @@ def add(program: Program) -> None:
 
 
 def _limit_to_demand(program: Program, curve: Curves) -> None:
-    demand, fill = program.problem.get("demand"), program.problem.get("min_fill")
-    if (no_market := ~curve.stated & ~curve.fixed_price & ~curve.on_line).any():
+    problem = program.problem
+    demand, fill = problem.get("demand"), problem.least_fill
+    if curve.no_market.any():
         wording = "{who} has no demand in {when}"
-        program.limit(Limit("sales", "fixed", np.where(no_market, 0.0, np.nan), "demand", wording=wording))
+        program.limit(Limit("sales", "fixed", np.where(curve.no_market, 0.0, np.nan), "demand", wording=wording))
     if not curve.fixed_price.any():
         return
-    partly = curve.fixed_price & (fill < 1)
+    partly, drag = curve.fixed_price & (fill < 1), lost_sale_cost(problem)
     whole = np.where(curve.fixed_price & ~partly, demand, np.nan)
-    program.limit(Limit("sales", "fixed", whole, "demand", 1.0, "{who} must sell its demand of {value} in {when}"))
+    wording = "{who} must sell its demand of {value} in {when}"
+    program.limit(Limit("sales", "fixed", whole, "demand", 1.0, wording, drag=drag))
     most, least = np.where(partly, demand, np.nan), np.where(partly & (fill * demand > 0), fill * demand, np.nan)
-    program.limit(Limit("sales", "max", most, "demand", 1.0, "{who} has a demand of only {value} in {when}"))
+    program.limit(Limit("sales", "max", most, "demand", 1.0, "{who} has a demand of only {value} in {when}", drag=drag))
     wording = "{who} must serve at least {value} of its demand in {when}"
-    program.limit(Limit("sales", "min", least, "min_fill", demand, wording))
+    program.limit(Limit("sales", "min", least, "min_fill", demand, wording, "unit", derived=True))
 
 
 def prices(program: Program, point: Point) -> Array:

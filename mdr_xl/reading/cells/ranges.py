@@ -1,4 +1,4 @@
-"""Evidence a host's mdr_ ranges, and noticing what lies just outside them."""
+"""Finding a host's mdr_ ranges, and noticing what lies just outside them."""
 
 from collections.abc import Iterator
 
@@ -16,11 +16,16 @@ from mdr_xl.reading.meanings.numbers import holds_a_number, quoted
 from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.units import unit_of
 
-TABLES = (
+FIRST_TABLES = (
     "settings", "coefficients", "products", "periods", "capacity", "usage", "cross_elasticity", "history",
     "labor_history", "scenarios",
 )  # fmt: skip
-KNOWN = {name_key(name): name for name in TABLES} | {"quarters": "periods"}
+TABLES = (*FIRST_TABLES, "crews", "constraints", "space", "extra_cost", "extra_capacity")
+KNOWN = {name_key(name): name for name in TABLES} | {
+    "quarters": "periods",
+    "crew": "crews",
+    "constraint": "constraints",
+}
 ROWS_BELOW = 4  # looked at for entries that were added under a gap or a total
 SPARE_ROWS = 1000  # for titles and totals
 MOST_ROWS = {"products": MAX_PRODUCTS, "periods": MAX_PERIODS}
@@ -76,7 +81,8 @@ class Ranges:
             return
         choices = [f"mdr_{each}" for each in (*TABLES, *PARAMETERS)]
         near = did_you_mean(name, choices, 0.0 if prefixed else PERHAPS_MEANT)
-        released = [each for each in choices if each[4:] in TABLES or PARAMETERS[each[4:]].release == 1]
+        released = [f"mdr_{each}" for each in FIRST_TABLES]
+        released += [f"mdr_{each.name}" for each in PARAMETERS.values() if each.release == 1]
         if prefixed and did_you_mean(name, released, SURELY_MEANT):
             text = f"The name {name} is not one that can be read.{near} Rename it in Formulas > Name Manager."
             self.ledger.faults.append(Fault(text))

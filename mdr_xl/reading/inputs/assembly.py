@@ -3,6 +3,7 @@
 from mdr_xl.model import cautions
 from mdr_xl.model.parameters import Level
 from mdr_xl.model.problem import Problem
+from mdr_xl.reading.inputs.crews import with_own_values
 from mdr_xl.reading.inputs.layers import Layer, joined
 from mdr_xl.reading.inputs.rates import Rates, with_period_length
 from mdr_xl.reading.ledger import Ledger
@@ -15,8 +16,8 @@ LAST = ("overtime_cost", "overtime_max")
 RIVALS = {"price": ("price", "unit_cost", "r2"), "demand": ("demand", "r2")}
 
 
-def assembled(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
-    rates, given = Rates(layers, ledger), dict.fromkeys(layer.name for layer in layers)
+def assembled(problem: Problem, layers: list[Layer], of_crews: list[Layer], ledger: Ledger) -> Problem:
+    rates, given = Rates(layers + of_crews, ledger), dict.fromkeys(layer.name for layer in layers)
     for name in dict.fromkeys([*FIRST, *(each for each in given if each not in LAST), *LAST]):
         fitting = [layer for layer in layers if layer.name == name and _fits(layer, layers, problem, ledger)]
         finished = [each for layer in fitting if (each := rates.finished(layer, problem))]
@@ -24,6 +25,8 @@ def assembled(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
             problem = joined(problem, finished, ledger)
         if name == "periods_per_year":
             problem = with_period_length(problem, layers, ledger)
+    if problem.crews:
+        problem = with_own_values(problem, of_crews, rates, ledger)
     problem = problem.with_cost_model()
     _account_for_idle(problem, ledger)
     return problem
@@ -54,6 +57,9 @@ def _objection(layer: Layer, layers: list[Layer], problem: Problem) -> str:
     if meaning.section == "shared" and len(problem.products) > 1 and Level.PRODUCT not in layer.level:
         shared = "a row of mdr_capacity" if name == "production_max" else "a share for each product"
         return f"If all products share this limit, give it as {shared}. If each has it, call it {name}."
+    is_undated = name == "receipts" and Level.PERIOD not in layer.level and len(problem.periods) > 1
+    if is_undated and not meaning.is_own_name:
+        return "It does not say when the units arrive. Give them by period, in mdr_receipts."
     needs_people = layer.figures.parameter.workforce and name != "opening_workforce"
     if layer.tentative and needs_people and not problem.has_workforce:
         return f"It would be {name}, which needs opening_workforce."

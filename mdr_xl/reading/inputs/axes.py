@@ -10,6 +10,7 @@ from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs import entries, history
+from mdr_xl.reading.inputs.families import Families
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.inputs.list_columns import ListColumns
 from mdr_xl.reading.inputs.lists import Listing, find_listing
@@ -24,7 +25,7 @@ from mdr_xl.reading.tables.finder import find_layout
 from mdr_xl.reading.tables.layouts import GridAxes, Layout
 
 KINDS = ("product", "period")
-LISTS = ("products", "periods", "settings", "coefficients")
+LISTS = ("products", "periods", "settings", "coefficients", "crews", "constraints")
 LABEL_LINES, SAMPLE_LINES = 3, 12  # at the top or left of a range: those that may have labels, and those looked at
 
 
@@ -55,6 +56,9 @@ class AxisFinder:
         chosen = self._chosen["product"]
         aliases = self._aliases("product", chosen.rows)
         return Labels("product", chosen.labels, aliases, chosen.dropped, self.homes["product"])
+
+    def families(self, products: Labels) -> Families:
+        return Families(self._listings.get("product"), self._chosen["product"].rows, products, self.ledger)
 
     def periods(self, settings: Mapping[str, object]) -> Periods:
         chosen = self._chosen["period"]
@@ -164,6 +168,8 @@ class AxisFinder:
         products, periods = self._provisional
         level = Level.PRODUCT if kind == "product" else Level.PERIOD
         names = sorted((name for name in self.ranges.inputs if name in PARAMETERS), key=lambda name: name != "demand")
+        if "crews" in self.ranges.inputs:  # their grids have other labels
+            names = [name for name in names if PARAMETERS[name].axis != "crew"]
         found = [(PARAMETERS[name], (products, periods)) for name in names if level in PARAMETERS[name].level]
         if kind == "period":
             found.append((CAPACITY, (Labels("resource"), periods)))

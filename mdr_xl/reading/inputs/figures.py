@@ -110,7 +110,8 @@ def _joined(found: list[Figures]) -> list[Figures]:
     """Figures whose conversions are complete, or need the same finish, are one."""
     joined: dict[tuple[str, ...], Figures] = {}
     for each in found:
-        key = (each.parameter.name, each.conversion.span, each.conversion.work, each.conversion.unit.measure)
+        left = each.conversion
+        key = (each.parameter.name, left.span, left.work, left.lasts, left.unit.measure)
         earlier = joined.setdefault(key, each)
         joined[key] = replace(earlier, values=np.where(np.isnan(each.values), earlier.values, each.values))
     return list(joined.values())
@@ -160,7 +161,8 @@ class FigureReader:
                 self._fault(row, column, f"{subject}{error}")
             return None
         self._note_dashes(parameter, where)
-        return Figures(meaning, found, self._in_range(parameter, values), self.cells, self.cell, typed, self.about)
+        allowed = replace(parameter, whole=False) if found.lasts else parameter  # it is rounded once it is in periods
+        return Figures(meaning, found, self._in_range(allowed, values), self.cells, self.cell, typed, self.about)
 
     def _as_typed(self, value: object, own_unit: Unit) -> str:
         if own_unit and isinstance(value, Figure):

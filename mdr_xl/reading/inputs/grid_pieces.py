@@ -43,6 +43,11 @@ class Cutter:
         self.parameter, self.ledger, self.placed = labels.parameter, labels.ledger, labels.placed
         self.rows = np.flatnonzero(labels.kept)
 
+    @property
+    def _is_by_product(self) -> bool:
+        """Only then can its lines hold other parameters too."""
+        return not self.placed.keys() & {"resource", "crew"}
+
     def pieces(self) -> list[Piece]:
         self._refuse_running_totals()
         whole = [self._wide_body()] if self.layout.across else self._long_columns()
@@ -107,7 +112,7 @@ class Cutter:
         heading, cell = self.table.headings[column], self.table.heading_cell(column)
         meaning = meaning_of(heading, "" if "period" in self.layout.keys else "per product")
         is_another_parameter = meaning and meaning.is_sure and meaning.clear_name not in ("", self.parameter.name)
-        if meaning and is_another_parameter and "resource" not in self.placed:
+        if meaning and is_another_parameter and self._is_by_product:
             return Piece(self.rows, np.array([column]), meaning, cell)
         read = f"{self.parameter.name} is read from {quoted(own_heading or 'the other')}"
         reason = f"The column {quoted(as_label(heading) or '')} is not read: {read}."
@@ -160,7 +165,7 @@ class Cutter:
         if own_rank(measure, self.parameter) >= enough:
             own = piece.meaning.with_unit(self._unit_of_heading(measure), str(measure))
             return replace(piece, meaning=own, cell=cell)
-        if meaning and meaning.is_sure and meaning.section != "state":
+        if meaning and meaning.is_sure and meaning.section != "state" and self._is_by_product:
             return replace(piece, meaning=meaning, cell=cell, is_own=False)
         reason = f"{quoted(measure)} is not a parameter, and is not read."
         for row in piece.rows.tolist():

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mdr_xl.model.parameters import USAGE, Blank, Level, Parameter
+from mdr_xl.model.parameters import ON_RESOURCE, Blank, Level, Parameter
 from mdr_xl.model.problem import Array, Source
 from mdr_xl.reading.inputs.figures import Figures, read_figures, read_if_possible
 from mdr_xl.reading.inputs.grid_labels import SPLITTING, GridLabels
@@ -25,7 +25,7 @@ def read_grid(layout: Layout, parameter: Parameter, axes: GridAxes, ledger: Ledg
     labels.match(axes)
     reader = GridReader(labels, axes)
     layers = [layer for piece in Cutter(labels).pieces() for layer in reader.read(piece)]
-    if parameter is USAGE:  # product by resource, which no level describes
+    if parameter in ON_RESOURCE:  # product by resource, which no level describes
         return layers
     return [each for layer in layers if (each := _narrowed(layer, ledger))]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mdr_xl.errors import Cell
 from mdr_xl.model.dates import When
-from mdr_xl.model.parameters import Parameter
+from mdr_xl.model.parameters import PARAMETERS, Parameter
 from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block
@@ -105,14 +105,19 @@ class Placer:
             self.ledger.convert(self._cell(line), f"{quoted(label)} is added to the demand of {axis.names[0]}.")
         elif self._may_hold_others and (meaning := parameter_among_labels(label, axis.kind)):
             self.placed.parameters[line] = meaning
-        elif (axis.kind != "product" or is_about_figures(label)) and is_complete and not isinstance(label, Unreadable):
+        elif self._may_be_spare(label) and is_complete:
             self._leave_out(line, f"{axis.unknown(label)} Its figures are not read.", warn=True)
         else:
             self._fault(line, axis.unknown(label))
 
+    def _may_be_spare(self, label: object) -> bool:
+        """A period or a resource may lie outside the plan. A product or a crew that is not listed is a mistake."""
+        must_be_listed = self.axis.kind in ("product", "crew") and not is_about_figures(label)
+        return not must_be_listed and not isinstance(label, Unreadable)
+
     @property
     def _may_hold_others(self) -> bool:
-        return bool(self.layout.across) and self.parameter.name not in ("capacity", "usage")
+        return bool(self.layout.across) and self.parameter is PARAMETERS.get(self.parameter.name)
 
     def _as_total(self, line: int) -> Ruling:
         label, kind = self.labels[line], self.axis.kind

@@ -6,7 +6,7 @@ import numpy as np
 
 from mdr_xl.errors import Fault
 from mdr_xl.model.labels import label_names, listing
-from mdr_xl.model.parameters import Level, Parameter
+from mdr_xl.model.parameters import Level, Parameter, name_key
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.inputs.figures import read_figures, read_if_possible
 from mdr_xl.reading.inputs.layers import Layer, layer_of
@@ -64,7 +64,12 @@ class ListColumns:
         heading, cells = self.table.headings[column], self.table.column(column)
         if isinstance(heading, Unreadable):
             self.ledger.fault(self.table.head, 0, column, heading.reason)
-        elif column in self.listing.alias_columns and heading_of(heading):
+        elif (
+            column in self.listing.alias_columns
+            and heading_of(heading)
+            or self.kind == "product"
+            and name_key(heading) == "family"
+        ):
             self.ledger.settle(self.table.body.column(column))
         elif heading_of(heading) in ABOUT_ENTRIES or summary_word(heading) or (heading is None and is_serial(cells)):
             self._leave_out(column, f"The column {quoted(heading or '')} describes the {self.kind}s.", warn=False)

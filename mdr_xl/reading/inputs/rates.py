@@ -5,20 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model import stand_ins
+from mdr_xl.model.parameters import OF_RANGES
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.timeline import PER_YEAR
 from mdr_xl.reading.inputs.figures import scaled_by
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.conversions import ANY_MEASURE
 from mdr_xl.reading.meanings.numbers import Refused, quoted
 from mdr_xl.reading.meanings.units import VOLUMES, WEIGHTS, unit_of
 
 # Work and the time available for it may be in any unit, as long as it is the same one.
 PARTNERS = {
     "labor_time": "hours_per_worker", "hours_per_worker": "labor_time", "overtime_max": "labor_time",
-    "usage": "capacity", "capacity": "usage",
+    "usage": "capacity", "capacity": "usage", "space": "capacity", "extra_capacity": "usage",
 }  # fmt: skip
-EVERY_DAY = ("holding_cost", "backlog_cost", "holding_rate")  # these run on, whether or not the plant works
+NO_PRODUCT_MEASURE = {*PARTNERS, *OF_RANGES}
+# These run on, whether or not the plant works.
+EVERY_DAY = ("holding_cost", "backlog_cost", "holding_rate", "shortfall_cost")
+DAYS_IN = {"day": 1, "week": 7, "month": 30, "quarter": 90, "year": 360}  # as planners count a shelf life
 WHOLE_WEEKS = (52, 26, 13)  # periods in a year
 LONG_YEAR, DAYS_IN_52_WEEKS = 53, 364
 
@@ -49,7 +54,9 @@ class Rates:
     def __init__(self, layers: list[Layer], ledger: Ledger) -> None:
         self.ledger = ledger
         self.units = {layer.name: layer.figures.conversion for layer in reversed(layers) if layer.filled.any()}
-        measured = [layer for layer in layers if layer.figures.conversion.unit.measure and layer.name not in PARTNERS]
+        measured = [
+            layer for layer in layers if layer.figures.conversion.unit.measure and layer.name not in NO_PRODUCT_MEASURE
+        ]
         self.measured = min(measured, key=lambda layer: layer.name != "demand", default=None)
         self._check_currencies(layers)
 
@@ -69,7 +76,31 @@ class Rates:
         except Refused as error:
             layer.refuse(f"{quoted(layer.figures.typed)} {error}", self.ledger)
             return None
+        if layer.figures.conversion.lasts:
+            return self._in_periods(layer, problem)
         return layer if np.all(factor == 1) else replace(layer, values=layer.values * factor)
+
+    def _in_periods(self, layer: Layer, problem: Problem) -> Layer | None:
+        """A shelf life is rounded down, so that nothing is kept too long."""
+        span, typed = layer.figures.conversion.lasts, quoted(layer.figures.typed)
+        try:
+            per_year = self._per_year(problem, span, "counted by the")
+        except Refused as error:
+            layer.refuse(f"{typed} {error}", self.ledger)
+            return None
+        if span in ("day", "week"):
+            year = np.where(np.isin(per_year, WHOLE_WEEKS), DAYS_IN_52_WEEKS, np.maximum(DAYS_IN["year"], per_year))
+            factor = DAYS_IN[span] * per_year / year
+        else:
+            factor = per_year / PER_YEAR[span]
+        self._say(layer, factor, "periods", "the periods in each")
+        exact = layer.values * factor
+        values = np.floor(exact + 1e-9) if layer.figures.parameter.whole else exact
+        if (exact - values > 1e-9).any():
+            self.ledger.convert(layer.figures.cell, f"{layer.name} is rounded down to whole periods.")
+        if ((values == 0) & (exact > 0)).any():
+            self.ledger.warn(layer.figures.cell, f"{typed} is shorter than a period for some, so they keep no stock.")
+        return replace(layer, values=values)
 
     def _say(self, layer: Layer, factor: Array | float, into: str, by: str = "") -> None:
         if np.all(factor == 1):
@@ -96,10 +127,12 @@ class Rates:
             self.ledger.warn(layer.figures.cell, f"{text} If your months have 4 weeks, type the figure for one period.")
         return factor
 
-    def _per_year(self, problem: Problem, span: str) -> Array:
+    def _per_year(self, problem: Problem, span: str, word: str = "per") -> Array:
         counts = np.array([problem.timeline.per_year])
         if not counts.all():
-            raise Refused(f"is per {span}, but nothing says how long a period is. Give periods_per_year, such as 12.")
+            raise Refused(
+                f"is {word} {span}, but nothing says how long a period is. Give periods_per_year, such as 12."
+            )
         counts = np.where(counts == LONG_YEAR, PER_YEAR["week"], counts)
         return counts[:, :1] if problem.timeline.usual_per_year else counts
 
@@ -118,7 +151,7 @@ class Rates:
     def _for_work(self, layer: Layer, problem: Problem) -> Array | float:
         found = layer.figures.conversion
         partner = self.units.get(PARTNERS.get(layer.name, ""))
-        is_in_minutes = layer.name in ("usage", "capacity") and found.unit.kinds & {"minute", "second"}
+        is_in_minutes = layer.name in ANY_MEASURE and found.unit.kinds & {"minute", "second"}
         if is_in_minutes and partner and not partner.unit.kinds:
             text = f"{layer.name} is converted to hours, and mdr_{partner.parameter.name} is taken to be in hours."
             self.ledger.warn(layer.figures.cell, text)
@@ -129,7 +162,7 @@ class Rates:
         if not problem.is_given("hours_per_day").all():
             raise Refused("is in days, but nothing says how many hours a day has. Give hours_per_day.")
         hours = problem.given("hours_per_day")
-        if layer.name == "usage" and hours.size > 1:
+        if layer.name in ("usage", "space") and hours.size > 1:
             raise Refused("is in days, which differ in length. Type it in hours.")
         self._say(layer, hours, "hours", "hours_per_day")
         return hours
@@ -147,7 +180,7 @@ class Rates:
     def _for_measure(self, layer: Layer) -> float:
         """Everything is brought to the measure of the demand."""
         own = layer.figures.conversion.unit.measure
-        if not own or not self.measured or layer.name in ("capacity", "usage"):
+        if not own or not self.measured or layer.name in OF_RANGES:
             return 1.0
         usual = self.measured.figures.conversion.unit.measure
         sizes = next((each for each in (WEIGHTS, VOLUMES) if own in each and usual in each), None)

@@ -61,6 +61,17 @@ class Records:
         table = table_at(block, 0 if header == NO_HEADER else header)
         return cls(table, columns_in(table.headings, wanted), ledger)
 
+    def find_whom_and_when(self) -> None:
+        """A column headed Month, Family or Crew narrows a row as period and product do. Missing it would widen it."""
+        for column, heading in enumerate(self.table.headings):
+            names_whom = heading_of(heading) in ("product", "family", "resource") or terms_in(heading) == {"workforce"}
+            name = "period" if heading_of(heading) == "period" else "product" if names_whom else ""
+            if name and column not in self.columns.values() and self.columns.setdefault(name, column) != column:
+                first = self.table.heading_cell(self.columns[name])
+                if filled(self.table.column(column)).any():
+                    text = f"The column {quoted(heading)} is not read, as {first} has the {name}. Put them in that one."
+                    self.ledger.warn(self.table.heading_cell(column), text)
+
     def require(self, *choices: str) -> bool:
         """Each choice is a column's name, or alternatives such as "date or year and period"."""
         self._refuse_twins()

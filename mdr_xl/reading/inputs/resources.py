@@ -1,4 +1,4 @@
-"""mdr_capacity and mdr_usage. Resources have no list of their own: the capacity grid makes it."""
+"""Resources and what uses them. They have no list of their own: mdr_capacity makes it, with the crews' skills."""
 
 from collections.abc import Set
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model.labels import Label, listing
-from mdr_xl.model.parameters import CAPACITY, USAGE
+from mdr_xl.model.parameters import CAPACITY, SPACE, USAGE
 from mdr_xl.model.problem import Problem
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.layers import Layer
@@ -22,9 +22,11 @@ from mdr_xl.reading.tables.totals import Evidence
 LABEL_COLUMNS = 4
 
 
-def resources_in(capacity: Layout, usage: Block | None, ledger: Ledger) -> Labels:
+def resources_in(capacity: Layout, users: list[Block]) -> Labels:
     """A line that mdr_usage names too is a resource, whatever it is called, unless it is a total in both."""
-    edges = [*usage.values[:SAMPLE_ROWS].flat, *usage.values[:, :LABEL_COLUMNS].flat] if usage else []
+    edges = [
+        value for each in users for value in (*each.values[:SAMPLE_ROWS].flat, *each.values[:, :LABEL_COLUMNS].flat)
+    ]
     in_usage = {label_key(value) for value in edges if isinstance(value, str)}
     labels: list[Label] = []
     dropped = {}
@@ -59,23 +61,30 @@ def without_idle_totals(resources: Labels, capacity: Layout, usage: Layout | Non
     return resource_labels(kept, {**resources.dropped, **dropped}, resources.whole_names)
 
 
-def warn_of_idle_usage(usage: Block | None, ledger: Ledger) -> None:
-    if usage and not ledger.fault_counts["mdr_capacity"]:
-        reason = "mdr_usage has no effect until mdr_capacity lists the resources and their hours."
-        ledger.leave_out(usage, usage.cell(0, 0), reason, warn=holds_a_number(usage.values[1:, 1:]))
+def with_skills(resources: Labels, skills: list[Label]) -> Labels:
+    if not (others := [skill for skill in skills if resources.find(skill) < 0]):
+        return resources
+    named = resources.whole_names | set(map(label_key, others))
+    return resource_labels([*resources.labels, *others], dict(resources.dropped), named)
+
+
+def warn_of_idle(block: Block | None, ledger: Ledger) -> None:
+    if block and not ledger.fault_counts["mdr_capacity"]:
+        reason = f"{block.name} has no effect until mdr_capacity lists the resources and their hours."
+        ledger.leave_out(block, block.cell(0, 0), reason, warn=holds_a_number(block.values[1:, 1:]))
 
 
 def with_usage(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
-    """Move the usage out of the values, where it was gathered like any parameter, and warn of what is missing."""
+    """Move usage and space out of the values, where they were gathered like any parameter. Warn of what is missing."""
     shape = len(problem.products), len(problem.resources)
-    usage = np.zeros(shape) + np.nan_to_num(problem.given("usage"))
-    problem = replace(problem.with_values(usage=None), usage=np.ascontiguousarray(usage.T))
-    if ledger.fault_counts["mdr_usage"] or ledger.fault_counts["mdr_capacity"]:
+    usage, space = (np.ascontiguousarray((np.zeros(shape) + problem.get(each.name)).T) for each in (USAGE, SPACE))
+    problem = replace(problem.with_values(usage=None, space=None), usage=usage, space=space if space.any() else None)
+    if any(ledger.fault_counts[name] for name in ("mdr_usage", "mdr_space", "mdr_capacity")):
         return problem
     if used := [layer for layer in layers if layer.name == USAGE.name]:
         _warn_of_free_products(problem, used, ledger)
     limited = np.broadcast_to(problem.is_given(CAPACITY.name), (shape[1], len(problem.periods)))
-    for resource in np.flatnonzero(~usage.any(axis=0) & limited.any(axis=1)).tolist():
+    for resource in np.flatnonzero(~(usage + space).any(axis=1) & limited.any(axis=1)).tolist():
         text = f"No product uses {problem.resource_names[resource]} in mdr_usage, so its hours limit nothing."
         ledger.warn(problem.cell(CAPACITY.name, resource, int(limited[resource].argmax())), text)
     return problem

@@ -1,12 +1,14 @@
 """mdr_scenarios: a change to the inputs on each row."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from mdr_xl.errors import Fault
-from mdr_xl.model.parameters import CAPACITY, USAGE, Level, Parameter, name_key
-from mdr_xl.model.problem import Change
+from mdr_xl.model.parameters import Level, Parameter, name_key
+from mdr_xl.model.problem import Change, Problem
 from mdr_xl.reading.cells import Figure, Unreadable
 from mdr_xl.reading.cells.block import Block
+from mdr_xl.reading.inputs.families import Families
 from mdr_xl.reading.inputs.records import Records, Wanted
 from mdr_xl.reading.inputs.settings import option
 from mdr_xl.reading.ledger import Ledger
@@ -31,11 +33,13 @@ Row = dict[str, object]
 class ScenarioReader:
     """Its steps raise Refused with the sentence, and the name of the column at fault if that is not the value."""
 
-    def __init__(self, products: Labels, periods: Labels, resources: Labels, ledger: Ledger) -> None:
-        self.products, self.periods, self.resources, self.ledger = products, periods, resources, ledger
+    def __init__(self, problem: Problem, families: Families, axes: Mapping[str, Labels], ledger: Ledger) -> None:
+        self.problem, self.families, self.axes, self.ledger = problem, families, axes, ledger
+        self.periods = axes["period"]
 
     def read(self, block: Block) -> dict[str, tuple[Change, ...]]:
         records = Records.of(block, COLUMNS, self.ledger)
+        records.find_whom_and_when()
         if not records.require("scenario", "parameter", "change", "value"):
             return {}
         scenarios: dict[str, list[Change]] = {}
@@ -62,18 +66,27 @@ class ScenarioReader:
         allowed = ("set", "scale", "add") if parameter.is_number else ("set",)
         if how not in allowed:
             raise Refused(f"The change must be {' or '.join(allowed)}, not {quoted(cells['change'] or '')}.", "change")
-        items = self.resources if parameter is CAPACITY else self.products
-        item = _place(parameter, items, cells["product"], "product", Level.PRODUCT)
-        period = _place(parameter, self.periods, cells["period"], "period", Level.PERIOD)
+        item = self._item(parameter, cells["product"])
+        period = _place(parameter, self.periods, cells["period"], "period", Level.PERIOD in parameter.level)
         if value is None:
             raise Refused("The value is blank. Type it, or delete the row.")
         if not parameter.is_number:
             return Change(parameter.name, how, option(parameter, value, self.ledger.dialect), item, period)
         return Change(parameter.name, how, self._amount(parameter, how, cells), item, period)
 
+    def _item(self, parameter: Parameter, label: object) -> int | tuple[int, ...] | None:
+        varies = bool(self.problem.item_names(parameter.name)) and parameter.is_number
+        if parameter.axis != "product" and varies:
+            return _place(parameter, self.axes[parameter.axis], label, "product", varies)
+        products = self.families.products
+        if not varies or label is None or (label_key(label) == "all" and not products.lists(label)):
+            return _place(parameter, products, label, "product", varies)
+        places = self.families.find(label)
+        return places if len(places) > 1 else places[0]
+
     def _parameter(self, name: object) -> Parameter:
-        if self.resources.labels and name_key(name) in (CAPACITY.name, USAGE.name):
-            return CAPACITY if name_key(name) == CAPACITY.name else USAGE
+        if found := self.problem.range_parameter(name):
+            return found
         meaning = meaning_of(name)
         if not meaning or not meaning.clear_name or meaning.strength < Strength.USUAL or meaning.section == "shared":
             raise Refused(f"{quoted(name or '')} is not a parameter.{suggestion(name)}", "parameter")
@@ -94,7 +107,14 @@ class ScenarioReader:
         except Refused as error:
             raise Refused(f"{typed} {error}") from None
         unconverted = found.span and found.span != self.periods.length  # type: ignore[attr-defined]
-        if found.factor != 1 or found.work or unconverted or "percent" in found.unit.kinds - unit.kinds and not unit:
+        if (
+            found.factor != 1
+            or found.work
+            or found.lasts
+            or unconverted
+            or "percent" in found.unit.kinds - unit.kinds
+            and not unit
+        ):
             raise Refused(f"A scenario converts no units. Type {parameter.name} in {parameter.unit}, for one period.")
         return number
 
@@ -108,11 +128,11 @@ def _checked(cells: Row) -> Row:
     return cells
 
 
-def _place(parameter: Parameter, axis: Labels, label: object, column: str, level: Level) -> int | None:
+def _place(parameter: Parameter, axis: Labels, label: object, column: str, varies: bool) -> int | None:
     """None stands for all."""
     place = axis.find(label)
     if place < 0 and label is not None and label_key(label) != "all":
         raise Refused(axis.unknown(label), column)
-    if place >= 0 and level not in parameter.level:
+    if place >= 0 and not varies:
         raise Refused(f"{parameter.name} does not vary by {column}. Leave this cell blank.", column)
     return place if place >= 0 else None

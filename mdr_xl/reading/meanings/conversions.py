@@ -9,8 +9,9 @@ from mdr_xl.reading.meanings.units import CLOCKS, SECONDS, SPANS, Unit, unit_of
 
 SHARES = {"percent", "share"}
 PER_PERSON = ("hours_per_worker", "hours_per_day", "working_days", "overtime_max", "overtime_share", "labor_time")
-WORK = ("labor_time", "hours_per_worker", "overtime_max", "usage", "capacity")  # any measure of time will do, if shared
-ANY_MEASURE = ("usage", "capacity")  # a resource may be counted in kilos or money as well as hours
+ANY_MEASURE = ("usage", "capacity", "space", "extra_capacity")  # a resource may be counted in kilos or money too
+WORK = ("labor_time", "hours_per_worker", "overtime_max", *ANY_MEASURE)  # any measure of time will do, if shared
+DURATIONS = ("shelf_life", "safety_cover")
 ADVICE = {
     "holding_cost": "For a share of the unit cost, say how long it is for, as in 24% per year.",
     "wage": "Pay for each unit made belongs in unit_cost.",
@@ -21,13 +22,14 @@ ADVICE = {
 
 @dataclass(frozen=True)
 class Conversion:
-    """A figure times `factor` is in the parameter's unit, but for two things that only the whole plan can settle."""
+    """A figure times `factor` is in the parameter's unit, but for what only the whole plan can settle."""
 
     parameter: Parameter
     unit: Unit = Unit()
     factor: float = 1.0
     span: str = ""  # the figure is for a year, a week or a day, and is wanted for a period
     work: str = ""  # it measures work in days or in units made, and not in hours
+    lasts: str = ""  # it is a length of time in days, weeks or the like, and is wanted in periods
     is_speed: bool = False  # it is units per hour where hours per unit are wanted, so one is divided by it
 
 
@@ -35,15 +37,26 @@ class Conversion:
 def conversion(parameter: Parameter, unit: Unit) -> Conversion:
     """Raises Refused with the end of a sentence that starts with the unit or the cell's text."""
     wanted = unit_of(parameter.unit)
+    if parameter.name in DURATIONS and unit:
+        return _duration(parameter, unit)
     if not unit or unit == wanted or parameter.unit in ("ratio", "periods"):
         return Conversion(parameter, replace(unit, unclear=""))
-    if parameter.name in (*COEFFICIENTS, "r1", "r3"):  # their units follow from the equations
+    if parameter.name in (*COEFFICIENTS, "r1", "r3") or parameter.unit == "number":  # the equations give their units
         return Conversion(parameter, replace(unit, unclear=""), unit.scale)
     if parameter.name == "usage" and unit.kinds <= {"unit"} and (clocks := unit.per & CLOCKS):
         return Conversion(parameter, unit, unit.scale * SECONDS["hour"] / SECONDS[min(clocks)], is_speed=True)
+    if parameter.name == "extra_cost" and not unit.per & CLOCKS:  # for one of whatever the resource is counted in
+        return Conversion(parameter, unit, unit.scale / unit.per_scale)
     unit = _with_spans_dividing(parameter, wanted, unit)
     found = Conversion(parameter, unit, unit.scale)
     return _for_each(_counted(found, wanted), wanted)
+
+
+def _duration(parameter: Parameter, unit: Unit) -> Conversion:
+    spans = unit.kinds - {"period"}
+    if len(spans) > 1 or spans - (SPANS - {"shift"}) or unit.per - {"unit", "each"} or unit.has_multiple:
+        raise _misfit(parameter)
+    return Conversion(parameter, unit, lasts="".join(spans))
 
 
 def _misfit(parameter: Parameter, problem: str = "has a unit that does not fit") -> Refused:

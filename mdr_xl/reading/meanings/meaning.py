@@ -23,6 +23,7 @@ SIBLINGS = (
     ("units_per_worker", "per hour", "units_per_hour"),
     ("units_per_worker", "per day", "units_per_day"),
     ("closing_inventory_min", "each period", "inventory_min"),
+    ("safety_stock", "duration", "safety_cover"),
 )
 # What stock and people are on a line before the first period.
 AT_THE_START = {
@@ -31,7 +32,6 @@ AT_THE_START = {
 }  # fmt: skip
 LOST_SALES = "lost_sale_cost"
 WHEN = {"backlog_cost": "backlog_cost, if customers wait,", LOST_SALES: f"{LOST_SALES}, if the sale is lost"}
-NO_LOST_SALES = "A lost sale costs only its revenue: give a price, and set min_fill to 0 to allow it."
 Choices = tuple[tuple[str, frozenset[str]], ...]  # parameters, each with the traits of a unit that call for it
 
 
@@ -110,6 +110,7 @@ class Meaning:
             "money": "money" in unit.kinds and not percent,
             "money per hour": "money" in unit.kinds and "hour" in unit.per,
             "time": bool(unit.kinds & CLOCKS),
+            "duration": bool(unit.kinds & SPANS),
             "factor": "factor" in unit.kinds,
             "percent": percent,
             "percent for a time": percent and bool(spans),
@@ -130,8 +131,8 @@ class Meaning:
             return self.given
         traits = self.traits
         name = self.name or self._chosen(traits) or self._chosen(set() if self.unit.per else {self.place})
-        if name in ("", LOST_SALES):
-            raise Refused(self._question(name))
+        if not name:
+            raise Refused(self._question())
         for source, trait, sibling in SIBLINGS:
             if name == source and trait in traits:
                 name = sibling
@@ -148,17 +149,13 @@ class Meaning:
     def _chosen(self, traits: set[str]) -> str:
         return next((name for name, wanted in self.choices if wanted & traits), "")
 
-    def _question(self, name: str) -> str:
+    def _question(self) -> str:
         label, names = quoted(self.label), [each for each, _ in self.choices]
-        if name == LOST_SALES:
-            return f"{label} cannot be planned with, as the model has no {LOST_SALES}. {NO_LOST_SALES}"
         if not names:
             return f"{label} is not an input to the plan."
         wordings = WHEN if LOST_SALES in names else {}
         text = f"{label} could be {' or '.join(wordings.get(each, each) for each in dict.fromkeys(names))}."
-        if LOST_SALES in names:
-            return f"{text} If they wait, type backlog_cost. {NO_LOST_SALES}"
-        return f"{text} Type the name that you mean, or give its unit."
+        return f"{text} Type the name that you mean{'' if LOST_SALES in names else ', or give its unit'}."
 
 
 def is_clear(meaning: Meaning | None) -> bool:

@@ -1,12 +1,18 @@
 """How clearly a heading says that its column holds a range's own parameter."""
 
-from mdr_xl.model.parameters import CAPACITY, USAGE, Parameter
+from mdr_xl.model.parameters import Parameter, name_key
 from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.units import is_unit, parts_of
 
 NOT_AT_ALL, ANY_VALUE, IN_ITS_UNIT, QUANTITY, SAYS_WHAT, OWN_NAME = range(6)
 # A heading says that it holds a resource's figures with one of the first terms, and none but those and the second.
-OF_RESOURCES = {CAPACITY.name: {"capacity", "available", "max"}, USAGE.name: {"result", "required"}}
+OF_RESOURCES = {
+    "capacity": {"capacity", "available", "max"},
+    "usage": {"result", "required"},
+    "space": {"capacity", "warehouse", "required"},
+    "extra_cost": {"cost", "price", "rate", "overtime", "premium"},
+    "extra_capacity": {"capacity", "available", "max", "overtime", "premium"},
+}
 BESIDE_THOSE = {"time", "production", "total", "work", "regular"}
 OF_SALES = {"sales", "order"}
 
@@ -18,6 +24,8 @@ def own_rank(heading: object, parameter: Parameter) -> int:
     meaning, parts = meaning_of(heading), parts_of(heading)
     if meaning and meaning.name == parameter.name and meaning.is_sure:
         return OWN_NAME if meaning.is_own_name else SAYS_WHAT
+    if parameter.release > 1 and name_key(heading) == name_key(parameter.name):
+        return OWN_NAME
     if parts.unknown:
         return NOT_AT_ALL
     terms = (parts.terms | parts.tail) - {"product", "resource"}

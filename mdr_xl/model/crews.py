@@ -1,0 +1,118 @@
+"""Crews: what each takes from the plant, and the pools in which they share their work.
+
+A workforce with no crews is one crew, with no name, in one pool.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mdr_xl.errors import Fault
+from mdr_xl.model.labels import listing
+from mdr_xl.model.parameters import PARAMETERS
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.stand_ins import PLANT, PLANT_HOURS, STAND_INS
+
+BY_CREW = tuple(name for name, each in PARAMETERS.items() if each.axis == "crew" and each.is_number)
+HEADCOUNTS = tuple(name for name in BY_CREW if PARAMETERS[name].unit == "people")
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Crews that share one kind of work. `load` is its hours per unit made, product by period or by 1."""
+
+    name: str
+    crews: Array
+    load: Array
+    skill: int | None
+
+
+def pools(problem: Problem) -> list[Pool]:
+    """The crews with no skill, who work the labor_time, and then those of each skill."""
+    skills = [crew.skill for crew in problem.crews] or [None]
+    found = []
+    for skill in sorted(set(skills), key=lambda each: -1 if each is None else each):
+        members = np.flatnonzero([each == skill for each in skills])
+        if skill is None:
+            name, load = listing([crew.name for crew in problem.crews if crew.skill is None]), _labor_time(problem)
+        else:
+            name, load = problem.resource_names[skill], np.asarray(problem.usage)[skill][:, None]
+        found.append(Pool(name, members, load, skill))
+    return found
+
+
+def _labor_time(problem: Problem) -> Array:
+    times = problem.get("labor_time")
+    times = times[:, :1] if (times == times[:, :1]).all() else times
+    return np.broadcast_to(times, (len(problem.products), times.shape[1]))
+
+
+def for_each(problem: Problem, values: Array) -> Array:
+    """Values as crew by period."""
+    return np.broadcast_to(values, (len(problem.crews) or 1, len(problem.periods)))
+
+
+def opening(problem: Problem) -> Array:
+    return for_each(problem, problem.get("opening_workforce"))[:, :1]
+
+
+def whole(problem: Problem) -> Array:
+    """For each crew, whether it is counted in whole people."""
+    usual = problem.option("whole_workers") == "yes" and not problem.quadratic
+    return np.array([[usual if crew.whole is None else crew.whole] for crew in problem.crews] or [[usual]])
+
+
+def inheriting(plant: Problem, own: Problem) -> Problem:
+    """The plant's problem with the crews' `own` values over it. A crew's own stand-in beats what it would inherit."""
+    values = {PLANT + name: plant.values[name] for name in PLANT_HOURS if plant.has(name)}
+    sources = {**plant.sources, **{PLANT + name: plant.sources.get(name, ()) for name in PLANT_HOURS}}
+    for name in BY_CREW:
+        inherits = ~_has_own_stand_in(own, name)
+        values[name] = own.get(name, np.where(inherits, plant.given(name), np.nan))
+        inherited = (replace(each, filled=each.filled & inherits) for each in plant.sources.get(name, ()))
+        if layers := (*own.sources.get(name, ()), *inherited):
+            sources[name] = layers
+    return replace(plant, sources=sources).with_values(**values).warned(*_shared_headcounts(plant, own))
+
+
+def _has_own_stand_in(own: Problem, name: str) -> Array:
+    """Either of working_days and hours_per_day stands in for the hours. A wage does not for the overtime rate."""
+    stand_ins = [each.name for each in STAND_INS if each.target == name and each.name in BY_CREW]
+    found = np.zeros((1, 1), bool)
+    for stand_in in stand_ins + ["hours_per_day"] * (name == "hours_per_worker"):
+        found = found | own.is_given(stand_in)
+    return found
+
+
+def _shared_headcounts(plant: Problem, own: Problem) -> Iterator[Fault]:
+    """A number of people that is given once was more likely meant for all crews together."""
+    for name in HEADCOUNTS:
+        taking = for_each(plant, (plant.given(name) > 0) & ~own.is_given(name))
+        if (taking.sum(axis=0) > 1).any():
+            names = listing([plant.crews[place].name for place in np.flatnonzero(taking.any(axis=1))])
+            advice = "Give each crew its own, or limit their sum in mdr_constraints."
+            yield plant.fault(name, f"{name} counts for each of {names}, and not for their sum. {advice}")
+
+
+def faults(problem: Problem) -> Iterator[Fault]:
+    for crew in problem.crews:
+        if crew.skill is not None and (problem.usage is None or not problem.usage[crew.skill].any()):
+            skill = problem.resource_names[crew.skill]
+            text = f'No product uses the skill "{skill}". Give its hours a column in mdr_usage, or clear the skill.'
+            yield Fault(text, crew.cell, crew.name, "skill")
+
+
+def cautions(problem: Problem) -> Iterator[Fault]:
+    """For a problem whose stand-ins are filled in."""
+    unskilled = [crew for crew in problem.crews if crew.skill is None]
+    if problem.crews and not unskilled and problem.get("labor_time").any():
+        text = "Every crew has a skill, so none works the labor_time, and it is free. Add a crew with no skill."
+        yield problem.fault("labor_time", text)
+    if unskilled and not problem.has("labor_time"):
+        yield Fault("No product has a labor_time, so this crew has no work.", unskilled[0].cell, unskilled[0].name)
+    can_hire = np.asarray(for_each(problem, problem.is_given("hire_cost")).any(axis=1))
+    for crew, people, hires in zip(problem.crews, opening(problem)[:, 0], can_hire):
+        if not people and not hires:
+            text = "This crew has nobody, and with no hire_cost nobody can be hired. Give one, which may be 0."
+            yield Fault(text, crew.cell, crew.name)

@@ -1,0 +1,105 @@
+"""The linear pieces that a variable is defined from. Each takes one variable's values to the axis of another."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mdr_xl.model.problem import Array
+
+Point = dict[str, Array]
+
+
+class Entries(NamedTuple):
+    """A part as matrix entries. The arrays broadcast together."""
+
+    target: Array
+    source: Array
+    target_period: Array
+    source_period: Array
+    factor: Array
+
+
+def before(values: Array, first: float = 0.0) -> Array:
+    """Each period's value in the period before."""
+    return np.pad(values[:, :-1], ((0, 0), (1, 0)), constant_values=first)
+
+
+@dataclass(frozen=True, eq=False)
+class Each:
+    """factor * variable, item by item; with `lag`, the variable of the period before."""
+
+    variable: str
+    factor: Array | float = 1.0
+    lag: bool = False
+
+    def value(self, point: Point) -> Array:
+        values = point[self.variable]
+        return self.factor * (before(values) if self.lag else values)
+
+    def gross(self, point: Point) -> Array:
+        return self.value(point)
+
+    def entries(self, width: int, periods: int) -> Entries:
+        items, times = np.arange(width)[:, None], np.arange(self.lag, periods)[None, :]
+        factor = np.broadcast_to(self.factor, (width, periods))[:, self.lag :]
+        return Entries(items, items, times, times - self.lag, factor)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """For each entry, factor * the source item's variable of `lags` periods before, added to the target item.
+
+    `width` counts the items of the targets' axis. `factor` is entry by the target's period, or by 1.
+    """
+
+    variable: str
+    width: int
+    targets: Array
+    sources: Array
+    factor: Array
+    lags: Array | None = None
+
+    @classmethod
+    def of_matrix(cls, variable: str, weights: Array) -> "Map":
+        """`weights` is target by source."""
+        targets, sources = np.nonzero(weights)
+        return cls(variable, len(weights), targets, sources, weights[targets, sources][:, None])
+
+    @property
+    def is_steady(self) -> bool:
+        return self.factor.shape[1] == 1 and self.lags is None
+
+    def value(self, point: Point) -> Array:
+        values = point[self.variable]
+        if self.is_steady:
+            return self._matrix(self.factor[:, 0], self.sources, len(values)) @ values
+        entries = self.entries(self.width, values.shape[1])
+        return self._adder @ (entries.factor * values[entries.source, entries.source_period])
+
+    def gross(self, point: Point) -> Array:
+        """The value were no entry to cancel another, which is what its rounding errors go by."""
+        return replace(self, factor=np.abs(self.factor)).value({self.variable: np.abs(point[self.variable])})
+
+    @cached_property
+    def _adder(self) -> Any:
+        count = len(self.targets)
+        return self._matrix(np.ones(count), np.arange(count), count)
+
+    def _matrix(self, values: Array, columns: Array, count: int) -> Any:
+        from scipy import sparse
+
+        return sparse.csr_array((values, (self.targets, columns)), shape=(self.width, count))
+
+    def entries(self, width: int, periods: int) -> Entries:
+        times = np.arange(periods)[None, :]
+        if self.lags is None:
+            return Entries(self.targets[:, None], self.sources[:, None], times, times, self.factor)
+        earlier = times - self.lags[:, None]
+        return Entries(
+            self.targets[:, None], self.sources[:, None], times, earlier.clip(0), self.factor * (earlier >= 0)
+        )
+
+
+Part = Each | Map

@@ -1,0 +1,71 @@
+"""The most that a best plan needs to make in one period: what can be made, and what can be sold or must be kept."""
+
+import numpy as np
+
+from mdr_xl.model import crews
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.program import Program
+from mdr_xl.model.sizes import most_production
+from mdr_xl.model.terms import cross_price, own_limits, revenue, safety_stock, shelf_life
+
+
+def largest_lot(program: Program) -> Array:
+    problem = program.problem
+    possible = np.maximum(program.bounds("sales")[1], 0)
+    if problem.cross:
+        possible = np.clip(cross_price.most_sales(program), 0, possible)
+    sales, (floor, room) = np.minimum(possible, _worth_making(program)), program.bounds("inventory")
+    opening, can_waste = problem.full(problem.get("opening_inventory"))[:, :1], shelf_life.can_waste(problem)
+    # Stock on hand may be sold at a loss, but nothing is owed for such a sale.
+    lowest = np.maximum(opening - possible.cumsum(axis=1), np.minimum(opening, 0) - sales.cumsum(axis=1))
+    lowest_before = np.hstack([opening, np.maximum(floor, lowest)[:, :-1]])
+    if can_waste.any():
+        owed = np.hstack([opening, np.minimum(opening, 0) - possible.cumsum(axis=1)[:, :-1]])
+        floor_before = np.hstack([opening, floor[:, :-1]])
+        spoils = can_waste.any(axis=1, keepdims=True)
+        lowest_before = np.where(spoils, np.minimum(np.maximum(owed, floor_before), 0), lowest_before)
+    level = safety_stock.level(problem)
+    kept = np.where(level > 0, np.maximum(floor, level), floor)
+    needed, later = np.empty(problem.shape), np.zeros(len(sales))
+    for period in reversed(range(len(problem.periods))):
+        later = needed[:, period] = sales[:, period] + np.maximum(later, kept[:, period])
+    # What is made for its own sake must still be sold, stored or thrown away.
+    needed = np.where(made_for_itself(problem), np.where(can_waste, np.inf, possible + room), needed)
+    least, most = program.bounds("production")
+    useful = np.maximum(needed - lowest_before, np.maximum(least, problem.get("min_lot")))
+    return np.minimum(np.minimum(useful, most), np.minimum(most_production(problem), _most_by_labor(program)))
+
+
+def made_for_itself(problem: Problem) -> Array:
+    """The products of which more may be made than is sold or kept: for its closing value, a limit, or idle hands."""
+    found = problem.get("closing_value") > problem.get("unit_cost")
+    found = found | own_limits.pushed_up(problem, "production") | own_limits.pushed_up(problem, "inventory")
+    must_work = crews.for_each(problem, problem.get("idle_max") < 1)
+    for pool in crews.pools(problem):
+        found = found | ((pool.load > 0) & must_work[pool.crews].any())
+    return np.asarray(problem.full(found).any(axis=1, keepdims=True))
+
+
+def _worth_making(program: Program) -> Array:
+    """At a flat price that does not cover its least unit cost, a product is made only for sales that are forced."""
+    problem, curve = program.problem, revenue.curves(program.problem)
+    cheapest = problem.get("unit_cost").min(axis=1, keepdims=True)
+    at_a_loss = (curve.r3 == 0) & (curve.r2 + revenue.lost_sale_cost(problem) <= cheapest) & ~curve.linked
+    is_wanted = (
+        own_limits.counted(problem, "sales") | own_limits.counted(problem, "inventory") | made_for_itself(problem)
+    )
+    return np.where(at_a_loss & ~is_wanted.any(axis=1, keepdims=True), program.bounds("sales")[0], np.inf)
+
+
+def _most_by_labor(program: Program) -> Array:
+    problem, most = program.problem, np.full((1, 1), np.inf)
+    if not problem.has_workforce:
+        return most
+    reachable = crews.opening(problem) + program.bounds("change")[1].cumsum(axis=1)
+    people = np.minimum(reachable, program.bounds("workforce")[1])
+    overtime = np.where(problem.is_given("overtime_cost"), problem.get("overtime_max", np.inf), 0.0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        hours = people * (problem.get("hours_per_worker") + overtime)
+        for pool in crews.pools(problem):
+            most = np.fmin(most, hours[pool.crews].sum(axis=0) / pool.load)
+    return most

@@ -1,0 +1,169 @@
+"""mdr_crews: a row for each crew, with its skill and its own values of the workforce's parameters."""
+
+from dataclasses import replace
+
+from mdr_xl.errors import Fault
+from mdr_xl.model import crews
+from mdr_xl.model.labels import Label
+from mdr_xl.model.parameters import PARAMETERS, Level, Parameter, name_key
+from mdr_xl.model.problem import Array, Crew, Problem
+from mdr_xl.model.reading import Used
+from mdr_xl.reading.cells import Unreadable
+from mdr_xl.reading.cells.block import Block, filled
+from mdr_xl.reading.inputs.figures import read_figures, read_if_possible
+from mdr_xl.reading.inputs.layers import Layer, joined, layer_of
+from mdr_xl.reading.inputs.rates import Rates
+from mdr_xl.reading.inputs.settings import option
+from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary
+from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
+from mdr_xl.reading.meanings.meaning import Meaning
+from mdr_xl.reading.meanings.numbers import Refused, holds_a_number, quoted
+from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
+from mdr_xl.reading.meanings.units import unit_of
+from mdr_xl.reading.tables.table import NO_HEADER, best_header, is_serial, table_at, turned
+from mdr_xl.words.vocabulary import terms_in
+
+PER_PERSON = unit_of("per person")
+SURE = 3  # points for a heading that could be nothing else
+HOURS_FIRST = ("hours_per_day", "working_days")  # conversions of the others depend on them
+
+
+def by_crew(parameter: Parameter) -> Parameter:
+    """The parameter as a crew by period grid has it."""
+    return replace(parameter, level=parameter.level | Level.PRODUCT)
+
+
+def _meaning(heading: object) -> Meaning | None:
+    """Beside a crew, "Hours" and "Cost" are for each of its people."""
+    for found in (meaning_of(heading), meaning_of(heading, unit=PER_PERSON)):
+        if found and found.clear_name and found.parameter().axis == "crew":
+            return found
+    return None
+
+
+def _known_headings(row: Array) -> int:
+    """A mere "Staff" may head a column of people, but is as likely a crew's name. It counts for less."""
+    meanings = [found for found in map(meaning_of, row[1:]) if found and found.clear_name]
+    points = sum(SURE if each.is_sure and each.section != "state" else 1 for each in meanings)
+    return points + SURE * sum(terms_in(each) == {"skill"} for each in row[1:])
+
+
+class CrewTable:
+    def __init__(self, block: Block, ledger: Ledger) -> None:
+        ledger.open(block)
+        if _known_headings(turned(block).values[0]) >= max(SURE, 1 + max(map(_known_headings, block.values[:4]))):
+            block = turned(block)
+        header = best_header(block, lambda row: _known_headings(row) + (name_key(row[0]) == "crew"))
+        self.table, self.ledger = table_at(block, 0 if header == NO_HEADER else header), ledger
+        self.table.account(ledger)
+        has_serial = len(self.table.headings) > 1 and heading_of(self.table.headings[0]) in ("serial", "code")
+        self.column = int(has_serial and is_serial(self.table.column(0)))
+        self.rows = self._rows()
+        names = [as_label(value) for value in self.table.column(self.column)[self.rows]]
+        self.labels = Labels("crew", [name for name in names if name is not None])
+        self.skill_column = self._column_of_skills()
+
+    def _rows(self) -> list[int]:
+        body, found, seen = self.table.body, [], dict[str, int]()
+        for row, label in enumerate(self.table.column(self.column)):
+            if isinstance(label, Unreadable):
+                self.ledger.fault(body, row, self.column, label.reason)
+            elif as_label(label) is None:
+                if holds_a_number(body.values[row, self.column :]):
+                    self.ledger.fault(
+                        body, row, self.column, "These figures have no crew. Type its name, or clear them."
+                    )
+            elif is_bare_summary(label):
+                self.ledger.leave_out(body.row(row), body.cell(row, self.column), "This line is a total.", warn=False)
+            elif seen.setdefault(label_key(label), row) != row:
+                first = body.cell(seen[label_key(label)], self.column)
+                self.ledger.fault(body, row, self.column, f"{quoted(as_label(label))} is also at {first}. Rename one.")
+            else:
+                found.append(row)
+        return found
+
+    def _column_of_skills(self) -> int | None:
+        return next((place for place, each in enumerate(self.table.headings) if terms_in(each) == {"skill"}), None)
+
+    def _skill(self, row: int) -> object:
+        return None if self.skill_column is None else self.table.body.values[row, self.skill_column]
+
+    @property
+    def skills(self) -> list[Label]:
+        return distinct(map(self._skill, self.rows))
+
+    def crews(self, resources: Labels) -> tuple[Crew, ...]:
+        """Each one's cell is that of its skill, if it has one."""
+        found, body = [], self.table.body
+        for name, row in zip(self.labels.names, self.rows):
+            if isinstance(skill := self._skill(row), Unreadable):
+                self.ledger.fault(body, row, self.skill_column or 0, skill.reason)
+            place = resources.find(skill)
+            cell = body.cell(row, self.column if place < 0 else self.skill_column or 0)
+            found.append(Crew(name, place if place >= 0 else None, self._whole(row), cell))
+        return tuple(found)
+
+    def _whole(self, row: int) -> bool | None:
+        for column, heading in enumerate(self.table.headings):
+            meaning, value = _meaning(heading), self.table.body.values[row, column]
+            if meaning and meaning.name == "whole_workers" and value is not None:
+                try:
+                    return option(PARAMETERS["whole_workers"], value, self.ledger.dialect) == "yes"
+                except Refused as error:
+                    self.ledger.fault(self.table.body, row, column, str(error))
+        return None
+
+    def layers(self) -> list[Layer]:
+        found = []
+        for column, heading in enumerate(self.table.headings):
+            meaning = None if column == self.column else _meaning(heading)
+            if meaning and meaning.parameter().is_number:
+                found += self._figures(column, meaning)
+            elif meaning or column in (self.column, self.skill_column):
+                self._enter(column, "crews" if column == self.column else meaning.name if meaning else "skill")
+            else:
+                self._unknown(column)
+        return found
+
+    def _enter(self, column: int, name: str) -> None:
+        cells = self.table.body.part(self.rows, [column])
+        self.ledger.settle(self.table.body.column(column))
+        if count := int(filled(cells.values).sum()):
+            self.ledger.used.append(
+                Used(name, cells.cell(0, 0), cells.address, count, str(self.table.headings[column]))
+            )
+
+    def _figures(self, column: int, meaning: Meaning) -> list[Layer]:
+        def about(row: int, _: int) -> str:
+            return f"{self.labels.names[row]}, {meaning.clear_name}"
+
+        if not self.rows:
+            return []
+        read = read_figures if meaning.is_own_name else read_if_possible
+        found = read(
+            self.table.body.part(self.rows, [column]), meaning, self.table.heading_cell(column), self.ledger, about
+        )
+        return [layer_of(each, Level.PRODUCT, tentative=not meaning.is_own_name) for each in found]
+
+    def _unknown(self, column: int) -> None:
+        heading, cell = self.table.headings[column], self.table.heading_cell(column)
+        reason = (
+            f"The column {quoted(heading or '')} is not a parameter of a crew, and is not read.{suggestion(heading)}"
+        )
+        self.ledger.leave_out(self.table.body.column(column), cell, reason, warn=False)
+        is_remark = heading_of(heading) in ("note", "name", "code", "serial")
+        if isinstance(heading, Unreadable):
+            self.ledger.faults.append(Fault(heading.reason, cell))
+        elif not is_remark and filled(self.table.column(column)).any():
+            self.ledger.warn(cell, reason)
+
+
+def with_own_values(plant: Problem, layers: list[Layer], rates: Rates, ledger: Ledger) -> Problem:
+    """`layers` have a row for each crew."""
+    own = replace(plant, values={}, sources={})
+    for name in dict.fromkeys([*HOURS_FIRST, *(layer.name for layer in layers)]):
+        so_far = crews.inheriting(plant, own)
+        if finished := [each for layer in layers if layer.name == name and (each := rates.finished(layer, so_far))]:
+            own = joined(own, finished, ledger)
+    return crews.inheriting(plant, own)

@@ -1,0 +1,78 @@
+"""The families of mdr_products. A limit or a scenario may name one, in place of each of its products."""
+
+from dataclasses import dataclass, field
+
+from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.parameters import name_key
+from mdr_xl.model.reading import Used
+from mdr_xl.reading.inputs.lists import Listing
+from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.headings import heading_of
+from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
+from mdr_xl.reading.meanings.numbers import Refused, quoted
+from mdr_xl.reading.tables.table import is_shown_once, shown_once
+
+
+@dataclass
+class Family:
+    name: str
+    cell: Cell
+    members: list[int] = field(default_factory=list)
+
+
+class Families:
+    """A column headed Category or Brand has families too. Of two columns with one name, the clearer wins."""
+
+    def __init__(self, listing: Listing | None, rows: list[int], products: Labels, ledger: Ledger) -> None:
+        self.products, self.by_key = products, dict[str, Family]()
+        self.clashes: list[Fault] = []
+        if not listing:
+            return
+        headings = listing.table.headings
+        columns = [column for column, each in enumerate(headings) if heading_of(each) == "family"]
+        for column in sorted(set(columns) - {listing.column}, key=lambda each: name_key(headings[each]) != "family"):
+            found = _families_in(listing, column, rows)
+            if found and name_key(headings[column]) == "family":
+                cells, count = (
+                    listing.table.body.part(rows, [column]),
+                    sum(len(each.members) for each in found.values()),
+                )
+                ledger.used.append(Used("family", cells.cell(0, 0), cells.address, count, str(headings[column])))
+                self.clashes += [self._clash(each) for each in found.values() if self._is_also_a_product(each)]
+            self.by_key = found | self.by_key
+
+    def _is_also_a_product(self, family: Family) -> bool:
+        return self.products.lists(family.name) and family.members != [self.products.find(family.name)]
+
+    def _clash(self, family: Family) -> Fault:
+        return Fault(f"{quoted(family.name)} is both a family and a product. Rename one of them.", family.cell)
+
+    @property
+    def members(self) -> dict[str, tuple[int, ...]]:
+        return {each.name: tuple(each.members) for each in self.by_key.values()}
+
+    def find(self, label: object) -> tuple[int, ...]:
+        """The products that a label stands for. Raises Refused where it is no product's or family's."""
+        family = None if self.products.lists(label) else self.by_key.get(label_key(label))
+        if family:
+            return tuple(family.members)
+        if (place := self.products.find(label)) >= 0:
+            return (place,)
+        if not self.by_key or as_label(label) is None:
+            raise Refused(self.products.unknown(label), "product")
+        near = Labels("product", [*self.members, *self.products.names]).nearest(label)
+        text = f"{quoted(as_label(label))} is not a product or a family in {self.products.home}."
+        raise Refused(f"{text} Add it there, or mend the label.{near}", "product")
+
+
+def _families_in(listing: Listing, column: int, rows: list[int]) -> dict[str, Family]:
+    """Left of the products' names, a family may be shown once for those below it."""
+    labels = listing.table.column(column).tolist()
+    if column < listing.column and is_shown_once(labels):
+        labels = shown_once(labels)
+    found: dict[str, Family] = {}
+    for item, row in enumerate(rows):
+        if (label := as_label(labels[row])) is not None:
+            family = found.setdefault(label_key(label), Family(str(label), listing.table.body.cell(row, column)))
+            family.members.append(item)
+    return found

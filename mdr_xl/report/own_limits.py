@@ -1,0 +1,48 @@
+"""The Constraints sheet: where the plan stands on each of the planner's own limits, and what easing it would gain."""
+
+import numpy as np
+
+from mdr_xl.model.plan import Plan
+from mdr_xl.model.problem import Array
+from mdr_xl.model.terms import own_limits
+from mdr_xl.report.grids import REWRITTEN, grid_widths, label_style
+from mdr_xl.report.sheet import HEADER, TEXT, Sheet, figures
+
+
+def own_limit_sheets(plan: Plan) -> list[Sheet]:
+    problem = plan._problem
+    if not problem.constraints or not plan.constraint_value:
+        return []
+    sums, names = plan._figures[own_limits.NAME], problem.names_on("constraint")
+    widths = grid_widths(plan, names, sums, extra=3)
+    note = f"Your own limits. One on the whole plan shows what each period adds. {REWRITTEN}"
+    sheet = Sheet.own("constraints", "Limits of your own", note, widths)
+    sheet.landscape = len(plan.periods) > 4
+    is_total, blank = own_limits.over_plan(problem), np.full((len(names), 1), np.nan)
+    by_period = np.where(is_total, np.diff(sums, axis=1, prepend=0), sums)
+    by_period[np.abs(by_period) < 1e-9 * np.abs(sums).max(axis=1, keepdims=True)] = 0
+    bounds = [blank if not problem.has(name) else problem.given(name) for name in ("constraint_min", "constraint_max")]
+    bounds = [np.broadcast_to(each, blank.shape) for each in bounds]
+    sheet.heading("In the plan")
+    totals = np.where(is_total, sums[:, -1:], np.nan)
+    _table(sheet, plan, np.hstack([by_period, totals, *bounds]), ["Whole plan", "Min", "Max"], "mdr_out_constraints", 0)
+
+    gains = np.array([np.broadcast_to(value, len(plan.periods)) for value in plan.constraint_value.values()])
+    gains = np.hstack([np.where(is_total, np.nan, gains), np.where(is_total, gains[:, -1:], np.nan)])
+    sheet.keep_together(min(len(names), 12) + 2)
+    sheet.heading("Profit from easing it by one")
+    _table(sheet, plan, gains, ["Whole plan"], "mdr_out_constraint_value", 2)
+    return [sheet]
+
+
+def _table(sheet: Sheet, plan: Plan, values: Array, last: list[str], name: str, decimals: int) -> None:
+    """Each limit is in units of its own, so each row has its own number format."""
+    top = sheet.row
+    sheet.put(top, 0, [["Constraint"]], HEADER.but(align="left"))
+    sheet.put(top, 1, [list(plan.periods)], label_style(plan.periods, HEADER))
+    sheet.put(top, 1 + len(plan.periods), [last], HEADER)
+    sheet.put(top + 1, 0, [[each] for each in plan.constraint_value], TEXT)
+    for row, line in enumerate(values, top + 1):
+        sheet.put(row, 1, line[None], figures(line, decimals))
+    sheet.names[name] = (top, 0, top + len(values), values.shape[1])
+    sheet.row = top + len(values) + 2

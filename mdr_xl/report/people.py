@@ -1,0 +1,36 @@
+"""The People sheet: how many to employ, hire and lay off in each crew, and their overtime."""
+
+import numpy as np
+
+from mdr_xl.model.plan import CREW_TABLES, Plan
+from mdr_xl.report.grids import REWRITTEN, grid_widths, put_grid
+from mdr_xl.report.sheet import SERIES_COLORS, TOTAL, Chart, Sheet, figures
+
+HEADINGS = {"workforce": "People employed", "hires": "Hired", "layoffs": "Laid off", "overtime": "Overtime hours"}
+
+
+def people_sheets(plan: Plan) -> list[Sheet]:
+    problem = plan._problem
+    if plan.idle is None or problem.quadratic or not (plan.crews or problem.has("attrition", "idle_max")):
+        return []
+    crews = plan.crews or {"Workforce": {name: getattr(plan, name) for name in CREW_TABLES}}
+    widths = grid_widths(plan, list(crews), np.concatenate([plan.labor, plan.idle]))
+    note = "Those who leave by attrition are not counted as laid off. " * problem.has("attrition") + REWRITTEN
+    sheet = Sheet.own("people", "People", note, widths + [12] * max(0, 8 - len(widths)))
+    sheet.landscape = len(plan.periods) > 6
+    sizes = {name: own["workforce"] for name, own in crews.items()}
+    series = sizes if len(crews) <= len(SERIES_COLORS) else {"All crews": np.asarray(plan.workforce)}
+    sheet.draw([Chart(HEADINGS["workforce"], "stacked", problem.period_names, series)], across=1)
+    for name, heading in HEADINGS.items():
+        values = np.array([own[name] for own in crews.values()])
+        sheet.keep_together(min(len(crews), 12) + 3)
+        sheet.heading(heading)
+        put_grid(sheet, "Crew", list(crews), plan.periods, values, name=f"mdr_out_crew_{name}")
+        if len(crews) > 1:
+            total = [["Total", *getattr(plan, name).tolist()]]
+            sheet.put(sheet.row - 1, 0, total, TOTAL.but(number=figures(values).number))
+            sheet.row += 1
+    sheet.keep_together(3)
+    sheet.heading("Idle hours")
+    put_grid(sheet, "Crew", ["All"], plan.periods, plan.idle[None], name="mdr_out_idle")
+    return [sheet]

@@ -1,0 +1,157 @@
+"""Why demand goes unserved or late."""
+
+from functools import cached_property
+
+import numpy as np
+
+from mdr_xl.model import crews
+from mdr_xl.model.constraints import OF_CREWS
+from mdr_xl.model.labels import amount, listing
+from mdr_xl.model.plan import Plan, Shortfall
+from mdr_xl.model.problem import Array
+from mdr_xl.model.program import Program
+from mdr_xl.model.terms import own_limits, revenue, safety_stock, setups
+from mdr_xl.solver.marginal_costs import UnitCosts
+from mdr_xl.solver.margins import MOST_LISTED, Margins, largest
+from mdr_xl.solver.wording import at
+
+NOISE = 1e-7
+
+
+class Shortfalls:
+    def __init__(self, plan: Plan, program: Program, costs: UnitCosts, gains: Margins) -> None:
+        self.plan, self.program, self.problem, self.costs, self.gains = plan, program, program.problem, costs, gains
+        self.noise = NOISE * program.variables["sales"].size
+
+    def listed(self) -> tuple[tuple[Shortfall, ...], int]:
+        """The largest, and how many there are."""
+        plan, problem = self.plan, self.problem
+        kinds = {
+            kind: np.where(values > self.noise, values, 0)
+            for kind, values in (("late", plan.backlog), ("unserved", plan.lost_sales))
+            if values.any()
+        }
+        entries = sorted(((*each, kind) for kind, values in kinds.items() for each in largest(values)), reverse=True)
+        found = []
+        for quantity, item, period, kind in entries[:MOST_LISTED]:
+            reason = self._unserved(item, period) if kind == "unserved" else self._late(item, period)
+            who, when = problem.product_names[item], problem.period_names[period]
+            found.append(Shortfall(who, when, kind, float(f"{quantity:.9g}"), reason))
+        return tuple(found), sum(int(np.count_nonzero(values)) for values in kinds.values())
+
+    def _unserved(self, item: int, period: int) -> str:
+        sold = self.plan.sales[item, period]
+        for name in ("sales_fixed", "sales_max"):
+            if abs(at(self.problem.given(name), item, period) - sold) <= self.noise[item, 0]:
+                return f"{name} holds sales to {amount(sold)}."
+        price, penalty = at(self._prices, item, period), at(self._penalties, item, period)
+        if self._lacks_setup(item, period) and self.costs.making[item, period] < (price + penalty) * (1 - NOISE):
+            return self._setup_needed(item, period)
+        full, saving = self._full(item, period), f", save a lost_sale_cost of {amount(penalty, 4)}" * bool(penalty)
+        cost = amount(self.costs.marginal[item, period], 4) + ", counting what it would displace" * bool(full)
+        return (
+            f"One more unit would earn {amount(price, 4)}{saving} and cost {cost}{full}.{self._besides(item, period)}"
+        )
+
+    def _late(self, item: int, period: int) -> str:
+        full, besides = self._full(item, period), self._besides(item, period)
+        if self._lacks_setup(item, period) and not full:
+            return f"Waiting for the next lot costs less than a set-up now.{besides}"
+        cost = amount(self.costs.marginal[item, period], 4)
+        return (
+            f"Making it on time would cost {cost} a unit{full}; making it later, with the backlog's cost, "
+            f"costs no more.{besides}"
+        )
+
+    def _lacks_setup(self, item: int, period: int) -> bool:
+        if "setup" not in self.program.variables or self.plan.production[item, period] > 0:
+            return False
+        return bool(self._needs_setup[item, period] and self._ceilings[item, period] > 0)
+
+    def _setup_needed(self, item: int, period: int) -> str:
+        needs = []
+        for name, words in (("setup_cost", "a set-up that costs"), ("min_lot", "a lot of at least")):
+            if value := at(self.problem.get(name), item, period):
+                cell = self.problem.cell(name, item, period)
+                needs.append(f"{words} {amount(value)} ({cell or name})")
+        limits = [f'"{self.problem.constraints[place].name}"' for place in self._counting(item, period, "setups")]
+        text = f"None is made in {self.problem.period_names[period]}. That would need {listing(needs) or 'a set-up'}"
+        if limits:
+            return f"{text}, and set-ups are limited by {listing(limits)}."
+        return f"{text}, which these sales do not repay within the limits."
+
+    def _full(self, item: int, period: int) -> str:
+        """The end of a sentence that names what the product would need more of."""
+        full = [name for name, uses, scarce in self._scarce if uses[item] and scarce[period]]
+        if self.plan.production[item, period] >= self._ceilings[item, period] - self.noise[item, 0]:
+            full.append("its production limit")
+        return f", as {listing(full)} {'is' if len(full) == 1 else 'are'} fully used" if full else ""
+
+    def _besides(self, item: int, period: int) -> str:
+        """Sentences on the limits that are no scarce hours."""
+        text = ""
+        if 0 < self.plan.on_hand[item, period] <= at(self._safety, item, period) + self.noise[item, 0]:
+            text += f" The {amount(self.plan.on_hand[item, period], 4)} on hand are kept as safety stock."
+        if period and "stale" in self.gains.raising and self.gains.raising["stale"][item, period - 1] > 0:
+            text += " Its shelf_life rules out making more ahead."
+        for place in self._counting(item, period):
+            limit = self.problem.constraints[place]
+            if self._own_gains[place, -1 if limit.over_plan else period] > 0:
+                text += f' The limit "{limit.name}" binds.'
+        return text
+
+    def _counting(self, item: int, period: int, quantity: str = "") -> list[int]:
+        """The planner's own limits that count this product then, or the people who make it."""
+        found = []
+        for place, limit in enumerate(self.problem.constraints):
+            for each in (summand for summand in limit.summands if quantity in ("", summand.quantity)):
+                whom = self._makers(item) if each.quantity in OF_CREWS else [item]
+                if at(each.periods, 0, period) and np.isin(whom, each.items).any():
+                    found.append(place)
+                    break
+        return found
+
+    def _makers(self, item: int) -> list[int]:
+        return [crew for pool in self._pools if pool.load[item].any() for crew in pool.crews]
+
+    @cached_property
+    def _scarce(self) -> list[tuple[str, Array, Array]]:
+        """For each resource and pool: its name, the products that use it, and the periods in which it is short."""
+        problem, found = self.problem, []
+        if "use" in self.gains.raising:
+            uses = np.asarray(problem.usage) + (0 if problem.space is None else problem.space) > 0
+            found += list(zip(problem.resource_names, uses, self.gains.raising["use"] > 0))
+        names = (name for name in ("overtime", "excess_overtime") if name in self.gains.raising)
+        at_limit = crews.for_each(problem, np.asarray(sum(self.gains.raising[name] for name in names)) > 0)
+        for pool in self._pools:
+            name = "labor" if pool.skill is None else f"{pool.name} labor"
+            found.append((name, pool.load.any(axis=1), at_limit[pool.crews].any(axis=0)))
+        return found
+
+    @cached_property
+    def _pools(self) -> list[crews.Pool]:
+        return crews.pools(self.problem)
+
+    @cached_property
+    def _prices(self) -> Array:
+        return self.problem.get("price") * self.problem.get("revenue_scale")
+
+    @cached_property
+    def _penalties(self) -> Array:
+        return revenue.lost_sale_cost(self.problem)
+
+    @cached_property
+    def _ceilings(self) -> Array:
+        return self.program.bounds("production")[1]
+
+    @cached_property
+    def _needs_setup(self) -> Array:
+        return setups.needs_setup(self.problem)
+
+    @cached_property
+    def _safety(self) -> Array:
+        return safety_stock.level(self.problem) * (not self.problem.quadratic)
+
+    @cached_property
+    def _own_gains(self) -> Array:
+        return self.gains.either(own_limits.NAME, self.program)

@@ -1,0 +1,75 @@
+"""What management's plan leaves open, chosen at least cost: its workforce, who works overtime, what is wasted."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mdr_xl.errors import InputError
+from mdr_xl.model import crews
+from mdr_xl.model.parameters import PARAMETERS, Level
+from mdr_xl.model.parts import Point
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.program import Limit, Program
+from mdr_xl.model.terms import formulate
+from mdr_xl.solver import continuous
+from mdr_xl.solver.form import Form
+from mdr_xl.solver.optimise import quiet
+from mdr_xl.solver.pricing import tidy
+
+OPEN = ("workforce", "overtime", "waste", "backlog")
+
+
+def completed(problem: Problem, decisions: Point) -> Point:
+    """Within all the limits if that can be done, and otherwise within as many of the workforce's."""
+    typed = crews.for_each(problem, problem.given("baseline_workforce"))
+    program = formulate(problem.with_values(production_fixed=decisions["production"]))  # which bounds the lots
+    if problem.crews or problem.constraints or {"waste", "backlog"} & set(program.variables):
+        known = {
+            name: values for name, values in (decisions | {"workforce": typed}).items() if name in program.variables
+        }
+        if best := _cheapest(program, [*program.limits, *(Limit(name, "fixed", each) for name, each in known.items())]):
+            return decisions | {name: best[name] for name in OPEN if name in best}
+    if not problem.has_workforce:
+        return decisions
+    return decisions | {"workforce": _workforce_for(problem, decisions["production"], typed)}
+
+
+def _cheapest(program: Program, limits: list[Limit]) -> Point | None:
+    solution = continuous.solve(Form(replace(program, limits=limits)))
+    if solution and solution.form.whole.any():
+        from mdr_xl.solver.whole_numbers import search
+
+        solution = found.solution if (found := search(solution, quiet)) else None
+    return tidy(program, solution.form.point(solution.answer.x), solution.form.bounds) if solution else None
+
+
+def _workforce_for(problem: Problem, production: Array, typed: Array) -> Array:
+    if not np.isnan(typed).any():
+        return typed
+    program = formulate(_only_people(problem, production))
+    hours = program.problem.get("demand")
+    given = [Limit("production", "fixed", hours), Limit("sales", "fixed", hours), Limit("workforce", "fixed", typed)]
+    every = [limit for limit in program.limits if program.variables[limit.variable].axis in ("crew", "pool")]
+    options = [limit for limit in every if limit.slope is None and limit.parameter != "idle_max"]  # such as no hiring
+    kept_in_turn = [
+        [limit for limit in options if (limit.variable, limit.side) not in dropped]
+        for dropped in ((), [("change", "max")], [("change", "max"), ("change", "min")])
+    ]
+    for limits in (every, *kept_in_turn, [limit for limit in options if not limit.parameter]):
+        if best := _cheapest(program, given + limits):
+            return best["workforce"]
+    text = "No workforce costs least for management's plan. Give baseline_workforce."
+    raise InputError([problem.fault("baseline_workforce", text)])
+
+
+def _only_people(problem: Problem, production: Array) -> Problem:
+    """The same workforce in a plant that has one product for each pool: its hours."""
+    pools = crews.pools(problem)
+    hours = np.array([(pool.load * production).sum(axis=0) for pool in pools])
+    of_plant = (name for name in problem.values if name in PARAMETERS and Level.PRODUCT not in PARAMETERS[name].level)
+    plant = Problem(tuple(range(len(pools))), problem.periods, {}, problem.options, crews=problem.crews)
+    if any(pool.skill is not None for pool in pools):
+        usage = np.array([[pool.skill == each for pool in pools] for each in range(len(problem.resources))], float)
+        plant = replace(plant, resources=problem.resources, usage=usage)
+    unskilled = np.array([[pool.skill is None] for pool in pools], float)
+    return plant.with_values(**{name: problem.values[name] for name in of_plant}, demand=hours, labor_time=unskilled)

@@ -1,0 +1,148 @@
+"""The past periods as a plan, from what was recorded of them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mdr_xl.errors import Fault, InputError
+from mdr_xl.model import crews
+from mdr_xl.model.labels import amount
+from mdr_xl.model.parameters import RECORDS
+from mdr_xl.model.parts import Point, before
+from mdr_xl.model.plan import Plan
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.terms import revenue, shelf_life, workforce
+from mdr_xl.model.terms.actual_stock import OWED_BESIDE_STOCK
+from mdr_xl.solver.pricing import price_decisions
+
+NOISE = 1e-6  # of a period's quantities
+
+
+def past_plan(problem: Problem) -> Plan:
+    """`problem` has only the past periods."""
+    books = StockBooks(problem)
+    decisions, warnings = books.balanced(), books.warnings()
+    owed = _owed(problem, decisions, books.assumed_sales, warnings)
+    if owed.any():
+        backlog = owed + np.maximum(-decisions["inventory"], 0)
+        decisions |= {"sales": decisions["sales"] + owed - before(owed), "inventory": decisions["inventory"] - owed}
+        if not problem.quadratic:
+            problem, decisions = problem.with_values(**{OWED_BESIDE_STOCK: 1.0}), decisions | {"backlog": backlog}
+    if problem.has_workforce:
+        decisions["workforce"] = _workforce(problem, warnings)
+    return replace(price_decisions(problem, decisions), warnings=tuple(map(str, warnings)))
+
+
+class StockBooks:
+    """Any two of sales, production and closing stock give the third. Else the last plan stands in, with a warning."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.sales, self.made, self.stock = (np.array(problem.full(problem.given(name))) for name in RECORDS[:3])
+        self.bought, self.waste = np.zeros(problem.shape), np.zeros(problem.shape)
+        self.assumed_sales, self.assumed_output, self.unbalanced = np.zeros((3, *problem.shape), bool)
+
+    def balanced(self) -> Point:
+        problem = self.problem
+        at_start, receipts = problem.full(problem.get("opening_inventory"))[:, 0], problem.full(problem.get("receipts"))
+        for period in range(len(problem.periods)):
+            self._guess(period, at_start + receipts[:, period])
+            self._balance(period, at_start + receipts[:, period])
+            at_start = self.stock[:, period]
+        if (negative := self.sales < -1e-9).any():
+            text = "The stock rose by more than was made. Give recorded_sales too."
+            raise InputError([problem.fault("recorded_inventory", text, negative)])
+        tables = {"sales": self.sales, "production": self.made, "inventory": self.stock}
+        return tables | {"subcontracted": self.bought, "waste": self.waste}
+
+    def _unknowns(self, period: int) -> Array:
+        return np.isnan([self.sales[:, period], self.made[:, period], self.stock[:, period]]).sum(axis=0)
+
+    def _guess(self, period: int, at_hand: Array) -> None:
+        problem, planned = self.problem, self.problem.previous
+        stand_ins = (
+            (self.sales, self.assumed_sales, planned.get("sales", problem.full(problem.given("demand")))),
+            (self.made, self.assumed_output, planned.get("production", np.full(problem.shape, np.nan))),
+        )
+        for values, assumed, stand_in in stand_ins:
+            guess = assumed[:, period] = np.isnan(values[:, period]) & (self._unknowns(period) >= 2)
+            values[guess, period] = stand_in[guess, period]
+        # A later count makes up for what is not known: until then, just enough was made.
+        is_open = np.isnan(self.made[:, period]) & np.isnan(self.stock[:, period])
+        counted_later = is_open & ~np.isnan(self.stock[:, period + 1 :]).all(axis=1)
+        self.made[counted_later, period] = np.maximum(self.sales[:, period] - at_hand, 0)[counted_later]
+        if (unknown := self._unknowns(period) >= 2).any():
+            text = (
+                "A past period needs two of recorded_sales, recorded_production and recorded_inventory. "
+                "Type what happened, or 0 for a new product. If it has no row in those ranges, insert one."
+            )
+            where = unknown[:, None] & (np.arange(len(problem.periods)) == period)
+            raise InputError([problem.fault("recorded_inventory", text, where)])
+
+    def _balance(self, period: int, at_hand: Array) -> None:
+        """What the three leave over was bought in, thrown away, or sold and still owed."""
+        problem = self.problem
+        sold, output, left = self.sales[:, period], self.made[:, period], self.stock[:, period]
+        sold[:] = np.where(np.isnan(sold), at_hand + output - left, sold)
+        output[:] = np.where(np.isnan(output), np.maximum(left - at_hand + sold, 0), output)
+        left[:] = np.where(np.isnan(left), at_hand + output - sold, left)
+        surplus, noise = left - (at_hand + output - sold), NOISE * (np.abs(left) + output + sold)
+        can_buy = problem.full(problem.is_given("subcontract_cost") & (not problem.quadratic))[:, period]
+        can_waste = problem.full(shelf_life.can_waste(problem))[:, period]
+        undelivered = np.minimum(-left, problem.full(problem.get("demand"))[:, period] - sold).clip(0)
+        counted_as_owed = np.clip(-surplus, 0, undelivered)
+        sold += counted_as_owed
+        surplus += counted_as_owed
+        self.bought[:, period] = np.where(can_buy & (surplus > noise / 10), surplus, 0)
+        self.waste[:, period] = np.where(can_waste & (-surplus > noise / 10), -surplus, 0)
+        self.unbalanced[:, period] = np.abs(surplus - self.bought[:, period] + self.waste[:, period]) > noise
+
+    def warnings(self) -> list[Fault]:
+        found = []
+        if (assumed := self.assumed_sales | self.assumed_output).any():
+            text = "Too little is recorded, so the last plan (or demand) stands in for what was sold or made."
+            found.append(self.problem.fault("recorded_sales", text, assumed))
+        if self.unbalanced.any():
+            text = (
+                "The recorded stock is not the stock before, plus production, less sales. The recorded stock is used."
+            )
+            found.append(self.problem.fault("recorded_inventory", text, self.unbalanced))
+        return found
+
+
+def _owed(problem: Problem, decisions: Point, assumed: Array, warnings: list[Fault]) -> Array:
+    """Demand that had to be served and was not waits where it may, until sales above demand make up for it."""
+    demand, sales = problem.full(problem.get("demand")), decisions["sales"]
+    counts = revenue.curves(problem).fixed_price & ~assumed
+    short = np.where(counts & (demand - sales > NOISE * demand), demand - sales, 0.0)
+    must_serve = (short - (1 - problem.least_fill) * demand).clip(0)
+    can_wait = problem.full(
+        ~(problem.given("inventory_min") >= 0) & (problem.is_given("backlog_cost") | problem.quadratic)
+    )
+    caught_up = np.where(counts, sales - demand, 0.0).clip(0)
+    owed, lost = np.zeros(problem.shape), short - must_serve
+    for period in range(len(problem.periods)):
+        waiting = (owed[:, period - 1] - caught_up[:, period]).clip(0) + must_serve[:, period]
+        owed[:, period] = waiting * can_wait[:, period]
+        lost[:, period] += waiting - owed[:, period]
+    for units, fate in ((must_serve * can_wait, "became backlog"), (lost, "were lost")):
+        if (where := units > NOISE * demand).any():
+            in_all = f" ({amount(units.sum())} in all)" if where.sum() > 1 else ""
+            text = f"Sales were below demand, and {amount(units[where][0])} units {fate}{in_all}."
+            warnings.append(problem.fault("recorded_sales", f"{text} If fewer were wanted, lower the demand.", where))
+    return owed
+
+
+def _workforce(problem: Problem, warnings: list[Fault]) -> Array:
+    people = np.array(crews.for_each(problem, problem.given("recorded_workforce")))
+    if (blank := np.isnan(people)).any():
+        taken = (
+            "nobody is taken as hired or laid off"
+            if problem.has("attrition")
+            else "the workforce is taken as unchanged"
+        )
+        warnings.append(problem.fault("recorded_workforce", f"recorded_workforce is blank, so {taken}.", blank))
+    last, staying = crews.opening(problem)[:, 0], crews.for_each(problem, workforce.share_staying(problem))
+    for period in range(len(problem.periods)):
+        last = people[:, period] = np.where(blank[:, period], last * staying[:, period], people[:, period])
+    return people

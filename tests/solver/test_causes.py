@@ -1,0 +1,121 @@
+"""Explanations name the real cause, and marginal values and remedies are what solving again shows."""
+
+import numpy as np
+import pytest
+
+import mdr_xl
+from mdr_xl.fit import calibrate
+from mdr_xl.model.problem import Change
+from mdr_xl.model.terms import formulate
+from mdr_xl.solver.continuous import algebra_for
+from mdr_xl.solver.form import Form
+from mdr_xl.solver.structure import StructuredAlgebra
+from mdr_xl.study.run import best_plan
+from tests import plants, workshops
+from tests.books import plan_of, small
+from tests.second_model import best_profit
+
+
+def one_product(demand, **parameters):
+    periods = [f"P{number + 1}" for number in range(len(demand))]
+    return mdr_xl.solve(mdr_xl.build(["Fan"], periods, demand=[demand], **{"price": 10, "unit_cost": 2} | parameters))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        ({"setup_cost": 500}, "a set-up that costs 500"),
+        ({"setup_cost": 500, "opening_inventory": 3}, "a set-up that costs 500"),
+        ({"min_lot": 400}, "a lot of at least 400"),
+        ({"constraints": [{"constraint": "Quota", "quantity": "sales", "max": 4}]}, 'The limit "Quota" binds'),
+        ({"constraints": [{"constraint": "No line", "quantity": "setups", "max": 0}]}, 'limited by "No line"'),
+        ({"production_max": 8, "safety_stock": 5}, "5 on hand are kept as safety stock"),
+        ({"unit_cost": 15, "lost_sale_cost": 3}, "earn 10, save a lost_sale_cost of 3 and cost 15"),
+        (
+            {"crews": {"A": {"skill": "Welding", "opening_workforce": 4}}, "usage": {"Welding": 1}},
+            "Welding labor is fully",
+        ),
+    ],
+)
+def test_unserved_demand_is_put_down_to_its_cause(parameters, cause):
+    (shortfall,) = one_product([10], min_fill=0, **parameters).explanation.shortfalls
+    assert cause in shortfall.reason
+
+
+def test_a_least_lot_does_not_make_a_unit_cost_less_than_making_it():
+    plan = one_product([5] * 7, min_lot=100, holding_cost=1)
+    assert plan.explanation.marginal_cost.tolist() == [[2, 3, 4, 5, 6, 7, 8]]
+
+
+@pytest.mark.parametrize("level", [["safety_stock", 50], ["safety_cover", 2.5]])
+def test_where_safety_stock_cannot_be_met_the_remedy_offers_its_price(level):
+    ranges = small(settings=[level, ["production_max", 30]])
+    with pytest.raises(mdr_xl.NoPlanError) as refused:
+        plan_of(ranges)
+    assert "settings!B1: Fan must keep" in str(refused.value)
+    assert "give shortfall_cost" in str(refused.value)
+    assert plan_of(small(settings=[*ranges["settings"], ["shortfall_cost", 1]])).status == "optimal"
+
+
+def test_a_closing_value_that_pays_without_end_is_named():
+    with pytest.raises(mdr_xl.NoPlanError, match=r"unbounded: the closing_value of Fan \(settings!B1\)"):
+        plan_of(small(settings=[["closing_value", 4.5]]))
+
+
+def changed(problem, parameter, item, period, how, value):
+    is_dated = period in problem.period_names and not parameter.startswith(("closing", "constraint"))
+    place = problem.item_names(parameter).index(item) if item else None
+    return Change(parameter, how, value, place, problem.period_names.index(period) if is_dated else None)
+
+
+def outcome(seed, whole=False):
+    problem = mdr_xl.build(**workshops.mixed(seed, whole))
+    try:
+        return problem, mdr_xl.solve(problem)
+    except mdr_xl.NoPlanError as error:
+        return problem, error
+
+
+def test_the_remedies_make_a_plan_possible():
+    refused = [each for seed in range(90) if isinstance((each := outcome(seed))[1], mdr_xl.NoPlanError)]
+    assert len(refused) >= 8
+    for problem, error in refused:
+        assert error.clashes
+        changes = [
+            changed(problem, each.parameter, each.item, each.period, "set", each.value) for each in error.remedies
+        ]
+        changes.sort(key=lambda each: each.value if each.parameter.endswith("max") else -each.value)
+        assert best_plan(problem, tuple(changes)).status == "optimal"
+
+
+def test_each_kind_of_limit_gains_what_solving_again_shows():
+    kinds = {"demand", "capacity", "extra_capacity", "safety_stock", "workforce_max", "closing_inventory_min"}
+    kinds, met = kinds | {"constraint_max", "constraint_min"}, set()
+    for problem, plan in map(outcome, range(70)):
+        limits = plan.explanation.limits if isinstance(plan, mdr_xl.Plan) else ()
+        for limit in {each.parameter: each for each in limits if each.parameter in kinds}.values():
+            moves_more = limit.parameter == "demand" and (problem.has("safety_cover") or (problem.least_fill % 1).any())
+            if moves_more or (limit.parameter.startswith("constraint") and limit.period != "the whole plan"):
+                continue
+            step = 1e-3 if limit.direction == "raise" else -1e-3
+            change = changed(problem, limit.parameter, limit.item, limit.period, "add", step)
+            gain = (best_plan(problem, (change,), explained=False).profit - plan.profit) / 1e-3
+            assert limit.value == pytest.approx(gain, rel=5e-3, abs=2e-2), limit
+            met.add(limit.parameter)
+    assert met == kinds
+
+
+@pytest.mark.parametrize("curves", [False, True])
+def test_crews_safety_stock_lost_sales_and_extra_hours_keep_the_structured_method(curves):
+    plant = plants.actual(1, 250 if not curves else 70, 8, curves=curves) | {"backlog_cost": None, "attrition": 0.02}
+    plant |= {"safety_cover": 0.4, "shortfall_cost": 9, "lost_sale_cost": 5, "extra_cost": {"Machine 1": 20}}
+    plant["crews"] = {"Staff": {"idle_max": 0.1}, "Temps": {"opening_workforce": 0, "hire_cost": 100, "wage": 2900}}
+    budget = 0.8 * np.sum(plant["unit_cost"] * plant["demand"])
+    plant["constraints"] = [
+        {"constraint": "Budget", "quantity": "production", "weight": "unit_cost", "period": "all", "max": budget},
+        {"constraint": "Start", "quantity": "production", "product": "Item 2", "period": "P1", "max": 50},
+    ]
+    problem = mdr_xl.build(**plant)
+    assert isinstance(algebra_for(Form(formulate(calibrate(problem)[0]))), StructuredAlgebra)
+    plan = mdr_xl.solve(problem)
+    assert (plan._method, plan.profit) == ("structured interior point", pytest.approx(best_profit(plant), rel=1e-6))
