@@ -185,3 +185,16 @@ def test_report_with_a_pdf(cli, plant, libreoffice):
     )
     assert (loaded(Path("report.xlsx"))["Report"]["A5"].value, Path("report.pdf").read_bytes()[:4]) == (675, b"%PDF")
     assert cli("report", plant, "--template", "report.xlsx", "-o", "report.xlsx")[0] == 2
+
+
+def test_the_seasonal_example_with_its_sheets_json_and_csv(cli, tmp_path, schema_errors):
+    status, printed, _ = cli(
+        "solve", ROOT / "workbooks/seasonal-crews.xlsx", "--json", "-o", "plan.xlsx", "--csv", "csv"
+    )
+    result, book = json.loads(printed), loaded(tmp_path / "plan.xlsx")
+    assert (status, result["warnings"], schema_errors(tmp_path / "plan.xlsx")) == (0, [], set())
+    temporary = result["crews"]["Temporary"]["workforce"]
+    assert temporary[0] == 0 < temporary[6]
+    assert named(book, "mdr_out_crew_workforce")[2] == ["Temporary", *temporary]
+    assert named(book, "mdr_out_constraint_value")[1][1:-1] == result["constraint_value"]["Temporary share"]
+    assert f"Temporary,Jul,{temporary[6]}" in (tmp_path / "csv/crews.csv").read_text("utf-8-sig")

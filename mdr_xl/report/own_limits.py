@@ -5,8 +5,8 @@ import numpy as np
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Array
 from mdr_xl.model.terms import own_limits
-from mdr_xl.report.grids import REWRITTEN, grid_widths, label_style
-from mdr_xl.report.sheet import HEADER, TEXT, Sheet, figures
+from mdr_xl.report.grids import REWRITTEN, label_style
+from mdr_xl.report.sheet import HEADER, TEXT, Sheet, figures, label_width, width_for
 
 
 def own_limit_sheets(plan: Plan) -> list[Sheet]:
@@ -14,10 +14,11 @@ def own_limit_sheets(plan: Plan) -> list[Sheet]:
     if not problem.constraints or not plan.constraint_value:
         return []
     sums, names = plan._figures[own_limits.NAME], problem.names_on("constraint")
-    widths = grid_widths(plan, names, sums, extra=3)
     note = f"Your own limits. One on the whole plan shows what each period adds. {REWRITTEN}"
+    width = max(width_for(sums, 11), label_width(problem.period_names, 0))
+    widths = [label_width(names, 24), *[width] * (len(plan.periods) + 3)]
     sheet = Sheet.own("constraints", "Limits of your own", note, widths)
-    sheet.landscape = len(plan.periods) > 4
+    sheet.landscape, sheet.freeze = len(plan.periods) > 4, (0, 1)
     is_total, blank = own_limits.over_plan(problem), np.full((len(names), 1), np.nan)
     by_period = np.where(is_total, np.diff(sums, axis=1, prepend=0), sums)
     by_period[np.abs(by_period) < 1e-9 * np.abs(sums).max(axis=1, keepdims=True)] = 0

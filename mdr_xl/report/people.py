@@ -23,12 +23,13 @@ def people_sheets(plan: Plan) -> list[Sheet]:
     sheet.draw([Chart(HEADINGS["workforce"], "stacked", problem.period_names, series)], across=1)
     for name, heading in HEADINGS.items():
         values = np.array([own[name] for own in crews.values()])
+        style = figures(values if name == "overtime" else np.asarray(plan.workforce), 2 * (name != "overtime"))
         sheet.keep_together(min(len(crews), 12) + 3)
         sheet.heading(heading)
-        put_grid(sheet, "Crew", list(crews), plan.periods, values, name=f"mdr_out_crew_{name}")
+        put_grid(sheet, "Crew", list(crews), plan.periods, values, style, f"mdr_out_crew_{name}")
         if len(crews) > 1:
             total = [["Total", *getattr(plan, name).tolist()]]
-            sheet.put(sheet.row - 1, 0, total, TOTAL.but(number=figures(values).number))
+            sheet.put(sheet.row - 1, 0, total, TOTAL.but(number=style.number))
             sheet.row += 1
     sheet.keep_together(3)
     sheet.heading("Idle hours")

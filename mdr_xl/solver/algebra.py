@@ -13,6 +13,8 @@ Step = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class Algebra(Protocol):
+    name: str
+
     def residual(self, x: Array) -> Array:
         """rhs - Ax."""
 
@@ -28,6 +30,8 @@ class Algebra(Protocol):
 
 class SparseAlgebra:
     """For any form."""
+
+    name = "sparse"
 
     def __init__(self, form: Form) -> None:
         self.form, self.matrix, self.hessian = form, form.matrix, form.hessian

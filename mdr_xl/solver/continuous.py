@@ -7,13 +7,14 @@ from functools import cache, partial
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from mdr_xl.solver import equations, general, interior, structure
+from mdr_xl.solver import bands, equations, general, interior, structure
 from mdr_xl.solver.algebra import Algebra, SparseAlgebra
 from mdr_xl.solver.check import Verdict, judge
 from mdr_xl.solver.concavity import require_concave
 from mdr_xl.solver.form import Answer, Form
 
 LARGEST_SPARSE_POLISH = 60_000  # columns
+LEAST_BANDED = 2000  # product-periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,10 @@ def algebra_for(form: Form) -> Algebra:
     plant_rows = sum(len(row.size) for row in form.rows.values() if row.axis != "product") * form.periods
     worthwhile = plant_rows <= 250 or plant_rows**3 <= 5e4 * len(form.shares) * form.periods
     shape = structure.shape_of(form) if worthwhile else None
-    return structure.StructuredAlgebra(form, shape) if shape else SparseAlgebra(form)
+    if shape:
+        return structure.StructuredAlgebra(form, shape)
+    is_large = len(form.shares) * form.periods >= LEAST_BANDED and not form.whole[: form.first_shared].any()
+    return bands.BandedAlgebra(form) if worthwhile and is_large and bands.fits(form) else SparseAlgebra(form)
 
 
 def _one(answer: Answer | None) -> Iterator[Answer]:
@@ -36,8 +40,7 @@ def _one(answer: Answer | None) -> Iterator[Answer]:
 
 
 def _interior(form: Form, algebra: Algebra, bold: bool) -> Iterator[Answer]:
-    structured = isinstance(algebra, structure.StructuredAlgebra)
-    return interior.answers(form, algebra, f"{'structured' if structured else 'sparse'} interior point", bold)
+    return interior.answers(form, algebra, f"{algebra.name} interior point", bold)
 
 
 BACK_ENDS: dict[str, Callable[[Form, Algebra], Iterator[Answer]]] = {
@@ -51,7 +54,7 @@ BACK_ENDS: dict[str, Callable[[Form, Algebra], Iterator[Answer]]] = {
 
 def _order(form: Form, algebra: Algebra, termwise_concave: bool) -> list[str]:
     """Fastest first. The thresholds are where the benchmark's times cross."""
-    cells, structured = len(form.shares) * form.periods, isinstance(algebra, structure.StructuredAlgebra)
+    cells, structured = len(form.shares) * form.periods, algebra.name != SparseAlgebra.name
     if not (form.lower < form.upper).any():
         return ["equations"]
     ours, last = ["interior", "cautious interior"], ["cautious interior"]
@@ -96,7 +99,7 @@ def solve(
 
 
 def _attempt(name: str, form: Form, algebra: Algebra) -> Solution | None:
-    affordable = isinstance(algebra, structure.StructuredAlgebra) or len(form.lower) <= LARGEST_SPARSE_POLISH
+    affordable = algebra.name != SparseAlgebra.name or len(form.lower) <= LARGEST_SPARSE_POLISH
     unpolished = None
     try:
         for answer in BACK_ENDS[name](form, algebra):

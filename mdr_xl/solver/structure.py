@@ -106,6 +106,8 @@ class Links:
 
 
 class StructuredAlgebra:
+    name = "structured"
+
     def __init__(self, form: Form, shape: Shape) -> None:
         self.form, self.periods, self.signs = form, form.periods, shape.flows
         self.stores = form.blocks_of(shape.stock)

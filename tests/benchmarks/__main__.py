@@ -18,6 +18,7 @@ def history():
 BENCHMARKS = {
     "solvers": speed.solvers,
     "small": speed.small_sizes,
+    "terms": speed.terms,
     "process": speed.whole_process,
     "reading": reading.run,
     "growth": speed.growth,

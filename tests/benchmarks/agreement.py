@@ -4,7 +4,8 @@ from collections import Counter
 
 import mdr_xl
 from mdr_xl.solver.optimise import optimise
-from tests import plants
+from tests import plants, workshops
+from tests.second_model import best_profit
 
 
 def compare(seed, most_products=12):
@@ -40,7 +41,16 @@ def compare_loosened(seed, most_products=12):
     return _agreement(_outcome(plants.with_loose_limits(plant, seed)), _outcome(plant))
 
 
+def compare_statements(seed, whole):
+    plant = workshops.mixed(seed, whole)
+    theirs = best_profit(plant)
+    return _agreement(_outcome(plant), {None: "infeasible", float("inf"): "unbounded"}.get(theirs, theirs))
+
+
 def run():
+    for count, whole in ((1000, False), (400, True)):
+        outcomes = Counter(compare_statements(seed, whole) for seed in range(count))
+        print(f"{count:,} mixed plants{' with whole numbers' * whole}, against the second statement:", dict(outcomes))
     for count, most in ((1000, 12), (400, 300)):
         outcomes = Counter(compare(seed, most) for seed in range(count))
         print(f"{count:,} awkward plants of up to {most} products:", dict(outcomes))

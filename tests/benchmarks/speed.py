@@ -96,6 +96,29 @@ def small_sizes():
             _race(make, size, least_patience=2)
 
 
+def terms():
+    """What a planner's terms cost in time, beside the same plant without them."""
+    plain = actual(1000, 26) | {"backlog_cost": None}
+    crews = {"Staff": {"idle_max": 0.1}, "Temps": {"opening_workforce": 0, "hire_cost": 100, "wage": 2900}}
+    usual = {
+        "crews": crews,
+        "attrition": 0.02,
+        "safety_cover": 0.4,
+        "shortfall_cost": 9,
+        "extra_cost": {"Machine 1": 20},
+    }
+    base = timed(lambda: mdr_xl.solve(mdr_xl.build(**plain)))[0]
+    for name, more in (
+        ("crews, safety stock and extra hours", {}),
+        ("and backlog", {"backlog_cost": 0.15 * plain["price"]}),
+        ("and a shelf life", {"shelf_life": 3}),
+        ("and space", {"space": {"Machine 1": 0.01}}),
+        ("and price_change_max", {"price_change_max": 0.02}),
+    ):
+        seconds, plan = timed(lambda more=more: mdr_xl.solve(mdr_xl.build(**plain | usual | more)))
+        print(f"1,000 x 26, {name}: {seconds / base:.1f}x the plain {base:.2f} s ({plan._method})")
+
+
 def process(*arguments):
     """Seconds and peak memory, in bytes, of a Python process."""
     started, peak = time.perf_counter(), 0

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -10,10 +11,10 @@ import pyopenvba
 import pytest
 import xlwings
 
-from mdr_xl.examples import template
+from mdr_xl.examples import seasonal, template
 from mdr_xl.excel import actions, build
 from mdr_xl.excel.buttons import from_hex, press
-from tests.books import loaded, named, opened, parts, saved, small
+from tests.books import loaded, named, opened, parts, plan_of, saved, small
 from tests.reading.planners import codes_and_machines, workbook
 
 
@@ -315,3 +316,17 @@ def test_the_solve_buttons_macro_reaches_the_python_entry_point(caller, office, 
     assert support == ["mdr-range|4|1|0||Demand/800", interpreter, "x'a b'\\''c'"]
     exec(command)
     assert dict(named(loaded(office.save(book, tmp_path / "after.xlsx")), "mdr_out_summary"))["Status"] == "optimal"
+
+
+def test_a_plant_with_crews_is_solved_and_planned_again_by_the_buttons(caller):
+    book, plan = caller(saved(seasonal.ranges())), plan_of(seasonal.ranges())
+    press("solve")
+    people = book.api.NamedRanges.getByName("mdr_out_crew_workforce").ReferredCells.getDataArray()
+    assert (profit(book), people[2]) == (plan.profit, ("Temporary", *plan.crews["Temporary"]["workforce"]))
+    with suppress(SystemExit):
+        press("replan")
+    recorded = book.api.NamedRanges.getByName("mdr_recorded_workforce").ReferredCells
+    assert recorded.getCellByPosition(0, 2).String == "Temporary"
+    recorded.getCellByPosition(1, 2).Value = 3
+    press("solve")
+    assert book.api.NamedRanges.getByName("mdr_out_crew_hires").ReferredCells.getDataArray()[2][1] == 3

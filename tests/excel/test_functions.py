@@ -8,7 +8,7 @@ from types import SimpleNamespace as Fake
 import numpy as np
 import pytest
 
-from mdr_xl.examples import motors
+from mdr_xl.examples import motors, seasonal
 from mdr_xl.excel import functions
 from mdr_xl.hosts.excel_calls import MacCalls, WindowsCalls
 from mdr_xl.reading.cells import Unreadable
@@ -144,3 +144,10 @@ def test_macos_values():
         [date(2027, 1, 1)],
     ]
     assert read("a", "a", (1, 1)) == [["a"]]
+
+
+def test_crews_and_limits_of_ones_own_are_arguments_like_any_other():
+    plan, arguments = plan_of(seasonal.ranges()), pairs(seasonal.ranges())
+    assert functions.MDR_PROFIT(*arguments) == plan.profit
+    assert ["Temporary", "Hires", *plan.crews["Temporary"]["hires"]] in functions.MDR_PLAN("crews", *arguments)
+    assert functions.MDR_PLAN("constraint value", *arguments)[1][1:-1] == list(plan.constraint_value["Temporary share"])

@@ -114,3 +114,21 @@ def test_dated_periods_show_as_dates_in_a_chart_drawn_over_blank_cells():
     plan = plan_of(small(periods=[["period"], *([date(2027, month, 1)] for month in (1, 2, 3))]))
     chart = parts(mdr_xl.fill_report(plan))["xl/charts/chart2.xml"]
     assert b"<c:v>2027-02-01</c:v>" in chart and b'formatCode="General"' not in chart
+
+
+def test_marks_for_crews_stock_and_limits_of_ones_own():
+    """One more fan under the quota would earn 10 - 4, and save the 1 of a lost sale."""
+    limits = [["constraint", "quantity", "product", "period", "max"], ["Quota", "sales", "Fan", "all", 55]]
+    plan = plan_of(
+        small(
+            settings=[["labor_time", 1], ["hours_per_worker", 20], ["lost_sale_cost", 1], ["holding_cost", 1]],
+            crews=[["crew", "opening_workforce", "hourly_wage"], ["Day", 2, 1], ["Night", 1, 2]],
+            constraints=[*limits, ["Room", "inventory", None, None, 99]],
+        )
+    )
+    marks = ["crews.Night.workforce.Feb", "constraint_value.Quota", "constraint_value.Room.Jan", "demand.Fan.Mar"]
+    marks += ["hires.Jan", "coefficients.wage.Night", "crews"]
+    cells = {f"A{row}": f"{{{{ {mark} }}}}" for row, mark in enumerate(marks, 1)}
+    sheet = loaded(mdr_xl.fill_report(plan, template(cells))).active
+    assert [cell.value for cell in sheet["A"][:7]] == [1, 7, 0, 30, 0, 40, "Crew"]
+    assert [cell.value for cell in sheet[8]] == ["Day", "Workforce", 2, 2, 2]

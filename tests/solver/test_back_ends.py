@@ -6,14 +6,15 @@ from scipy.linalg import null_space
 
 import mdr_xl
 from mdr_xl.model.terms import formulate
-from mdr_xl.solver import concavity, continuous
+from mdr_xl.solver import bands, concavity, continuous
 from mdr_xl.solver.algebra import SparseAlgebra
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.form import Answer, Form
 from mdr_xl.solver.optimise import optimise
 from mdr_xl.solver.structure import StructuredAlgebra, shape_of
-from tests import plants
+from tests import plants, workshops
 from tests.benchmarks.agreement import compare
+from tests.second_model import best_profit
 
 
 def form_of(plant):
@@ -122,3 +123,25 @@ def test_an_answer_found_only_at_a_wrong_scale_is_not_shown(monkeypatch):
     )
     with pytest.raises(mdr_xl.NoPlanError, match="failed to prove"):
         optimise(problem)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_banded_algebra_is_the_sparse_one(seed):
+    form, rng = form_of(workshops.mixed(seed)), np.random.default_rng(seed)
+    x, y, extra = rng.normal(size=len(form.lower)), rng.normal(size=len(form.rhs)), rng.uniform(1, 50, len(form.lower))
+    free = rng.random(len(x)) < 0.9
+    for name in form.rows:  # so that each row has a column to move
+        free[form.main[name].span] = True
+    assert bands.fits(form)
+    steps = [
+        np.concatenate(each(form).factor(extra, free, 1e-300)(x, y)) for each in (bands.BandedAlgebra, SparseAlgebra)
+    ]
+    np.testing.assert_allclose(*steps, rtol=1e-7, atol=1e-7)
+
+
+@pytest.mark.parametrize("seed", [3, 4, 5, 6])
+def test_a_large_plant_with_several_rows_for_each_product_is_solved_by_the_banded_method(seed):
+    plant = workshops.mixed(seed, products=250, periods=8) | {"min_fill": 0, "elasticity": None, "constraints": []}
+    plant |= {"shelf_life": 3, "shortfall_cost": 40}
+    plan = mdr_xl.solve(mdr_xl.build(**plant))
+    assert (plan._method, plan.profit) == ("banded interior point", pytest.approx(best_profit(plant), rel=1e-7))

@@ -130,7 +130,7 @@ def with_cells(**cells):
         (["unit_cost", "Tubs", None, "add", 2], {"products": {(1, 3): 13, (2, 3): 16}}),
         (["constraint_max", "Cash in tubs", None, "scale", 0.5], {"constraints": {(3, 6): 30000}}),
         (["space", "Berry tubs", None, "scale", 4], {"space": {(2, 1): 0.08}}),
-        (["capacity", "Freezer line", "Jul", "set", 500], {"capacity": {(1, 7): 500}}),
+        (["capacity", "Freezer", "Jul", "set", 500], {"capacity": {(1, 7): 500}}),
     ],
 )
 def test_a_scenario_is_the_same_as_typing_its_change(change, cells):
@@ -145,7 +145,7 @@ def test_sweeps_and_sensitivity_reach_crews_families_extra_hours_and_limits():
     for name, item, value, cells in (
         ("hourly_wage", "Temporary", 25, {"crews": {(2, 3): 25}}),
         ("price", "tubs", 20, {"products": {(1, 2): 20, (2, 2): 20}}),
-        ("extra_cost", "Freezer line", 0, {"extra_cost": {(1, month): 0 for month in range(1, 13)}}),
+        ("extra_cost", "Freezer", 0, {"extra_cost": {(1, month): 0 for month in range(1, 13)}}),
     ):
         (outcome,) = mdr_xl.sweep(problem, name, [value], product=item, workers=1).outcomes
         assert outcome.profit == pytest.approx(plan_of(with_cells(**cells)).profit, rel=1e-9)
