@@ -34,6 +34,9 @@ def cautions(problem: Problem) -> list[Fault]:
     if problem.get("receipts").any() and problem.given("receipts").shape[1] < len(problem.periods):
         text = "These receipts arrive in every period. For an order that arrives once, give them in mdr_receipts."
         found.append(problem.fault("receipts", text))
+    if (vast := problem.given("price_change_max") > 1).any():
+        text = "price_change_max is above 100%. If it is a percentage, type it with its % sign."
+        found.append(problem.fault("price_change_max", text, vast))
     found += [*constraints.cautions(filled), *crews.cautions(filled)]
     return found if problem.quadratic else [*found, *_actual_cautions(filled)]
 

@@ -89,7 +89,8 @@ def _workforce(problem: Problem) -> Iterator[Fault]:
     elif problem.option("cost_model") == "actual":
         text = "A workforce needs hours_per_worker. Type one person's regular hours in a period."
         blank = ~stand_ins.fill(problem)[0].is_given("hours_per_worker")
-        yield from _each(problem, "hours_per_worker", blank, text)
+        is_asked_for = any(fault.parameter == "hours_per_day" for fault in stand_ins.faults(problem))
+        yield from () if is_asked_for else _each(problem, "hours_per_worker", blank, text)
 
 
 def _pairs(problem: Problem) -> Iterator[Fault]:

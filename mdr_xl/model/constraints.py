@@ -127,6 +127,9 @@ def cautions(problem: Problem) -> Iterator[Fault]:
             if summand.weight and (blank := _blank_weights(problem, summand)):
                 text = f"{summand.weight} is blank for {blank}, which this limit then does not count."
                 yield Fault(text, summand.cells.get("weight"), limit.name)
+            if summand.quantity == "subcontracted" and not problem.has("subcontract_cost"):
+                text = "Nothing can be bought in, as there is no subcontract_cost."
+                yield Fault(text, summand.cells.get("quantity"), limit.name)
         prices = [each for each in limit.summands if each.quantity == "price"]
         if prices and not any(_chooses_prices(problem)[each.items].any() for each in prices):
             text = "None of these prices is chosen, as none has an elasticity, so the plan cannot move them."

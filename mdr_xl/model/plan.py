@@ -1,5 +1,6 @@
 """The result of a solve."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
@@ -161,6 +162,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         blank = np.isnan(value)
         return (np.where(blank, None, value) if blank.any() else value).tolist()  # type: ignore[call-overload]
+    if isinstance(value, float) and math.isnan(value):
+        return None
     if isinstance(value, Plan | NoPlanError):
         return value.to_dict()
     if isinstance(value, Cell):

@@ -142,7 +142,7 @@ def _either(formulas: list[str]) -> str:
 
 def faults(problem: Problem) -> Iterator[Fault]:
     """A stand-in that is wanted must have all that it is worked out from."""
-    filled = fill(problem)[0]
+    filled, unfilled = fill(problem)[0], set()
     for each, before, _ in _steps(problem, _unchanged):
         if not each.needs or each.target not in PARAMETERS:
             continue
@@ -151,6 +151,9 @@ def faults(problem: Problem) -> Iterator[Fault]:
             continue
         for name in each.needs:
             if (lacking := wanted & np.isnan(_ingredient(before, name))).any():
+                unfilled.add(each.target)
+                if name in unfilled:  # its own stand-in has been asked about
+                    continue
                 called = name.replace(PLANT, "the plant's own ")
                 text = f"{each.name} needs {called}, to give {each.target}. Type {called}, or {each.target} itself."
                 yield replace(problem.fault(each.name, text, lacking), parameter=name)

@@ -7,7 +7,7 @@ from typing import Any
 
 from mdr_xl.errors import NoPlanError, did_you_mean
 from mdr_xl.model.labels import amount, label_names, listing
-from mdr_xl.model.plan import PEOPLE_TABLES, PLANT_WIDE, PRODUCT_TABLES, Plan
+from mdr_xl.model.plan import PEOPLE_TABLES, PLANT_WIDE, PRODUCT_TABLES, Plan, plain
 from mdr_xl.report.tables import TABLES, Rows, grid
 
 MARK = re.compile(r"\{\{(.*?)\}\}", re.DOTALL)
@@ -77,7 +77,7 @@ def _entry(plan: Plan, key: str) -> Any:
         return MarkTable(rows, {name: _crew(plan, name) for name in plan.crews})
     if key == "constraint_value":
         by_period = _grid([row[:-1] for row in rows]).children
-        totals = {name: value for name, value in plan.constraint_value.items() if isinstance(value, float)}
+        totals = {name: plain(value) for name, value in plan.constraint_value.items() if isinstance(value, float)}
         return MarkTable(rows, {**by_period, **totals})
     if key in (*PEOPLE_TABLES, "labor"):
         return next(iter(_grid(rows).children.values()))

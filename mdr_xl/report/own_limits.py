@@ -6,7 +6,12 @@ from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Array
 from mdr_xl.model.terms import own_limits
 from mdr_xl.report.grids import REWRITTEN, label_style
-from mdr_xl.report.sheet import HEADER, TEXT, Sheet, figures, label_width, width_for
+from mdr_xl.report.sheet import HEADER, QUIET, TEXT, Sheet, figures, label_width, width_for
+
+WHOLE_NUMBERS = (
+    "For a limit on set-ups or whole workers the plan was searched for again, and a blank is a search that took too "
+    "long. The other values hold with the set-ups and whole workers kept as they are."
+)
 
 
 def own_limit_sheets(plan: Plan) -> list[Sheet]:
@@ -33,6 +38,8 @@ def own_limit_sheets(plan: Plan) -> list[Sheet]:
     sheet.keep_together(min(len(names), 12) + 2)
     sheet.heading("Profit from easing it by one")
     _table(sheet, plan, gains, ["Whole plan"], "mdr_out_constraint_value", 2)
+    if plan.explanation and plan.explanation.choices_fixed:
+        sheet.note(WHOLE_NUMBERS, QUIET)
     return [sheet]
 
 

@@ -98,7 +98,7 @@ def _constraint_values(plan: Plan) -> Rows:
     """A limit on the whole plan has one value, in a last column of its own."""
     blank: list[float | None] = [None] * len(plan.periods)
     lines = (
-        [name, *blank, value] if isinstance(value, float) else [name, *plain(value), None]
+        [name, *blank, plain(value)] if isinstance(value, float) else [name, *plain(value), None]
         for name, value in plan.constraint_value.items()
     )
     return [["Constraint", *plan.periods, "Whole plan"], *lines]

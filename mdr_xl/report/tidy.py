@@ -63,7 +63,7 @@ def _more_tables(plan: Plan, products: list[Any], periods: list[Any]) -> dict[st
         rows = (
             [_as_text(name), *row]
             for name, value in plan.constraint_value.items()
-            for row in ([("all", value)] if isinstance(value, float) else zip(periods, plain(value)))
+            for row in ([("all", plain(value))] if isinstance(value, float) else zip(periods, plain(value)))
         )
         found["constraints.csv"] = _csv(["constraint", "period", "constraint_value"], rows)
     return found

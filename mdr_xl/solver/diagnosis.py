@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.errors import Fault, NoPlanError, Remedy
-from mdr_xl.model import crews
+from mdr_xl.model import constraints, crews
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parts import Point
 from mdr_xl.model.problem import Array, Problem
@@ -150,6 +150,9 @@ def _whole_number_clashes(problem: Problem) -> tuple[Fault, ...]:
     if problem.has_workforce and crews.whole(problem).any():
         own = next((crew.cell for crew in problem.crews if crew.whole), None)
         found.append(Fault(f"whole_workers {text}", own or problem.cell("whole_workers"), parameter="whole_workers"))
+        if problem.get("attrition").any():
+            advice = "Give hire_cost and layoff_cost, so that the number can be made whole again."
+            found.append(problem.fault("attrition", f"attrition leaves a fraction of a person. {advice}"))
     for limit in problem.constraints:
         if any(each.quantity == "setups" for each in limit.summands):
             found.append(Fault(f"{limit.name} {text}", limit.cell, parameter="constraints"))
@@ -173,6 +176,8 @@ def infeasibility(problem: Problem, whole: bool) -> NoPlanError | None:
         clashes = _clashes(ease(loose.form.program, lambda limit: bool(limit.parameter), whole=False))
     else:
         clashes = _clashes(loose)
+    if any(each.parameter.startswith("constraint") for each in clashes):  # such as a limit on what nothing can move
+        clashes = (*clashes, *constraints.cautions(problem))
     return NoPlanError(
         "infeasible", "No plan fits: the problem is infeasible. These cannot all hold:", clashes, remedies
     )
@@ -224,6 +229,6 @@ def _endless_earning(form: Form, direction: Array) -> NoPlanError | None:
             name, who = cost.earned_by, problem.product_names[int(earning.any(axis=1).argmax())]
             cell = problem.fault(name, "", earning).cell
             text = f"the {name} of {who}{f' ({cell})' if cell else ''} is above what a unit costs, and nothing limits"
-            advice = f"Lower {name}, or give inventory_max or a capacity."
-            return NoPlanError("unbounded", f"Profit is unbounded: {text} how many are made. {advice}")
+            advice = f"Lower {name}, or give inventory_max."
+            return NoPlanError("unbounded", f"Profit is unbounded: {text} how many are made or bought. {advice}")
     return None

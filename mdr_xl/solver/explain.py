@@ -47,12 +47,13 @@ def _rounded(values: Array) -> Array:
 
 
 def _hour_values(program: Program, gains: Margins) -> dict[str, Array]:
-    """An hour of a skill is worth what one more from its crews would earn."""
+    """For a skill with no capacity of its own, it is that of one more hour from its crews."""
     problem = program.problem
     values = np.array(gains.raising.get("use", np.zeros(program.shape("resource"))))
     for place, pool in enumerate(crews.pools(problem) if problem.crews else ()):
         if pool.skill is not None:
-            values[pool.skill] += gains.raising["unworked"][place]
+            has_capacity = np.broadcast_to(problem.is_given("capacity"), values.shape)[pool.skill]
+            values[pool.skill] = np.where(has_capacity, values[pool.skill], gains.raising["unworked"][place])
     return dict(zip(problem.resource_names, _rounded(values)))
 
 

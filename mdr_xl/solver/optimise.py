@@ -17,6 +17,7 @@ from mdr_xl.solver.margins import without_lot_ceilings
 from mdr_xl.solver.pricing import priced, tidy
 from mdr_xl.solver.rescaling import relaxed_optimum
 from mdr_xl.solver.ties import leanest
+from mdr_xl.solver.whole_steps import with_whole_steps
 
 Progress = Callable[[str], None]
 
@@ -75,6 +76,8 @@ def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends:
     plan = replace(plan, warnings=(*problem.warnings, *_cautions(plan, timed_out)), _method=solution.answer.method)
     if explained:
         plan = explain(plan, without_lot_ceilings(solution), point, searched)
+    if explained and searched and problem.constraints:
+        plan = with_whole_steps(plan, lambda eased: optimise(eased, explained=False))
     return plan
 
 

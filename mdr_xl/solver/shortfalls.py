@@ -94,11 +94,22 @@ class Shortfalls:
             text += f" The {amount(self.plan.on_hand[item, period], 4)} on hand are kept as safety stock."
         if period and "stale" in self.gains.raising and self.gains.raising["stale"][item, period - 1] > 0:
             text += " Its shelf_life rules out making more ahead."
+        for name in self._full_stores(item, period - 1) if period else ():
+            text += f" {name} has no room for more to be made ahead."
+        worth = at(self.problem.get("closing_value"), item, 0)
+        if worth and not self.problem.quadratic and (self.plan.on_hand[item, period:] > self.noise[item, 0]).all():
+            text += f" A unit that is kept earns a closing_value of {amount(worth, 4)}."
         for place in self._counting(item, period):
             limit = self.problem.constraints[place]
             if self._own_gains[place, -1 if limit.over_plan else period] > 0:
                 text += f' The limit "{limit.name}" binds.'
         return text
+
+    def _full_stores(self, item: int, period: int) -> list[str]:
+        if self.problem.space is None or "use" not in self.gains.raising:
+            return []
+        is_full = (self.problem.space[:, item] > 0) & (self.gains.raising["use"][:, period] > 0)
+        return [self.problem.resource_names[place] for place in np.flatnonzero(is_full)]
 
     def _counting(self, item: int, period: int, quantity: str = "") -> list[int]:
         """The planner's own limits that count this product then, or the people who make it."""

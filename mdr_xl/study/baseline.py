@@ -60,6 +60,5 @@ def with_actual_costs(plan: Plan, progress: Progress) -> Plan:
     try:
         return replace(plan, actual_optimum=optimise_rest(actual, progress, explained=False))
     except NoPlanError as error:
-        return replace(
-            plan, warnings=(*plan.warnings, f"At actual costs there is no plan to compare with. {error.reason}")
-        )
+        why = " ".join(str(error).splitlines()[:3])
+        return replace(plan, warnings=(*plan.warnings, f"At actual costs there is no plan to compare with. {why}"))

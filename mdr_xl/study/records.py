@@ -85,7 +85,8 @@ class StockBooks:
         sold, output, left = self.sales[:, period], self.made[:, period], self.stock[:, period]
         sold[:] = np.where(np.isnan(sold), at_hand + output - left, sold)
         output[:] = np.where(np.isnan(output), np.maximum(left - at_hand + sold, 0), output)
-        left[:] = np.where(np.isnan(left), at_hand + output - sold, left)
+        fresh = self._fresh(period)
+        left[:] = np.where(np.isnan(left), np.minimum(at_hand + output - sold, fresh), left)
         surplus, noise = left - (at_hand + output - sold), NOISE * (np.abs(left) + output + sold)
         can_buy = problem.full(problem.is_given("subcontract_cost") & (not problem.quadratic))[:, period]
         can_waste = problem.full(shelf_life.can_waste(problem))[:, period]
@@ -97,6 +98,13 @@ class StockBooks:
         self.waste[:, period] = np.where(can_waste & (-surplus > noise / 10), -surplus, 0)
         self.unbalanced[:, period] = np.abs(surplus - self.bought[:, period] + self.waste[:, period]) > noise
 
+    def _fresh(self, period: int | slice) -> Array:
+        """The most that can be on hand within its shelf life."""
+        if self.problem.quadratic or not self.problem.has("shelf_life"):
+            return np.full(1, np.inf)
+        arrived = {"production": np.nan_to_num(self.made), "subcontracted": self.bought}
+        return shelf_life.fresh(self.problem, arrived)[:, period]
+
     def warnings(self) -> list[Fault]:
         found = []
         if (assumed := self.assumed_sales | self.assumed_output).any():
@@ -107,6 +115,9 @@ class StockBooks:
                 "The recorded stock is not the stock before, plus production, less sales. The recorded stock is used."
             )
             found.append(self.problem.fault("recorded_inventory", text, self.unbalanced))
+        if (too_old := self.stock > self._fresh(slice(None)) * (1 + NOISE) + NOISE * self.sales).any():
+            text = "Some of this stock is past its shelf_life, but is taken as fit to sell. If it is not, count it out."
+            found.append(self.problem.fault("recorded_inventory", text, too_old))
         return found
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.model.plan import Calibration, Plan, plain
 from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.sizes import MONEY_PER_UNIT
 from mdr_xl.model.terms import after, formulate, lost_sales, revenue, shelf_life
 from mdr_xl.solver.optimise import Progress, optimise, quiet
 from mdr_xl.solver.pricing import price_decisions
@@ -36,6 +37,7 @@ GIVING_WAY = (
     "price_max",
     *revenue.SEEN.values(),
 )
+DEAR = 10  # times a unit's price and costs
 BY_ORDERS = (revenue.NAME, lost_sales.NAME)
 
 
@@ -79,9 +81,13 @@ class Simulation:
 
 def _replanned(problem: Problem) -> tuple[Plan | None, bool]:
     eased = problem.with_values(**dict.fromkeys(GIVING_WAY), min_fill=0.0 if problem.option("limits") == "on" else None)
-    for attempt in (problem, eased):
+    attempts = [problem, eased]
+    if problem.has("safety_stock", "safety_cover") and not problem.quadratic:  # rebuild it as soon as can be
+        dear = DEAR * (sum(np.abs(problem.get(name)).max() for name in MONEY_PER_UNIT) or 1.0)
+        attempts.insert(1, problem.with_values(shortfall_cost=problem.get("shortfall_cost", dear)))
+    for attempt in attempts:
         try:
-            return optimise(attempt, explained=False), attempt is eased
+            return optimise(attempt, explained=False), attempt is not problem
         except NoPlanError:
             continue
     return None, True
@@ -147,12 +153,13 @@ class Play:
         sold = np.where(
             orders > 0, np.clip(available - self.floor[:, period] + 1e-9 * self.size, 0, abs(orders)), orders
         )
-        lost = plan.lost_sales[:, now] * self.factors[:, period] + orders - sold
+        let_go = plan.lost_sales[:, now] * self.factors[:, period]
+        lost = let_go + orders - sold
         self.earned += plan.period_breakdown[revenue.NAME][now] + line["price"] @ (sold - line["sales"])
         self.earned -= problem.full(revenue.lost_sale_cost(problem))[:, period] @ lost
         line["waste"][:] = self._thrown_away(period, available - sold, plan.inventory[:, now])
         line["sales"][:], line["inventory"][:] = sold, available - sold - line["waste"]
-        self.asked += orders.clip(0).sum()
+        self.asked += orders.clip(0).sum() + let_go @ problem.full(problem.is_given("lost_sale_cost"))[:, period]
         self.on_time += np.clip(available, 0, sold.clip(0)).sum()
 
     def _thrown_away(self, period: int, left: Array, meant_to_keep: Array) -> Array:

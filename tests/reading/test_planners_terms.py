@@ -80,6 +80,7 @@ KILN = {
         (small(settings=[["receipts", 2]]), "settings!B1", "in every period"),
         (small(products=[["product", "price", "On order"], ["Fan", 10, 4], ["Pump", 20, 5]]), "products!C1", "when"),
         (small(settings=[["shortfall_cost", 2]]), "settings!B1", "without safety_stock"),
+        (small(settings=[["price_change_max", 5], ["elasticity", 2]]), "settings!B1", "% sign"),
         (small(settings=[["safety_cover", 14]]), "settings!B1", "days or weeks"),
         (
             limited(["Cap", "sales", None, "Jan", None, None, 90], ["Cap", "sales", None, "Feb", None, None, 80]),
@@ -89,6 +90,12 @@ KILN = {
 )  # fmt: skip
 def test_what_may_not_be_meant_is_warned_of(ranges, cell, words):
     assert re.search(rf"(?m)^{cell}\b.*{words}", "\n".join(plan_of(ranges).warnings))
+
+
+def test_one_missing_figure_is_asked_for_once():
+    crews = [["crew", "opening_workforce", "working_days"], ["Staff", 2, None], ["Temps", 1, 10]]
+    message = refusal(staffed(settings=[*WORKING, ["hourly_wage", 2], ["overtime_factor", 2]], crews=crews))
+    assert re.fullmatch(r"crews!C3 \(Temps\): working_days needs hours_per_day.*", message)
 
 
 def test_a_crew_takes_its_grid_then_its_column_then_the_period_then_the_setting():

@@ -15,6 +15,8 @@ from tests import plants, workshops
 from tests.books import plan_of, small
 from tests.second_model import best_profit
 
+LIMIT = ["constraint", "quantity", "min"]
+
 
 def one_product(demand, **parameters):
     periods = [f"P{number + 1}" for number in range(len(demand))]
@@ -119,3 +121,49 @@ def test_crews_safety_stock_lost_sales_and_extra_hours_keep_the_structured_metho
     assert isinstance(algebra_for(Form(formulate(calibrate(problem)[0]))), StructuredAlgebra)
     plan = mdr_xl.solve(problem)
     assert (plan._method, plan.profit) == ("structured interior point", pytest.approx(best_profit(plant), rel=1e-6))
+
+
+def test_a_limit_on_whole_numbers_gains_what_one_more_earns():
+    heads = [{"constraint": "Heads", "quantity": "workforce", "max": 3}]
+    people = {
+        "opening_workforce": 0,
+        "hire_cost": 0,
+        "layoff_cost": 0,
+        "wage": 5,
+        "hours_per_worker": 10,
+        "labor_time": 1,
+    }
+    plan = one_product([100, 30], min_fill=0, inventory_max=0, **people, whole_workers="yes", constraints=heads)
+    assert plan.to_dict()["constraint_value"] == {"Heads": [80 - 5, 0]}
+    once = [{"constraint": "Once", "quantity": "setups", "period": "all", "max": 1}]
+    assert one_product([10, 10], holding_cost=3, constraints=once).constraint_value == {"Once": 30}
+
+
+def test_a_resource_that_is_a_skill_too_is_valued_by_its_own_capacity():
+    crews = {"Welders": {"skill": "Weld", "opening_workforce": 1, "hours_per_worker": 4, "overtime_cost": 7}}
+    plan = one_product([10], min_fill=0, crews=crews, usage={"Weld": 1}, capacity={"Weld": 6})
+    assert plan.capacity_value["Weld"] == pytest.approx([8 - 7])
+
+
+def test_a_full_store_and_a_closing_value_are_named():
+    store = {"capacity": {"Store": 2}, "space": {"Store": 1}, "production_max": 10, "min_fill": 0}
+    assert "Store has no room" in one_product([0, 30], **store).explanation.shortfalls[0].reason
+    kept = one_product([10], min_fill=0, production_max=10, closing_value=12)
+    assert "closing_value of 12" in kept.explanation.shortfalls[0].reason
+
+
+@pytest.mark.parametrize(
+    ("settings", "limit", "cause"),
+    [
+        ([["elasticity", 2], ["opening_price", 99], ["price_change_max", 0.1]], [], r"opening_price \(settings!B2\)"),
+        ([], ["Outside", "subcontracted", 5], "no subcontract_cost"),
+        ([], ["Dear", "price", 99], "None of these prices is chosen"),
+        (
+            [["opening_workforce", 5], ["hours_per_worker", 1], ["attrition", 0.1], ["whole_workers", "yes"]],
+            [], "settings!B3: attrition leaves a fraction",
+        ),
+    ],
+)  # fmt: skip
+def test_a_clash_names_the_figure_behind_it(settings, limit, cause):
+    with pytest.raises(mdr_xl.NoPlanError, match=cause):
+        plan_of(small(settings=[["holding_cost", 1]] * (not settings) + settings, constraints=[LIMIT, limit]))

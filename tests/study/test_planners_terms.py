@@ -101,6 +101,26 @@ def test_stock_keeps_its_age_and_a_budget_its_spending_when_the_rest_is_planned(
     assert short_in_january((10,), (15,), min_fill=0, constraints=budget).production.sum() == 25
 
 
+def test_past_stock_that_nobody_counted_expires_and_a_count_of_old_stock_is_pointed_out():
+    problem = mdr_xl.build(["Milk"], MONTHS, demand=[10, 20, 30], unit_cost=1, opening_inventory=100, shelf_life=2)
+    plan = mdr_xl.replan(problem, sales=[[10, 20]], production=[[0, 0]])
+    assert (plan.waste.tolist(), plan.production.tolist(), plan.warnings) == ([[0, 70, 0]], [[0, 0, 30]], ())
+    assert "past its shelf_life" in mdr_xl.replan(problem, sales=[[10, 20]], inventory=[[90, 70]]).warnings[0]
+
+
+def test_sales_that_the_plan_pays_to_lose_count_against_the_fill_rate():
+    problem = mdr_xl.build(["Fan"], MONTHS, demand=20, price=9, production_max=15, lost_sale_cost=1)
+    assert mdr_xl.simulate(problem, 1, demand_error=0, workers=1).holding.fill_rates == pytest.approx([0.75])
+
+
+def test_a_small_surprise_does_not_do_away_with_safety_stock():
+    figures = {"demand": 10, "price": 10, "unit_cost": 4, "production_max": 10, "safety_stock": 5}
+    problem = mdr_xl.build(["Fan"], MONTHS, **figures, opening_inventory=5)
+    assert mdr_xl.simulate(problem, 6, demand_error=1e-4, workers=1).replanning.profits == pytest.approx(
+        [180] * 6, 1e-3
+    )
+
+
 def test_a_scenario_on_one_period_of_a_coefficient_leaves_the_others_derived():
     settings = [["cost_model", "quadratic"], ["opening_workforce", 20], ["hire_cost", 50], ["layoff_cost", 300]]
     settings += [["wage", 9], ["hours_per_worker", 1], ["overtime_cost", 12], ["labor_time", 1], ["c7", 1]]
@@ -149,7 +169,8 @@ def test_sweeps_and_sensitivity_reach_crews_families_extra_hours_and_limits():
     ):
         (outcome,) = mdr_xl.sweep(problem, name, [value], product=item, workers=1).outcomes
         assert outcome.profit == pytest.approx(plan_of(with_cells(**cells)).profit, rel=1e-9)
-    swings = {each.parameter: each for each in mdr_xl.sensitivity(problem, workers=1).swings}
+    short_of_cash = problem.with_values(constraint_max=[[0], [30000]])
+    swings = {each.parameter: each for each in mdr_xl.sensitivity(short_of_cash, workers=1).swings}
     assert all(not each.no_plan for each in swings.values())
     assert swings["constraint_max"].up > swings["constraint_max"].down
     assert {"attrition", "space", "extra_cost", "safety_cover"} <= set(swings)

@@ -54,7 +54,8 @@ def pushed_up(problem: Problem, quantity: str) -> Array:
 
 
 def _bounds(problem: Problem, side: str) -> Array:
-    return np.broadcast_to(problem.given(f"constraint_{side}"), (len(problem.constraints), 1))
+    bounds = problem.given(f"constraint_{side}")
+    return np.broadcast_to(bounds, (len(problem.constraints), bounds.shape[1]))
 
 
 def over_plan(problem: Problem) -> Array:
@@ -84,7 +85,7 @@ def add(program: Program) -> None:
         wording = f"{{who}} must be {words} {{value}} in {{when}}"
         for where, when in ((each_period, ""), (at_the_end, "the whole plan")):
             bound = np.where(where, _bounds(problem, side), np.nan)
-            program.limit(Limit(NAME, side, bound, f"constraint_{side}", 1.0, wording, "1", when=when))
+            program.limit(Limit(NAME, side, bound, f"constraint_{side}", 1.0, wording, "1 of its sum", when=when))
 
 
 def _parts(program: Program, quantity: str, constant: Array) -> Iterator[Map]:

@@ -3,6 +3,8 @@
 Before the first period p is opening_price. Nothing limits the move from a period that had no price.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from mdr_xl.model.parts import Each, Point, before
@@ -39,9 +41,15 @@ def add(program: Program) -> None:
     ways: tuple[tuple[Side, str, float], ...] = (("max", "rise", 1.0), ("min", "fall", -1.0))
     for side, verb, sign in ways:
         wording = f"the price of {{who}} can {verb} by at most {{value}} in {{when}}"
-        program.limit(
-            Limit("price_change", side, sign * most, "price_change_max", sign * usual, wording, "1 of price", True)
-        )
+        limit = Limit("price_change", side, sign * most, "price_change_max", sign * usual, wording, "1 of price", True)
+        is_first = np.arange(len(problem.periods)) == 0
+        program.limit(replace(limit, bound=np.where(is_first, np.nan, limit.bound)))
+        program.limit(replace(limit, bound=np.where(is_first, limit.bound, np.nan), advice=_start_of(problem)))
+
+
+def _start_of(problem: Problem) -> str:
+    cell = problem.fault("opening_price", "").cell
+    return f"It starts from opening_price{f' ({cell})' if cell else ''}."
 
 
 def carry(rest: Problem, earlier: Problem, past: Point) -> Problem:

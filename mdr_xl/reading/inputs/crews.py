@@ -17,7 +17,7 @@ from mdr_xl.reading.inputs.settings import option
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary
 from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
-from mdr_xl.reading.meanings.meaning import Meaning
+from mdr_xl.reading.meanings.meaning import Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import Refused, holds_a_number, quoted
 from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
 from mdr_xl.reading.meanings.units import unit_of
@@ -148,9 +148,8 @@ class CrewTable:
 
     def _unknown(self, column: int) -> None:
         heading, cell = self.table.headings[column], self.table.heading_cell(column)
-        reason = (
-            f"The column {quoted(heading or '')} is not a parameter of a crew, and is not read.{suggestion(heading)}"
-        )
+        near = " Give it in mdr_settings or mdr_products." if is_clear(meaning_of(heading)) else suggestion(heading)
+        reason = f"The column {quoted(heading or '')} is not a parameter of a crew, and is not read.{near}"
         self.ledger.leave_out(self.table.body.column(column), cell, reason, warn=False)
         is_remark = heading_of(heading) in ("note", "name", "code", "serial")
         if isinstance(heading, Unreadable):
