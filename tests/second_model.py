@@ -3,6 +3,7 @@ package, and differs where it can: hires, layoffs, stock on hand and backlog are
 """
 
 from collections import defaultdict
+from functools import partial
 
 import clarabel
 import numpy as np
@@ -50,10 +51,15 @@ class Model:
             return None
         if not self.squares:
             whole = [key in self.whole for key in self.ranges]
-            found = milp(
-                -gains, integrality=whole, bounds=Bounds(floors, ceilings),
+            search = partial(
+                milp, integrality=whole, bounds=Bounds(floors, ceilings),
                 constraints=LinearConstraint(matrix, low, high), options={"mip_rel_gap": 1e-9, "presolve": any(whole)},
             )  # fmt: skip
+            found = search(-gains)
+            if found.status == 4:  # without presolve, HiGHS may not settle a model that has no best plan
+                found = search(-gains, options={"mip_rel_gap": 1e-9})
+            if "unbounded or infeasible" in found.message:
+                return INF if search(0 * gains).success else None
             return {0: constant - (found.fun or 0), 2: None, 3: INF}[found.status]
         assert not self.whole
         matrix = sparse.vstack([matrix, sparse.eye_array(len(gains))], format="csr")
@@ -63,14 +69,16 @@ class Model:
         curvature = sparse.diags_array([-2.0 * self.squares.get(key, 0.0) for key in self.ranges])
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.tol_gap_rel, settings.tol_feas = False, 1e-10, 1e-10
-        found = clarabel.DefaultSolver(
-            sparse.csc_matrix(curvature), -gains,
-            sparse.csc_matrix(sparse.vstack([matrix[equal], matrix[above], -matrix[below]])),
-            np.concatenate([high[equal], high[above], -low[below]]),
-            [clarabel.ZeroConeT(int(equal.sum())), clarabel.NonnegativeConeT(int(above.sum() + below.sum()))], settings,
-        ).solve()  # fmt: skip
-        status = str(found.status).removeprefix("Almost")
-        return {"Solved": constant - found.obj_val, "PrimalInfeasible": None, "DualInfeasible": INF}[status]
+        rows = sparse.csc_matrix(sparse.vstack([matrix[equal], matrix[above], -matrix[below]]))
+        sides = np.concatenate([high[equal], high[above], -low[below]])
+        cones = [clarabel.ZeroConeT(int(equal.sum())), clarabel.NonnegativeConeT(int(above.sum() + below.sum()))]
+        for money in (1, 1e2, 1e4):  # what Clarabel calls almost solved can be out in the fifth digit
+            objective = sparse.csc_matrix(curvature / money), -gains / money
+            found = clarabel.DefaultSolver(*objective, rows, sides, cones, settings).solve()
+            answers = {"Solved": constant - money * found.obj_val, "PrimalInfeasible": None, "DualInfeasible": INF}
+            if str(found.status) in answers:
+                return answers[str(found.status)]
+        raise AssertionError(f"Clarabel ends with {found.status}")
 
 
 def entry(values, item, period, blank):

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.errors import InputError, did_you_mean
-from mdr_xl.model import checks, constraints
+from mdr_xl.model import checks
+from mdr_xl.model.constraint_rows import with_constraint_rows
 from mdr_xl.model.crews import BY_CREW, inheriting
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import BY_RESOURCE, ON_RESOURCE, PARAMETERS, Level, Parameter, size_fault
 from mdr_xl.model.problem import Array, Crew, CrossElasticity, Problem
 
 ByName = Mapping[str, Any]
-CONSTRAINT_KEYS = ("constraint", "quantity", "product", "period", "weight", "min", "max")
 
 
 def build(
@@ -58,7 +58,7 @@ def build(
     tables |= {"extra_cost": extra_cost, "extra_capacity": extra_capacity}
     problem = _with_resources(problem, {name: table or {} for name, table in tables.items()}, crews or {})
     problem = replace(problem, cross=tuple(_cross(problem, cross_elasticity)), families=_families(problem, family))
-    problem = _with_constraints(_with_crews(problem, crews or {}), constraints).with_cost_model()
+    problem = with_constraint_rows(_with_crews(problem, crews or {}), constraints).with_cost_model()
     if faults := checks.faults(problem):
         raise InputError(faults)
     return problem
@@ -176,54 +176,8 @@ def _with_crews(problem: Problem, crews: Mapping[str, ByName]) -> Problem:
             raise InputError(f'"{unknown}" is not a parameter of a crew.{did_you_mean(unknown, known)}')
         skill, whole = own.get("skill"), own.get("whole_workers")
         place = None if skill is None else problem.resources.index(skill)
-        listed.append(
-            Crew(str(name), place, None if whole is None else _option(PARAMETERS["whole_workers"], whole) == "yes")
-        )
+        is_whole = None if whole is None else _option(PARAMETERS["whole_workers"], whole) == "yes"
+        listed.append(Crew(str(name), place, is_whole))
     problem = replace(problem, crews=tuple(listed))
     given = {name: _by_period(PARAMETERS[name], [own.get(name) for own in crews.values()], problem) for name in BY_CREW}
     return inheriting(problem, replace(problem, values={}).with_values(**given))
-
-
-def _with_constraints(problem: Problem, rows: Sequence[ByName]) -> Problem:
-    if not rows:
-        return problem
-    groups: dict[str, tuple[int, ...]] = {name: (item,) for item, name in enumerate(problem.product_names)}
-    for name, members in problem.families.items():
-        if groups.setdefault(name, members) != members:
-            raise InputError(f'"{name}" is both a family and a product. Rename one of them.')
-    return constraints.with_constraints(problem, [_constraint_row(problem, row, groups) for row in rows])
-
-
-def _constraint_row(problem: Problem, row: ByName, groups: Mapping[str, tuple[int, ...]]) -> constraints.Row:
-    if not isinstance(row, Mapping) or set(row) - set(CONSTRAINT_KEYS) or row.get("constraint") is None:
-        raise InputError(
-            f"Each constraint is a dictionary with its name as constraint, and {', '.join(CONSTRAINT_KEYS[1:])}."
-        )
-    name, quantity, who, when, weight = (row.get(key) for key in CONSTRAINT_KEYS[:5])
-
-    def chosen(label: Any, choices: Mapping[Any, Any], kind: str) -> Any:
-        if label is not None and label not in choices and str(label) not in choices:
-            raise InputError(f'{name}: "{label}" is not a {kind}.{did_you_mean(str(label), map(str, choices))}')
-        return None if label is None else choices.get(label, choices.get(str(label)))
-
-    chosen(quantity, constraints.QUANTITIES, "quantity that can be limited")
-    if quantity in constraints.OF_CREWS:
-        items = chosen(who, {crew.name: (place,) for place, crew in enumerate(problem.crews)}, "crew")
-    else:
-        items = chosen(who, groups, "product or family")
-    periods = {"all": constraints.ALL_PERIODS} | {label: place for place, label in enumerate(problem.periods)}
-    numeric = {each.name: each.name for each in PARAMETERS.values() if each.is_number}
-    named = chosen(weight.removeprefix("-"), numeric, "parameter") if isinstance(weight, str) else ""
-    try:
-        factor = (
-            (-1.0 if weight.startswith("-") else 1.0)
-            if isinstance(weight, str)
-            else float(1 if weight is None else weight)
-        )
-        bounds = {side: float(row[side]) for side in ("min", "max") if row.get(side) is not None}
-    except (TypeError, ValueError):
-        raise InputError(f"{name}: weight, min and max must each be one number.") from None
-    if not np.isfinite(factor):
-        raise InputError(f"{name}: the weight must be a number.")
-    bounds = {side: value for side, value in bounds.items() if not np.isnan(value)}
-    return constraints.Row(str(name), quantity or "", items, chosen(when, periods, "period"), factor, named, bounds)

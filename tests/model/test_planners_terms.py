@@ -177,3 +177,21 @@ def test_under_quadratic_costs_the_other_terms_are_named_or_refused():
     assert {warning.split()[0] for warning in plan.warnings} == set(idle)
     with pytest.raises(mdr_xl.InputError, match="mdr_crews needs cost_model = actual"):
         plan_for([10], c7=1, crews={"Staff": {}})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"crews": {"Staff": {"wgae": 1}}}, 'Did you mean "wage"'),
+        ({"crews": {"Staff": {"skill": "Welding"}}}, "No product uses the skill"),
+        ({"family": ["Air", "Air"]}, "each of the 1 products"),
+        ({"extra_cost": {"Kiln": 1}}, "not a resource in capacity"),
+        ({"constraints": [{"constraint": "Cap", "quantity": "sales"}]}, "neither a min nor a max"),
+        ({"constraints": [{"constraint": "Cap", "quantity": "sales", "product": "Fun", "max": 1}]}, 'mean "Fan"'),
+        ({"constraints": [{"constraint": "Cap", "quantity": "sales", "max": [1, 2]}]}, "max must be one number"),
+        ({"constraints": [{"name": "Cap"}]}, "its name as constraint"),
+    ],
+)
+def test_build_refuses_what_it_cannot_use(arguments, words):
+    with pytest.raises(mdr_xl.InputError, match=words):
+        plan_for([10], **arguments)

@@ -112,6 +112,7 @@ def test_a_crew_takes_its_grid_then_its_column_then_the_period_then_the_setting(
     "changes",
     [
         {"crews": list(map(list, zip(*CREWS)))},
+        {"crews": [row[::-1] for row in CREWS]},
         {"crews": [["Our teams"], ["Team", "Headcount", "Monthly salary"], *CREWS[1:], ["Total", 3, None]]},
         {"crews": [["No.", "Name", "Workers", "Wage per hour"], [1, "Staff", 2, 1.5], [2, "Temps", 1, 2]]},
         {
@@ -123,7 +124,7 @@ def test_a_crew_takes_its_grid_then_its_column_then_the_period_then_the_setting(
             "wage": [["crew", "period", "wage"], *([name, each, pay] for name, _, pay in CREWS[1:] for each in MONTHS)],
         },
     ],
-    ids=["turned", "own words", "numbered", "grid turned", "long grid"],
+    ids=["turned", "backwards", "own words", "numbered", "grid turned", "long grid"],
 )
 def test_crews_are_read_however_they_are_laid_out(changes):
     plan = plan_of(staffed(**changes))

@@ -21,7 +21,7 @@ from mdr_xl.reading.meanings.meaning import Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import Refused, holds_a_number, quoted
 from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
 from mdr_xl.reading.meanings.units import unit_of
-from mdr_xl.reading.tables.table import NO_HEADER, best_header, is_serial, table_at, turned
+from mdr_xl.reading.tables.table import NO_HEADER, best_header, table_at, turned
 from mdr_xl.words.vocabulary import terms_in
 
 PER_PERSON = unit_of("per person")
@@ -54,15 +54,29 @@ class CrewTable:
         ledger.open(block)
         if _known_headings(turned(block).values[0]) >= max(SURE, 1 + max(map(_known_headings, block.values[:4]))):
             block = turned(block)
-        header = best_header(block, lambda row: _known_headings(row) + (name_key(row[0]) == "crew"))
+        header = best_header(block, lambda row: _known_headings(row) + ("crew" in map(name_key, row)))
         self.table, self.ledger = table_at(block, 0 if header == NO_HEADER else header), ledger
         self.table.account(ledger)
-        has_serial = len(self.table.headings) > 1 and heading_of(self.table.headings[0]) in ("serial", "code")
-        self.column = int(has_serial and is_serial(self.table.column(0)))
+        self.column = self._column_of_names()
         self.rows = self._rows()
         names = [as_label(value) for value in self.table.column(self.column)[self.rows]]
         self.labels = Labels("crew", [name for name in names if name is not None])
         self.skill_column = self._column_of_skills()
+
+    def _column_of_names(self) -> int:
+        """The one headed so; else the first of words, which a serial number may come before."""
+        headings, table = self.table.headings, self.table
+        worded = [place for place in range(len(headings)) if not holds_a_number(table.column(place))]
+        worded = [
+            place for place in worded if filled(table.column(place)).any() and terms_in(headings[place]) != {"skill"}
+        ]
+        headed = [place for place, each in enumerate(headings) if name_key(each) == "crew"]
+        named = [
+            place
+            for place in worded
+            if heading_of(headings[place]) == "name" or terms_in(headings[place]) == {"workforce"}
+        ]
+        return next(iter(headed or named or worded), 0)
 
     def _rows(self) -> list[int]:
         body, found, seen = self.table.body, [], dict[str, int]()
