@@ -20,7 +20,7 @@ def own_limit_sheets(plan: Plan) -> list[Sheet]:
         return []
     sums, names = plan._figures[own_limits.NAME], problem.names_on("constraint")
     note = f"Your own limits. One on the whole plan shows what each period adds. {REWRITTEN}"
-    width = max(width_for(sums, 11), label_width(problem.period_names, 0))
+    width = max(width_for(np.round(sums), 11), label_width(problem.period_names, 0))
     widths = [label_width(names, 24), *[width] * (len(plan.periods) + 3)]
     sheet = Sheet.own("constraints", "Limits of your own", note, widths)
     sheet.landscape, sheet.freeze = len(plan.periods) > 4, (0, 1)
