@@ -65,7 +65,7 @@ class Highs:
             self.solver.setOptionValue(name, value)
         matrix = sparse.csc_array(matrix)
         kinds = np.zeros(len(cost), np.int32) if whole is None else whole.astype(np.int32)
-        self.solver.passModel(
+        passed = self.solver.passModel(
             len(cost),
             matrix.shape[0],
             matrix.nnz,
@@ -80,6 +80,8 @@ class Highs:
             matrix.data,
             kinds,
         )
+        if passed == highspy.HighsStatus.kError:
+            self.solver.clearModel()  # older versions would run a model that they refused, and may never return
 
     def run(self) -> bool:
         """Whether it ended with a proved optimum."""

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.linalg import null_space
 
 import mdr_xl
 from mdr_xl.model.terms import formulate
-from mdr_xl.solver import bands, concavity, continuous
+from mdr_xl.solver import bands, concavity, continuous, general
 from mdr_xl.solver.algebra import SparseAlgebra
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.form import Answer, Form
@@ -145,3 +146,9 @@ def test_a_large_plant_with_several_rows_for_each_product_is_solved_by_the_bande
     plant |= {"shelf_life": 3, "shortfall_cost": 40}
     plan = mdr_xl.solve(mdr_xl.build(**plant))
     assert (plan._method, plan.profit) == ("banded interior point", pytest.approx(best_profit(plant), rel=1e-7))
+
+
+def test_a_model_that_highs_refuses_is_not_run():
+    entry_given_twice = sparse.csc_array(([1.0, 2.0], [0, 0], [0, 2]), shape=(1, 1))
+    one = np.ones(1)
+    assert not general.Highs(one, entry_given_twice, (one, one), (0 * one, one), presolve="off").run()
