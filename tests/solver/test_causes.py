@@ -51,12 +51,13 @@ def test_a_least_lot_does_not_make_a_unit_cost_less_than_making_it():
 
 @pytest.mark.parametrize("level", [["safety_stock", 50], ["safety_cover", 2.5]])
 def test_where_safety_stock_cannot_be_met_the_remedy_offers_its_price(level):
-    ranges = small(settings=[level, ["production_max", 30]])
+    only_fans_limited = [["product", "price", "unit_cost", "production_max"], ["Fan", 10, 4, 30], ["Pump", 20, 5, None]]
+    ranges = small(settings=[level], products=only_fans_limited)
     with pytest.raises(mdr_xl.NoPlanError) as refused:
         plan_of(ranges)
     assert "settings!B1: Fan must keep" in str(refused.value)
     assert "give shortfall_cost" in str(refused.value)
-    assert plan_of(small(settings=[*ranges["settings"], ["shortfall_cost", 1]])).status == "optimal"
+    assert plan_of(ranges | {"settings": [level, ["shortfall_cost", 1]]}).status == "optimal"
 
 
 def test_a_closing_value_that_pays_without_end_is_named():
