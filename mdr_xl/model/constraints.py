@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mdr_xl.errors import Cell, Fault
+from mdr_xl.model import crews
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import PARAMETERS
 from mdr_xl.model.problem import Array, Constraint, Problem, Source, Summand
@@ -34,6 +35,16 @@ class Row:
     cells: Mapping[str, Cell] = field(default_factory=dict)  # by column
 
 
+def item_count(problem: Problem, quantity: str) -> int:
+    return crews.count(problem) if quantity in OF_CREWS else len(problem.products)
+
+
+def bounds_of(problem: Problem, side: str) -> Array:
+    """The min or max, with a row for each limit."""
+    bounds = problem.given(f"constraint_{side}")
+    return np.broadcast_to(bounds, (len(problem.constraints), bounds.shape[1]))
+
+
 def with_constraints(problem: Problem, rows: Iterable[Row]) -> Problem:
     by_name: dict[str, list[Row]] = {}
     for row in rows:
@@ -49,8 +60,7 @@ def with_constraints(problem: Problem, rows: Iterable[Row]) -> Problem:
 def _constraint(problem: Problem, rows: list[Row]) -> Constraint:
     summands = []
     for row in (each for each in rows if each.quantity):
-        everyone = (len(problem.crews) or 1) if row.quantity in OF_CREWS else len(problem.products)
-        items = np.arange(everyone) if row.items is None else np.array(row.items)
+        items = np.arange(item_count(problem, row.quantity)) if row.items is None else np.array(row.items)
         periods = np.ones((1, 1), bool)
         if row.period not in (None, ALL_PERIODS):
             periods = np.arange(len(problem.periods))[None, :] == row.period
@@ -80,8 +90,7 @@ def _with_bounds(problem: Problem, groups: list[list[Row]], side: str) -> Proble
 
 def faults(problem: Problem) -> Iterator[Fault]:
     """For a problem whose stand-ins are filled in."""
-    shape = len(problem.constraints), 1
-    lows, highs = (np.broadcast_to(problem.given(f"constraint_{side}"), shape)[:, 0] for side in ("min", "max"))
+    lows, highs = (bounds_of(problem, side)[:, 0] for side in ("min", "max"))
     for place, (limit, low, high) in enumerate(zip(problem.constraints, lows, highs)):
         if np.isnan(low) and np.isnan(high):
             text = "This limit has neither a min nor a max. Type one on any of its rows, or delete them."

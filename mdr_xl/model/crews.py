@@ -48,9 +48,18 @@ def _labor_time(problem: Problem) -> Array:
     return np.broadcast_to(times, (len(problem.products), times.shape[1]))
 
 
+def count(problem: Problem) -> int:
+    return len(problem.crews) or 1
+
+
+def regular_hours(problem: Problem) -> Array:
+    """Of one person; NaN where nothing gives them."""
+    return problem.given("c4" if problem.quadratic and problem.has("c4") else "hours_per_worker")
+
+
 def for_each(problem: Problem, values: Array) -> Array:
     """Values as crew by period."""
-    return np.broadcast_to(values, (len(problem.crews) or 1, len(problem.periods)))
+    return np.broadcast_to(values, (count(problem), len(problem.periods)))
 
 
 def opening(problem: Problem) -> Array:

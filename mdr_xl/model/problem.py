@@ -113,6 +113,10 @@ class Constraint:
     over_plan: bool  # one sum over all periods, and not one in each
     cell: Cell | None = None
 
+    @property
+    def counts_setups(self) -> bool:
+        return any(each.quantity == "setups" for each in self.summands)
+
     def window(self, start: int, stop: int | None) -> "Constraint":
         cut = (replace(each, periods=between(each.periods, start, stop)) for each in self.summands)
         return replace(self, summands=tuple(cut))

@@ -88,7 +88,7 @@ def _hours(plan: Plan) -> dict[str, tuple[Array, Array]]:
     for place, (name, used) in enumerate(plan.capacity_use.items()):
         if all(pool.skill != place for pool in pools) or not np.isnan(capacity[place]).all():
             found[name] = used, capacity[place]
-    per_person = problem.given("c4" if problem.quadratic and problem.has("c4") else "hours_per_worker")
+    per_person = crews.regular_hours(problem)
     for pool, used in zip(pools, plan._figures["labor"]):
         if (used.any() or plan.crews) and not np.isnan(per_person).all():
             name = "Labor" if pool.skill is None else f"{pool.name} labor"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mdr_xl.model.constraints import bounds_of
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Array
 from mdr_xl.model.terms import own_limits
@@ -24,11 +25,10 @@ def own_limit_sheets(plan: Plan) -> list[Sheet]:
     widths = [label_width(names, 24), *[width] * (len(plan.periods) + 3)]
     sheet = Sheet.own("constraints", "Limits of your own", note, widths)
     sheet.landscape, sheet.freeze = len(plan.periods) > 4, (0, 1)
-    is_total, blank = own_limits.over_plan(problem), np.full((len(names), 1), np.nan)
+    is_total = own_limits.over_plan(problem)
     by_period = np.where(is_total, np.diff(sums, axis=1, prepend=0), sums)
     by_period[np.abs(by_period) < 1e-9 * np.abs(sums).max(axis=1, keepdims=True)] = 0
-    bounds = [blank if not problem.has(name) else problem.given(name) for name in ("constraint_min", "constraint_max")]
-    bounds = [np.broadcast_to(each, blank.shape) for each in bounds]
+    bounds = [bounds_of(problem, side) for side in ("min", "max")]
     sheet.heading("In the plan")
     totals = np.where(is_total, sums[:, -1:], np.nan)
     _table(sheet, plan, np.hstack([by_period, totals, *bounds]), ["Whole plan", "Min", "Max"], "mdr_out_constraints", 0)

@@ -1,19 +1,27 @@
 """The People sheet: how many to employ, hire and lay off in each crew, and their overtime."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from mdr_xl.model.plan import CREW_TABLES, Plan
+from mdr_xl.model.problem import Array
 from mdr_xl.report.grids import REWRITTEN, grid_widths, put_grid
 from mdr_xl.report.sheet import SERIES_COLORS, TOTAL, Chart, Sheet, figures
 
 HEADINGS = {"workforce": "People employed", "hires": "Hired", "layoffs": "Laid off", "overtime": "Overtime hours"}
 
 
+def crews_of(plan: Plan, unnamed: str) -> Mapping[str, Mapping[str, Array]]:
+    """A workforce with no crews is one, called `unnamed`."""
+    return plan.crews or {unnamed: {name: getattr(plan, name) for name in CREW_TABLES}}
+
+
 def people_sheets(plan: Plan) -> list[Sheet]:
     problem = plan._problem
     if plan.idle is None or problem.quadratic or not (plan.crews or problem.has("attrition", "idle_max")):
         return []
-    crews = plan.crews or {"Workforce": {name: getattr(plan, name) for name in CREW_TABLES}}
+    crews = crews_of(plan, "Workforce")
     widths = grid_widths(plan, list(crews), np.concatenate([plan.labor, plan.idle]))
     note = "Those who leave by attrition are not counted as laid off. " * problem.has("attrition") + REWRITTEN
     sheet = Sheet.own("people", "People", note, widths + [12] * max(0, 8 - len(widths)))

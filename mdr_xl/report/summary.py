@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mdr_xl.model.labels import amount, listing
-from mdr_xl.model.plan import CREW_TABLES, Plan
+from mdr_xl.model.plan import Plan
 from mdr_xl.report.grids import REWRITTEN, label_style
+from mdr_xl.report.people import crews_of
 from mdr_xl.report.sheet import (
     GREY,
     HEADING,
@@ -41,7 +42,7 @@ def largest_products(plan: Plan, most: int) -> list[int]:
 def workforce_sentence(plan: Plan) -> str:
     if plan.workforce is None:
         return ""
-    now, crews = plan.recorded_periods, plan.crews or {"": {name: getattr(plan, name) for name in CREW_TABLES}}
+    now, crews = plan.recorded_periods, crews_of(plan, "")
     actions = [
         f"{verb} {amount(count)} {name}".strip()
         for name, own in crews.items()

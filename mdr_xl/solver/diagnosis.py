@@ -154,7 +154,7 @@ def _whole_number_clashes(problem: Problem) -> tuple[Fault, ...]:
             advice = "Give hire_cost and layoff_cost, so that the number can be made whole again."
             found.append(problem.fault("attrition", f"attrition leaves a fraction of a person. {advice}"))
     for limit in problem.constraints:
-        if any(each.quantity == "setups" for each in limit.summands):
+        if limit.counts_setups:
             found.append(Fault(f"{limit.name} {text}", limit.cell, parameter="constraints"))
     return tuple(found)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mdr_xl.model import crews
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import CREW_TABLES, Plan
 from mdr_xl.model.problem import Array, Problem
@@ -97,15 +98,14 @@ def _people(program: Program, point: Point) -> dict[str, Any]:
         return {"workforce": None}
     tables = {"workforce": point["workforce"]}
     tables |= {"hires": np.maximum(point["change"], 0), "layoffs": np.maximum(-point["change"], 0) + 0.0}
-    hours = problem.given("c4" if problem.quadratic and problem.has("c4") else "hours_per_worker")
-    regular = workforce.pooled(program, "workforce", hours).value(point)
+    regular = workforce.pooled(program, "workforce", crews.regular_hours(problem)).value(point)
     size = np.fmax(program.variables["labor"].size, regular.max(axis=1, keepdims=True))
     spare = significant(regular - point["labor"], size, 8)
     tables["overtime"] = (
         significant(point["overtime"], size.max(), 10) if "overtime" in point else (-spare).clip(0) + 0.0
     )
-    crews = {crew.name: {name: tables[name][row] for name in CREW_TABLES} for row, crew in enumerate(problem.crews)}
-    return {name: _total(values) for name, values in tables.items()} | {"idle": _total(spare.clip(0)), "crews": crews}
+    each = {crew.name: {name: tables[name][row] for name in CREW_TABLES} for row, crew in enumerate(problem.crews)}
+    return {name: _total(values) for name, values in tables.items()} | {"idle": _total(spare.clip(0)), "crews": each}
 
 
 def price_decisions(problem: Problem, decisions: Point) -> Plan:

@@ -19,8 +19,7 @@ SECONDS = 10.0  # for all the searches together. What they leave open is NaN
 
 def _counts_whole_numbers(problem: Problem, limit: Constraint) -> bool:
     people = [each.items for each in limit.summands if each.quantity == "workforce"]
-    counts_setups = any(each.quantity == "setups" for each in limit.summands)
-    return counts_setups or any(crews.whole(problem)[each].any() for each in people)
+    return limit.counts_setups or any(crews.whole(problem)[each].any() for each in people)
 
 
 def with_whole_steps(plan: Plan, solve: Callable[[Problem], Plan]) -> Plan:

@@ -100,8 +100,6 @@ class StockBooks:
 
     def _fresh(self, period: int | slice) -> Array:
         """The most that can be on hand within its shelf life."""
-        if self.problem.quadratic or not self.problem.has("shelf_life"):
-            return np.full(1, np.inf)
         arrived = {"production": np.nan_to_num(self.made), "subcontracted": self.bought}
         return shelf_life.fresh(self.problem, arrived)[:, period]
 

@@ -165,8 +165,6 @@ class Play:
     def _thrown_away(self, period: int, left: Array, meant_to_keep: Array) -> Array:
         """What the plan meant to throw away and nobody bought, and whatever has grown too old."""
         unwanted = np.minimum(self.tables["waste"][:, period], left - meant_to_keep)
-        if self.problem.quadratic or not self.problem.has("shelf_life"):
-            return unwanted.clip(0)
         return np.maximum(unwanted, left - shelf_life.fresh(self.problem, self.tables)[:, period]).clip(0)
 
 

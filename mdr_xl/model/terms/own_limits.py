@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model.constraints import OF_CREWS, QUANTITIES
+from mdr_xl.model.constraints import QUANTITIES, bounds_of, item_count
 from mdr_xl.model.parts import Each, Map, Point
 from mdr_xl.model.problem import Array, Problem, Summand
 from mdr_xl.model.program import Limit, Program, Side, Variable
@@ -31,7 +31,7 @@ def _summands(problem: Problem, quantity: str) -> Iterator[tuple[int, Summand]]:
 
 
 def _nowhere(problem: Problem, quantity: str) -> Array:
-    items = (len(problem.crews) or 1) if quantity in OF_CREWS else len(problem.products)
+    items = item_count(problem, quantity)
     return np.zeros((items, len(problem.periods)) if problem.constraints else (1, 1), bool)
 
 
@@ -47,15 +47,10 @@ def pushed_up(problem: Problem, quantity: str) -> Array:
     """Where more of a quantity helps to keep some limit."""
     found = _nowhere(problem, quantity)
     for place, summand in _summands(problem, quantity):
-        has_min, has_max = (_bounds(problem, side)[place, 0] for side in ("min", "max"))
+        has_min, has_max = (bounds_of(problem, side)[place, 0] for side in ("min", "max"))
         weight = weights(problem, summand)
         found[summand.items] |= ((weight > 0) & ~np.isnan(has_min)) | ((weight < 0) & ~np.isnan(has_max))
     return found
-
-
-def _bounds(problem: Problem, side: str) -> Array:
-    bounds = problem.given(f"constraint_{side}")
-    return np.broadcast_to(bounds, (len(problem.constraints), bounds.shape[1]))
 
 
 def over_plan(problem: Problem) -> Array:
@@ -84,7 +79,7 @@ def add(program: Program) -> None:
     for side, words in sides:
         wording = f"{{who}} must be {words} {{value}} in {{when}}"
         for where, when in ((each_period, ""), (at_the_end, "the whole plan")):
-            bound = np.where(where, _bounds(problem, side), np.nan)
+            bound = np.where(where, bounds_of(problem, side), np.nan)
             program.limit(Limit(NAME, side, bound, f"constraint_{side}", 1.0, wording, "1 of its sum", when=when))
 
 
@@ -109,8 +104,10 @@ def _parts(program: Program, quantity: str, constant: Array) -> Iterator[Map]:
 def _lacks_a_price(problem: Problem) -> Array:
     """Where a limit counts the price of a product that has no market then, and so no price to choose."""
     found = np.zeros((len(problem.constraints), len(problem.periods)), bool)
-    for place, summand in _summands(problem, "price"):
-        found[place] |= problem.full(revenue.curves(problem).no_market)[summand.items].any(axis=0)
+    if prices := list(_summands(problem, "price")):
+        no_market = problem.full(revenue.curves(problem).no_market)
+        for place, summand in prices:
+            found[place] |= no_market[summand.items].any(axis=0)
     return found
 
 
@@ -118,7 +115,7 @@ def carry(rest: Problem, past: Point) -> Problem:
     """Sums over the plan go on from where they are. One that lies wholly in the past is beyond mending."""
     is_over = np.array([[not any(each.periods.any() for each in limit.summands)] for limit in rest.constraints])
     so_far = np.where(over_plan(rest), past[NAME][:, -1:], 0.0)
-    low, high = _bounds(rest, "min"), _bounds(rest, "max")
+    low, high = bounds_of(rest, "min"), bounds_of(rest, "max")
     slack = 1e-7 * np.abs(so_far)
     missed = is_over & ((so_far < low - slack) | (so_far > high + slack))
     warnings = [
@@ -126,5 +123,5 @@ def carry(rest: Problem, past: Point) -> Problem:
         for limit, is_missed in zip(rest.constraints, missed[:, 0])
         if is_missed
     ]
-    bounds = {f"constraint_{side}": np.where(is_over, np.nan, _bounds(rest, side)) for side in ("min", "max")}
+    bounds = {f"constraint_{side}": np.where(is_over, np.nan, bounds_of(rest, side)) for side in ("min", "max")}
     return rest.with_values(**bounds, **{SO_FAR: so_far}).warned(*warnings)

@@ -53,8 +53,9 @@ def add(program: Program) -> None:
         )
     )  # fmt: skip
     if problem.has("shortfall_cost"):
-        price = np.where(level(problem) > 0, problem.get("shortfall_cost"), 0.0)
-        wanted = np.where(price > 0, level(problem), 0.0)
+        safe = level(problem)
+        price = np.where(safe > 0, problem.get("shortfall_cost"), 0.0)
+        wanted = np.where(price > 0, safe, 0.0)
         program.costs.append(Cost("Below safety stock", "product", below={stock: price}, level=wanted))
 
 

@@ -68,6 +68,8 @@ def _arrivals(problem: Problem, point: Point) -> Array:
 
 def fresh(problem: Problem, point: Point) -> Array:
     """The most that can be on hand, given what arrives."""
+    if problem.quadratic or not problem.has("shelf_life"):
+        return problem.full(np.full(1, np.inf))
     life, arrived = _life(problem), _arrivals(problem, point).cumsum(axis=1)
     most = arrived - _arrived_before(life).value({"arrived": arrived}) + _fresh_opening(problem)
     return np.where(np.isfinite(life), most, np.inf)

@@ -45,7 +45,7 @@ def share_staying(problem: Problem) -> Array:
 
 
 def pool_of_each(problem: Problem) -> Array:
-    found = np.zeros(len(problem.crews) or 1, int)
+    found = np.zeros(crews.count(problem), int)
     for place, pool in enumerate(crews.pools(problem)):
         found[pool.crews] = place
     return found
