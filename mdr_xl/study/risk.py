@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.errors import InputError, MdrError, NoPlanError
+from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import Calibration, Plan, plain
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.sizes import MONEY_PER_UNIT
@@ -101,9 +102,7 @@ class Play:
         self.tables = {name: np.array(values) for name, values in decisions_of(first).items()}
         self.size = np.abs(first.sales).mean(axis=1) + np.abs(first.inventory).mean(axis=1)
         self.plan, self.offset = first, 0  # the plan in force, and the period that it starts in
-        self.waiting = np.minimum(
-            first.backlog, first.on_hand
-        )  # what the plan keeps customers waiting for, beside stock
+        self.waiting = np.minimum(first.backlog, first.on_hand)  # owed while there is stock
         self.asked = self.on_time = self.earned = 0.0
         self.eased = 0
 
@@ -139,28 +138,37 @@ class Play:
             self.plan, self.offset = again, period
 
     def _trade(self, period: int) -> None:
-        problem, plan, now = self.problem, self.plan, period - self.offset
-        opening = problem.full(problem.get("opening_inventory"))[:, 0]
-        stock = self.tables["inventory"][:, period - 1] if period else opening
+        line = self._as_planned(period)
+        orders = line["sales"] * self.factors[:, period]
+        available = self._available(period, line)
+        sellable = available - self.floor[:, period] + 1e-9 * self.size
+        sold = np.where(orders > 0, np.clip(sellable, 0, abs(orders)), orders)
+        self._score(period, line, orders, sold)
+        self.on_time += np.clip(available, 0, sold.clip(0)).sum()
+        line["waste"][:] = self._thrown_away(period, available - sold, self.plan.inventory[:, period - self.offset])
+        line["sales"][:], line["inventory"][:] = sold, available - sold - line["waste"]
+
+    def _as_planned(self, period: int) -> Point:
+        """A view of the period in each table, filled from the plan in force."""
+        plan, now = self.plan, period - self.offset
         planned, line = decisions_of(plan), {name: table[:, period] for name, table in self.tables.items()}
         for name, values in line.items():
             values[:] = planned[name][:, now]
         self.waiting[:, period] = np.minimum(plan.backlog[:, now], plan.on_hand[:, now])
-        orders = line["sales"] * self.factors[:, period]
-        available = (
-            stock + line["production"] + line["subcontracted"] + problem.full(problem.get("receipts"))[:, period]
-        )
-        sold = np.where(
-            orders > 0, np.clip(available - self.floor[:, period] + 1e-9 * self.size, 0, abs(orders)), orders
-        )
+        return line
+
+    def _available(self, period: int, line: Point) -> Array:
+        opening, receipts = (self.problem.full(self.problem.get(name)) for name in ("opening_inventory", "receipts"))
+        stock = self.tables["inventory"][:, period - 1] if period else opening[:, 0]
+        return stock + line["production"] + line["subcontracted"] + receipts[:, period]
+
+    def _score(self, period: int, line: Point, orders: Array, sold: Array) -> None:
+        """Add what the period earns and was asked for. `line` still has the sales that were planned."""
+        problem, plan, now = self.problem, self.plan, period - self.offset
         let_go = plan.lost_sales[:, now] * self.factors[:, period]
-        lost = let_go + orders - sold
         self.earned += plan.period_breakdown[revenue.NAME][now] + line["price"] @ (sold - line["sales"])
-        self.earned -= problem.full(revenue.lost_sale_cost(problem))[:, period] @ lost
-        line["waste"][:] = self._thrown_away(period, available - sold, plan.inventory[:, now])
-        line["sales"][:], line["inventory"][:] = sold, available - sold - line["waste"]
+        self.earned -= problem.full(revenue.lost_sale_cost(problem))[:, period] @ (let_go + orders - sold)
         self.asked += orders.clip(0).sum() + let_go @ problem.full(problem.is_given("lost_sale_cost"))[:, period]
-        self.on_time += np.clip(available, 0, sold.clip(0)).sum()
 
     def _thrown_away(self, period: int, left: Array, meant_to_keep: Array) -> Array:
         """What the plan meant to throw away and nobody bought, and whatever has grown too old."""

@@ -140,9 +140,8 @@ class StoredValues:
     def _has_moved(self, area: Area) -> bool:
         title = area.sheet
         tables = [each for name, each in self.tables.items() if each.sheet == title and not name.startswith(MARKER)]
-        return Moves(self.before(title), self.now(title), self.rewrite.earlier[title].areas[0], tables).lead_astray(
-            area
-        )
+        moves = Moves(self.before(title), self.now(title), self.rewrite.earlier[title].areas[0], tables)
+        return moves.lead_astray(area)
 
     def _clear_charts(self, changed: Sequence[Area]) -> None:
         """A chart stores its figures too. With none, it is drawn from the cells."""

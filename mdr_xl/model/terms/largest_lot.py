@@ -11,29 +11,46 @@ from mdr_xl.model.terms import cross_price, own_limits, revenue, safety_stock, s
 
 def largest_lot(program: Program) -> Array:
     problem = program.problem
-    possible = np.maximum(program.bounds("sales")[1], 0)
-    if problem.cross:
-        possible = np.clip(cross_price.most_sales(program), 0, possible)
-    sales, (floor, room) = np.minimum(possible, _worth_making(program)), program.bounds("inventory")
-    opening, can_waste = problem.full(problem.get("opening_inventory"))[:, :1], shelf_life.can_waste(problem)
-    # Stock on hand may be sold at a loss, but nothing is owed for such a sale.
-    lowest = np.maximum(opening - possible.cumsum(axis=1), np.minimum(opening, 0) - sales.cumsum(axis=1))
-    lowest_before = np.hstack([opening, np.maximum(floor, lowest)[:, :-1]])
-    if can_waste.any():
-        owed = np.hstack([opening, np.minimum(opening, 0) - possible.cumsum(axis=1)[:, :-1]])
-        floor_before = np.hstack([opening, floor[:, :-1]])
-        spoils = can_waste.any(axis=1, keepdims=True)
-        lowest_before = np.where(spoils, np.minimum(np.maximum(owed, floor_before), 0), lowest_before)
+    possible = _possible_sales(program)
+    worthwhile = np.minimum(possible, _worth_making(program))
+    needed = _most_needed(program, possible, worthwhile) - _least_stock_before(program, possible, worthwhile)
+    least, most = program.bounds("production")
+    useful = np.maximum(needed, np.maximum(least, problem.get("min_lot")))
+    makeable = np.minimum(most, np.minimum(most_production(problem), _most_by_labor(program)))
+    return np.minimum(useful, makeable)
+
+
+def _possible_sales(program: Program) -> Array:
+    most = np.maximum(program.bounds("sales")[1], 0)
+    return np.clip(cross_price.most_sales(program), 0, most) if program.problem.cross else most
+
+
+def _most_needed(program: Program, possible: Array, worthwhile: Array) -> Array:
+    """For the sales from each period on, and the stock that must be kept."""
+    problem, (floor, room) = program.problem, program.bounds("inventory")
     level = safety_stock.level(problem)
     kept = np.where(level > 0, np.maximum(floor, level), floor)
-    needed, later = np.empty(problem.shape), np.zeros(len(sales))
+    needed, later = np.empty(problem.shape), np.zeros(len(worthwhile))
     for period in reversed(range(len(problem.periods))):
-        later = needed[:, period] = sales[:, period] + np.maximum(later, kept[:, period])
+        later = needed[:, period] = worthwhile[:, period] + np.maximum(later, kept[:, period])
     # What is made for its own sake must still be sold, stored or thrown away.
-    needed = np.where(made_for_itself(problem), np.where(can_waste, np.inf, possible + room), needed)
-    least, most = program.bounds("production")
-    useful = np.maximum(needed - lowest_before, np.maximum(least, problem.get("min_lot")))
-    return np.minimum(np.minimum(useful, most), np.minimum(most_production(problem), _most_by_labor(program)))
+    outlet = np.where(shelf_life.can_waste(problem), np.inf, possible + room)
+    return np.where(made_for_itself(problem), outlet, needed)
+
+
+def _least_stock_before(program: Program, possible: Array, worthwhile: Array) -> Array:
+    """The lowest net inventory that each period can start with."""
+    problem, floor = program.problem, program.bounds("inventory")[0]
+    opening = problem.full(problem.get("opening_inventory"))[:, :1]
+    # Stock on hand may be sold at a loss, but nothing is owed for such a sale.
+    lowest = np.maximum(opening - possible.cumsum(axis=1), np.minimum(opening, 0) - worthwhile.cumsum(axis=1))
+    lowest_before = np.hstack([opening, np.maximum(floor, lowest)[:, :-1]])
+    if not (spoils := shelf_life.can_waste(problem).any(axis=1, keepdims=True)).any():
+        return lowest_before
+    owed = np.hstack([opening, np.minimum(opening, 0) - possible.cumsum(axis=1)[:, :-1]])
+    floor_before = np.hstack([opening, floor[:, :-1]])
+    all_thrown_away = np.minimum(np.maximum(owed, floor_before), 0)
+    return np.where(spoils, all_thrown_away, lowest_before)
 
 
 def made_for_itself(problem: Problem) -> Array:

@@ -62,14 +62,11 @@ class ListColumns:
 
     def _unknown(self, column: int) -> None:
         heading, cells = self.table.headings[column], self.table.column(column)
+        is_alias = column in self.listing.alias_columns and heading_of(heading)
+        is_family = self.kind == "product" and name_key(heading) == "family"
         if isinstance(heading, Unreadable):
             self.ledger.fault(self.table.head, 0, column, heading.reason)
-        elif (
-            column in self.listing.alias_columns
-            and heading_of(heading)
-            or self.kind == "product"
-            and name_key(heading) == "family"
-        ):
+        elif is_alias or is_family:
             self.ledger.settle(self.table.body.column(column))
         elif heading_of(heading) in ABOUT_ENTRIES or summary_word(heading) or (heading is None and is_serial(cells)):
             self._leave_out(column, f"The column {quoted(heading or '')} describes the {self.kind}s.", warn=False)

@@ -107,14 +107,8 @@ class ScenarioReader:
         except Refused as error:
             raise Refused(f"{typed} {error}") from None
         unconverted = found.span and found.span != self.periods.length  # type: ignore[attr-defined]
-        if (
-            found.factor != 1
-            or found.work
-            or found.lasts
-            or unconverted
-            or "percent" in found.unit.kinds - unit.kinds
-            and not unit
-        ):
+        lacks_percent_sign = "percent" in found.unit.kinds and not unit
+        if found.factor != 1 or found.work or found.lasts or unconverted or lacks_percent_sign:
             raise Refused(f"A scenario converts no units. Type {parameter.name} in {parameter.unit}, for one period.")
         return number
 
