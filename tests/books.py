@@ -105,7 +105,7 @@ def ranges_of(plant, grids=()):
         "periods": [["period"], *([name] for name in periods)],
     }
     for name, value in plant.items():
-        if name not in PARAMETERS or value is None:
+        if name not in PARAMETERS or value is None or name == "source":
             continue
         if np.ndim(value) == 0:
             ranges["settings"].append([name, value])
@@ -118,7 +118,7 @@ def ranges_of(plant, grids=()):
     for table in ("capacity", "extra_cost", "extra_capacity"):
         if plant.get(table):
             ranges[table] = [["resource", *periods], *([name, *_cells(hours)] for name, hours in plant[table].items())]
-    for table in ("usage", "space"):
+    for table in ("usage", "space", "setup_time"):
         if plant.get(table):
             lines = _cells(np.array(list(plant[table].values())).T)
             ranges[table] = [["product", *plant[table]], *([name, *row] for name, row in zip(products, lines))]

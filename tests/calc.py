@@ -377,6 +377,11 @@ class CalcCalls:
     def remove_filter(self, sheet):
         sheet.api.Rows.IsVisible = True
 
+    def add_filter(self, cells):
+        ranges, address = cells.impl.sheet.book.api.UnnamedDatabaseRanges, cells.api.RangeAddress
+        ranges.setByTable(address)
+        ranges.getByTable(address.Sheet).AutoFilter = True
+
     def freeze(self, sheet, rows, columns):
         sheet.book.api.CurrentController.freezeAtPosition(columns, rows)
 

@@ -104,8 +104,8 @@ class Statement(Model):
         for t in self.periods:
             for crew in self.crews:
                 self.employing(crew, t)
-            for skill in {own.get("skill") for own in self.crews.values()}:
-                self.working(skill, t)
+            for pool in {self.pool_of(crew) for crew in self.crews}:
+                self.working(pool, t)
             for resource in plant.get("capacity", ()):
                 self.using(resource, t)
         for name in {row["constraint"] for row in plant.get("constraints", ())}:
@@ -160,6 +160,10 @@ class Statement(Model):
             return [(max(self.get("opening_inventory", i, 0), 0) * (t == -1), None)]
         return [(1, ("P", i, t)), (1, ("B", i, t)), (self.get("receipts", i, t), None)]
 
+    def leaving(self, i, t):
+        """Besides what customers get."""
+        return []
+
     def stocking(self, i, t):
         held, owed, delivered, waste, short = ((name, i, t) for name in ("H", "K", "D", "waste", "short"))
         late, life = self.get("backlog_cost", i, t, None), self.get("shelf_life", i, t, None)
@@ -171,7 +175,7 @@ class Statement(Model):
         opening = self.get("opening_inventory", i, 0)
         held_before = (1, ("H", i, t - 1)) if t else (max(opening, 0), None)
         owed_before = (1, ("K", i, t - 1)) if t else (max(-opening, 0), None)
-        self.keep([held_before, *self.arriving(i, t), (-1, delivered), (-1, waste), (-1, held)], 0, 0)
+        self.keep([held_before, *self.arriving(i, t), *self.leaving(i, t), (-1, delivered), (-1, waste), (-1, held)], 0, 0)
         self.keep([owed_before, (1, ("S", i, t)), (-1, delivered), (-1, owed)], 0, 0)
         self.keep([(1, held), (-1, owed)], self.get("inventory_min", i, t, -INF), self.get("inventory_max", i, t, INF))
         if life is not None:
@@ -208,12 +212,20 @@ class Statement(Model):
         if t == self.periods[-1] and (closing := self.of_crew("closing_workforce", crew, t, None)) is not None:
             self.keep([(1, people)], closing, closing)
 
-    def working(self, skill, t):
-        work = [
-            (self.on("usage", skill, i) if skill else self.get("labor_time", i, t), ("P", i, t)) for i in self.items
-        ]
-        most, least = [], []
-        for crew in (name for name, own in self.crews.items() if own.get("skill") == skill):
+    def pool_of(self, crew):
+        skill = self.crews[crew].get("skill")
+        return skill, None if skill else self.crews[crew].get("site")
+
+    def hours_on(self, resource, t):
+        return [(self.on("usage", resource, i), ("P", i, t)) for i in self.items]
+
+    def labor_at(self, site, t):
+        return [(self.get("labor_time", i, t), ("P", i, t)) for i in self.items]
+
+    def working(self, pool, t):
+        skill, site = pool
+        work, most, least = self.hours_on(skill, t) if skill else self.labor_at(site, t), [], []
+        for crew in (name for name in self.crews if self.pool_of(name) == pool):
             hours = self.of_crew("hours_per_worker", crew, t)
             most += [(-hours, ("W", crew, t)), (-1, ("O", crew, t))]
             least.append((-hours * (1 - self.of_crew("idle_max", crew, t, 1)), ("W", crew, t)))
@@ -223,7 +235,7 @@ class Statement(Model):
     def using(self, resource, t):
         price, extra = self.on("extra_cost", resource, t, None), ("X", resource, t)
         self.variable(extra, 0, 0 if price is None else self.on("extra_capacity", resource, t, INF), -(price or 0))
-        used = [(self.on("usage", resource, i), ("P", i, t)) for i in self.items]
+        used = self.hours_on(resource, t)
         used += [(self.on("space", resource, i), ("H", i, t)) for i in self.items]
         self.keep([*used, (-1, extra)], high=self.on("capacity", resource, t, INF))
 

@@ -92,6 +92,7 @@ class Calls(Protocol):
     def set_number_format(self, cells: Any, code: str) -> None: ...
     def remove_links(self, cells: Any) -> None: ...
     def remove_filter(self, sheet: Any) -> None: ...
+    def add_filter(self, cells: Any) -> None: ...
     def freeze(self, sheet: Any, rows: int, columns: int) -> None: ...
     def fit_to_pages(self, sheet: Any, layout: Sheet) -> None: ...
 
@@ -145,6 +146,9 @@ class WindowsCalls:
 
     def remove_filter(self, sheet: Any) -> None:
         sheet.api.AutoFilterMode = False
+
+    def add_filter(self, cells: Any) -> None:
+        cells.api.AutoFilter(1)  # a field with no criteria shows the buttons and every row
 
     def freeze(self, sheet: Any, rows: int, columns: int) -> None:
         window = sheet.book.app.api.ActiveWindow
@@ -210,6 +214,9 @@ class MacCalls:
 
     def remove_filter(self, sheet: Any) -> None:
         sheet.api.autofilter_mode.set(False)
+
+    def add_filter(self, cells: Any) -> None:
+        cells.api.autofilter_range(field=1)
 
     def freeze(self, sheet: Any, rows: int, columns: int) -> None:
         window = sheet.book.app.api.active_window

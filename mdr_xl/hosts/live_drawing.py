@@ -68,6 +68,8 @@ def draw(sheet: Sheet, target: Any, calls: Calls, formats: NumberFormats) -> Non
         range_at(target, (row, column, row, column)).formula = f'=HYPERLINK("#{place}{address}","{text}")'
     for placed in sheet.charts:
         _add_chart(placed, target)
+    if sheet.filtered and sheet.filtered[2] > sheet.filtered[0]:  # Excel refuses a header with no rows
+        calls.add_filter(range_at(target, sheet.filtered))
     with suppress(Exception):  # looks only: a hidden sheet has no window, and page set-up needs a printer
         target.activate()
         target.show_gridlines = False

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model import constraints, crews, stand_ins
+from mdr_xl.model import chain_checks, constraints, crews, flows, stand_ins
+from mdr_xl.model.chain import MAKE, NONE
 from mdr_xl.model.checks import missing_from_grid
-from mdr_xl.model.parameters import PARAMETERS
-from mdr_xl.model.problem import Problem
+from mdr_xl.model.parameters import INHERITED, PARAMETERS
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.ways import is_by_product, uses_of, ways_of
 
 # Where some cells of these are filled, a blank one is more often forgotten than meant.
 BLANK_MEANS = {
@@ -37,7 +39,7 @@ def cautions(problem: Problem) -> list[Fault]:
     if (vast := problem.given("price_change_max") > 1).any():
         text = "price_change_max is above 100%. If it is a percentage, type it with its % sign."
         found.append(problem.fault("price_change_max", text, vast))
-    found += [*constraints.cautions(filled), *crews.cautions(filled)]
+    found += [*constraints.cautions(filled), *crews.cautions(filled), *chain_checks.cautions(filled)]
     return found if problem.quadratic else [*found, *_actual_cautions(filled)]
 
 
@@ -77,6 +79,9 @@ def _alone(problem: Problem) -> dict[str, str]:
 def _blank_cautions(problem: Problem) -> Iterator[Fault]:
     stated = problem.is_given("r2")
     blank = problem.full(~problem.is_given("demand") & ~stated & ~problem.in_history())
+    if problem.has_materials_or_lanes:
+        is_inside = flows.is_drawn_on(problem) | is_by_product(problem)[:, None] & problem.is_given("waste_cost")
+        blank = blank & ~(blank.all(axis=1, keepdims=True) & is_inside)
     if count := int(blank.sum()):
         others = f" So are {count - 1:,} more." if count > 1 else ""
         yield problem.fault("demand", f"demand is blank and is taken as 0.{others}", blank)
@@ -89,15 +94,30 @@ def _blank_cautions(problem: Problem) -> Iterator[Fault]:
             yield problem.fault(name, f"{name} has no effect without r2.")
     if (missing := missing_from_grid(problem, "c7")).any():
         yield problem.fault("c7", "mdr_c7 has no cell for this, so c7 is blank there.", missing)
+    ways = ways_of(problem)
     for name, consequence in BLANK_MEANS.items():
-        blank = ~problem.is_given(name)
+        inputs = ways.inputs if name in INHERITED else problem
+        blank = ~inputs.is_given(name)
+        if name in INHERITED and problem.is_chain:
+            blank = blank & _could_be_forgotten(problem, name)
+        if name == "holding_cost" and problem.has_materials_or_lanes:
+            blank = blank & ~(problem.given("inventory_max") <= 0) & ~(problem.given("shelf_life") <= 0)
         if name == "holding_cost" and problem.quadratic:
             blank = blank & ~problem.is_given("c7")
         if name == "capacity" and problem.has(name):  # a skill is limited by its crews
             skills = [crew.skill for crew in problem.crews]
             blank = blank & np.array([[each not in skills] for each in range(len(problem.resources))])
-        if problem.has(name) and blank.any():
-            yield problem.fault(name, f"{name} is blank, though others are given, so {consequence}.", blank)
+        if inputs.has(name) and blank.any():
+            yield inputs.fault(name, f"{name} is blank, though others are given, so {consequence}.", blank)
+
+
+def _could_be_forgotten(problem: Problem, name: str) -> Array:
+    """Only what is made takes labor, and what is made of components costs at least those."""
+    ways = ways_of(problem)
+    found = ways.source != NONE if name == "unit_cost" else ways.source == MAKE
+    if name == "unit_cost":
+        found[uses_of(problem).taken.way] = False
+    return found[:, None]
 
 
 def _actual_cautions(problem: Problem) -> Iterator[Fault]:
@@ -125,5 +145,5 @@ def _actual_cautions(problem: Problem) -> Iterator[Fault]:
     if (doubled := problem.given("overtime_max") > problem.given("hours_per_worker")).any():
         text = "overtime_max is above the regular hours. It is the limit for one person, not for the whole plant."
         yield problem.fault("overtime_max", text, doubled)
-    if problem.has_workforce and not problem.crews and not problem.has("labor_time"):
+    if problem.has_workforce and not problem.crews and not problem.has_anywhere("labor_time"):
         yield problem.fault("opening_workforce", "No product has a labor_time, so the workforce has no work.")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model import constraints, crews, stand_ins
+from mdr_xl.model import chain_checks, constraints, crews, stand_ins
 from mdr_xl.model.labels import amount, listing
 from mdr_xl.model.parameters import EVERY_PARAMETER, LABOR_C, LABOR_K, LARGEST_NUMBER, PARAMETERS, Parameter
 from mdr_xl.model.problem import Array, Problem, pick
@@ -22,20 +22,30 @@ def range_text(parameter: Parameter, value: float) -> str:
     if abs(value) > LARGEST_NUMBER:
         return f"{parameter.name} is too large to plan with. Type a real figure, or leave a limit blank."
     negative = "is negative: " if value < 0 <= parameter.low else "is "
-    return f"{parameter.name} {negative}{amount(value)}. It must be {parameter.allowed}."
+    is_fraction_of_period = parameter.unit == "periods" and parameter.name.endswith("lead_time") and bool(value > 0)
+    advice = (
+        " Round it up to whole periods, or give it in days or weeks and say so in its heading." * is_fraction_of_period
+    )
+    return f"{parameter.name} {negative}{amount(value)}. It must be {parameter.allowed}.{advice}"
 
 
 def faults(problem: Problem) -> list[Fault]:
     """Everything that stops this problem being planned."""
+    out_of_range = [
+        fault for each in filter(None, (problem, problem.of_routes)) for fault in range_faults(each, each.values)
+    ]
+    filled = stand_ins.fill(problem)[0]
     return [
-        *range_faults(problem, problem.values),
+        *out_of_range,
         *_cost_model(problem),
         *stand_ins.faults(problem),
-        *_workforce(problem),
+        *_workforce(problem, filled),
         *crews.faults(problem),
-        *(constraints.faults(stand_ins.fill(problem)[0]) if problem.constraints else ()),
+        *(constraints.faults(filled) if problem.constraints else ()),
         *_pairs(problem),
+        *(_pairs(problem.of_routes) if problem.of_routes else ()),
         *_market(stand_ins.as_product_mix(problem)),
+        *(() if out_of_range else chain_checks.faults(stand_ins.as_product_mix(filled))),
     ]
 
 
@@ -71,12 +81,20 @@ def _cost_model(problem: Problem) -> Iterator[Fault]:
 def _only_actual(problem: Problem) -> Iterator[Fault]:
     given = {name: problem.has(name) for name in ("extra_cost", "extra_capacity")}
     given |= {"space": problem.space is not None, "crews": bool(problem.crews)}
+    given |= {"setup_time": problem.setup_time is not None, "bom": problem.bill is not None}
+    given |= {"routes": bool(problem.routes), "lanes": bool(problem.lanes)}
+    rows = {
+        "crews": problem.crews,
+        "routes": problem.routes,
+        "lanes": problem.lanes,
+        "bom": problem.bill and problem.bill.rows,
+    }
     for name in (each for each, is_given in given.items() if is_given):
-        cell = problem.crews[0].cell if name == "crews" else problem.fault(name, "").cell
+        cell = own[0].cell if (own := rows.get(name)) else problem.fault(name, "").cell
         yield Fault(f"mdr_{name} needs cost_model = actual. Use that, or remove the range.", cell, parameter=name)
 
 
-def _workforce(problem: Problem) -> Iterator[Fault]:
+def _workforce(problem: Problem, filled: Problem) -> Iterator[Fault]:
     if not problem.has_workforce:
         for name, parameter in PARAMETERS.items():
             is_idle = problem.quadratic and parameter.release > 1 and parameter.only == "actual"
@@ -88,7 +106,7 @@ def _workforce(problem: Problem) -> Iterator[Fault]:
             yield Fault(text, problem.labor_history.cell, parameter="opening_workforce")
     elif problem.option("cost_model") == "actual":
         text = "A workforce needs hours_per_worker. Type one person's regular hours in a period."
-        blank = ~stand_ins.fill(problem)[0].is_given("hours_per_worker")
+        blank = ~filled.is_given("hours_per_worker")
         is_asked_for = any(fault.parameter == "hours_per_day" for fault in stand_ins.faults(problem))
         yield from () if is_asked_for else _each(problem, "hours_per_worker", blank, text)
 
@@ -118,8 +136,12 @@ def missing_from_grid(problem: Problem, name: str) -> Array:
 def _market(problem: Problem) -> Iterator[Fault]:
     stated = problem.is_given("r2")
     unfitted, unpriced = (~stated & ~problem.in_history(name) for name in ("demand", "price"))
+    selling = (problem.get("demand") > 0) | problem.in_history()
     for name, needed in (("demand", unfitted), ("price", unpriced), ("r3", stated)):
         missing: Array = problem.full(missing_from_grid(problem, name) & needed)
+        if problem.has_materials_or_lanes:  # a material has no demand, and needs no price
+            needs_it = ~missing if name == "demand" else problem.full(selling | stated)
+            missing = missing & (needs_it.any(axis=1, keepdims=True) | missing.all())
         if missing.any():
             items, periods = np.flatnonzero(missing.all(axis=1)), np.flatnonzero(missing.all(axis=0))
             names = [problem.product_names[i] for i in items] or [problem.period_names[t] for t in periods]
@@ -127,12 +149,12 @@ def _market(problem: Problem) -> Iterator[Fault]:
             grid = problem.sources[name][0]
             text = f"mdr_{name} on sheet {grid.sheet} has no {name} for {listing(names, 8)}. Add it to the range."
             yield Fault(text, problem.fault(name, "").cell, parameter=name)
-    if not problem.has("demand") and (unfitted & ~problem.is_given("sales_fixed")).any():
+    unknown = unfitted & ~problem.is_given("sales_fixed")
+    if not problem.has("demand") and (unknown.all() if problem.has_materials_or_lanes else unknown.any()):
         text = "There is no demand to plan for. Give demand, a sales history, or for a product mix a price alone."
         if problem.history:
             text = "The sales history has no rows for this product. Check its name there, or give its demand."
         yield problem.fault("demand", text, problem.full(unfitted))
-    selling = (problem.get("demand") > 0) | problem.in_history()
     priceless = unpriced & selling & (problem.get("elasticity") != 0) & (problem.get("price") == 0)
     if priceless.any():
         text = "elasticity needs a price above 0. Type the price at which demand holds, or clear elasticity."
@@ -143,7 +165,8 @@ def _market(problem: Problem) -> Iterator[Fault]:
     fitted = problem.in_history("elasticity") & ~problem.is_given("elasticity")
     choosing = ~stated & ((problem.get("elasticity") != 0) | fitted)
     chosen = np.asarray(problem.full(choosing).any(axis=1))
-    for row in problem.cross:
+    is_sold = np.asarray(problem.full(selling | stated).any(axis=1))
+    for row in (each for each in problem.cross if each.is_exact or is_sold[[each.product, each.other]].all()):
         for item in (row.product, row.other):
             if not chosen[item]:
                 text = (

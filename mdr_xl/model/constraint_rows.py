@@ -11,28 +11,26 @@ from mdr_xl.model.problem import Problem
 
 KEYS = ("constraint", "quantity", "product", "period", "weight", "min", "max")
 WEIGHTS = {each.name: each.name for each in PARAMETERS.values() if each.is_number}
-Groups = dict[str, tuple[int, ...]]
 
 
 def with_constraint_rows(problem: Problem, rows: Sequence[Mapping[str, Any]]) -> Problem:
     if not rows:
         return problem
-    groups: Groups = {name: (item,) for item, name in enumerate(problem.product_names)}
     for name, members in problem.families.items():
-        if groups.setdefault(name, members) != members:
+        if problem.groups[name] != members:
             raise InputError(f'"{name}" is both a family and a product. Rename one of them.')
-    return with_constraints(problem, [_row(problem, row, groups) for row in rows])
+    return with_constraints(problem, [_row(problem, row) for row in rows])
 
 
-def _row(problem: Problem, row: Mapping[str, Any], groups: Groups) -> Row:
+def _row(problem: Problem, row: Mapping[str, Any]) -> Row:
     if not isinstance(row, Mapping) or set(row) - set(KEYS) or row.get("constraint") is None:
         raise InputError(f"Each constraint is a dictionary with its name as constraint, and {', '.join(KEYS[1:])}.")
     name, quantity, who = str(row["constraint"]), row.get("quantity"), row.get("product")
-    _chosen(name, quantity, QUANTITIES, "quantity that can be limited")
+    _chosen(name, quantity, dict.fromkeys(QUANTITIES), "quantity that can be limited")
     if quantity in OF_CREWS:
         items = _chosen(name, who, {crew.name: (place,) for place, crew in enumerate(problem.crews)}, "crew")
     else:
-        items = _chosen(name, who, groups, "product or family")
+        items = _chosen(name, who, problem.groups, "product, family, site or route")
     periods = {"all": ALL_PERIODS} | {str(label): place for place, label in enumerate(problem.periods)}
     period = _chosen(name, row.get("period"), periods, "period")
     bounds = {side: _number(name, row, side) for side in ("min", "max")}

@@ -7,23 +7,33 @@ import numpy as np
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model import crews
+from mdr_xl.model.chain import NONE
+from mdr_xl.model.flows import legs_of
 from mdr_xl.model.labels import amount
-from mdr_xl.model.parameters import PARAMETERS
+from mdr_xl.model.parameters import INHERITED, PARAMETERS
 from mdr_xl.model.problem import Array, Constraint, Problem, Source, Summand
+from mdr_xl.model.ways import started, ways_of
 
-# Each quantity, and the program's variable for it.
-QUANTITIES = {
-    "sales": "sales", "production": "production", "inventory": "inventory", "subcontracted": "subcontracted",
-    "setups": "setup", "price": "", "workforce": "workforce", "overtime": "overtime",
-}  # fmt: skip
+QUANTITIES = (
+    "sales",
+    "production",
+    "inventory",
+    "subcontracted",
+    "shipped",
+    "setups",
+    "price",
+    "workforce",
+    "overtime",
+)
 OF_CREWS = ("workforce", "overtime")
-ONLY_ACTUAL = ("subcontracted", "setups", "overtime")
+OF_WAYS = ("production", "setups")
+ONLY_ACTUAL = ("subcontracted", "shipped", "setups", "overtime")
 ALL_PERIODS = -1
 
 
 @dataclass(frozen=True)
 class Row:
-    """`items` are products or crews, and None is all of them. `period` is a place, ALL_PERIODS or blank."""
+    """`items` are makers or crews, and None is all of them. `period` is a place, ALL_PERIODS or blank."""
 
     name: str
     quantity: str
@@ -37,6 +47,37 @@ class Row:
 
 def item_count(problem: Problem, quantity: str) -> int:
     return crews.count(problem) if quantity in OF_CREWS else len(problem.products)
+
+
+def variable_of(problem: Problem, quantity: str) -> str:
+    return {"production": started(problem), "setups": "setup"}.get(quantity, quantity)
+
+
+def width_of(problem: Problem, quantity: str) -> int:
+    """The length of its variable's axis."""
+    if quantity in OF_WAYS:
+        return len(ways_of(problem))
+    return len(legs_of(problem)) if quantity == "shipped" else item_count(problem, quantity)
+
+
+def weighed(problem: Problem, summand: Summand) -> tuple[Array, Array]:
+    """The places that it counts on its variable's axis, and the parameter that weighs each: 1 for none, NaN if blank."""
+    inputs, name, places = problem, summand.weight, summand.items
+    rows = places
+    if summand.quantity in OF_WAYS and problem.routes:
+        ways = ways_of(problem)
+        places = np.flatnonzero(np.isin(ways.maker, summand.items) | np.isin(ways.item, summand.items))
+        inputs, rows = (ways.inputs, places) if name in INHERITED else (problem, ways.item[places])
+    elif summand.quantity in OF_WAYS and name in INHERITED:
+        inputs = ways_of(problem).inputs
+    elif summand.quantity == "shipped":
+        senders = legs_of(problem).sender
+        places = np.flatnonzero(np.isin(senders, summand.items))
+        rows = senders[places]
+    if not name:
+        return places, np.ones((len(places), 1))
+    values = inputs.given(name) if PARAMETERS[name].default is None else inputs.get(name)
+    return places, values[rows] if len(values) > 1 else values.repeat(len(rows), axis=0)
 
 
 def bounds_of(problem: Problem, side: str) -> Array:
@@ -114,6 +155,10 @@ def _against_quantity(problem: Problem, summand: Summand) -> str:
         return f"A limit on {quantity} needs cost_model = actual. Use that, or delete the row."
     if quantity in OF_CREWS and not problem.has_workforce:
         return f"A limit on {quantity} needs a workforce. Give opening_workforce, or delete the row."
+    if quantity not in (*OF_CREWS, *OF_WAYS) and (summand.items >= len(problem.products)).any():
+        return f"A route has production and setups, but no {quantity}. Name its product."
+    if quantity == "shipped" and not problem.lanes:
+        return "Nothing is shipped between sites in this plan. For what customers get, type sales."
     return ""
 
 
@@ -124,7 +169,7 @@ def _against_weight(problem: Problem, summand: Summand) -> str:
     if len(problem.given(name)) > 1 and PARAMETERS[name].axis != own_axis:
         return f"{name} differs by {PARAMETERS[name].axis}, so it cannot weigh {summand.quantity}. Type a number."
     is_fitted = name in ("demand", "price", "elasticity") and problem.in_history(name).any()
-    if not problem.has(name) and not is_fitted and PARAMETERS[name].default is None:
+    if not problem.has_anywhere(name) and not is_fitted and PARAMETERS[name].default is None:
         return f"The weight is {name}, which is not given. Give it, or type a number here."
     return ""
 
@@ -139,6 +184,9 @@ def cautions(problem: Problem) -> Iterator[Fault]:
             if summand.quantity == "subcontracted" and not problem.has("subcontract_cost"):
                 text = "Nothing can be bought in, as there is no subcontract_cost."
                 yield Fault(text, summand.cells.get("quantity"), limit.name)
+            if summand.quantity == "shipped" and not len(weighed(problem, summand)[0]):
+                text = "No lane leaves from here, and shipped counts what leaves. Name where it comes from."
+                yield Fault(text, summand.cells.get("product"), limit.name)
         prices = [each for each in limit.summands if each.quantity == "price"]
         if prices and not any(_chooses_prices(problem)[each.items].any() for each in prices):
             text = "None of these prices is chosen, as none has an elasticity, so the plan cannot move them."
@@ -146,11 +194,14 @@ def cautions(problem: Problem) -> Iterator[Fault]:
 
 
 def _blank_weights(problem: Problem, summand: Summand) -> str:
-    blank = ~problem.is_given(summand.weight)
-    if len(blank) == 1 or PARAMETERS[summand.weight].default is not None:
-        return ""
-    items = summand.items[(blank[summand.items] & summand.periods).any(axis=1)]
-    return problem.item_names(summand.weight)[items[0]] if len(items) else ""
+    places, values = weighed(problem, summand)
+    is_blank = (np.isnan(values) & summand.periods).any(axis=1)
+    names = problem.names_on("shipment") if summand.quantity == "shipped" else problem.item_names(summand.weight)
+    if summand.quantity in OF_WAYS:
+        ways = ways_of(problem)
+        names, is_blank = ways.inputs.product_names, is_blank & (ways.source[places] != NONE)
+    varies = len(problem.given(summand.weight)) > 1 or bool(problem.of_routes and problem.of_routes.has(summand.weight))
+    return names[places[is_blank][0]] if varies and is_blank.any() else ""
 
 
 def _chooses_prices(problem: Problem) -> Array:

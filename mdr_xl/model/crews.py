@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mdr_xl.errors import Fault
+from mdr_xl.errors import Fault, did_you_mean
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import PARAMETERS
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.stand_ins import PLANT, PLANT_HOURS, STAND_INS
+from mdr_xl.model.ways import ways_of
 
 BY_CREW = tuple(name for name, each in PARAMETERS.items() if each.axis == "crew" and each.is_number)
 HEADCOUNTS = tuple(name for name in BY_CREW if PARAMETERS[name].unit == "people")
@@ -20,32 +21,45 @@ HEADCOUNTS = tuple(name for name in BY_CREW if PARAMETERS[name].unit == "people"
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Crews that share one kind of work. `load` is its hours per unit made, product by period or by 1."""
+    """Crews that share one kind of work. `load` is its hours per unit started, way by period or by 1."""
 
     name: str
     crews: Array
     load: Array
     skill: int | None
+    site: str = ""
+
+    @property
+    def labor(self) -> str:
+        """Such as "Welding labor"."""
+        kind = self.site if self.skill is None else self.name
+        return f"{kind} labor".strip()
 
 
 def pools(problem: Problem) -> list[Pool]:
-    """The crews with no skill, who work the labor_time, and then those of each skill."""
-    skills = [crew.skill for crew in problem.crews] or [None]
+    """The crews with no skill, who work the labor_time site by site, and then those of each skill."""
+    kinds = [(-1, crew.site) if crew.skill is None else (crew.skill, "") for crew in problem.crews] or [(-1, "")]
     found = []
-    for skill in sorted(set(skills), key=lambda each: -1 if each is None else each):
-        members = np.flatnonzero([each == skill for each in skills])
-        if skill is None:
-            name, load = listing([crew.name for crew in problem.crews if crew.skill is None]), _labor_time(problem)
+    for skill, site in sorted(set(kinds)):
+        members = np.flatnonzero([each == (skill, site) for each in kinds])
+        if skill < 0:
+            name = listing([problem.crews[place].name for place in members] if problem.crews else [])
+            found.append(Pool(name, members, _labor_time(problem, site), None, site))
         else:
-            name, load = problem.resource_names[skill], np.asarray(problem.usage)[skill][:, None]
-        found.append(Pool(name, members, load, skill))
+            load = np.asarray(ways_of(problem).inputs.usage)[skill][:, None]
+            found.append(Pool(problem.resource_names[skill], members, load, skill))
     return found
 
 
-def _labor_time(problem: Problem) -> Array:
-    times = problem.get("labor_time")
-    times = times[:, :1] if (times == times[:, :1]).all() else times
-    return np.broadcast_to(times, (len(problem.products), times.shape[1]))
+def _labor_time(problem: Problem, site: str) -> Array:
+    ways = ways_of(problem)
+    times = ways.inputs.get("labor_time")
+    times = ways.for_each(times[:, :1] if (times == times[:, :1]).all() else times)
+    staffed = [crew.site for crew in problem.crews if crew.site and crew.skill is None]
+    if not staffed or not problem.sites:
+        return times
+    sites = np.array(problem.sites)[ways.item][:, None]
+    return times * (sites == site if site else ~np.isin(sites, staffed))
 
 
 def count(problem: Problem) -> int:
@@ -106,20 +120,41 @@ def _shared_headcounts(plant: Problem, own: Problem) -> Iterator[Fault]:
 
 def faults(problem: Problem) -> Iterator[Fault]:
     for crew in problem.crews:
+        if crew.site and crew.site not in problem.sites:
+            near = did_you_mean(crew.site, filter(None, problem.sites), 0.6)
+            text = f'No product has the site "{crew.site}". Give it in mdr_products, or mend or clear it here.{near}'
+            yield Fault(text, crew.cell, crew.name, "site")
         if crew.skill is not None and (problem.usage is None or not problem.usage[crew.skill].any()):
             skill = problem.resource_names[crew.skill]
             text = f'No product uses the skill "{skill}". Give its hours a column in mdr_usage, or clear the skill.'
             yield Fault(text, crew.cell, crew.name, "skill")
 
 
+def _unmatched_work(problem: Problem) -> Iterator[Fault]:
+    ways, every = ways_of(problem), pools(problem)
+    unskilled = [pool for pool in every if pool.skill is None]
+    times = ways.for_each(ways.inputs.get("labor_time"))
+    served = np.any([np.zeros(len(ways)), *(pool.load.any(axis=1) for pool in unskilled)], axis=0)
+    if (unserved := (times > 0) & ~served[:, None]).any():
+        site = problem.site_of(int(ways.item[unserved.any(axis=1).argmax()]))
+        text = "Every crew has a skill, so none works the labor_time, and it is free. Add a crew with no skill."
+        if unskilled:
+            text = f"No crew works {f'at {site}' if site else 'on this'}, so its labor_time is free. Add one there."
+        yield ways.inputs.fault("labor_time", text, unserved if unskilled else None)
+    for pool in every:
+        first = problem.crews[pool.crews[0]]
+        worked_at = {problem.site_of(item) for item in ways.item[pool.load.any(axis=1)].tolist()}
+        if pool.skill is None and not pool.load.any():
+            whose = f" at {pool.site}" if pool.site else " that other crews leave" * (len(unskilled) > 1)
+            yield Fault(f"No product{whose} has a labor_time, so this crew has no work.", first.cell, first.name)
+        elif pool.skill is not None and first.site and worked_at - {first.site}:
+            text = "A skill's crews share its work at all sites. To keep them apart, give each site a skill of its own."
+            yield Fault(text, first.cell, first.name)
+
+
 def cautions(problem: Problem) -> Iterator[Fault]:
     """For a problem whose stand-ins are filled in."""
-    unskilled = [crew for crew in problem.crews if crew.skill is None]
-    if problem.crews and not unskilled and problem.get("labor_time").any():
-        text = "Every crew has a skill, so none works the labor_time, and it is free. Add a crew with no skill."
-        yield problem.fault("labor_time", text)
-    if unskilled and not problem.has("labor_time"):
-        yield Fault("No product has a labor_time, so this crew has no work.", unskilled[0].cell, unskilled[0].name)
+    yield from _unmatched_work(problem) if problem.crews else ()
     can_hire = np.asarray(for_each(problem, problem.is_given("hire_cost")).any(axis=1))
     for crew, people, hires in zip(problem.crews, opening(problem)[:, 0], can_hire):
         if not people and not hires:

@@ -29,6 +29,10 @@ def amount(value: float, digits: int = 6) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def listing(names: Sequence[str], most: int = 4) -> str:
     """Names joined as "A, B and C", cut short where there are many."""
     if len(names) > most:

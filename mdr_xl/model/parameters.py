@@ -53,6 +53,11 @@ class Parameter:
         return not self.choices and self.unit != "date"
 
     @property
+    def is_among_values(self) -> bool:
+        """A word that may differ by product is kept as its place among the choices."""
+        return self.is_number or self.level != Level.SETTING
+
+    @property
     def allowed(self) -> str:
         if not self.is_number:
             return " or ".join(self.choices) or "a date"
@@ -126,6 +131,16 @@ _group(
     P("setup_cost", GRID, "money", "Paid in each period in which the product is made.", only="actual", blank=ZERO),
     P("min_lot", GRID, "units", "The least to make in a period in which the product is made.", only="actual",
       blank=OFF),
+)
+_group(
+    "Making and buying",
+    P("source", PRODUCT, "", "make, buy or none. Blank: none if a lane feeds it or it is a by-product, else make.",
+      choices=("make", "buy", "none")),
+    P("lead_time", GRID, "periods", "Periods from starting or ordering a unit until it arrives.", 0, whole=True,
+      blank=OFF),
+    P("yield", GRID, "factor", "Good units for each unit started.", 1, TINY),
+    P("lot_multiple", GRID, "units", "What is started in a period is a whole number of these.", blank=OFF),
+    only="actual", release=2,
 )
 _group(
     "Stock on hand",
@@ -269,13 +284,27 @@ EXTRA_CAPACITY = P("extra_capacity", GRID, "hours", "The most extra hours on a r
 USAGE = P("usage", PRODUCT, "hours per unit", "Hours on a resource for a unit made in-house.", blank=OFF)
 SPACE = P("space", PRODUCT, "hours per unit", "Capacity taken by a unit on hand at a period's end.", blank=OFF,
           only="actual", release=2)
+SETUP_TIME = P("setup_time", PRODUCT, "hours", "Hours on a resource in each period in which a product is made.",
+               blank=OFF, only="actual", release=2)
+LANE_COST = P("lane_cost", GRID, "money per unit", "The cost of a unit on a lane.", only="actual", axis="lane",
+              blank=ZERO, release=2)
+LANE_LEAD_TIME = P("lane_lead_time", GRID, "periods", "The lead_time of a lane.", 0, whole=True, only="actual",
+                   axis="lane", blank=OFF, release=2)
+LANE_MAX = P("lane_max", GRID, "units", "The most that a lane carries in a period.", only="actual", per_period=True,
+             axis="lane", release=2)
+RECORDED_SHIPMENTS = P("recorded_shipments", GRID, "units", "What left on a lane in a past period.", only="actual",
+                       per_period=True, axis="shipment", release=2, group="Studies")
 CONSTRAINT_MIN = P("constraint_min", PRODUCT, "number", "The min of a limit in mdr_constraints.", low=ANY,
                    axis="constraint", release=2)
 CONSTRAINT_MAX = replace(CONSTRAINT_MIN, name="constraint_max", help="The max of a limit in mdr_constraints.")
 # fmt: on
 BY_RESOURCE = (CAPACITY, EXTRA_COST, EXTRA_CAPACITY)  # resource by period
-ON_RESOURCE = (USAGE, SPACE)  # product by resource
-OF_RANGES = {each.name: each for each in (*BY_RESOURCE, *ON_RESOURCE, CONSTRAINT_MIN, CONSTRAINT_MAX)}
+ON_RESOURCE = (USAGE, SPACE, SETUP_TIME)  # product by resource
+OF_LANES = {"cost": LANE_COST, "lead_time": LANE_LEAD_TIME, "max": LANE_MAX}  # by column
+OF_RANGES = {
+    each.name: each
+    for each in (*BY_RESOURCE, *ON_RESOURCE, *OF_LANES.values(), RECORDED_SHIPMENTS, CONSTRAINT_MIN, CONSTRAINT_MAX)
+}
 EVERY_PARAMETER = PARAMETERS | OF_RANGES
 
 CHANGE_COEFFICIENTS = ("c2", "c11", "c13")
@@ -284,6 +313,12 @@ LABOR_C = ("c1", "c3", "c4", "c5", "c6", "c12")
 LABOR_K = ("k1", "k2", "k3", "k4", "k5", "k6")
 COEFFICIENTS = tuple(name for name, each in PARAMETERS.items() if each.group == "Quadratic coefficients")
 RECORDS = ("recorded_sales", "recorded_production", "recorded_inventory", "recorded_workforce")
+EVERY_RECORD = (*RECORDS, RECORDED_SHIPMENTS.name)
+# A route takes these from its item, and may have the others too. An item's own bind the sum of its routes.
+INHERITED = ("source", "lead_time", "yield", "lot_multiple", "unit_cost", "labor_time", "setup_cost", "min_lot")
+SPEEDS = ("units_per_hour", "units_per_day", "units_per_worker")
+OF_STARTS = ("production_min", "production_max", "production_fixed", "recorded_production", "baseline_production")
+OF_ROUTES = (*INHERITED, *SPEEDS, *OF_STARTS)
 
 
 def name_key(text: object) -> str:
@@ -300,7 +335,7 @@ def find_parameter(text: object) -> Parameter | None:
 
 
 def size_fault(products: int, periods: int) -> str | None:
-    """The sentence that refuses a problem past one of the size limits. Crews count as products."""
+    """The sentence that refuses a problem past one of the size limits. Crews, routes and lanes count as products."""
     for count, limit, what in (
         (products, MAX_PRODUCTS, "products"),
         (periods, MAX_PERIODS, "periods"),

@@ -105,6 +105,8 @@ class Plan:
     overtime: Array | None = field(default=None, repr=False)
     idle: Array | None = field(default=None, repr=False)
     crews: Mapping[str, Mapping[str, Array]] = field(default_factory=dict, repr=False)
+    routes: Mapping[str, Array] = field(default_factory=dict, repr=False)
+    shipments: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     constraint_value: Mapping[str, Array | float] = field(default_factory=dict, repr=False)
     capacity_value: Mapping[str, Array] = field(default_factory=dict, repr=False)
     explanation: Explanation | None = field(default=None, repr=False)
@@ -139,6 +141,8 @@ class Plan:
             *STOCK_TABLES,
             *PEOPLE_TABLES,
             "crews",
+            "routes",
+            "shipments",
             "constraint_value",
             "capacity_value",
             "capacity_use",

@@ -1,22 +1,23 @@
 """A planning problem: labels and parameter values, with the cell that each value came from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.chain import Bill, Lane, Route
 from mdr_xl.model.labels import Label, label_names
 from mdr_xl.model.parameters import (
     COEFFICIENTS,
     EVERY_PARAMETER,
     OF_RANGES,
     PARAMETERS,
-    RECORDS,
+    EVERY_RECORD,
     Level,
     Parameter,
     name_key,
@@ -25,6 +26,7 @@ from mdr_xl.model.reading import Reading
 from mdr_xl.model.timeline import PER_YEAR, Timeline, timeline
 
 Array = NDArray[Any]
+Result = TypeVar("Result")
 
 
 def pick(array: Array, item: int, period: int) -> Any:
@@ -32,8 +34,36 @@ def pick(array: Array, item: int, period: int) -> Any:
     return array[item if array.shape[0] > 1 else 0, period if array.shape[1] > 1 else 0]
 
 
+def rows_of(array: Array, places: Array) -> Array:
+    return array[places] if len(array) > 1 else array
+
+
+def ever(holds: Array) -> Array:
+    """For each row, whether it holds in any period."""
+    return np.asarray(holds.any(axis=1, keepdims=True))
+
+
 def between(array: Array, start: int, stop: int | None) -> Array:
     return array[:, start:stop] if array.shape[1] > 1 else array
+
+
+def places_by_name(names: list[str]) -> dict[str, tuple[int, ...]]:
+    found: dict[str, list[int]] = {}
+    for place, name in enumerate(names):
+        found.setdefault(name, []).append(place)
+    return {name: tuple(places) for name, places in found.items()}
+
+
+def once(work: Callable[["Problem"], Result]) -> Callable[["Problem"], Result]:
+    """A problem never changes, so what is worked out from it can be kept with it."""
+
+    @wraps(work)
+    def remembered(problem: "Problem") -> Result:
+        if work.__name__ not in problem._memory:
+            problem._memory[work.__name__] = work(problem)
+        return problem._memory[work.__name__]
+
+    return remembered
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +74,9 @@ class Source:
     rows: Array
     columns: Array
     filled: Array
+
+    def of_rows(self, places: Array) -> "Source":
+        return Source(self.sheet, *(rows_of(each, places) for each in (self.rows, self.columns, self.filled)))
 
     def cell(self, item: int, period: int) -> Cell | None:
         row, column = int(pick(self.rows, item, period)), int(pick(self.columns, item, period))
@@ -80,6 +113,7 @@ class CrossElasticity:
     other: int
     elasticity: float
     cell: Cell | None = None
+    is_exact: bool = True  # or it comes from bare names, and may fall on a site that sells neither
 
 
 @dataclass(frozen=True)
@@ -90,11 +124,12 @@ class Crew:
     skill: int | None = None
     whole: bool | None = None
     cell: Cell | None = None
+    site: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Summand:
-    """One row of mdr_constraints: factor * weight * quantity, over some products or crews."""
+    """One row of mdr_constraints: factor * weight * quantity, over some makers or crews."""
 
     quantity: str
     items: Array
@@ -147,7 +182,7 @@ class Problem:
     values: Mapping[str, Array] = field(repr=False)
     options: Mapping[str, str | date]
     resources: tuple[Label, ...] = ()
-    usage: Array | None = field(default=None, repr=False)  # resource by product
+    usage: Array | None = field(default=None, repr=False)  # resource by maker
     cross: tuple[CrossElasticity, ...] = field(default=(), repr=False)
     history: History | None = field(default=None, repr=False)
     labor_history: LaborHistory | None = field(default=None, repr=False)
@@ -161,6 +196,14 @@ class Problem:
     families: Mapping[str, tuple[int, ...]] = field(default_factory=dict, repr=False)  # each one's products
     crews: tuple[Crew, ...] = field(default=(), repr=False)
     constraints: tuple[Constraint, ...] = field(default=(), repr=False)
+    sites: tuple[str, ...] = field(default=(), repr=False)  # each item's, if any has one
+    bare_names: tuple[str, ...] = field(default=(), repr=False)  # and its product's name
+    routes: tuple[Route, ...] = field(default=(), repr=False)
+    of_routes: "Problem | None" = field(default=None, repr=False)  # the routes' own values
+    bill: Bill | None = field(default=None, repr=False)
+    lanes: tuple[Lane, ...] = field(default=(), repr=False)
+    setup_time: Array | None = field(default=None, repr=False)  # resource by maker
+    _memory: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -175,6 +218,19 @@ class Problem:
         return self.has("opening_workforce") or bool(self.crews)
 
     @property
+    def has_materials_or_lanes(self) -> bool:
+        return self.bill is not None or bool(self.lanes)
+
+    @property
+    def is_linked(self) -> bool:
+        return self.has_materials_or_lanes or bool(self.routes)
+
+    @property
+    def is_chain(self) -> bool:
+        """Whether an item's stock gains or loses anything but its own production, at once, and its sales."""
+        return not self.quadratic and (self.is_linked or self.has("source", "lead_time", "yield", "lot_multiple"))
+
+    @property
     def least_fill(self) -> Array:
         """Where a lost sale has a price, it is allowed."""
         may_lose = self.is_given("lost_sale_cost") & (not self.quadratic)
@@ -187,7 +243,7 @@ class Problem:
     @property
     def takes_records(self) -> bool:
         """Whether the workbook has somewhere to type what happened."""
-        return any(name in self.sources for name in RECORDS)
+        return any(name in self.sources for name in EVERY_RECORD)
 
     @cached_property
     def product_names(self) -> list[str]:
@@ -201,10 +257,46 @@ class Problem:
     def resource_names(self) -> list[str]:
         return label_names(self.resources)
 
+    def site_of(self, item: int) -> str:
+        return self.sites[item] if self.sites else ""
+
+    def bare_name(self, item: int) -> str:
+        return (self.bare_names or self.product_names)[item]
+
+    @cached_property
+    def items_by_site(self) -> dict[str, dict[str, int]]:
+        """Each site's items, by their products' names."""
+        found: dict[str, dict[str, int]] = {}
+        for item in range(len(self.products)):
+            found.setdefault(self.site_of(item), {})[self.bare_name(item)] = item
+        return found
+
+    @cached_property
+    def item_of_makers(self) -> Array:
+        return np.append(np.arange(len(self.products)), np.array([route.item for route in self.routes], int))
+
+    @cached_property
+    def groups(self) -> dict[str, tuple[int, ...]]:
+        """The makers that each name stands for: a site's, a family's, a product's, or a maker's own."""
+        names = [*self.product_names, *self.names_on("route")]
+        bare = [*map(self.bare_name, range(len(self.products))), *(route.typed_name for route in self.routes)]
+        sites = {site: tuple(items.values()) for site, items in self.items_by_site.items() if site}
+        return sites | dict(self.families) | places_by_name(bare) | places_by_name(names)
+
+    @property
+    def size_in_products(self) -> int:
+        return len(self.products) + len(self.routes) + len(self.crews) + sum(len(lane.senders) for lane in self.lanes)
+
     def names_on(self, axis: str) -> list[str]:
         """A workforce with no crews has no names."""
-        if axis in ("crew", "constraint"):
-            return [each.name for each in (self.crews if axis == "crew" else self.constraints)]
+        named: dict[str, tuple[Crew | Constraint | Route | Lane, ...]] = {
+            "crew": self.crews, "constraint": self.constraints, "route": self.routes, "lane": self.lanes,
+        }  # fmt: skip
+        if axis in named:
+            return [each.name for each in named[axis]]
+        if axis == "shipment":
+            lanes = (lane for lane in self.lanes if not lane.barred)
+            return [f"{self.bare_name(item)}, {lane.name}" for lane in lanes for item in lane.senders.tolist()]
         return self.resource_names if axis == "resource" else self.product_names
 
     def item_names(self, name: str) -> list[str]:
@@ -218,7 +310,7 @@ class Problem:
     def range_parameter(self, text: object) -> Parameter | None:
         """Such as capacity, where the problem has anything that it could be about."""
         found = next((each for name, each in OF_RANGES.items() if name_key(name) == name_key(text)), None)
-        return found if found and (self.constraints if found.axis == "constraint" else self.resources) else None
+        return found if found and self.names_on("resource" if found.axis == "product" else found.axis) else None
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -231,6 +323,10 @@ class Problem:
     def has(self, *names: str) -> bool:
         """Whether any of these parameters is given anywhere."""
         return any(name in self.options or name in self.values for name in names)
+
+    def has_anywhere(self, *names: str) -> bool:
+        """The same, routes included."""
+        return self.has(*names) or bool(self.of_routes and self.of_routes.has(*names))
 
     def given(self, name: str) -> Array:
         """A parameter's values with NaN for blanks."""
@@ -310,5 +406,8 @@ class Problem:
             for name, layers in self.sources.items()
         }
         constraints = tuple(each.window(start, stop) for each in self.constraints)
-        cut = replace(self, periods=self.periods[start:stop], sources=sources, constraints=constraints)
+        of_routes = self.of_routes and self.of_routes.window(start, stop)
+        cut = replace(
+            self, periods=self.periods[start:stop], sources=sources, constraints=constraints, of_routes=of_routes
+        )
         return cut.with_values(**{name: between(array, start, stop) for name, array in self.values.items()})

@@ -13,10 +13,12 @@ import numpy as np
 
 from mdr_xl.model.parts import Each, Part, Point
 from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.ways import started
 
 Side = Literal["min", "max", "fixed"]
 Rule = Callable[[Point], Array]
-PRODUCT = "product"  # the long axis: the others are few, and shared by all products
+PRODUCT = "product"  # the long axis
+WAY, LEG = "way", "shipment"  # each of these belongs to a product. The other axes are short, and shared by all
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,7 @@ class Limit:
     drag: Array | None = None  # what raising the parameter by one costs besides
     when: str = ""  # in place of the period's name
     advice: str = ""  # another way out, where it cannot be kept
+    inputs: Problem | None = None  # where the parameter is found, if not in the program's problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +96,7 @@ class Program:
 
     problem: Problem
     axes: dict[str, Sequence[str]] = field(default_factory=dict)  # each item's name; that of a lone one may be empty
+    items: dict[str, Array] = field(default_factory=dict)  # on WAY and LEG, each entry's product
     variables: dict[str, Variable] = field(default_factory=dict)
     limits: list[Limit] = field(default_factory=list)
     costs: list[Cost] = field(default_factory=list)
@@ -104,6 +108,15 @@ class Program:
     def on_hand(self) -> str:
         """The variable for stock on hand. Net inventory is that, where nothing can be late."""
         return "on_hand" if "on_hand" in self.variables else "inventory"
+
+    @property
+    def started(self) -> str:
+        """The variable for the units started by each way. Production is that, where there are no routes."""
+        return started(self.problem)
+
+    @property
+    def way_axis(self) -> str:
+        return self.variables[self.started].axis
 
     def add_part(self, name: str, part: Part) -> None:
         self.variables[name] = replace(self.variables[name], parts=(*self.variables[name].parts, part))

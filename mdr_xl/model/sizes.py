@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from mdr_xl.model import flows
+from mdr_xl.model.chain import NONE
 from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.ways import uses_of, ways_of
 
 LOOSE = 1e6  # a ceiling this many times any other sign of size is taken for "no limit"
+LEVELS = 12  # of a chain, through which sizes are passed down
 FORCED = ("sales_min", "sales_fixed", "production_min", "production_fixed", "receipts")
 STOCKS = ("opening_inventory", "closing_inventory", "closing_inventory_min", "safety_stock", "c8")
 MONEY_PER_UNIT = ("price", "r2", "unit_cost", "holding_cost", "backlog_cost", "subcontract_cost")
@@ -27,7 +31,36 @@ def typical_quantity(problem: Problem, doubting: bool = True) -> Array:
     if doubting and (only_ceiling := _is_only_a_ceiling(problem)).any():
         wanted = np.where(only_ceiling & _dwarfs_the_rest(problem, wanted, least), 0.0, wanted)
     size = np.maximum(_mean_size(wanted), least)
+    if problem.has_materials_or_lanes:
+        size = _passed_on(problem, size)
     return size if size.all() else np.where(size > 0, size, _in_keeping(problem, size))
+
+
+def _most_output(problem: Problem) -> Array:
+    if not problem.is_chain:
+        return most_production(problem)
+    ways = ways_of(problem)
+    most = ways.inputs.full(most_production(ways.inputs)) * flows.yields(problem)
+    return flows.summed(ways.item, np.where((ways.source == NONE)[:, None], 0, most), len(problem.products))
+
+
+def _passed_on(problem: Problem, own: Array) -> Array:
+    """Each item's needs, shared evenly among its ways and lanes, add to the size of what those draw on."""
+    ways, legs, uses, count = ways_of(problem), flows.legs_of(problem), uses_of(problem), len(problem.products)
+    is_open, taken, good = (ways.source != NONE)[:, None], uses.taken, flows.yields(problem).mean(axis=1, keepdims=True)
+    choices = np.maximum(
+        flows.summed(ways.item, is_open, count) + np.bincount(legs.receiver, minlength=count)[:, None], 1
+    )
+    groups, size = flows.site_groups(problem), own
+    for _ in range(LEVELS):
+        begun = (size / choices)[ways.item] * is_open / good
+        used = own + flows.summed(taken.component, taken.quantity[:, None] * begun[taken.way], count)
+        sent = flows.summed(legs.sender, (size / choices)[legs.receiver], count)
+        size = np.minimum(used + sent, flows.summed(groups, used, count)[groups])
+    made = uses.by_products
+    size = np.maximum(size, flows.summed(made.component, -made.quantity[:, None] * begun[made.way], count))
+    in_group = flows.summed(groups, size, count)[groups]
+    return np.where(size > 0, size, np.where(in_group > 0, in_group, _mean_size(_most_output(problem))))
 
 
 def _mean_size(values: Array) -> Array:
@@ -41,7 +74,9 @@ def _wanted(problem: Problem) -> Array:
     wanted = np.where(stated, peak, problem.get("demand")) if stated.any() else problem.get("demand")
     if problem.option("limits") == "off":
         return wanted
-    possible = _mean_size(most_production(problem))
+    if problem.has_materials_or_lanes:
+        return np.minimum(wanted, problem.get("sales_max", np.inf))
+    possible = _mean_size(_most_output(problem))
     possible = np.where((possible > 0) & ~problem.has("subcontract_cost"), possible, np.inf)
     return np.minimum(np.minimum(wanted, problem.get("sales_max", np.inf)), possible)
 
@@ -77,7 +112,7 @@ def _in_keeping(problem: Problem, size: Array) -> Array:
     per_unit = (*MONEY_PER_UNIT, "labor_time")
     rates = [_mean_size(problem.given(name)) for name in per_unit] + [np.sqrt(_mean_size(problem.given("c7")))]
     most = np.full(size.shape, np.inf)
-    for rate in rates + ([] if problem.usage is None else list(problem.usage[:, :, None])):
+    for rate in rates + ([] if problem.usage is None else list(problem.usage[:, : len(size), None])):
         if (amounts := rate * size).any():
             most = np.fmin(most, np.median(amounts[amounts > 0]) / np.where(rate > 0, rate, np.nan))
     return np.where(np.isfinite(most), most, np.median(size[size > 0]) if size.any() else 1.0)

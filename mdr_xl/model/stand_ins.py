@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model.parameters import PARAMETERS
+from mdr_xl.model.parameters import PARAMETERS, SPEEDS
 from mdr_xl.model.plan import Derived
 from mdr_xl.model.problem import Array, Problem
 
@@ -88,11 +88,11 @@ def _applies(problem: Problem, each: StandIn) -> bool:
     """Hours are of no use without a workforce, except as the measure of units_per_worker."""
     if each.name == "skill":
         return any(crew.skill is not None for crew in problem.crews)
-    if not problem.has(each.name):
+    if not (problem.has_anywhere if each.formula is _one else problem.has)(each.name):
         return False
     if each.target.endswith("hours_per_day"):
         return problem.has_workforce and not problem.has("hours_per_worker", "hours_per_day")
-    return each.target != "hours_per_worker" or problem.has_workforce or problem.has("units_per_worker")
+    return each.target != "hours_per_worker" or problem.has_workforce or problem.has_anywhere("units_per_worker")
 
 
 def _offered(problem: Problem, each: StandIn) -> Array:
@@ -130,10 +130,22 @@ def fill(problem: Problem, adjust: Callable[[Problem], Problem] = _unchanged) ->
         name: Derived(np.where(problem.is_given(name), np.nan, filled.given(name)), _either(formulas))
         for name, formulas in origins.items()
     }
+    if routes := _routes_with_hours(filled):
+        times = fill(routes)[0].given("labor_time")
+        filled = replace(filled, of_routes=filled.of_routes and filled.of_routes.with_values(labor_time=times))
     if not problem.has_workforce and "hours_per_worker" in derived:
         filled = filled.with_values(hours_per_worker=None)
         del derived["hours_per_worker"]
     return filled, derived
+
+
+def _routes_with_hours(filled: Problem) -> Problem | None:
+    """The routes' own values beside the plant's hours, if any has a stand-in."""
+    if not filled.of_routes or not filled.of_routes.has(*SPEEDS):
+        return None
+    return filled.of_routes.with_values(
+        **{name: filled.given(PLANT * bool(filled.crews) + name) for name in PLANT_HOURS}
+    )
 
 
 def _either(formulas: list[str]) -> str:
@@ -143,6 +155,8 @@ def _either(formulas: list[str]) -> str:
 def faults(problem: Problem) -> Iterator[Fault]:
     """A stand-in that is wanted must have all that it is worked out from."""
     filled, unfilled = fill(problem)[0], set()
+    if routes := _routes_with_hours(filled):
+        yield from faults(routes)
     for each, before, _ in _steps(problem, _unchanged):
         if not each.needs or each.target not in PARAMETERS:
             continue
@@ -150,6 +164,8 @@ def faults(problem: Problem) -> Iterator[Fault]:
         if not wanted.any() or (PARAMETERS[each.target].workforce and not problem.has_workforce):
             continue
         for name in each.needs:
+            if name == "unit_cost" and problem.is_linked:  # a depot's stock has none of its own, and is warned about
+                continue
             if (lacking := wanted & np.isnan(_ingredient(before, name))).any():
                 unfilled.add(each.target)
                 if name in unfilled:  # its own stand-in has been asked about
@@ -177,6 +193,10 @@ def cautions(problem: Problem) -> Iterator[Fault]:
     if (steep := problem.given("holding_rate") > 1).any():
         text = "holding_rate is above 100% a year. If it is a percentage, type it with its % sign."
         yield problem.fault("holding_rate", text, steep)
+    unvalued = problem.is_given("holding_rate") & ~problem.is_given("unit_cost") & ~problem.is_given("holding_cost")
+    if problem.is_linked and unvalued.any():
+        text = "holding_rate is a share of unit_cost, which is blank, so this stock is free to hold. Give holding_cost."
+        yield problem.fault("holding_cost", text, problem.full(unvalued))
     knows_hours = problem.has("hours_per_worker") or (problem.has("working_days") and problem.has("hours_per_day"))
     if problem.has("units_per_worker", "units_per_day") and problem.has_workforce and not knows_hours:
         for name in filter(problem.has, ("hourly_wage", "units_per_hour", "labor_time")):

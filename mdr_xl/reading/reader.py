@@ -8,21 +8,21 @@ import numpy as np
 
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.model import checks
+from mdr_xl.model.chain_building import with_routes
 from mdr_xl.model.constraints import with_constraints
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import (
-    ANY,
     BY_RESOURCE,
     CAPACITY,
+    EVERY_RECORD,
     ON_RESOURCE,
     PARAMETERS,
-    RECORDS,
+    RECORDED_SHIPMENTS,
     USAGE,
     Level,
-    Parameter,
     size_fault,
 )
-from mdr_xl.model.problem import Array, History, Problem, Source
+from mdr_xl.model.problem import History, Problem, Source
 from mdr_xl.model.reading import Reading
 from mdr_xl.reading.cells import Host
 from mdr_xl.reading.cells.block import Block
@@ -30,19 +30,26 @@ from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs import records, resources
 from mdr_xl.reading.inputs.assembly import assembled
 from mdr_xl.reading.inputs.axes import AxisFinder
+from mdr_xl.reading.inputs.barred import with_bars
+from mdr_xl.reading.inputs.bill import BillReader
 from mdr_xl.reading.inputs.constraints import ConstraintReader
 from mdr_xl.reading.inputs.crews import CrewTable, by_crew
+from mdr_xl.reading.inputs.families import Families
 from mdr_xl.reading.inputs.grids import read_grid
 from mdr_xl.reading.inputs.history import read_history
-from mdr_xl.reading.inputs.layers import Layer
+from mdr_xl.reading.inputs.lanes import LaneReader
+from mdr_xl.reading.inputs.last_plan import last_plan
+from mdr_xl.reading.inputs.layers import Layer, joined
+from mdr_xl.reading.inputs.routes import RouteTable
 from mdr_xl.reading.inputs.scenarios import ScenarioReader
 from mdr_xl.reading.inputs.setting_rows import read_settings
 from mdr_xl.reading.inputs.settings import Settings
+from mdr_xl.reading.inputs.spreading import spread
 from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.labels import Labels
-from mdr_xl.reading.meanings.numbers import Dialect, Refused
+from mdr_xl.reading.meanings.numbers import Dialect
 from mdr_xl.reading.meanings.periods import Periods
-from mdr_xl.reading.tables.finder import find_layout
 
 HistoryFile = Callable[[Labels], Block]  # given the products, which may tell its encoding
 UNNAMED = ("Product", "Plan")  # the one product, and the one period, where nothing names any
@@ -106,36 +113,65 @@ class Reader:
 
     def read(self) -> Problem | None:
         """None where the products or the periods cannot be told."""
-        blocks = list(filter(None, map(self.ranges.get, ("settings", "coefficients"))))
-        products, layers = self.axes.products(), self.axes.list_layers()
-        settings = Settings(self.ledger, products, {*self.ranges.inputs, *(layer.name for layer in layers)})
-        for block in blocks:
+        items, layers = self.axes.products(), self.axes.list_layers()
+        block = self.ranges.get("routes") if items.count else None
+        routes = RouteTable(block, items, self.ledger) if block else None
+        items = items.with_routes(routes.routes) if routes else items
+        settings = self._settings(items, layers)
+        periods = self.axes.periods(self.options)
+        if not items.count or not periods.labels:
+            return None
+        table = CrewTable(listed, self.ledger) if (listed := self.ranges.get("crews")) else None
+        crews, families = table.labels if table else Labels("crew"), self.axes.families(items)
+        problem, of_lanes = self._with_chain(self._bare(items, periods, settings), families)
+        if too_large := size_fault(problem.size_in_products + len(crews.labels), len(periods.labels)):
+            raise InputError(too_large)
+        grids, crew_grids = self._grids(items, crews, periods)
+        machines, hours = self._resources(items, periods, table.skills if table else [])
+        problem = replace(
+            problem, resources=tuple(machines.labels), history=self._history(items),
+            crews=table.crews(machines, items.sites) if table else (),
+        )  # fmt: skip
+        (of_settings, _), (of_items, of_routes) = (
+            spread(each, items, self.ledger) for each in (settings.gathered()[0], grids)
+        )
+        of_plant = [*of_settings, *layers, *of_items, *hours, *of_lanes]
+        of_crews = [*(table.layers() if table else ()), *crew_grids]
+        problem = assembled(
+            problem, of_plant, of_crews, [*(routes.layers() if routes else ()), *of_routes], self.ledger
+        )
+        problem = with_bars(problem, self.ledger)
+        if machines.labels:
+            problem = resources.with_usage(problem, hours, items, self.ledger)
+        problem = self._with_records(problem, items, periods)
+        problem = self._with_own_rules(problem, families, {each.kind: each for each in (periods, machines, crews)})
+        self.ledger.close()
+        return problem
+
+    def _settings(self, items: Items, listed: list[Layer]) -> Settings:
+        settings = Settings(self.ledger, items, {*self.ranges.inputs, *(layer.name for layer in listed)})
+        for block in filter(None, map(self.ranges.get, ("settings", "coefficients"))):
             read_settings(block, settings)
         for name, cell in self._single_cells.items():
             settings.read_cell(cell, PARAMETERS[name])
         self.options = {**settings.options, "periods_per_year": settings.number("periods_per_year")}
-        periods = self.axes.periods(self.options)
-        if not products.labels or not periods.labels:
-            return None
-        table = CrewTable(listed, self.ledger) if (listed := self.ranges.get("crews")) else None
-        crews = table.labels if table else Labels("crew")
-        if too_large := size_fault(len(products.labels) + len(crews.labels), len(periods.labels)):
-            raise InputError(too_large)
-        grids, crew_grids = self._grids(products, crews, periods)
-        machines, hours = self._resources(products, periods, table.skills if table else [])
+        return settings
+
+    def _bare(self, items: Items, periods: Periods, settings: Settings) -> Problem:
+        """With its labels and options, and no values yet."""
         problem = Problem(
-            tuple(products.labels), tuple(periods.labels), {}, settings.options, tuple(machines.labels),
-            history=self._history(products), sources=self._sources(settings), period_heading=self.axes.period_heading,
-            crews=table.crews(machines) if table else (),
+            tuple(items.listed.labels), tuple(periods.labels), {}, settings.gathered()[1], sources=self._sources(settings),
+            period_heading=self.axes.period_heading, sites=items.item_sites, bare_names=items.bare_names,
         )  # fmt: skip
-        of_crews = [*(table.layers() if table else ()), *crew_grids]
-        problem = assembled(problem, [*settings.layers, *layers, *grids, *hours], of_crews, self.ledger)
-        if machines.labels:
-            problem = resources.with_usage(problem, hours, self.ledger)
-        problem = self._with_records(problem, products, periods)
-        problem = self._with_own_rules(problem, {each.kind: each for each in (products, periods, machines, crews)})
-        self.ledger.close()
-        return problem
+        return with_routes(problem, items.routes)
+
+    def _with_chain(self, problem: Problem, families: Families) -> tuple[Problem, list[Layer]]:
+        """And the lanes' figures."""
+        problem = replace(problem, families=families.members)
+        if block := self.ranges.get("bom"):
+            problem = BillReader(block, problem, families.items, self.ledger).read()
+        block = self.ranges.get("lanes")
+        return LaneReader(block, problem, families, self.ledger).read() if block else (problem, [])
 
     @cached_property
     def _single_cells(self) -> dict[str, Block]:
@@ -148,6 +184,8 @@ class Reader:
         if cell := self.axes.periods_cell:
             row, column = np.array([[cell.row]]), np.array([[cell.column]])
             found["periods"] = Source(cell.sheet, row, column, np.ones((1, 1), bool))
+        if cells := self.axes.product_cells():
+            found["products"] = cells
         return {name: (source,) for name, source in found.items()}
 
     def _grids(self, products: Labels, crews: Labels, periods: Periods) -> tuple[list[Layer], list[Layer]]:
@@ -160,8 +198,9 @@ class Reader:
             parameter, axes = PARAMETERS[name], (products, periods)
             if parameter.axis == "crew" and parameter.is_number and crews.labels:
                 parameter, axes = by_crew(parameter), (crews, periods)
-            if parameter.level == Level.SETTING:
-                text = f"{name} cannot be a product by period grid. Give it in mdr_settings."
+            if parameter.level == Level.SETTING or not parameter.is_number:
+                home = "in mdr_settings" if parameter.level == Level.SETTING else "as a column of mdr_products"
+                text = f"{name} cannot be a product by period grid. Give it {home}."
                 self.ledger.fault(block, 0, 0, text, parameter=name)
             elif layout := self.axes.layout(parameter, axes):
                 (of_crews if layout.has("crew") else found).extend(read_grid(layout, parameter, axes, self.ledger))
@@ -184,7 +223,7 @@ class Reader:
                 layers += read_grid(layout, parameter, axes, self.ledger)
         return machines, layers
 
-    def _history(self, products: Labels) -> History | None:
+    def _history(self, products: Items) -> History | None:
         if self.csv is None:
             block = self.ranges.get("history")
             return read_history(block, products, self.ledger) if block else None
@@ -204,41 +243,27 @@ class Reader:
             self.ledger.leave_out(unused, unused.cell(0, 0), reason, warn=False)
         return history
 
-    def _with_own_rules(self, problem: Problem, axes: dict[str, Labels]) -> Problem:
+    def _with_own_rules(self, problem: Problem, families: Families, axes: dict[str, Labels]) -> Problem:
         """Limits and scenarios, which may name anything else. In a workbook of release 1 a family was only a remark."""
-        families = self.axes.families(axes["product"])
-        problem = replace(problem, families=families.members)
         block = self.ranges.get("constraints")
         (self.ledger.faults if block else self.ledger.warnings).extend(families.clashes)
         if block:
             rows = ConstraintReader(families, axes["crew"], axes["period"], self.ledger).read(block)
             problem = with_constraints(problem, rows)
         if block := self.ranges.get("scenarios"):
-            axes = axes | {"constraint": Labels("constraint", problem.names_on("constraint"))}
+            axes = axes | {kind: Labels(kind, problem.names_on(kind)) for kind in ("constraint", "lane", "shipment")}
             problem = replace(problem, scenarios=ScenarioReader(problem, families, axes, self.ledger).read(block))
         return problem
 
-    def _with_records(self, problem: Problem, products: Labels, periods: Periods) -> Problem:
+    def _with_records(self, problem: Problem, items: Items, periods: Periods) -> Problem:
         if block := self.ranges.get("cross_elasticity"):
-            problem = replace(problem, cross=records.read_cross(block, products, self.ledger))
+            problem = replace(problem, cross=records.read_cross(block, items, self.ledger))
         if block := self.ranges.get("labor_history"):
             problem = replace(problem, labor_history=records.read_labor_history(block, self.ledger))
-        if problem.has("frozen_periods", *RECORDS):
-            problem = replace(problem, previous=self._previous_plan(products, periods))
+        axes = Labels("shipment", problem.names_on("shipment"), home="mdr_lanes"), periods
+        if problem.lanes and (layout := self.axes.layout(RECORDED_SHIPMENTS, axes)):
+            shipped = read_grid(layout, RECORDED_SHIPMENTS, axes, self.ledger)
+            problem = joined(problem, shipped, self.ledger) if shipped else problem
+        if problem.has_anywhere("frozen_periods", *EVERY_RECORD):
+            problem = replace(problem, previous=last_plan(self.ranges, problem, items.listed, periods))
         return problem
-
-    def _previous_plan(self, products: Labels, periods: Periods) -> dict[str, Array]:
-        """The plan already in the workbook, with its past periods as planned. Whatever no longer fits is blank."""
-        found: dict[str, Array] = {}
-        for name in ("sales", "production", "inventory", "workforce"):
-            axes = (Labels("product", ["Workforce"]) if name == "workforce" else products, periods)
-            parameter = Parameter(name, Level.GRID, "ratio", "", low=ANY)
-            keys = ("out_periods" if name == "workforce" else f"out_{name}", f"out_planned_{name}")
-            for block in filter(None, map(self.ranges.get, keys)):
-                try:
-                    layers = read_grid(find_layout(block, parameter, axes), parameter, axes, Ledger())
-                except Refused:
-                    continue
-                for layer in (each for each in layers if each.name == name):
-                    found[name] = np.where(layer.filled, layer.values, found.get(name, np.nan))
-        return found

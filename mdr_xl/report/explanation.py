@@ -19,12 +19,15 @@ def explanation_sheets(plan: Plan) -> list[Sheet]:
     if not plan.explanation:
         return []
     note = "What one more unit would cost in that period, by the cheapest way, labor and scarce hours included."
-    if plan._problem.has("min_lot"):
+    problem = plan._problem
+    if problem.is_chain:
+        note += " It is an item's transfer price at its site." * bool(problem.sites) + " A blank means that none can be had."
+    elif problem.has("min_lot"):
         note += " The spare units of a least lot count as made for it."
     costs = product_sheet(
         plan,
         "marginal_cost",
-        "Marginal cost",
+        "Marginal cost and transfer prices" if problem.lanes else "Marginal cost",
         note + f" {FIXED}" * plan.explanation.choices_fixed,
         plan.explanation.marginal_cost,
         0,
@@ -91,7 +94,7 @@ def _hours(plan: Plan) -> dict[str, tuple[Array, Array]]:
     per_person = crews.regular_hours(problem)
     for pool, used in zip(pools, plan._figures["labor"]):
         if (used.any() or plan.crews) and not np.isnan(per_person).all():
-            name = "Labor" if pool.skill is None else f"{pool.name} labor"
+            name = pool.labor if pool.skill is not None or pool.site else "Labor"
             found[f"{name} (regular hours)"] = used, (per_person * plan._figures["workforce"])[pool.crews].sum(axis=0)
     return found
 

@@ -8,6 +8,7 @@ import numpy as np
 from mdr_xl.model.labels import Label, label_names
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Array
+from mdr_xl.model.terms.actual_stock import keeps_backlog_apart
 from mdr_xl.report.sheet import HEADER, TEXT, TOTAL, Sheet, Style, figures, label_width, width_for
 
 REWRITTEN = "Every Solve rewrites this sheet."
@@ -67,10 +68,11 @@ def product_sheet(plan: Plan, key: str, heading: str, note: str, values: Array, 
 
 
 def product_sheets(plan: Plan) -> list[Sheet]:
+    making = "Units to start making, or to order." if plan._problem.is_chain else "Units to make in-house."
     sheets = [
         product_sheet(plan, "sales", "Sales", "Units to sell.", plan.sales, 2),
         product_sheet(plan, "price", "Prices", "Revenue per unit sold.", plan.price, 0),
-        product_sheet(plan, "production", "Production", "Units to make in-house.", plan.production, 2),
+        product_sheet(plan, "production", "Production", making, plan.production, 2),
         product_sheet(
             plan, "inventory", "Inventory", "Stock at each period's end. Negative is backlog.", plan.inventory, 1
         ),
@@ -88,7 +90,7 @@ def _stock_sheets(plan: Plan) -> list[Sheet]:
     """Each is there if the inputs speak of it, so that it does not come and go with the figures."""
     problem = plan._problem
     can_waste = problem.has("shelf_life", "waste_cost")
-    is_apart = problem.has("backlog_cost") and (can_waste or problem.has("safety_stock", "safety_cover"))
+    is_apart = keeps_backlog_apart(problem)
     tables = (
         (is_apart, "on_hand", "Stock on hand", "Units in stock at each period's end, whatever is owed.", 1),
         (is_apart, "backlog", "Backlog", "Units sold and not yet delivered, at each period's end.", 1),

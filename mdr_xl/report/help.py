@@ -1,6 +1,6 @@
 """The workbook that the Help button opens. Its list of inputs comes from the registry."""
 
-from mdr_xl.model.parameters import PARAMETERS, Level, Parameter
+from mdr_xl.model.parameters import OF_ROUTES, PARAMETERS, Level, Parameter
 from mdr_xl.report.sheet import TEXT, Sheet
 
 WHERE = {
@@ -44,6 +44,14 @@ TOPICS = {
         "mdr_extra_cost and mdr_extra_capacity are shaped like the machines' hours: the price of an hour beyond them, "
         "and the most. mdr_space is shaped like their usage: the room that a unit in stock takes."
     ),
+    "Materials and routes": (
+        "Name a table mdr_bom, with the columns product, component and quantity, and give what is bought the source buy. "
+        "For several lines or suppliers, name a table mdr_routes: route, product, and the figures that differ."
+    ),
+    "Sites": (
+        "Give the products a column headed site, and a row for each product at each site. Elsewhere, type Fan @ Leeds. "
+        "Name a table mdr_lanes, with the columns from, to, product, cost, lead_time and max."
+    ),
     "Limits of your own": (
         "Name a table mdr_constraints, with the columns constraint, quantity, product, period, weight, min and max. "
         "For a budget: quantity production, period all, weight unit_cost, and the budget as max."
@@ -56,7 +64,7 @@ TOPICS = {
 
 
 def given_as(parameter: Parameter) -> str:
-    return WHERE[parameter.level] + ", or by crew" * (parameter.axis == "crew")
+    return WHERE[parameter.level] + ", or by crew" * (parameter.axis == "crew") + ", or by route" * (parameter.name in OF_ROUTES)
 
 
 def help_sheets() -> list[Sheet]:

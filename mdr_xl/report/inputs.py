@@ -16,6 +16,7 @@ LABEL = INPUT.but(align="left")
 HELP = QUIET.but(wrap=True, size=9)
 LABEL_HELP = {
     "family": "A name for several products, for limits and scenarios.",
+    "site": "The plant, depot or market where it is.",
     "skill": "The column of the hours per unit that this crew works. Blank: labor_time.",
 }
 RECORD_NOTES = {
@@ -24,7 +25,11 @@ RECORD_NOTES = {
     "cross_elasticity": "Sales gained by a product, in %, when the other's price is 1% higher.",
     "scenarios": "What-ifs, a row per change. A blank product or period means all.",
     "constraints": "Limits of your own. Rows with one name add up to one sum, which stays between its min and max.",
+    "bom": "Components for each unit started, from the same site's stock. A negative quantity is a by-product.",
+    "routes": "Lines, recipes or suppliers. An item with routes is got by them alone, and they take its other figures.",
+    "lanes": "From site to site, at a cost per unit. A blank product is all that both sites have, and max is their sum.",
 }
+RECORD_TITLES = {"bom": "Materials"}
 LIST_NOTES = {"crew": "A row for each crew. A blank cell takes its value from the periods or the settings."}
 
 
@@ -91,7 +96,9 @@ def _list(kind: str, rows: Rows, spare: int) -> Sheet:
         sheet.fit(sheet.row, text, sheet.widths[column] * 1.1)
     sheet.row += 2 * bool(names)
     sheet.freeze = (sheet.row + 1, 1)
-    _table(sheet, f"{kind}s", rows, spare, typed_header=False)
+    top, _, bottom, _ = _table(sheet, f"{kind}s", rows, spare, typed_header=False)
+    worded = {column: PARAMETERS[name].choices for column, name in enumerate(names, 1) if name == "source"}
+    sheet.choices = [((top + 1, column, bottom, column), choices) for column, choices in worded.items()]
     return sheet
 
 
@@ -119,13 +126,13 @@ def _records(name: str, rows: Rows, spare: int, products: str) -> Sheet:
         label_width([row[column] if not isinstance(row[column], date | float) else "" for row in rows], 14)
         for column in range(len(rows[0]))
     ]
-    title = name.replace("_", " ").capitalize()
-    sheet = Sheet(title, widths=widths).start(title, RECORD_NOTES[name])
+    title = RECORD_TITLES.get(name, name.replace("_", " ").capitalize())
+    sheet = Sheet(title, widths=widths + [14] * (5 - len(widths)) * (name == "bom")).start(title, RECORD_NOTES[name])
     top, _, bottom, _ = _table(sheet, name, rows, spare)
     offered: dict[str, Sequence[str] | str] = {"change": ("set", "scale", "add"), "quantity": tuple(QUANTITIES)}
-    if name == "history":  # its quantity is a number
+    if name != "constraints":  # its quantity is a number
         del offered["quantity"]
-    offered |= {} if name == "constraints" else {"product": products}
+    offered |= {} if name == "constraints" else {"product": products, "component": products}
     sheet.choices = [
         ((top + 1, column, bottom, column), offered[header])
         for column, header in enumerate(rows[0])
@@ -196,6 +203,11 @@ def record_sheet(problem: Problem) -> Sheet:
             ("inventory", "Stock counted at the period's end"),
         )
     }
+    if problem.routes:
+        by_route = blank_grid("product", [*problem.products, *problem.names_on("route")], problem.periods)
+        tables["recorded_production"] = ("Started or ordered: for an item, or for each of its routes", by_route)
+    if shipments := problem.names_on("shipment"):
+        tables["recorded_shipments"] = ("Shipped, by the period of leaving", blank_grid("shipment", shipments, problem.periods))
     if problem.crews:
         tables["recorded_workforce"] = (
             "People employed",

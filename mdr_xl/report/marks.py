@@ -8,7 +8,7 @@ from typing import Any
 from mdr_xl.errors import NoPlanError, did_you_mean
 from mdr_xl.model.labels import amount, label_names, listing
 from mdr_xl.model.plan import PEOPLE_TABLES, PLANT_WIDE, PRODUCT_TABLES, Plan, plain
-from mdr_xl.report.tables import TABLES, Rows, grid
+from mdr_xl.report.tables import LISTS, TABLES, Rows, grid
 
 MARK = re.compile(r"\{\{(.*?)\}\}", re.DOTALL)
 OTHER_PLANS = ("baseline", "at_actual_costs", "actual_optimum")
@@ -75,13 +75,16 @@ def _entry(plan: Plan, key: str) -> Any:
         return MarkTable(rows, plan.scenarios)
     if key == "crews":
         return MarkTable(rows, {name: _crew(plan, name) for name in plan.crews})
+    if key == "shipments":
+        quantities = [each["quantity"] for each in plan.shipments]
+        return MarkTable(rows, _grid(grid("Shipment", plan._problem.names_on("shipment"), plan.periods, quantities)).children)
     if key == "constraint_value":
         by_period = _grid([row[:-1] for row in rows]).children
         totals = {name: plain(value) for name, value in plan.constraint_value.items() if isinstance(value, float)}
         return MarkTable(rows, {**by_period, **totals})
     if key in (*PEOPLE_TABLES, "labor"):
         return next(iter(_grid(rows).children.values()))
-    return MarkTable(rows) if key in ("limits", "shortfalls", "warnings", "conversions", "left_out") else _grid(rows)
+    return MarkTable(rows) if key in LISTS else _grid(rows)
 
 
 KEYS = tuple(

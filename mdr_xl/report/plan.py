@@ -5,6 +5,7 @@ from mdr_xl.report.calibration import calibration_sheets
 from mdr_xl.report.comparisons import comparison_sheets
 from mdr_xl.report.explanation import explanation_sheets
 from mdr_xl.report.grids import product_sheets
+from mdr_xl.report.moves import move_sheets
 from mdr_xl.report.own_limits import own_limit_sheets
 from mdr_xl.report.people import people_sheets
 from mdr_xl.report.reading import reading_sheet
@@ -16,6 +17,7 @@ def plan_sheets(plan: Plan) -> list[Sheet]:
     return [
         summary_sheet(plan),
         *product_sheets(plan),
+        *move_sheets(plan),
         *people_sheets(plan),
         *explanation_sheets(plan),
         *own_limit_sheets(plan),

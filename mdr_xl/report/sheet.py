@@ -106,6 +106,7 @@ class Sheet:
     buttons: list[tuple[Corners, str, str]] = field(default_factory=list)  # frame, caption, macro
     page_breaks: list[int] = field(default_factory=list)
     freeze: tuple[int, int] = (0, 0)
+    filtered: Corners | None = None  # a table whose header has filter buttons
     landscape: bool = False
     row: int = 0  # the first free row
 

@@ -4,7 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mdr_xl.model.labels import amount, listing
+from mdr_xl.model import flows
+from mdr_xl.model.chain import BUY
+from mdr_xl.model.problem import Array
+from mdr_xl.model.ways import ways_of
+from mdr_xl.report import moves
+from mdr_xl.model.labels import amount, counted, listing
 from mdr_xl.model.plan import Plan
 from mdr_xl.report.grids import REWRITTEN, label_style
 from mdr_xl.report.people import crews_of
@@ -26,10 +31,6 @@ from mdr_xl.report.tables import period_columns, summary_rows
 
 MOST_ACTIONS, MOST_WARNINGS, MOST_LINES, MOST_BARS = 10, 200, 6, 10
 NOT_ADDED_UP = ("Inventory", "Workforce")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def largest_products(plan: Plan, most: int) -> list[int]:
@@ -62,8 +63,10 @@ def summary_sheet(plan: Plan) -> Sheet:
     width = width_for([sum(map(abs, plan.breakdown.values())), np.abs(plan.sales).sum()], 12.5)
     names = problem.period_names
     span = f"{names[0]} to {names[-1]}" if len(names) > 1 else names[0]
+    scope = counted(len(set(problem.bare_names or plan.products)), "product")
+    scope += f" at {counted(len(set(problem.sites)), 'site')}" * (len(set(problem.sites)) > 1)
     note = (
-        f"{counted(len(plan.products), 'product')}, {span}, {'quadratic' if problem.quadratic else 'actual'} "
+        f"{scope}, {span}, {'quadratic' if problem.quadratic else 'actual'} "
         f"costs. {REWRITTEN}"
     )
     sheet = Sheet.own(
@@ -123,9 +126,10 @@ def _warnings(sheet: Sheet, warnings: Sequence[str], top: int) -> None:
 def _first_period(sheet: Sheet, plan: Plan, top: int) -> None:
     now, shown = plan.recorded_periods, largest_products(plan, MOST_ACTIONS)
     sheet.put(top, 3, [[f"What to do in {plan._problem.period_names[now]}"]], HEADING)
+    making, others = _supply(plan)
     tables = {
-        "Make": plan.production,
-        "Buy in": plan.subcontracted,
+        making: plan.production,
+        **others,
         "Sell": plan.sales,
         "At price": plan.price,
         "End stock": plan.inventory,
@@ -133,7 +137,7 @@ def _first_period(sheet: Sheet, plan: Plan, top: int) -> None:
     columns = [
         (name, values[shown, now])
         for name, values in tables.items()
-        if values[:, now].any() or name not in ("Buy in", "At price")
+        if values[shown if plan._problem.is_chain else slice(None), now].any() or name not in (*others, "At price")
     ]
     spare = [("", [None] * len(shown), TEXT)] * (5 - len(columns))  # room for long names
     sheet.row = top + 1
@@ -149,10 +153,26 @@ def _first_period(sheet: Sheet, plan: Plan, top: int) -> None:
     rest = len(plan.products) - len(shown)
     for text, style in (
         (f"The largest by revenue. The plan tables have {rest:,} more." * (rest > 0), QUIET),
+        (_where_lists_are(plan), QUIET),
         (workforce_sentence(plan), Style(bold=True)),
     ):
         sheet.put(sheet.row, 3, [[text]] * bool(text), style)
         sheet.row += bool(text)
+
+
+def _supply(plan: Plan) -> tuple[str, dict[str, Array]]:
+    """The heading over the production, and what else comes in."""
+    problem = plan._problem
+    making = "Make or order" if BUY in ways_of(problem).source else "Make"
+    if not problem.lanes:
+        return making, {"Buy in": plan.subcontracted}
+    shipped_in = (part.value(plan._figures) for part in flows.arrivals(problem) if part.variable == "shipped")
+    return making, {"Receive": sum(shipped_in, plan.subcontracted)}
+
+
+def _where_lists_are(plan: Plan) -> str:
+    titles = [f"MDR {key.capitalize()}" for key in moves.kinds_of(plan._problem)]
+    return f"For every item, see {listing(titles)}." * bool(titles)
 
 
 def _charts(plan: Plan, columns: dict[str, np.ndarray]) -> list[Chart]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mdr_xl.model.plan import CREW_TABLES, PEOPLE_TABLES, PRODUCT_TABLES, STOCK_TABLES, Plan, plain
 from mdr_xl.model.problem import Array
+from mdr_xl.report import moves
 
 Rows = list[list[Any]]
 
@@ -94,6 +95,11 @@ def _crews(plan: Plan) -> Rows:
     return [["Crew", "Figure", *plan.periods], *lines]
 
 
+def _shipments(plan: Plan) -> Rows:
+    lines = ([each["from"], each["to"], each["product"], *plain(each["quantity"])] for each in plan.shipments)
+    return [["From", "To", "Product", *plan.periods], *lines]
+
+
 def _constraint_values(plan: Plan) -> Rows:
     """A limit on the whole plan has one value, in a last column of its own."""
     blank: list[float | None] = [None] * len(plan.periods)
@@ -111,6 +117,11 @@ TABLES: dict[str, Callable[[Plan], Rows]] = {
     **{name: _by_product(name) for name in (*PRODUCT_TABLES, *STOCK_TABLES)},
     **{name: _by_period(name) for name in PEOPLE_TABLES},
     "crews": _crews,
+    "routes": _by_name("Route", "routes"),
+    "shipments": _shipments,
+    "order_list": lambda plan: moves.as_rows(moves.orders(plan)),
+    "start_list": lambda plan: moves.as_rows(moves.starts(plan)),
+    "shipment_list": lambda plan: moves.as_rows(moves.shipments(plan)),
     "constraint_value": _constraint_values,
     "labor": lambda plan: grid("Period", ["Labor time"], plan.periods, [plan.labor]),
     "period_breakdown": _by_name("Amount", "period_breakdown"),
@@ -126,4 +137,5 @@ TABLES: dict[str, Callable[[Plan], Rows]] = {
     "left_out": lambda plan: [["Cell", "Reason"], *([str(each.cell), each.reason] for each in plan.left_out)],
     "warnings": lambda plan: [[warning] for warning in plan.warnings] or [["No warnings."]],
 }
-TABLES["periods"] = _periods
+TABLES["periods"], TABLES["transfer_price"] = _periods, TABLES["marginal_cost"]
+LISTS = ("limits", "shortfalls", "warnings", "conversions", "left_out", "order_list", "start_list", "shipment_list")

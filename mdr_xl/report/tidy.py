@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mdr_xl.model.plan import CREW_TABLES, PRODUCT_TABLES, STOCK_TABLES, Plan, plain
+from mdr_xl.report import moves
 from mdr_xl.report.tables import TABLES, period_columns
 
 
@@ -55,6 +56,10 @@ def _more_tables(plan: Plan, products: list[Any], periods: list[Any]) -> dict[st
         tables = [plain(getattr(plan, name)) for name in STOCK_TABLES]
         rows = ([product, *row] for product, *lines in zip(products, *tables) for row in zip(periods, *lines))
         found["stock.csv"] = _csv(["product", "period", *STOCK_TABLES], rows)
+    for key, columns in moves.lists_of(plan).items():
+        header, *lines = moves.as_rows(columns)
+        names = [name.lower().replace(" ", "_") for name in header]
+        found[f"{key}.csv"] = _csv(names, (list(map(_as_text, line)) for line in lines))
     if plan.crews:
         crews = {_as_text(name): [plain(own[each]) for each in CREW_TABLES] for name, own in plan.crews.items()}
         rows = ([name, *row] for name, lines in crews.items() for row in zip(periods, *lines))

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
-from mdr_xl.solver import bands, equations, general, interior, structure
+from mdr_xl.solver import bands, blocks, equations, general, interior, structure, threads
 from mdr_xl.solver.algebra import Algebra, SparseAlgebra
 from mdr_xl.solver.check import Verdict, judge
 from mdr_xl.solver.concavity import require_concave
@@ -24,8 +23,16 @@ class Solution:
     verdict: Verdict
 
 
+def _for_chain(form: Form) -> Algebra:
+    is_large = len(form.shares) * form.periods >= LEAST_BANDED and not form.whole.any()
+    algebra = blocks.BlockAlgebra(form) if is_large and not form.pairs else None
+    return algebra if algebra and algebra.fits else SparseAlgebra(form)
+
+
 def algebra_for(form: Form) -> Algebra:
     """The structured algebra ends in a dense system for the plant, which pays unless the plant dwarfs the products."""
+    if form.program.problem.is_linked:
+        return _for_chain(form)
     plant_rows = sum(len(row.size) for row in form.rows.values() if row.axis != "product") * form.periods
     worthwhile = plant_rows <= 250 or plant_rows**3 <= 5e4 * len(form.shares) * form.periods
     shape = structure.shape_of(form) if worthwhile else None
@@ -71,11 +78,6 @@ def _keep_memory() -> None:
     np.empty(31 * 2**20, np.uint8)
 
 
-@cache
-def _threads() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
 def solve(
     form: Form, back_ends: Sequence[str] = (), after_failure: Callable[[], None] = lambda: None
 ) -> Solution | None:
@@ -83,8 +85,7 @@ def solve(
     if form.crossed:
         return None
     _keep_memory()
-    # The dense pieces are small: BLAS threads only wait for each other. Overflow ends in a failed check.
-    with _threads().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
+    with threads.only_one(), np.errstate(all="ignore"):  # overflow ends in a failed check
         algebra = algebra_for(form)
         termwise_concave = require_concave(form, algebra)
         uneven = None

@@ -1,7 +1,7 @@
-"""Why there is no plan: the few limits that clash and the smallest change that helps, or what lacks a limit."""
+"""Why there is no plan: the few limits that clash and the smallest change that helps."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,10 +13,14 @@ from mdr_xl.model.labels import amount
 from mdr_xl.model.parts import Point
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Limit, Program
-from mdr_xl.model.terms import formulate
+from mdr_xl.model.terms import formulate, setups
+from mdr_xl.model.terms.actual_stock import can_be_sold
+from mdr_xl.model.ways import ways_of, without
 from mdr_xl.solver import wording
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.general import TIGHT, Highs
+from mdr_xl.solver.margins import Margins
+from mdr_xl.solver.trail import Trail
 
 SECONDS = 60.0
 # Easing the market is a worse remedy than easing the plant, so it counts for more.
@@ -35,6 +39,7 @@ class Eased:
     point: Point | None  # None if the hard limits clash among themselves
     broken: bool
     pressed: Array  # +1 where a lower bound takes part in one clash, -1 an upper, 2 both
+    multipliers: Array | None = None  # of the rows, in that clash
 
 
 def ease(program: Program, soft: Callable[[Limit], bool], whole: bool = True) -> Eased:
@@ -77,6 +82,7 @@ def ease(program: Program, soft: Callable[[Limit], bool], whole: bool = True) ->
     broken = bool(eased.max(initial=0) > 1e-8)
     if broken and not crossed.any() and not integer.any():
         pressed = _one_clash(highs, count, eased)
+        return Eased(form, form.point(x * unit), True, pressed, highs.y)
     return Eased(form, form.point(x * unit), broken or bool((crossed | between_wholes).any()), pressed)
 
 
@@ -104,11 +110,31 @@ def _clashes(eased: Eased) -> tuple[Fault, ...]:
                 if limit.variable == name and limit.side != other_side and (limit.parameter or limit.wording):
                     here = left & (limit.bound == bound)
                     left &= ~here
+                    if limit.parameter == "closing_inventory_min" and program.problem.is_chain:
+                        here &= (bound != 0) | can_be_sold(program.problem)  # a material cannot be owed anyway
                     faults = (wording.as_fault(program, limit, *place) for place in np.argwhere(here)[:200])
                     found += [replace(each, text=f"{each.text} {limit.advice}".strip()) for each in faults]
     # One of each kind first, so that a list cut short still shows every kind.
     firsts = list({fault.parameter: fault for fault in reversed(found)}.values())[::-1]
     return tuple(dict.fromkeys(found if len(found) <= 12 else firsts + found))
+
+
+def _along_the_chain(eased: Eased) -> Iterator[Fault]:
+    """Lead times and bills are no limits, but may be the cause."""
+    form, problem = eased.form, eased.form.program.problem
+    if not problem.is_chain or eased.multipliers is None or not eased.point:
+        return
+    gains = Margins({name: block.of(eased.pressed) < 0 for name, block in form.main.items()}, {})
+    scarcity = np.abs(form.rows["inventory"].of(eased.multipliers))
+    trail = Trail(form.program, gains, scarcity * (scarcity > 1e-9), None)
+    least, size = form.bounds["sales"][0], form.main["sales"].size
+    short = np.where(least - eased.point["sales"] > 1e-7 * size, least - eased.point["sales"], 0.0)
+    wanting = np.argwhere((form.main["sales"].of(eased.pressed) > 0) & (least > 0)).tolist()
+    for item, period in sorted(wanting, key=lambda place: -short[*place])[:1]:
+        if why := trail.sentences(item, period):
+            how = f"is {amount(short[item, period], 4)} short" if short[item, period] else "cannot be served in full"
+            text = f"{problem.product_names[item]} {how} in {problem.period_names[period]}. {why}"
+            yield Fault(text, problem.cell("demand", item, period), parameter="demand")
 
 
 def _rounded(value: float, direction: float, exact: bool) -> float:
@@ -132,13 +158,13 @@ def _remedies(program: Program, point: Point) -> tuple[Remedy, ...]:
             new = 0.0 if abs(old + move) < 1e-9 * abs(old) else old + move
             new = _rounded(new, move, limit.side == "fixed" and limit.parameter != "demand")
             who, when = wording.item_name(program, limit, item), wording.period_name(program, limit, period)
-            cell = program.problem.cell(limit.parameter, item, period)
+            cell = (limit.inputs or program.problem).cell(limit.parameter, item, period)
             change = (
                 f"{limit.parameter}{f' of {who}' if who else ''} in {when} from {amount(old, 11)} to {amount(new, 11)}"
             )
             text = f"{'Raise' if move > 0 else 'Lower'} {change}. {limit.advice}".strip()
             remedy = Remedy(limit.parameter, who, when, new, cell, text)
-            key = (limit.parameter, cell) if cell and limit.side != "fixed" else (limit.parameter, item, period)
+            key = (limit.parameter, cell) if cell and limit.side != "fixed" else (limit.parameter, who, period)
             if key not in remedies or (new - remedies[key].value) * move > 0:  # a shared cell takes the farthest move
                 remedies[key] = remedy
     return tuple(remedies.values())
@@ -146,7 +172,11 @@ def _remedies(program: Program, point: Point) -> tuple[Remedy, ...]:
 
 def _whole_number_clashes(problem: Problem) -> tuple[Fault, ...]:
     text = "rules out every plan that keeps the other limits."
-    found = [problem.fault("min_lot", f"min_lot {text}")] if problem.has("min_lot") else []
+    inputs = ways_of(problem).inputs
+    found = [inputs.fault(name, f"{name} {text}") for name in ("min_lot", "lot_multiple") if inputs.has(name)]
+    if problem.setup_time is not None:
+        resource, maker = np.argwhere(problem.setup_time)[0]
+        found.append(Fault(f"setup_time {text}", problem.cell("setup_time", maker, resource), parameter="setup_time"))
     if problem.has_workforce and crews.whole(problem).any():
         own = next((crew.cell for crew in problem.crews if crew.whole), None)
         found.append(Fault(f"whole_workers {text}", own or problem.cell("whole_workers"), parameter="whole_workers"))
@@ -161,8 +191,8 @@ def _whole_number_clashes(problem: Problem) -> tuple[Fault, ...]:
 
 def infeasibility(problem: Problem, whole: bool) -> NoPlanError | None:
     """The error that explains why no plan fits; None if one does. Without `whole`, the proof allows fractions."""
-    exact = formulate(problem.with_values(setup_cost=None))
-    loose = ease(formulate(problem.with_values(setup_cost=None, min_lot=None)), _typed, whole=False)
+    exact = formulate(without(problem, "setup_cost"))
+    loose = ease(formulate(without(problem, *setups.OF_LOTS)), _typed, whole=False)
     if not loose.broken and not whole:
         return None
     has_choices = any(np.any(variable.whole) for variable in exact.variables.values())
@@ -175,60 +205,9 @@ def infeasibility(problem: Problem, whole: bool) -> NoPlanError | None:
     elif loose.point is None and not loose.pressed.any():
         clashes = _clashes(ease(loose.form.program, lambda limit: bool(limit.parameter), whole=False))
     else:
-        clashes = _clashes(loose)
+        clashes = (*_along_the_chain(loose), *_clashes(loose))
     if any(each.parameter.startswith("constraint") for each in clashes):  # such as a limit on what nothing can move
         clashes = (*clashes, *constraints.cautions(problem))
     return NoPlanError(
         "infeasible", "No plan fits: the problem is infeasible. These cannot all hold:", clashes, remedies
     )
-
-
-def unboundedness(form: Form) -> NoPlanError | None:
-    """Look for a direction that keeps every equation and limit, meets no curvature, and adds profit."""
-    rows = sparse.vstack([form.matrix, form.hessian[np.flatnonzero(np.diff(form.hessian.indptr))]])
-    zeros = np.zeros(rows.shape[0])
-    bounds = np.where(np.isinf(form.lower), -1.0, 0.0), np.where(np.isinf(form.upper), 1.0, 0.0)
-    highs = Highs(form.linear, rows, (zeros, zeros), bounds, time_limit=SECONDS)
-    if not highs.run() or form.linear @ highs.x > -1e-9:
-        return None
-    problem, gains = form.program.problem, form.linear * highs.x
-    if endless := _endless_earning(form, highs.x):
-        return endless
-    block = min(form.columns, key=lambda each: gains[each.span].min())
-    where = block.of(gains) == gains.min()
-    name = (
-        block.name
-        if block.name in ("sales", "production", "inventory")
-        else "workforce"
-        if problem.has_workforce
-        else "production"
-    )
-    item, period = np.argwhere(where)[0]
-    subject = f"{form.program.variables[name].noun}{f' of {problem.product_names[item]}' * (block.axis == 'product')}"
-    advice = f"Give {name}_{'max' if block.sign * block.of(highs.x)[item, period] > 0 else 'min'}"
-    if name == "sales":
-        advice += ", a capacity, or " + ("a demand" if problem.has("price") else "an r3 below 0")
-    if (prices := form.main.get("relative_price")) and (rising := prices.of(highs.x) > 1e-6).any():
-        item, period = np.argwhere(rising)[0]
-        subject, advice = f"price of {problem.product_names[item]}", "Give price_max, or smaller cross elasticities"
-    if problem.option("limits") == "off":
-        advice = "Set limits to on, or give the costs that curve (c2, c3, c7, r3)"
-    cell = problem.cell("r2", item, period) if name == "sales" else None
-    text = (
-        f"Profit is unbounded: nothing limits the {subject} in {problem.period_names[period]}"
-        f"{f' ({cell})' if cell else ''}."
-    )
-    return NoPlanError("unbounded", f"{text} {advice}.")
-
-
-def _endless_earning(form: Form, direction: Array) -> NoPlanError | None:
-    """Where a value put on something, and not a sale, is what pays without end."""
-    problem, point = form.program.problem, form.point(direction)
-    for cost in (each for each in form.program.costs if each.earned_by):
-        if (earning := cost.value(point) < -1e-9 * form.money).any():
-            name, who = cost.earned_by, problem.product_names[int(earning.any(axis=1).argmax())]
-            cell = problem.fault(name, "", earning).cell
-            text = f"the {name} of {who}{f' ({cell})' if cell else ''} is above what a unit costs, and nothing limits"
-            advice = f"Lower {name}, or give inventory_max."
-            return NoPlanError("unbounded", f"Profit is unbounded: {text} how many are made or bought. {advice}")
-    return None

@@ -15,9 +15,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from mdr_xl.model.flows import site_groups
 from mdr_xl.model.parts import Each, Part, Point
 from mdr_xl.model.problem import Array
 from mdr_xl.model.program import PRODUCT, Program
+from mdr_xl.model.roll_up import least_costs
 
 FAR = 1e7  # a bound this many typical sizes away only spoils an interior-point method's conditioning
 DUST = 1e-9  # of a typical size
@@ -155,7 +157,11 @@ class Form:
 
         names = ("sales", "production", "inventory", "relative_price")
         shares = sum(magnitude(self.main[name]) for name in names if name in self.main)
-        shared = (block for block in self.columns if block.axis != PRODUCT)
+        for block in (each for each in self.columns if each.name in ("started", "shipped")):
+            np.maximum.at(shares, self.program.items[block.axis], magnitude(block))
+        if self.program.problem.has_materials_or_lanes:
+            shares = self._with_value_added(shares)
+        shared = (block for block in self.columns if block.axis != PRODUCT and block.axis not in self.program.items)
         plant = sorted(size for block in shared if (size := magnitude(block).sum()) > 0)
         hours = self.program.problem.get("labor_time").mean(axis=1) * self.main["production"].size[:, 0]
         if plant:
@@ -165,6 +171,14 @@ class Form:
         self.linear /= self.money
         self.diagonal /= self.money
         self.constant /= self.money
+
+    def _with_value_added(self, shares: Array) -> Array:
+        """A depot's stock has few costs of its own, but the money that went into it rides on it."""
+        size, groups = self.main["sales"].size[:, 0], site_groups(self.program.problem)
+        per_unit = np.zeros(len(shares))
+        np.maximum.at(per_unit, groups, np.maximum(shares / size, least_costs(self.program.problem)))
+        found = per_unit[groups] * size
+        return np.where(found > 0, found, np.median(found[found > 0]) if found.any() else 0.0)
 
     def blocks_of(self, name: str) -> list[Section]:
         return [blocks[name] for blocks in (self.main, self.negative) if name in blocks]
@@ -206,6 +220,8 @@ class Form:
         for block in self.columns:
             if block.axis == PRODUCT:
                 block.of(weights)[:] = self.shares[:, None]
+            elif block.axis in self.program.items:
+                block.of(weights)[:] = self.shares[self.program.items[block.axis], None]
         return weights
 
     def near_bounds(self) -> tuple[Array, Array]:

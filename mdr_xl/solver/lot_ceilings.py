@@ -10,9 +10,10 @@ import numpy as np
 
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.problem import Array, Problem
-from mdr_xl.model.program import Cost
+from mdr_xl.model.program import Cost, Program
 from mdr_xl.model.terms import formulate, own_limits, revenue, setups
-from mdr_xl.model.terms.largest_lot import largest_lot, made_for_itself
+from mdr_xl.model.terms.largest_lot import PROVED_CEILING, largest_lot, made_for_itself
+from mdr_xl.model.ways import ways_of, without
 from mdr_xl.solver import continuous
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
@@ -24,36 +25,43 @@ BONUSES = (1e-1, 1e-2, 1e-3, 1e-4)  # of a unit's worth; one that makes the unit
 
 
 def with_near_ceilings(problem: Problem) -> Problem:
-    """The problem with a sales_max or production_max that no best plan reaches, where its lots need one."""
-    if problem.quadratic or not (problem.has("setup_cost", "min_lot") or _counts_setups(problem)):
+    """The problem with a ceiling on sales or on lots that no best plan reaches, where its lots need one."""
+    if problem.quadratic or not (active := setups.needs_setup(problem)).any():
         return problem
-    curve, program = revenue.curves(problem), formulate(problem)
+    curve, program, items = revenue.curves(problem), formulate(problem), ways_of(problem).item
     lowest, highest = program.bounds("sales")
-    flat = (curve.r3 == 0) & (curve.r2 > 0) & ~curve.linked & (lowest < highest)
+    flat = (curve.r3 == 0) & (curve.r2 > 0) & ~curve.linked & (lowest < highest) & (not problem.is_chain)
     for_itself = made_for_itself(problem)
     if not flat.any() and not for_itself.any():
         return problem
     try:
-        loose = relaxed_optimum(problem.with_values(setup_cost=None, min_lot=None))
-        sizes, active = loose.form.main["sales"].size, setups.needs_setup(problem)
-        vast_lots = (active & (largest_lot(program) > VAST * sizes)).any(axis=1, keepdims=True)
-        open_sales, open_lots = flat & vast_lots & (highest > VAST * sizes), for_itself & vast_lots & active
+        loose = relaxed_optimum(without(problem, *setups.OF_LOTS))
+        lot_sizes = loose.form.main[program.started].size
+        vast_lots = (active & (largest_lot(program) > VAST * lot_sizes)).any(axis=1, keepdims=True)
+        open_lots = for_itself & vast_lots & active
+        open_sales = flat & (highest > VAST * loose.form.main["sales"].size)
+        open_sales = open_sales & vast_lots if open_sales.any() else open_sales
         if not open_sales.any() and not open_lots.any():
             return problem
         known = _some_profit(problem, loose, active)
     except NoPlanError:
         return problem
-    usual_worth = loose.form.money * loose.form.shares[:, None] / sizes
-    for name, where, worth in (("sales", open_sales, curve.r2), ("production", open_lots, usual_worth)):
-        for share in BONUSES if where.any() else ():
-            bonus = np.where(where, share * worth, 0.0)
-            most = (_profit_with_bonus(loose, name, bonus) - known) / np.where(where, bonus, np.nan)
-            if (most < program.bounds(name)[1] / 2).any():
-                problem = problem.with_values(
-                    **{f"{name}_max": np.fmin(problem.given(f"{name}_max"), 2 * most + sizes)}
-                )
-                break
-    return problem
+    if (most := _ceiling(program, loose, known, "sales", open_sales * curve.r2)) is not None:
+        problem = problem.with_values(sales_max=np.fmin(problem.given("sales_max"), most))
+    usual_worth = loose.form.money * loose.form.shares[items, None] / lot_sizes
+    return problem.with_values(
+        **{PROVED_CEILING: _ceiling(program, loose, known, program.started, open_lots * usual_worth)}
+    )
+
+
+def _ceiling(program: Program, loose: Solution, known: float, name: str, worth: Array) -> Array | None:
+    """On one variable, wherever a unit's `worth` is above 0. None if no bonus gives a better one than it has."""
+    for share in BONUSES if worth.any() else ():
+        bonus = share * worth
+        most = (_profit_with_bonus(loose, name, bonus) - known) / np.where(bonus > 0, bonus, np.nan)
+        if (most < program.bounds(name)[1] / 2).any():
+            return 2 * most + loose.form.main[name].size
+    return None
 
 
 def _profit(solution: Solution) -> float:
@@ -69,12 +77,13 @@ def _some_profit(problem: Problem, loose: Solution, active: Array) -> float:
     from mdr_xl.solver.whole_numbers import search
 
     with suppress(NoPlanError):
-        if not _counts_setups(problem):
+        if not _counts_setups(problem) and not problem.is_chain and problem.setup_time is None:
             return _profit_in_lots(problem, loose, active)
-    made = loose.form.point(loose.answer.x)["production"].sum(axis=1, keepdims=True)
-    ordinary = ORDINARY * np.maximum(np.maximum(made, loose.form.main["sales"].size), problem.get("min_lot"))
-    most = np.fmin(problem.given("production_max"), ordinary)
-    quick = problem.with_values(production_max=most, gap=0.5, time_limit=problem.number("time_limit") / 4)
+    started, inputs = loose.form.program.started, ways_of(problem).inputs
+    made = loose.form.point(loose.answer.x)[started].sum(axis=1, keepdims=True)
+    least = inputs.get("min_lot") + inputs.get("lot_multiple")
+    ordinary = ORDINARY * np.maximum(np.maximum(made, loose.form.main[started].size), least)
+    quick = problem.with_values(gap=0.5, time_limit=problem.number("time_limit") / 4, **{PROVED_CEILING: ordinary})
     if not (found := search(relaxed_optimum(quick), lambda _: None)):
         raise NoPlanError("failed", "No plan has lots of an ordinary size.")
     return _profit(found.solution)
@@ -94,6 +103,6 @@ def _profit_in_lots(problem: Problem, loose: Solution, active: Array) -> float:
 
 def _profit_with_bonus(loose: Solution, name: str, bonus: Array) -> float:
     program = formulate(loose.form.program.problem, loose.form.main["sales"].size)
-    program.costs.append(Cost("Bonus", "product", linear={name: -bonus}))
+    program.costs.append(Cost("Bonus", program.variables[name].axis, linear={name: -bonus}))
     best = continuous.solve(Form(program))
     return _profit(best) if best else np.inf

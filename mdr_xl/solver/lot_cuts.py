@@ -12,10 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model import flows
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.form import Form, assemble
 
 REACH = 6  # periods ahead
+
+
+def _goes_straight_to_sales(problem: Problem) -> Array:
+    """The ways whose units all arrive at once, and leave only by being sold or thrown away."""
+    is_plain = (flows.lead_times(problem) == 0).all(axis=1) & (flows.yields(problem) == 1).all(axis=1)
+    return is_plain & ~flows.is_drawn_on(problem)[ways_of(problem).item, 0]
 
 
 def lot_cuts(form: Form, relaxed: Array) -> tuple[Any, Array]:
@@ -25,9 +33,12 @@ def lot_cuts(form: Form, relaxed: Array) -> tuple[Any, Array]:
         return assemble([], (0, count)), np.zeros(0)
     every = np.arange(count)
     on_hand = form.program.on_hand
-    setup, made, sales, stock = (form.main[name].of(every) for name in ("setup", "production", "sales", on_hand))
-    products = form.upper[setup].any(axis=1) & (form.lower[stock] >= 0).all(axis=1)  # free backlog has no stock column
-    setup, made, sales, stock = (each[products] for each in (setup, made, sales, stock))
+    problem, items = form.program.problem, ways_of(form.program.problem).item
+    setup, made = (form.main[name].of(every) for name in ("setup", form.program.started))
+    sales, stock = (form.main[name].of(every)[items] for name in ("sales", on_hand))
+    ways = form.upper[setup].any(axis=1) & (form.lower[stock] >= 0).all(axis=1)  # free backlog has no stock column
+    ways &= _goes_straight_to_sales(problem)
+    setup, made, sales, stock, products = (each[ways] for each in (setup, made, sales, stock, items))
     reference, excess = relaxed[sales], count + np.arange(sales.size).reshape(sales.shape)
     entries: list[tuple[Array, Array, Array]] = []
     limits: list[Array] = []
@@ -39,7 +50,6 @@ def lot_cuts(form: Form, relaxed: Array) -> tuple[Any, Array]:
 
     chosen = form.upper[sales] > reference
     add_rows(chosen, reference, (sales, 1.0), (excess, -1.0))
-    problem = form.program.problem
     opening = (np.maximum(-problem.get("opening_inventory"), 0) / form.main["sales"].size)[products]
     # Below its kink, stock is owed to customers, or else only short of its safety level.
     below = form.negative.get(on_hand)

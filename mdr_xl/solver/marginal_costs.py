@@ -6,8 +6,10 @@ import numpy as np
 
 from mdr_xl.model.parts import Point
 from mdr_xl.model.problem import Array
-from mdr_xl.model.program import PRODUCT
+from mdr_xl.model.program import PRODUCT, WAY
+from mdr_xl.model.terms.actual_stock import can_be_sold
 from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.first_units import FirstUnits, is_idle
 from mdr_xl.solver.pricing import significant
 
 
@@ -26,18 +28,36 @@ class UnitCosts:
     def marginal(self) -> Array:
         """Of one more unit sold. The spare units of a least lot are not free: they are costed as if made for it."""
         costs = self._price_of("inventory") - self._price_of("delivered")
+        if self.problem.is_chain:
+            return self._in_a_chain(costs)
         if (has_spare := (self._price_of("above_lot") > 1e-7 * self.scale).any(axis=1, keepdims=True)).any():
             supplied = self._from_a_lot()
             costs = np.where(has_spare, np.maximum(costs, np.where(np.isfinite(supplied), supplied, 0.0)), costs)
         return significant(costs, self.scale, 7)
 
+    def _in_a_chain(self, costs: Array) -> Array:
+        """NaN where no unit can be had."""
+        program, problem = self.form.program, self.problem
+        if (idle := is_idle(program, self.point)).any():
+            carriage = self._with_shared("shipped") if "shipped" in self.point else np.zeros((0, self.form.periods))
+            offers = FirstUnits(program, self.point, self.making, carriage).costs(self._price_of("inventory"), idle)
+            costs = np.where(idle, offers, costs)
+            waiting = problem.full(np.where(can_be_sold(problem), problem.get("backlog_cost", np.inf), np.inf))
+            for period in reversed(range(self.form.periods - 1)):
+                later = np.where(idle[:, period], costs[:, period + 1] + waiting[:, period], np.inf)
+                costs[:, period] = np.minimum(costs[:, period], later)
+        return significant(np.where(np.isfinite(costs), costs, np.nan), self.scale, 7)
+
     @cached_property
     def making(self) -> Array:
-        """Of making one more in each period, at the worth of the hours that it takes, and apart from any set-up."""
-        shared, made = self.y.copy(), self.form.main["production"]
-        for row in (each for each in self.form.rows.values() if each.axis == PRODUCT):
+        """Of one more on each way, at the worth of the hours that it takes, apart from components and any set-up."""
+        return self._with_shared(self.form.program.started)
+
+    def _with_shared(self, name: str) -> Array:
+        shared, block = self.y.copy(), self.form.main[name]
+        for row in (each for each in self.form.rows.values() if each.axis in (PRODUCT, WAY)):
             shared[row.span] = 0
-        return made.of(self.form.linear - self.form.matrix.T @ shared) * (self.form.money / made.size)
+        return block.of(self.form.linear - self.form.matrix.T @ shared) * (self.form.money / block.size)
 
     def _from_a_lot(self) -> Array:
         """The cheapest of adding to a lot that is made anyway, at any time, and buying in."""

@@ -14,6 +14,7 @@ from scipy import sparse
 
 from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Program
+from mdr_xl.model.ways import ways_of
 from mdr_xl.solver import continuous
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution
@@ -132,7 +133,8 @@ def _take_least(solution: Solution, up: Array, down: Array) -> None:
 def _trim_closed_resources(solution: Solution, up: Array) -> None:
     """A resource with no hours may get any multiplier above what its best user would pay."""
     form = solution.form
-    use, made, usage = form.main["use"], form.main["production"], form.program.problem.usage
+    use, made = form.main["use"], form.main[form.program.started]
+    usage = ways_of(form.program.problem).inputs.usage
     for resource, period in np.argwhere(form.bounds["use"][1] == 0):
         hours = np.asarray(usage)[resource] * made.size[:, 0] / use.size[resource]
         if form.program.problem.space is not None and form.program.problem.space[resource].any():

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.model import crews
+from mdr_xl.model import crews, flows
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import CREW_TABLES, Plan
 from mdr_xl.model.problem import Array, Problem
@@ -13,7 +13,7 @@ from mdr_xl.model.program import Program
 from mdr_xl.model.terms import extra_hours, formulate, own_limits, revenue, workforce
 from mdr_xl.solver.wording import broken_limits
 
-KEPT = ("workforce", "overtime", "labor", "extra", own_limits.NAME)  # in a plan's own figures
+KEPT = ("workforce", "overtime", "labor", "extra", "started", "shipped", own_limits.NAME)  # in a plan's own figures
 
 
 def significant(values: Array, size: Array, digits: int) -> Array:
@@ -63,7 +63,24 @@ def priced(program: Program, point: Point, status: str = "feasible", gap: float 
         _figures={name: point[name] for name in KEPT if name in point},
         **_stock(program, point),
         **_people(program, point),
+        **chain_tables(problem, point),
     )
+
+
+def chain_tables(problem: Problem, figures: Point) -> dict[str, Any]:
+    """A plan's routes and shipments. The routes are the last of the ways."""
+    legs = flows.legs_of(problem)
+    shipments = tuple(
+        {
+            "from": problem.site_of(sender),
+            "to": problem.site_of(receiver),
+            "product": problem.bare_name(sender),
+            "quantity": own,
+        }
+        for sender, receiver, own in zip(legs.sender.tolist(), legs.receiver.tolist(), figures.get("shipped", ()))
+    )
+    routes = figures["started"][-len(problem.routes) :] if problem.routes else ()
+    return {"routes": dict(zip(problem.names_on("route"), routes)), "shipments": shipments}
 
 
 def _total(values: Array) -> Array:

@@ -7,12 +7,13 @@ import numpy as np
 
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.problem import Array, Problem
-from mdr_xl.model.program import Program
+from mdr_xl.model.program import LEG, Program
 from mdr_xl.model.sizes import typical_quantity
 from mdr_xl.model.terms import formulate
 from mdr_xl.solver import continuous, diagnosis
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
+from mdr_xl.solver.unbounded import unboundedness
 
 MOST_SHRINKINGS = 7  # by 1e-4 each, which is enough for the largest number that may be typed
 
@@ -34,7 +35,7 @@ def best_continuous(program: Program, back_ends: Sequence[str] = ()) -> Solution
 
     @cache
     def refuse_if_hopeless() -> None:
-        if error := diagnosis.infeasibility(program.problem, whole=False) or diagnosis.unboundedness(form):
+        if error := diagnosis.infeasibility(program.problem, whole=False) or unboundedness(form):
             raise error
 
     if solution := continuous.solve(form, back_ends, refuse_if_hopeless):
@@ -71,7 +72,11 @@ def _is_at_its_size(solution: Solution) -> bool:
 def _found_sizes(solution: Solution) -> Array:
     """Each product's largest quantity, in typical sizes."""
     flows = [block for block in solution.form.columns if block.name in ("sales", "production", "inventory")]
-    return np.max([np.abs(block.of(solution.answer.x)).max(axis=1, keepdims=True) for block in flows], axis=0)
+    found = np.max([np.abs(block.of(solution.answer.x)).max(axis=1, keepdims=True) for block in flows], axis=0)
+    if shipped := solution.form.main.get("shipped"):
+        receivers, amounts = solution.form.program.items[LEG], shipped.of(solution.answer.x) * shipped.size
+        np.maximum.at(found, receivers, amounts.max(axis=1, keepdims=True) / flows[0].size[receivers])
+    return found
 
 
 def _resized(solution: Solution, back_ends: Sequence[str]) -> Solution:

@@ -4,15 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
-from mdr_xl.model import crews
 from mdr_xl.model.constraints import OF_CREWS
 from mdr_xl.model.labels import amount, listing
 from mdr_xl.model.plan import Plan, Shortfall
 from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Program
+from mdr_xl.model.roll_up import least_costs
 from mdr_xl.model.terms import own_limits, revenue, safety_stock, setups
+from mdr_xl.model.ways import ways_of
+from mdr_xl.solver.bottlenecks import Bottlenecks
 from mdr_xl.solver.marginal_costs import UnitCosts
 from mdr_xl.solver.margins import MOST_LISTED, Margins, largest
+from mdr_xl.solver.trail import Trail
 from mdr_xl.solver.wording import at
 
 NOISE = 1e-7
@@ -21,6 +24,7 @@ NOISE = 1e-7
 class Shortfalls:
     def __init__(self, plan: Plan, program: Program, costs: UnitCosts, gains: Margins) -> None:
         self.plan, self.program, self.problem, self.costs, self.gains = plan, program, program.problem, costs, gains
+        self.bottlenecks = Bottlenecks(program, gains)
         self.noise = NOISE * program.variables["sales"].size
 
     def listed(self) -> tuple[tuple[Shortfall, ...], int]:
@@ -45,6 +49,8 @@ class Shortfalls:
             if abs(at(self.problem.given(name), item, period) - sold) <= self.noise[item, 0]:
                 return f"{name} holds sales to {amount(sold)}."
         price, penalty = at(self._prices, item, period), at(self._penalties, item, period)
+        if self.problem.is_chain:
+            return self._unserved_in_a_chain(item, period, price, penalty)
         if self._lacks_setup(item, period) and self.costs.making[item, period] < (price + penalty) * (1 - NOISE):
             return self._setup_needed(item, period)
         full, saving = self._full(item, period), f", save a lost_sale_cost of {amount(penalty, 4)}" * bool(penalty)
@@ -53,7 +59,23 @@ class Shortfalls:
             f"One more unit would earn {amount(price, 4)}{saving} and cost {cost}{full}.{self._besides(item, period)}"
         )
 
+    def _unserved_in_a_chain(self, item: int, period: int, price: float, penalty: float) -> str:
+        sentences = [self._state(item, period, self.plan.lost_sales, "short")]
+        if price + penalty > least_costs(self.problem)[item]:  # else no more of anything would help
+            sentences.append(self._trail.sentences(item, period))
+        if not np.isnan(cost := self.costs.marginal[item, period]):
+            saving = f", save a lost_sale_cost of {amount(penalty, 4)}" * bool(penalty)
+            sentences.append(f"One more unit would earn {amount(price, 4)}{saving} and cost {amount(cost, 4)}.")
+        return " ".join(filter(None, sentences)) + self._besides(item, period)
+
+    def _state(self, item: int, period: int, units: Array, word: str) -> str:
+        who, when = self.problem.product_names[item], self.problem.period_names[period]
+        return f"{who} is {amount(units[item, period], 4)} {word} in {when}."
+
     def _late(self, item: int, period: int) -> str:
+        if self.problem.is_chain:
+            why = self._trail.sentences(item, period) or "Getting it later, with the backlog's cost, costs no more."
+            return f"{self._state(item, period, self.plan.backlog, 'behind')} {why}{self._besides(item, period)}"
         full, besides = self._full(item, period), self._besides(item, period)
         if self._lacks_setup(item, period) and not full:
             return f"Waiting for the next lot costs less than a set-up now.{besides}"
@@ -82,7 +104,7 @@ class Shortfalls:
 
     def _full(self, item: int, period: int) -> str:
         """The end of a sentence that names what the product would need more of."""
-        full = [name for name, uses, scarce in self._scarce if uses[item] and scarce[period]]
+        full = [each.name for each in self.bottlenecks.of(item, period)]
         if self.plan.production[item, period] >= self._ceilings[item, period] - self.noise[item, 0]:
             full.append("its production limit")
         return f", as {listing(full)} {'is' if len(full) == 1 else 'are'} fully used" if full else ""
@@ -116,32 +138,23 @@ class Shortfalls:
         found = []
         for place, limit in enumerate(self.problem.constraints):
             for each in (summand for summand in limit.summands if quantity in ("", summand.quantity)):
-                whom = self._makers(item) if each.quantity in OF_CREWS else [item]
-                if at(each.periods, 0, period) and np.isin(whom, each.items).any():
+                is_of_crews = each.quantity in OF_CREWS
+                counted = each.items if is_of_crews else self.problem.item_of_makers[each.items]
+                if at(each.periods, 0, period) and np.isin(self._makers(item) if is_of_crews else item, counted).any():
                     found.append(place)
                     break
         return found
 
     def _makers(self, item: int) -> list[int]:
-        return [crew for pool in self._pools if pool.load[item].any() for crew in pool.crews]
+        ways = ways_of(self.problem).item == item
+        return [crew for pool in self.bottlenecks.pools if pool.load[ways].any() for crew in pool.crews]
 
     @cached_property
-    def _scarce(self) -> list[tuple[str, Array, Array]]:
-        """For each resource and pool: its name, the products that use it, and the periods in which it is short."""
-        problem, found = self.problem, []
-        if "use" in self.gains.raising:
-            uses = np.asarray(problem.usage) + (0 if problem.space is None else problem.space) > 0
-            found += list(zip(problem.resource_names, uses, self.gains.raising["use"] > 0))
-        names = (name for name in ("overtime", "excess_overtime") if name in self.gains.raising)
-        at_limit = crews.for_each(problem, np.asarray(sum(self.gains.raising[name] for name in names)) > 0)
-        for pool in self._pools:
-            name = "labor" if pool.skill is None else f"{pool.name} labor"
-            found.append((name, pool.load.any(axis=1), at_limit[pool.crews].any(axis=0)))
-        return found
-
-    @cached_property
-    def _pools(self) -> list[crews.Pool]:
-        return crews.pools(self.problem)
+    def _trail(self) -> Trail:
+        premium = np.nan_to_num(self.costs.marginal, nan=np.inf) - least_costs(self.problem)[:, None]
+        return Trail(
+            self.program, self.gains, np.where(premium > NOISE * self.costs.scale, premium, 0), self.costs.point
+        )
 
     @cached_property
     def _prices(self) -> Array:

@@ -1,4 +1,4 @@
-"""Where making, keeping or throwing away stock is free, many plans earn the same. A planner expects the leanest."""
+"""Where making, shipping, keeping or throwing away stock is free, many plans earn the same. A planner expects the leanest."""
 
 import numpy as np
 
@@ -25,12 +25,13 @@ def leanest(solution: Solution) -> Solution:
         return solution
     stock, waste = _columns_of(form, form.program.on_hand, "backlog"), _columns_of(form, "waste")
     is_free = (form.linear == 0) & (form.diagonal == 0) & (np.abs(x) > 1e-8) & (form.lower < form.upper)
-    if not (is_free & (stock | waste)).any():
+    moving = _columns_of(form, "shipped") | (_columns_of(form, form.program.started) & form.program.problem.is_linked)
+    if not (is_free & (stock | waste | moving)).any():
         return solution
     kept = (np.diff(form.hessian.indptr) > 0) | (np.abs(solution.verdict.reduced) > 1e-8 * form.weights)
     kept[form.main["sales"].span] = True
     lower, upper = np.where(kept, x, form.lower), np.where(kept, x, form.upper)
-    cost = 1e-3 * _columns_of(form, "production", "subcontracted")
+    cost = 1e-3 * _columns_of(form, "production", "subcontracted", "shipped")
     for block in form.blocks_of("waste"):  # a unit is thrown away as late as can be, if at all
         block.of(cost)[:] = 2 * (form.periods - np.arange(form.periods))
     # Stock that may have either sign is only drawn toward 0.

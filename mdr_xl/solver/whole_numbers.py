@@ -16,7 +16,8 @@ from scipy.sparse.csgraph import connected_components
 
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.problem import Array
-from mdr_xl.solver import continuous
+from mdr_xl.model.ways import ways_of
+from mdr_xl.solver import continuous, diagnosis
 from mdr_xl.solver.check import NEAR_ZERO, share
 from mdr_xl.solver.concavity import convex_objective
 from mdr_xl.solver.continuous import Solution
@@ -116,7 +117,7 @@ def _with_choices(form: Form, x: Array, generous: bool) -> Solution | None:
     values = x * form.sizes
     values = np.ceil(values - 1e-6) if generous else np.round(values)
     if generous and (setup := form.main.get("setup")):
-        values[setup.span] = x[form.main["production"].span] > 1e-13
+        values[setup.span] = x[form.main[form.program.started].span] > 1e-13
     chosen = np.clip(values, *whole_bounds(form))[form.whole]
     return continuous.solve(form.fixing(form.whole, chosen / form.sizes[form.whole]))
 
@@ -125,10 +126,14 @@ def _require_lot_ceilings(form: Form) -> None:
     if setup := form.main.get("setup"):
         open_ended = (setup.of(form.upper) > 0) & np.isinf(form.bounds["beyond_lot"][1])
         if open_ended.any():
+            if error := diagnosis.infeasibility(form.program.problem, whole=True):
+                raise error
             text = (
                 "No plan could be proved: a set-up needs a ceiling on what is made. Give production_max or sales_max."
             )
-            raise NoPlanError("failed", str(form.program.problem.fault("production_max", text, open_ended)))
+            raise NoPlanError(
+                "failed", str(ways_of(form.program.problem).inputs.fault("production_max", text, open_ended))
+            )
 
 
 def search(relaxed: Solution, progress: Callable[[str], None]) -> Search | None:
@@ -181,7 +186,23 @@ def search(relaxed: Solution, progress: Callable[[str], None]) -> Search | None:
         late = f"within time_limit, {seconds:g} seconds. Raise time_limit."
         lost = "in whole numbers. Look for a figure far larger or smaller than its neighbours."
         raise NoPlanError("failed", f"The search found no plan {late if timed_out else lost}")
+    best = _without_idle_setups(best)
     return Search(best, gap(), gap() <= max(wanted, 1e-7), timed_out)
+
+
+def _without_idle_setups(found: Solution) -> Solution:
+    """One that makes nothing may cost nothing, and still take hours."""
+    form, x = found.form, found.answer.x
+    if form.program.problem.setup_time is None or not (setup := form.main.get("setup")):
+        return found
+    is_idle = (x[setup.span] > 0.5) & (x[form.main[form.program.started].span] <= 1e-9)
+    leaner = (
+        continuous.solve(form.fixing(setup.span.start + np.flatnonzero(is_idle), np.zeros(1)))
+        if is_idle.any()
+        else None
+    )
+    no_worse = found.verdict.objective + 1e-9 * found.verdict.yardstick
+    return leaner if leaner and leaner.verdict.objective <= no_worse else found
 
 
 def _reporter(progress: Callable[[str], None], started: float, seconds: float) -> Callable[[float], None]:

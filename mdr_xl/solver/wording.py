@@ -8,7 +8,7 @@ from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import EVERY_PARAMETER
 from mdr_xl.model.parts import Point
-from mdr_xl.model.problem import Array, pick
+from mdr_xl.model.problem import Array, Problem, pick
 from mdr_xl.model.program import Limit, Program
 
 BY_SIDE = {"min": "at least", "max": "at most", "fixed": "exactly"}
@@ -30,16 +30,20 @@ def _row(limit: Limit, item: int) -> int:
     return item if limit.owners is None else int(limit.owners[item])
 
 
+def _inputs(program: Program, limit: Limit) -> Problem:
+    return limit.inputs or program.problem
+
+
 def typed_value(program: Program, limit: Limit, item: int, period: int) -> float:
     """The parameter behind a limit, as typed or by default."""
-    value = at(program.problem.given(limit.parameter), _row(limit, item), period)
+    value = at(_inputs(program, limit).given(limit.parameter), _row(limit, item), period)
     default = EVERY_PARAMETER[limit.parameter].default if limit.parameter in EVERY_PARAMETER else None
     return float(default or 0) if math.isnan(value) else value
 
 
 def cell_of(program: Program, limit: Limit, item: int, period: int) -> Cell | None:
     """The cell behind a limit. Demand that must be served is the demand's doing unless min_fill was typed."""
-    problem = program.problem
+    problem = _inputs(program, limit)
     by_default = limit.parameter == "min_fill" and math.isnan(at(problem.given("min_fill"), item, period))
     return problem.cell("demand" if by_default else limit.parameter, _row(limit, item), period)
 

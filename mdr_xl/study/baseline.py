@@ -1,20 +1,25 @@
 """Plans that the optimum is compared with: management's own, and the quadratic plan at what it would really cost."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from mdr_xl.errors import InputError, NoPlanError
+from mdr_xl.errors import Fault, InputError, NoPlanError
+from mdr_xl.model.chain import NONE
 from mdr_xl.model.plan import Plan
+from mdr_xl.model.problem import Problem
+from mdr_xl.model.terms.actual_stock import can_be_sold
+from mdr_xl.model.ways import has_routes, item_sources
 from mdr_xl.solver.optimise import Progress
 from mdr_xl.solver.pricing import price_decisions
-from mdr_xl.study.completion import completed
+from mdr_xl.study.completion import completed, completed_chain
 from mdr_xl.study.replanning import optimise_rest
 
 
 def with_baseline(plan: Plan) -> Plan:
     problem = plan._problem
-    if not problem.has("baseline_sales", "baseline_production", "baseline_workforce"):
+    if not problem.has_anywhere("baseline_sales", "baseline_production", "baseline_workforce"):
         return plan
     sales = problem.full(problem.get("baseline_sales", problem.given("demand")))
     if (unknown := np.isnan(sales) & problem.is_given("r2")).any():
@@ -26,16 +31,14 @@ def with_baseline(plan: Plan) -> Plan:
     production = problem.full(
         problem.get("baseline_production", np.maximum(sales - bought - problem.get("receipts"), 0))
     )
-    warnings = [
-        str(problem.fault(name, f"{name} is blank, so management's plan is taken to {guess}.", blank))
-        for name, guess in (("baseline_sales", "sell the demand"), ("baseline_production", "make what it sells"))
-        if (blank := ~problem.is_given(name)).any()
-    ]
+    warnings = list(map(str, _guesses(problem)))
     if bought.any() and not problem.has("subcontract_cost"):
         raise InputError([problem.fault("baseline_subcontracted", "Bought-in units need a subcontract_cost. Give it.")])
-    theirs = price_decisions(
-        problem, completed(problem, {"sales": sales, "production": production, "subcontracted": bought})
-    )
+    if problem.is_chain:
+        theirs = price_decisions(problem, completed_chain(problem, sales, bought))
+    else:
+        decisions = {"sales": sales, "production": production, "subcontracted": bought}
+        theirs = price_decisions(problem, completed(problem, decisions))
     gap = max(plan.profit - theirs.profit, 0) / (abs(theirs.profit) or 1.0)
     if theirs.broken_limits:
         warnings.append(
@@ -44,6 +47,18 @@ def with_baseline(plan: Plan) -> Plan:
     return replace(
         plan, baseline=replace(theirs, gap=gap, warnings=theirs.broken_limits), warnings=(*plan.warnings, *warnings)
     )
+
+
+def _guesses(problem: Problem) -> Iterator[Fault]:
+    unsold, making = ~problem.is_given("baseline_sales"), "make what it sells"
+    if problem.is_chain:
+        unsold, making = unsold & can_be_sold(problem), "make and buy what it needs, at least cost"
+    unmade = ~problem.is_given("baseline_production")
+    if problem.is_linked:
+        unmade = unmade & ((item_sources(problem) != NONE) & ~has_routes(problem))[:, None]
+    for name, blank, guess in (("baseline_sales", unsold, "sell the demand"), ("baseline_production", unmade, making)):
+        if blank.any():
+            yield problem.fault(name, f"{name} is blank, so management's plan is taken to {guess}.", blank)
 
 
 def with_actual_costs(plan: Plan, progress: Progress) -> Plan:

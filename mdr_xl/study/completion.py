@@ -1,22 +1,26 @@
-"""What management's plan leaves open, chosen at least cost: its workforce, who works overtime, what is wasted."""
+"""What management's plan leaves open, chosen at least cost: its workforce and overtime, waste, and its supply."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from mdr_xl.errors import InputError
+from mdr_xl.errors import InputError, NoPlanError
 from mdr_xl.model import crews
 from mdr_xl.model.parameters import PARAMETERS, Level
 from mdr_xl.model.parts import Point
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Limit, Program
-from mdr_xl.model.terms import formulate
-from mdr_xl.solver import continuous
+from mdr_xl.model.terms import formulate, setups
+from mdr_xl.model.ways import ways_of, without
+from mdr_xl.solver import continuous, diagnosis
 from mdr_xl.solver.form import Form
+from mdr_xl.solver.lot_ceilings import with_near_ceilings
 from mdr_xl.solver.optimise import quiet
 from mdr_xl.solver.pricing import tidy
 
 OPEN = ("workforce", "overtime", "waste", "backlog")
+TYPED = "baseline"  # in place of a parameter, on the limits that hold management's own figures
 
 
 def completed(problem: Problem, decisions: Point) -> Point:
@@ -32,6 +36,45 @@ def completed(problem: Problem, decisions: Point) -> Point:
     if not problem.has_workforce:
         return decisions
     return decisions | {"workforce": _workforce_for(problem, decisions["production"], typed)}
+
+
+def completed_chain(problem: Problem, sales: Array, bought: Array) -> Point:
+    """Where no supply keeps all the limits, the cheapest of those that break them least."""
+    ways = ways_of(problem)
+    typed = {"sales": sales, "subcontracted": bought, "production": problem.given("baseline_production")}
+    typed |= {"started": ways.inputs.given("baseline_production"), "workforce": problem.given("baseline_workforce")}
+
+    def with_typed(inputs: Problem) -> Program:
+        program = formulate(inputs)
+        own = [Limit(name, "fixed", each, TYPED) for name, each in typed.items() if name in program.variables]
+        return replace(program, limits=[*program.limits, *own])
+
+    whole = with_typed(with_near_ceilings(problem))
+    with suppress(NoPlanError):
+        if best := _cheapest(whole, whole.limits):
+            return _decisions(whole, best)
+    loose = with_typed(without(problem, *setups.OF_LOTS))
+    for is_soft in (lambda limit: limit.slope is not None, _may_give_way):
+        if point := diagnosis.ease(loose, is_soft, whole=False).point:
+            widened = [_widened(limit, point[limit.variable]) if is_soft(limit) else limit for limit in loose.limits]
+            return _decisions(loose, _cheapest(loose, widened) or point)
+    raise InputError([problem.fault("baseline_production", "The routes of management's plan do not add up to this.")])
+
+
+def _may_give_way(limit: Limit) -> bool:
+    return limit.parameter != TYPED and (bool(limit.parameter) or limit.variable in ("inventory", "on_hand"))
+
+
+def _widened(limit: Limit, values: Array) -> Limit:
+    reached = (
+        values if limit.side == "fixed" else {"min": np.minimum, "max": np.maximum}[limit.side](limit.bound, values)
+    )
+    return replace(limit, bound=np.where(np.isnan(limit.bound), np.nan, reached))
+
+
+def _decisions(program: Program, point: Point) -> Point:
+    names = ("sales", "production", "subcontracted", "started", "shipped", *OPEN)
+    return {name: point[name] for name in names if name in program.variables}
 
 
 def _cheapest(program: Program, limits: list[Limit]) -> Point | None:

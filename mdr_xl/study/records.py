@@ -1,11 +1,12 @@
 """The past periods as a plan, from what was recorded of them."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from mdr_xl.errors import Fault, InputError
-from mdr_xl.model import crews
+from mdr_xl.model import crews, flows
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import RECORDS
 from mdr_xl.model.parts import Point, before
@@ -14,14 +15,17 @@ from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.terms import revenue, shelf_life, workforce
 from mdr_xl.model.terms.actual_stock import OWED_BESIDE_STOCK
 from mdr_xl.solver.pricing import price_decisions
+from mdr_xl.study import chain_records
 
 NOISE = 1e-6  # of a period's quantities
 
 
 def past_plan(problem: Problem) -> Plan:
     """`problem` has only the past periods."""
-    books = StockBooks(problem)
-    decisions, warnings = books.balanced(), books.warnings()
+    moves, warnings = chain_records.what_moved(problem) if problem.is_chain else ({}, [])
+    books = StockBooks(problem, moves)
+    decisions = moves | books.balanced()
+    warnings += books.warnings()
     owed = _owed(problem, decisions, books.assumed_sales, warnings)
     if owed.any():
         backlog = owed + np.maximum(-decisions["inventory"], 0)
@@ -34,20 +38,31 @@ def past_plan(problem: Problem) -> Plan:
 
 
 class StockBooks:
-    """Any two of sales, production and closing stock give the third. Else the last plan stands in, with a warning."""
+    """Any two of sales, production and closing stock give the third. Else the last plan stands in, with a warning.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    In a chain the `moves` are known by now, and only the stock is left.
+    """
+
+    def __init__(self, problem: Problem, moves: Point) -> None:
+        self.problem, self.moves = problem, moves
         self.sales, self.made, self.stock = (np.array(problem.full(problem.given(name))) for name in RECORDS[:3])
         self.bought, self.waste = np.zeros(problem.shape), np.zeros(problem.shape)
         self.assumed_sales, self.assumed_output, self.unbalanced = np.zeros((3, *problem.shape), bool)
+        self.other_gains = problem.full(problem.get("receipts"))
+        if moves:
+            self.assumed_sales = np.isnan(self.sales) & np.isnan(self.stock)
+            self.sales, self.made, self.bought = (
+                np.array(moves[name]) for name in ("sales", "production", "subcontracted")
+            )
+            self.other_gains = flows.arrived(problem, moves) - flows.drawn(problem, moves) - self.made
 
     def balanced(self) -> Point:
         problem = self.problem
-        at_start, receipts = problem.full(problem.get("opening_inventory"))[:, 0], problem.full(problem.get("receipts"))
+        at_start = problem.full(problem.get("opening_inventory"))[:, 0]
         for period in range(len(problem.periods)):
-            self._guess(period, at_start + receipts[:, period])
-            self._balance(period, at_start + receipts[:, period])
+            if not self.moves:
+                self._guess(period, at_start + self.other_gains[:, period])
+            self._balance(period, at_start + self.other_gains[:, period])
             at_start = self.stock[:, period]
         if (negative := self.sales < -1e-9).any():
             text = "The stock rose by more than was made. Give recorded_sales too."
@@ -86,32 +101,49 @@ class StockBooks:
         sold[:] = np.where(np.isnan(sold), at_hand + output - left, sold)
         output[:] = np.where(np.isnan(output), np.maximum(left - at_hand + sold, 0), output)
         fresh = self._fresh(period)
-        left[:] = np.where(np.isnan(left), np.minimum(at_hand + output - sold, fresh), left)
-        surplus, noise = left - (at_hand + output - sold), NOISE * (np.abs(left) + output + sold)
+        expected = np.minimum(at_hand + output - sold, fresh)
+        if self.moves:  # what was used was there, whatever the books say
+            expected = np.where(chain_records.can_be_owed(problem)[:, period], expected, expected.clip(0))
+        left[:] = np.where(np.isnan(left), expected, left)
+        surplus, noise = (
+            left - (at_hand + output - sold),
+            NOISE * (np.abs(left) + output + sold + self._passing(period)),
+        )
         can_buy = problem.full(problem.is_given("subcontract_cost") & (not problem.quadratic))[:, period]
         can_waste = problem.full(shelf_life.can_waste(problem))[:, period]
         undelivered = np.minimum(-left, problem.full(problem.get("demand"))[:, period] - sold).clip(0)
         counted_as_owed = np.clip(-surplus, 0, undelivered)
         sold += counted_as_owed
         surplus += counted_as_owed
-        self.bought[:, period] = np.where(can_buy & (surplus > noise / 10), surplus, 0)
+        bought = np.where(can_buy & (surplus > noise / 10), surplus, 0)
+        self.bought[:, period] += bought
         self.waste[:, period] = np.where(can_waste & (-surplus > noise / 10), -surplus, 0)
-        self.unbalanced[:, period] = np.abs(surplus - self.bought[:, period] + self.waste[:, period]) > noise
+        self.unbalanced[:, period] = np.abs(surplus - bought + self.waste[:, period]) > noise
+
+    def _passing(self, period: int) -> Array | float:
+        return self._drawn[:, period] if self.moves else 0.0
+
+    @cached_property
+    def _drawn(self) -> Array:
+        return flows.drawn(self.problem, self.moves)
 
     def _fresh(self, period: int | slice) -> Array:
         """The most that can be on hand within its shelf life."""
-        arrived = {"production": np.nan_to_num(self.made), "subcontracted": self.bought}
+        arrived = self.moves | {"production": np.nan_to_num(self.made), "subcontracted": self.bought}
         return shelf_life.fresh(self.problem, arrived)[:, period]
 
     def warnings(self) -> list[Fault]:
         found = []
-        if (assumed := self.assumed_sales | self.assumed_output).any():
+        if (assumed := self.assumed_sales | self.assumed_output).any() and not self.moves:
             text = "Too little is recorded, so the last plan (or demand) stands in for what was sold or made."
             found.append(self.problem.fault("recorded_sales", text, assumed))
         if self.unbalanced.any():
-            text = (
-                "The recorded stock is not the stock before, plus production, less sales. The recorded stock is used."
+            change = (
+                "plus what arrived, less what was sold, used and shipped"
+                if self.moves
+                else "plus production, less sales"
             )
+            text = f"The recorded stock is not the stock before, {change}. The recorded stock is used."
             found.append(self.problem.fault("recorded_inventory", text, self.unbalanced))
         if (too_old := self.stock > self._fresh(slice(None)) * (1 + NOISE) + NOISE * self.sales).any():
             text = "Some of this stock is past its shelf_life, but is taken as fit to sell. If it is not, count it out."

@@ -5,20 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import Fault, InputError, NoPlanError
-from mdr_xl.model.parameters import RECORDS
+from mdr_xl.model.parameters import EVERY_RECORD
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import PEOPLE_TABLES, PRODUCT_TABLES, STOCK_TABLES, Plan
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.terms import after, safety_stock
+from mdr_xl.model.ways import has_routes
 from mdr_xl.solver.optimise import Progress, optimise
+from mdr_xl.solver.pricing import chain_tables
+from mdr_xl.study.chain_records import last_plan
 from mdr_xl.study.records import past_plan
 
 
 def recorded_periods(problem: Problem) -> int:
     """How many periods lie in the past: all up to the last with any record."""
     filled = np.zeros(len(problem.periods), bool)
-    for name in RECORDS:
-        filled |= problem.is_given(name).any(axis=0)
+    for inputs in filter(None, (problem, problem.of_routes)):
+        for name in EVERY_RECORD:
+            filled |= inputs.is_given(name).any(axis=0)
     return int(np.flatnonzero(filled)[-1]) + 1 if filled.any() else 0
 
 
@@ -27,26 +31,17 @@ def decisions_of(plan: Plan) -> Point:
     tables = {name: getattr(plan, name) for name in (*PRODUCT_TABLES, "waste")}
     if plan.workforce is not None:
         tables["workforce"] = plan._figures["workforce"]
-    if "overtime" in plan._figures:
-        tables["overtime"] = plan._figures["overtime"]
-    return tables
+    return tables | {name: plan._figures[name] for name in ("overtime", "started", "shipped") if name in plan._figures}
 
 
 def optimise_rest(problem: Problem, progress: Progress, explained: bool) -> Plan:
     done = recorded_periods(problem)
     if done == len(problem.periods):
-        name = next(filter(problem.has, RECORDS))
-        raise InputError(
-            [
-                problem.fault(
-                    name,
-                    "The last period has a record, so nothing is left to plan. Record past periods only, "
-                    "or add periods.",
-                )
-            ]
-        )
+        inputs = problem if problem.has(*EVERY_RECORD) else problem.of_routes or problem
+        text = "The last period has a record, so nothing is left to plan. Record past periods only, or add periods."
+        raise InputError([inputs.fault(next(filter(inputs.has, EVERY_RECORD)), text)])
     problem = _frozen(problem, done)
-    past = past_plan(safety_stock.in_units(problem).window(0, done).with_values(closing_value=None)) if done else None
+    past = _past(problem, done) if done else None
     coming = after(problem, decisions_of(past)) if past else problem
     try:
         rest = optimise(coming, progress, explained)
@@ -60,6 +55,12 @@ def optimise_rest(problem: Problem, progress: Progress, explained: bool) -> Plan
     return _joined(problem, past, rest) if past else rest
 
 
+def _past(problem: Problem, done: int) -> Plan:
+    if problem.is_chain:
+        problem = replace(problem, previous=last_plan(problem))
+    return past_plan(safety_stock.in_units(problem).window(0, done).with_values(closing_value=None))
+
+
 def _frozen(problem: Problem, done: int) -> Problem:
     count = int(min(problem.number("frozen_periods"), len(problem.periods)))
     if not count:
@@ -69,11 +70,20 @@ def _frozen(problem: Problem, done: int) -> Problem:
             problem.fault("frozen_periods", "frozen_periods has no effect until the workbook holds a plan.")
         )
     periods = np.arange(len(problem.periods))
-    kept = np.where((periods >= done) & (periods < done + count), problem.previous["production"], np.nan)
-    frozen = problem.with_values(production_fixed=problem.get("production_fixed", kept))
-    # Where nothing is typed in production_fixed, messages about it point at frozen_periods.
-    layers = (*problem.sources.get("production_fixed", ()), *problem.sources.get("frozen_periods", ()))
-    return replace(frozen, sources={**problem.sources, "production_fixed": layers})
+    is_frozen, cells = (periods >= done) & (periods < done + count), problem.sources.get("frozen_periods", ())
+
+    def fixed(inputs: Problem, planned: Array) -> Problem:
+        # Where nothing is typed in production_fixed, messages about it point at frozen_periods.
+        sources = {**inputs.sources, "production_fixed": (*inputs.sources.get("production_fixed", ()), *cells)}
+        kept = inputs.get("production_fixed", np.where(is_frozen, planned, np.nan))
+        return replace(inputs, sources=sources).with_values(production_fixed=kept)
+
+    if not problem.of_routes or "routes" not in problem.previous:
+        return fixed(problem, problem.previous["production"])
+    is_typed = problem.full(problem.is_given("production_fixed"))[problem.item_of_makers[len(problem.products) :]]
+    of_routes = fixed(problem.of_routes, np.where(is_typed, np.nan, problem.previous["routes"]))
+    unrouted = np.where(has_routes(problem)[:, None], np.nan, problem.previous["production"])
+    return replace(fixed(problem, unrouted), of_routes=of_routes)
 
 
 def _joined(problem: Problem, past: Plan, rest: Plan) -> Plan:
@@ -88,8 +98,10 @@ def _joined(problem: Problem, past: Plan, rest: Plan) -> Plan:
     explanation = rest.explanation and replace(
         rest.explanation, marginal_cost=join(np.full(past.sales.shape, np.nan), rest.explanation.marginal_cost)
     )
+    figures = {name: join(past._figures.get(name), values) for name, values in rest._figures.items()}
     return replace(
         rest,
+        **chain_tables(problem, figures),
         **{name: join(getattr(past, name), getattr(rest, name)) for name in tables},  # type: ignore[arg-type]
         profit=past.profit + rest.profit,
         breakdown={name: past.breakdown.get(name, 0.0) + rest.breakdown.get(name, 0.0) for name in names},
@@ -105,7 +117,7 @@ def _joined(problem: Problem, past: Plan, rest: Plan) -> Plan:
             name: value if isinstance(value, float) else join(None, value)
             for name, value in rest.constraint_value.items()
         },
-        _figures={name: join(past._figures.get(name), values) for name, values in rest._figures.items()},
+        _figures=figures,
         capacity_use={name: join(past.capacity_use[name], hours) for name, hours in rest.capacity_use.items()},
         capacity_value={name: join(None, values) for name, values in rest.capacity_value.items()},
         explanation=explanation,

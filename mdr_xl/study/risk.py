@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.errors import InputError, MdrError, NoPlanError
+from mdr_xl.model import flows
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import Calibration, Plan, plain
 from mdr_xl.model.problem import Array, Problem
@@ -94,6 +95,20 @@ def _replanned(problem: Problem) -> tuple[Plan | None, bool]:
     return None, True
 
 
+def _gains(problem: Problem, decisions: Point) -> Array:
+    return flows.arrived(problem, decisions) - flows.drawn(problem, decisions)
+
+
+def _reserve(plan: Plan) -> Array:
+    """The stock that later starts and shipments count on, and that no customer gets."""
+    reserve = np.zeros(plan.sales.shape)
+    if plan._problem.has_materials_or_lanes:
+        gains = _gains(plan._problem, decisions_of(plan))
+        for period in reversed(range(1, len(plan.periods))):
+            reserve[:, period - 1] = np.maximum(reserve[:, period] - gains[:, period], 0)
+    return reserve
+
+
 class Play:
     """One run. `tables` starts as the first plan, and is overwritten with what happens, a period at a time."""
 
@@ -101,8 +116,10 @@ class Play:
         self.first, self.problem, self.factors, self.floor = first, first._problem, factors, floor
         self.tables = {name: np.array(values) for name, values in decisions_of(first).items()}
         self.size = np.abs(first.sales).mean(axis=1) + np.abs(first.inventory).mean(axis=1)
+        self.size += flows.drawn(self.problem, self.tables).mean(axis=1)
         self.plan, self.offset = first, 0  # the plan in force, and the period that it starts in
         self.waiting = np.minimum(first.backlog, first.on_hand)  # owed while there is stock
+        self.reserve = _reserve(first)
         self.asked = self.on_time = self.earned = 0.0
         self.eased = 0
 
@@ -135,18 +152,20 @@ class Play:
         )
         self.eased += gave_way
         if again:
-            self.plan, self.offset = again, period
+            self.plan, self.offset, self.reserve = again, period, _reserve(again)
 
     def _trade(self, period: int) -> None:
         line = self._as_planned(period)
         orders = line["sales"] * self.factors[:, period]
-        available = self._available(period, line)
-        sellable = available - self.floor[:, period] + 1e-9 * self.size
+        available = self._available(period)
+        floor, reserve = self.floor[:, period], self.reserve[:, period - self.offset]
+        sellable = available - np.where(floor < 0, floor, reserve) + 1e-9 * self.size
         sold = np.where(orders > 0, np.clip(sellable, 0, abs(orders)), orders)
         self._score(period, line, orders, sold)
-        self.on_time += np.clip(available, 0, sold.clip(0)).sum()
+        self.on_time += np.clip(available - reserve, 0, sold.clip(0)).sum()
         line["waste"][:] = self._thrown_away(period, available - sold, self.plan.inventory[:, period - self.offset])
         line["sales"][:], line["inventory"][:] = sold, available - sold - line["waste"]
+        self.waiting[:, period] = np.maximum(self.waiting[:, period], reserve - line["inventory"].clip(0))
 
     def _as_planned(self, period: int) -> Point:
         """A view of the period in each table, filled from the plan in force."""
@@ -157,10 +176,12 @@ class Play:
         self.waiting[:, period] = np.minimum(plan.backlog[:, now], plan.on_hand[:, now])
         return line
 
-    def _available(self, period: int, line: Point) -> Array:
-        opening, receipts = (self.problem.full(self.problem.get(name)) for name in ("opening_inventory", "receipts"))
-        stock = self.tables["inventory"][:, period - 1] if period else opening[:, 0]
-        return stock + line["production"] + line["subcontracted"] + receipts[:, period]
+    def _available(self, period: int) -> Array:
+        problem = self.problem
+        stock = (
+            self.tables["inventory"][:, period - 1] if period else problem.full(problem.get("opening_inventory"))[:, 0]
+        )
+        return stock + _gains(problem, self.tables)[:, period]
 
     def _score(self, period: int, line: Point, orders: Array, sold: Array) -> None:
         """Add what the period earns and was asked for. `line` still has the sales that were planned."""

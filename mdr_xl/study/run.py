@@ -14,6 +14,7 @@ from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Change, Problem
 from mdr_xl.solver.optimise import Progress, quiet
 from mdr_xl.study import baseline
+from mdr_xl.study.chain_records import tables_of, with_recorded_moves
 from mdr_xl.study.changes import Changes
 from mdr_xl.study.replanning import optimise_rest
 
@@ -57,21 +58,21 @@ def replan(
     """Plan the rest of the horizon.
 
     `sales`, `production` and `inventory` are product by past period. `workforce` has a value per past period, or
-    such a list for each crew.
+    such a list for each crew. `routes` and `shipments` are shaped as in a plan, for past periods.
     `previous` is the plan to compare with and to keep for `frozen_periods`.
     """
     values: dict[str, Any] = {} if frozen_periods is None else {"frozen_periods": frozen_periods}
+    problem = with_recorded_moves(problem, recorded.pop("routes", None), recorded.pop("shipments", None))
     for key, table in recorded.items():
         if (name := f"recorded_{key}") not in RECORDS:
-            raise InputError(f'"{key}" cannot be recorded. Give sales, production, inventory or workforce.')
+            raise InputError(
+                f'"{key}" cannot be recorded. Give sales, production, inventory, workforce, routes or shipments.'
+            )
         values[name] = padded(name, table, problem)
     if previous:
         if (previous.products, previous.periods) != (problem.products, problem.periods):
             raise InputError("The previous plan must have the same products and periods as the problem.")
-        tables = {name: getattr(previous, name) for name in ("sales", "production", "inventory", "workforce")}
-        problem = replace(
-            problem, previous={name: np.atleast_2d(table) for name, table in tables.items() if table is not None}
-        )
+        problem = replace(problem, previous=tables_of(previous, problem))
     return solve(problem.with_values(**values))
 
 

@@ -10,6 +10,7 @@ from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import EVERY_PARAMETER, ON_RESOURCE, PARAMETERS, Level, find_parameter
 from mdr_xl.model.plan import plain
 from mdr_xl.model.problem import Array, Change, Problem
+from mdr_xl.model.ways import against_routes
 from mdr_xl.solver.optimise import Progress, quiet
 from mdr_xl.study.executor import Executor
 from mdr_xl.study.run import best_plan
@@ -92,11 +93,12 @@ def sensitivity(
         raise InputError("The step must be a share between 0 and 1, such as 0.1.")
     base, model = best_plan(problem, explained=False), problem.option("cost_model")
     fitted = [name for name in ("demand", "price", "elasticity") if name in base._calibration.derived]
+    of_routes = problem.of_routes.values if problem.of_routes else {}
     names = [
         name
-        for name in dict.fromkeys([*problem.values, *fitted])
+        for name in dict.fromkeys([*problem.values, *of_routes, *fitted])
         if (known := EVERY_PARAMETER.get(name)) and known.group not in NOT_BUSINESS and known.only in ("", model)
-        if base._problem.get(name, 0.0).any() and name != "periods_per_year" and not known.whole
+        if (name in of_routes or base._problem.get(name, 0.0).any()) and known.is_number and not known.whole
     ] + [each.name for each in ON_RESOURCE if getattr(problem, each.name) is not None]
     changes = [Change(name, "scale", 1 + way * step) for name in names for way in (-1, 1)]
     found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
@@ -125,7 +127,8 @@ def sweep(
 ) -> Sweep:  # fmt: skip
     """Solve with a parameter set to, scaled by, or raised by each value.
 
-    `product` may be a family. For a parameter of resources, crews or constraints, it names one of those.
+    `product` may be a family, a site or a route. For a parameter of resources, crews, lanes or constraints,
+    it names one of those.
     """
     known = find_parameter(parameter) or problem.range_parameter(parameter)
     if not known or not known.is_number:
@@ -137,11 +140,13 @@ def sweep(
         if label is not None and not varies:
             raise InputError(f"{name} does not vary by {what}.")
     may_be_blank = change == "scale" and not known.default and known not in ON_RESOURCE
-    if may_be_blank and not best_plan(problem, explained=False)._problem.has(name):
+    if may_be_blank and not best_plan(problem, explained=False)._problem.has_anywhere(name):
         raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
-    families = {family.casefold(): members for family, members in problem.families.items() if known.axis == "product"}
-    is_family = str(product).casefold() in families.keys() - {each.casefold() for each in items}
-    item = families[str(product).casefold()] if is_family else _position(product, items, known.axis)
+    groups = {label.casefold(): members for label, members in problem.groups.items() if known.axis == "product"}
+    item: int | tuple[int, ...] | None = groups.get(str(product).casefold()) if product is not None else None
+    item = item or _position(product, items, known.axis)
+    if against := against_routes(problem, known, item):
+        raise InputError(against)
     when = _position(period, problem.period_names, "period")
     changes = [Change(name, change, float(value), item, when) for value in values]
     found = _outcomes(problem, changes, Executor(workers, scheduler), progress)

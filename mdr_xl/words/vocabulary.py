@@ -51,7 +51,7 @@ def entries(section: str) -> list[tuple[Phrase, Phrase]]:
     """Every phrase of one section of the language files, with its terms."""
     found = []
     for file in _files():
-        for terms, phrases in file[section].items():
+        for terms, phrases in file.get(section, {}).items():
             for phrase in phrases.lower().split(","):
                 for spelling in {phrase, phrase.translate(UMLAUTS)}:
                     found.append((tokens(spelling), tuple(terms.split())))

@@ -59,6 +59,24 @@ def osqp(form, tolerance, seconds):
     return run
 
 
+def highs(form, tolerance, seconds, method="choose"):
+    import highspy
+
+    hessian, linear, rows, rhs, lower, upper = _parts(form)
+    options = {"time_limit": float(seconds), "solver": method}
+    options |= dict.fromkeys(("primal_feasibility_tolerance", "dual_feasibility_tolerance"), min(tolerance, 1e-7))
+
+    def run():
+        model = general.Highs(linear, rows, (rhs, rhs), (lower, upper), None, 0.0, **options)
+        if hessian.nnz:
+            triangle = int(highspy.HessianFormat.kTriangular)
+            model.solver.passHessian(len(linear), hessian.nnz, triangle, hessian.indptr, hessian.indices, hessian.data)
+        model.run()
+        return model.x
+
+    return run
+
+
 def is_right(form, columns, profit):
     """Profit within 1e-6, and no equation or limit broken by more than 1e-6 of a typical size."""
     x = form.lower.copy()

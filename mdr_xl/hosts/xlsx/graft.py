@@ -34,6 +34,7 @@ from mdr_xl.report.sheet import LINKED, Sheet
 
 WORKSHEET = f"{OFFICE}.spreadsheetml.worksheet+xml"
 WORKBOOK = "xl/workbook.xml"
+FILTERED = "_xlnm._FilterDatabase"
 KINDS = {
     "plain": f"{OFFICE}.spreadsheetml.sheet.main+xml",
     "macros": "application/vnd.ms-excel.sheet.macroEnabled.main+xml",
@@ -133,6 +134,7 @@ def _define(defined: Element, titles: list[str], sheets: Sequence[Sheet], names:
         repeated += [f"{prefix}!${rows}:${rows}"] if rows else []
         wanted |= {("_xlnm.Print_Titles", scope): ",".join(repeated)} if repeated else {}
         wanted |= {("_xlnm.Print_Area", scope): area.reference} if sheet.key else {}
+        wanted |= {(FILTERED, scope): Area(sheet.title, *sheet.filtered).reference} if sheet.filtered else {}
     replaced = {(name.lower(), scope) for name, scope in wanted}
     for each in list(defined):
         if (each.get("name", "").lower(), each.get("localSheetId")) in replaced:
@@ -141,6 +143,6 @@ def _define(defined: Element, titles: list[str], sheets: Sequence[Sheet], names:
         entry = etree.SubElement(defined, tag("definedName"), name=name)
         entry.text = formula
         entry.attrib.update({"localSheetId": place} if place else {})
-        entry.attrib.update({"hidden": "1"} if name.startswith((PAGE, SEAL)) else {})
+        entry.attrib.update({"hidden": "1"} if name.startswith((PAGE, SEAL, FILTERED)) else {})
     if not len(defined):
         defined.getparent().remove(defined)

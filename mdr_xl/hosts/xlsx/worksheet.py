@@ -177,6 +177,7 @@ def worksheet_xml(sheet: Sheet, index: Callable[[Style], int], epoch: date, draw
         "sheetFormatPr": f'<sheetFormatPr defaultColWidth="13" defaultRowHeight="{ROW_HEIGHT:g}"/>',
         "cols": _wrapped("cols", columns + added.columns, False),
         "sheetData": data,
+        "autoFilter": f'<autoFilter ref="{address(sheet.filtered)}"/>' if sheet.filtered else "",
         "mergeCells": _wrapped("mergeCells", merges + added.merges),
         "dataValidations": _wrapped("dataValidations", [_choice(*each) for each in sheet.choices]),
         "hyperlinks": _wrapped("hyperlinks", [_link(*each) for each in sheet.links] + added.links, False),

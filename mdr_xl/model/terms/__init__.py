@@ -14,6 +14,7 @@ from mdr_xl.model.terms import (
     flow,
     idle_time,
     lost_sales,
+    lot_multiples,
     own_limits,
     price_changes,
     quadratic_inventory,
@@ -30,7 +31,7 @@ SHARED = (revenue, cross_price, price_changes, workforce, capacity)
 QUADRATIC = (quadratic_labor, quadratic_inventory)
 ACTUAL = (
     actual_labor, idle_time, extra_hours, actual_stock, safety_stock, shelf_life, space, lost_sales, closing_value,
-    setups,
+    setups, lot_multiples,
 )  # fmt: skip
 WITH_MEMORY = (flow, workforce, price_changes, shelf_life)
 
@@ -47,8 +48,7 @@ def formulate(problem: Problem, sizes: Array | None = None) -> Program:
 
 def after(problem: Problem, past: Point) -> Problem:
     """The periods that follow a past. That has the decisions, the inventory and the price of each of its periods."""
-    done = past["sales"].shape[1]
-    earlier, rest = problem.window(0, done), problem.window(done)
+    earlier, rest = problem.window(0, past["sales"].shape[1]), flow.with_what_is_on_the_way(problem, past)
     for term in WITH_MEMORY:
         rest = term.carry(rest, earlier, past)
     return own_limits.carry(rest, formulate(earlier).complete(past)) if problem.constraints else rest

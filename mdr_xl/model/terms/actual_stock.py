@@ -1,15 +1,16 @@
 """Stock as it is paid: holding_cost * stock on hand + backlog_cost * backlog. No backlog without its price.
 
-The two are usually the two signs of net inventory I. Where something else counts stock on hand H, both may be above 0:
-H = I + K for a backlog K, and deliveries S + K[t-1] - K[t] are never negative, as only customers wait.
+The two are usually the two signs of net inventory I. Where something else counts or draws on stock on hand H, both may
+be above 0: H = I + K for a backlog K. Deliveries S + K[t-1] - K[t] are never negative, as only customers wait.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from mdr_xl.model import flows
 from mdr_xl.model.parts import Each
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Array, Problem, ever
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import safety_stock
 
@@ -20,10 +21,17 @@ NO_BACKLOG = "{who} cannot be delivered late in {when}, as it has no backlog_cos
 def add(program: Program) -> None:
     problem = program.problem
     unpriced = np.where(problem.is_given("backlog_cost"), np.nan, 0.0)
-    if is_apart := _counts_on_hand(problem) and problem.has("backlog_cost"):
+    if problem.has_materials_or_lanes:  # nobody waits for what is not sold, so no price would help
+        is_sold = can_be_sold(problem)
+        never_owed, unpriced = np.where(is_sold, np.nan, 0.0), np.where(is_sold, unpriced, np.nan)
+    else:
+        never_owed = np.full((1, 1), np.nan)
+    if is_apart := keeps_backlog_apart(problem):
         _add_backlog(program)
+        program.limit(Limit("backlog", "max", never_owed))
         program.limit(Limit("backlog", "max", unpriced, "backlog_cost", wording=NO_BACKLOG))
     else:
+        program.limit(Limit("inventory", "min", never_owed))
         program.limit(Limit("inventory", "min", unpriced, "backlog_cost", wording=NO_BACKLOG))
     if problem.has("holding_cost"):
         program.costs.append(Cost("Holding", "product", above={program.on_hand: problem.get("holding_cost")}))
@@ -33,7 +41,16 @@ def add(program: Program) -> None:
         program.costs.append(Cost("Backlog", "product", below={"inventory": problem.get("backlog_cost")}))
 
 
-def _counts_on_hand(problem: Problem) -> bool:
+def can_be_sold(problem: Problem) -> Array:
+    has_customers = (problem.get("demand") > 0) | problem.is_given("r2") | (problem.get("opening_inventory") < 0)
+    return ever(problem.full(has_customers))
+
+
+def keeps_backlog_apart(problem: Problem) -> bool:
+    if not problem.has("backlog_cost"):
+        return False
+    if (flows.is_drawn_on(problem) & problem.is_given("backlog_cost") & can_be_sold(problem)).any():
+        return True
     if problem.has("shelf_life", "waste_cost", OWED_BESIDE_STOCK) or problem.space is not None:
         return True
     return bool(safety_stock.level(problem).any() or (problem.has("closing_value") and _owed_at_end(problem).any()))

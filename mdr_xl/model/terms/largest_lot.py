@@ -7,17 +7,28 @@ from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Program
 from mdr_xl.model.sizes import most_production
 from mdr_xl.model.terms import cross_price, own_limits, revenue, safety_stock, shelf_life
+from mdr_xl.model.terms.chain_lots import ChainLots
+from mdr_xl.model.ways import ways_of
+
+PROVED_CEILING = "lot_ceiling"  # among the values, way by period, where the solver has found one
 
 
 def largest_lot(program: Program) -> Array:
-    problem = program.problem
-    possible = _possible_sales(program)
+    """Way by period."""
+    problem, possible, makeable = program.problem, _possible_sales(program), _makeable(program)
+    if problem.is_chain:
+        return ChainLots(program, possible, makeable, _wanted_as_work(problem)).largest()
     worthwhile = np.minimum(possible, _worth_making(program))
     needed = _most_needed(program, possible, worthwhile) - _least_stock_before(program, possible, worthwhile)
-    least, most = program.bounds("production")
-    useful = np.maximum(needed, np.maximum(least, problem.get("min_lot")))
-    makeable = np.minimum(most, np.minimum(most_production(problem), _most_by_labor(program)))
+    useful = np.maximum(needed, np.maximum(program.bounds("production")[0], problem.get("min_lot")))
     return np.minimum(useful, makeable)
+
+
+def _makeable(program: Program) -> Array:
+    problem, ways = program.problem, ways_of(program.problem)
+    allowed = np.minimum(program.bounds("production")[1][ways.item], program.bounds(program.started)[1])
+    possible = np.minimum(most_production(ways.inputs), _most_by_labor(program))
+    return np.minimum(np.minimum(allowed, possible), problem.get(PROVED_CEILING, np.inf))
 
 
 def _possible_sales(program: Program) -> Array:
@@ -54,13 +65,20 @@ def _least_stock_before(program: Program, possible: Array, worthwhile: Array) ->
 
 
 def made_for_itself(problem: Problem) -> Array:
-    """The products of which more may be made than is sold or kept: for its closing value, a limit, or idle hands."""
-    found = problem.get("closing_value") > problem.get("unit_cost")
-    found = found | own_limits.pushed_up(problem, "production") | own_limits.pushed_up(problem, "inventory")
+    """The ways that may make more than is sold or kept. In a chain that could be any."""
+    if problem.is_chain:
+        return np.ones((len(ways_of(problem)), 1), bool)
+    as_stock = (problem.get("closing_value") > problem.get("unit_cost")) | own_limits.pushed_up(problem, "inventory")
+    return problem.full(as_stock).any(axis=1, keepdims=True) | _wanted_as_work(problem)
+
+
+def _wanted_as_work(problem: Problem) -> Array:
+    """The ways on which more may be started to keep a limit, or to fill idle hands."""
+    found = own_limits.pushed_up(problem, "production")
     must_work = crews.for_each(problem, problem.get("idle_max") < 1)
     for pool in crews.pools(problem):
         found = found | ((pool.load > 0) & must_work[pool.crews].any())
-    return np.asarray(problem.full(found).any(axis=1, keepdims=True))
+    return found.any(axis=1, keepdims=True)
 
 
 def _worth_making(program: Program) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model.constraints import QUANTITIES, bounds_of, item_count
+from mdr_xl.model.constraints import QUANTITIES, bounds_of, variable_of, weighed, width_of
 from mdr_xl.model.parts import Each, Map, Point
 from mdr_xl.model.problem import Array, Problem, Summand
 from mdr_xl.model.program import Limit, Program, Side, Variable
@@ -18,11 +18,10 @@ NAME = "own_sum"
 SO_FAR = "constraint_so_far"  # among the values: what past periods have added to a sum over the plan
 
 
-def weights(problem: Problem, summand: Summand) -> Array:
-    """For each of its items, by period or by 1."""
-    values = problem.get(summand.weight) if summand.weight else np.ones((1, 1))
-    own = values[summand.items] if len(values) > 1 else values.repeat(len(summand.items), axis=0)
-    return summand.factor * own * summand.periods
+def weights(problem: Problem, summand: Summand) -> tuple[Array, Array]:
+    """The places that it counts on its variable's axis, and a weight for each, by period or by 1."""
+    places, values = weighed(problem, summand)
+    return places, summand.factor * np.nan_to_num(values) * summand.periods
 
 
 def _summands(problem: Problem, quantity: str) -> Iterator[tuple[int, Summand]]:
@@ -31,7 +30,7 @@ def _summands(problem: Problem, quantity: str) -> Iterator[tuple[int, Summand]]:
 
 
 def _nowhere(problem: Problem, quantity: str) -> Array:
-    items = item_count(problem, quantity)
+    items = width_of(problem, quantity)
     return np.zeros((items, len(problem.periods)) if problem.constraints else (1, 1), bool)
 
 
@@ -39,7 +38,8 @@ def counted(problem: Problem, quantity: str) -> Array:
     """Where some limit counts a quantity."""
     found = _nowhere(problem, quantity)
     for _, summand in _summands(problem, quantity):
-        found[summand.items] |= weights(problem, summand) != 0
+        places, weight = weights(problem, summand)
+        found[places] |= weight != 0
     return found
 
 
@@ -48,8 +48,8 @@ def pushed_up(problem: Problem, quantity: str) -> Array:
     found = _nowhere(problem, quantity)
     for place, summand in _summands(problem, quantity):
         has_min, has_max = (bounds_of(problem, side)[place, 0] for side in ("min", "max"))
-        weight = weights(problem, summand)
-        found[summand.items] |= ((weight > 0) & ~np.isnan(has_min)) | ((weight < 0) & ~np.isnan(has_max))
+        places, weight = weights(problem, summand)
+        found[places] |= ((weight > 0) & ~np.isnan(has_min)) | ((weight < 0) & ~np.isnan(has_max))
     return found
 
 
@@ -88,17 +88,17 @@ def _parts(program: Program, quantity: str, constant: Array) -> Iterator[Map]:
     problem, found = program.problem, list(_summands(program.problem, quantity))
     if not found:
         return
-    targets = np.concatenate([np.full(len(each.items), place) for place, each in found])
-    sources = np.concatenate([each.items for _, each in found])
-    each_weight = [weights(problem, each) for _, each in found]
+    each_places, each_weight = zip(*(weights(problem, each) for _, each in found))
+    targets = np.repeat([place for place, _ in found], list(map(len, each_places)))
+    sources = np.concatenate(each_places)
     periods = max(each.shape[1] for each in each_weight)
     factor = np.vstack([np.broadcast_to(each, (len(each), periods)) for each in each_weight])
     if quantity == "price":
         fixed, slopes = revenue.price_lines(problem)
         np.add.at(constant, targets, factor * fixed[sources])
         yield from (Map(name, len(constant), targets, sources, factor * each[sources]) for name, each in slopes.items())
-    elif QUANTITIES[quantity] in program.variables:
-        yield Map(QUANTITIES[quantity], len(constant), targets, sources, factor)
+    elif variable_of(problem, quantity) in program.variables and len(targets):
+        yield Map(variable_of(problem, quantity), len(constant), targets, sources, factor)
 
 
 def _lacks_a_price(problem: Problem) -> Array:

@@ -8,12 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from mdr_xl.model import flows
 from mdr_xl.model.parts import Each, Map, Point
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Cost, Limit, Program, Variable
+from mdr_xl.model.terms import flow
 
 STILL_FRESH = "still_fresh"  # among the values where the opening stock arrived at different times
-SUPPLIES = ("production", "subcontracted")
 
 
 def can_waste(problem: Problem) -> Array:
@@ -32,9 +33,8 @@ def add(program: Program) -> None:
     life = _life(problem)
     if not (ages := life <= np.arange(len(problem.periods)) + 1).any() and not problem.has(STILL_FRESH):
         return
-    supplies = (Each(name) for name in SUPPLIES if name in program.variables)
     program.variables["arrived"] = Variable(
-        "product", "arrivals", size, (Each("arrived", lag=True), *supplies), problem.get("receipts")
+        "product", "arrivals", size, (Each("arrived", lag=True), *flow.supplies(problem)), problem.get("receipts")
     )
     parts = (Each(program.on_hand), Each("arrived", -1.0), _arrived_before(life))
     program.variables["stale"] = Variable("product", "stock past its shelf life", size, parts, -_fresh_opening(problem))
@@ -62,22 +62,19 @@ def _fresh_opening(problem: Problem) -> Array:
     return np.maximum(problem.get("opening_inventory"), 0) * is_fresh
 
 
-def _arrivals(problem: Problem, point: Point) -> Array:
-    return problem.full(problem.get("receipts") + sum(point[name] for name in SUPPLIES if name in point))
-
-
 def fresh(problem: Problem, point: Point) -> Array:
     """The most that can be on hand, given what arrives."""
     if problem.quadratic or not problem.has("shelf_life"):
         return problem.full(np.full(1, np.inf))
-    life, arrived = _life(problem), _arrivals(problem, point).cumsum(axis=1)
+    life, arrived = _life(problem), flows.arrived(problem, point).cumsum(axis=1)
     most = arrived - _arrived_before(life).value({"arrived": arrived}) + _fresh_opening(problem)
     return np.where(np.isfinite(life), most, np.inf)
 
 
 def _expired(problem: Problem, point: Point) -> Array:
     """Nothing is thrown away before it must be."""
-    kept = problem.get("opening_inventory") + (_arrivals(problem, point) - point["sales"]).cumsum(axis=1)
+    gained = flows.arrived(problem, point) - flows.drawn(problem, point) - point["sales"]
+    kept = problem.get("opening_inventory") + gained.cumsum(axis=1)
     thrown = np.maximum.accumulate(np.maximum(kept - fresh(problem, point), 0), axis=1)
     return np.diff(thrown, axis=1, prepend=0)
 
@@ -87,7 +84,7 @@ def carry(rest: Problem, earlier: Problem, past: Point) -> Problem:
     if rest.quadratic or not rest.has("shelf_life"):
         return rest
     opening = earlier.full(np.maximum(earlier.get("opening_inventory"), 0))[:, :1]
-    newest_first = np.hstack([opening, _arrivals(earlier, past)])[:, ::-1]
+    newest_first = np.hstack([opening, flows.arrived(earlier, past)])[:, ::-1]
     within = np.pad(newest_first.cumsum(axis=1), ((0, 0), (1, 0)))
     reach = np.clip(_life(rest) - 1 - np.arange(len(rest.periods)), 0, newest_first.shape[1]).astype(int)
     # A count may show more than the records explain. The rest is taken to be new.

@@ -1,4 +1,7 @@
-"""Each pool's labor time L = sum of load*P, each crew's size W, and its change W[t] - (1 - attrition)*W[t-1]."""
+"""Each pool's labor time L, the sum of load * units started. Each crew's size W, and its change.
+
+The change is W[t] - (1 - attrition)*W[t-1].
+"""
 
 import numpy as np
 
@@ -11,8 +14,8 @@ from mdr_xl.model.program import Limit, Program, Variable
 def add(program: Program) -> None:
     problem, pools = program.problem, crews.pools(program.problem)
     program.axes |= {"pool": [pool.name for pool in pools], "crew": problem.names_on("crew") or [""]}
-    hours = np.array([[(pool.load * program.variables["production"].size).sum(axis=0).mean()] for pool in pools])
-    parts = tuple(_work(pool, place, len(pools)) for place, pool in enumerate(pools))
+    hours = np.array([[(pool.load * program.variables[program.started].size).sum(axis=0).mean()] for pool in pools])
+    parts = tuple(_work(program, pool, place) for place, pool in enumerate(pools))
     program.variables["labor"] = Variable("pool", "labor time", np.where(hours > 0, hours, 1.0), parts)
     if not problem.has_workforce:
         return
@@ -35,9 +38,9 @@ def add(program: Program) -> None:
     program.limit(Limit("change", "min", -problem.given("layoff_max"), "layoff_max", -1.0, wording % "laid off"))
 
 
-def _work(pool: crews.Pool, place: int, width: int) -> Map:
-    products = np.flatnonzero(pool.load.any(axis=1))
-    return Map("production", width, np.full(len(products), place), products, pool.load[products])
+def _work(program: Program, pool: crews.Pool, place: int) -> Map:
+    ways = np.flatnonzero(pool.load.any(axis=1))
+    return Map(program.started, len(program.axes["pool"]), np.full(len(ways), place), ways, pool.load[ways])
 
 
 def share_staying(problem: Problem) -> Array:

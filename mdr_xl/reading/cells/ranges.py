@@ -20,10 +20,14 @@ FIRST_TABLES = (
     "settings", "coefficients", "products", "periods", "capacity", "usage", "cross_elasticity", "history",
     "labor_history", "scenarios",
 )  # fmt: skip
-TABLES = (*FIRST_TABLES, "crews", "constraints", "space", "extra_cost", "extra_capacity")
+CHAIN_TABLES = ("bom", "routes", "lanes", "setup_time", "recorded_shipments")
+TABLES = (*FIRST_TABLES, "crews", "constraints", "space", "extra_cost", "extra_capacity", *CHAIN_TABLES)
 KNOWN = {name_key(name): name for name in TABLES} | {
     "quarters": "periods",
     "crew": "crews",
+    "route": "routes",
+    "lane": "lanes",
+    "billofmaterials": "bom",
     "constraint": "constraints",
 }
 ROWS_BELOW = 4  # looked at for entries that were added under a gap or a total

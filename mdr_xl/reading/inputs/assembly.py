@@ -3,7 +3,7 @@
 from mdr_xl.model import cautions
 from mdr_xl.model.parameters import Level
 from mdr_xl.model.problem import Problem
-from mdr_xl.reading.inputs.crews import with_own_values
+from mdr_xl.reading.inputs import crews, routes
 from mdr_xl.reading.inputs.layers import Layer, joined
 from mdr_xl.reading.inputs.rates import Rates, with_period_length
 from mdr_xl.reading.ledger import Ledger
@@ -16,8 +16,10 @@ LAST = ("overtime_cost", "overtime_max")
 RIVALS = {"price": ("price", "unit_cost", "r2"), "demand": ("demand", "r2")}
 
 
-def assembled(problem: Problem, layers: list[Layer], of_crews: list[Layer], ledger: Ledger) -> Problem:
-    rates, given = Rates(layers + of_crews, ledger), dict.fromkeys(layer.name for layer in layers)
+def assembled(
+    problem: Problem, layers: list[Layer], of_crews: list[Layer], of_routes: list[Layer], ledger: Ledger
+) -> Problem:
+    rates, given = Rates(layers + of_crews + of_routes, ledger), dict.fromkeys(layer.name for layer in layers)
     for name in dict.fromkeys([*FIRST, *(each for each in given if each not in LAST), *LAST]):
         fitting = [layer for layer in layers if layer.name == name and _fits(layer, layers, problem, ledger)]
         finished = [each for layer in fitting if (each := rates.finished(layer, problem))]
@@ -26,7 +28,8 @@ def assembled(problem: Problem, layers: list[Layer], of_crews: list[Layer], ledg
         if name == "periods_per_year":
             problem = with_period_length(problem, layers, ledger)
     if problem.crews:
-        problem = with_own_values(problem, of_crews, rates, ledger)
+        problem = crews.with_own_values(problem, of_crews, rates, ledger)
+    problem = routes.with_own_values(problem, of_routes, rates, ledger)
     problem = problem.with_cost_model()
     _account_for_idle(problem, ledger)
     return problem

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
+import numpy as np
+
 from mdr_xl.errors import Cell
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import CAPACITY, PARAMETERS, USAGE, Level, Parameter
+from mdr_xl.model.problem import Source
 from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.cells.ranges import Ranges
@@ -18,6 +21,7 @@ from mdr_xl.reading.inputs.resources import resource_labels
 from mdr_xl.reading.inputs.rulings import Chosen
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import length_in
+from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
 from mdr_xl.reading.meanings.numbers import Refused, holds_a_number
 from mdr_xl.reading.meanings.periods import Periods
@@ -25,7 +29,7 @@ from mdr_xl.reading.tables.finder import find_layout
 from mdr_xl.reading.tables.layouts import GridAxes, Layout
 
 KINDS = ("product", "period")
-LISTS = ("products", "periods", "settings", "coefficients", "crews", "constraints")
+LISTS = ("products", "periods", "settings", "coefficients", "crews", "constraints", "routes", "lanes", "bom")
 LABEL_LINES, SAMPLE_LINES = 3, 12  # at the top or left of a range: those that may have labels, and those looked at
 
 
@@ -52,13 +56,28 @@ class AxisFinder:
                 self.ledger.fault(block, 0, 0, str(error), parameter=parameter.name)
         return self.layouts.get(parameter.name)
 
-    def products(self) -> Labels:
-        chosen = self._chosen["product"]
-        aliases = self._aliases("product", chosen.rows)
-        return Labels("product", chosen.labels, aliases, chosen.dropped, self.homes["product"])
+    def products(self) -> Items:
+        return self._items(self._chosen["product"])
 
-    def families(self, products: Labels) -> Families:
-        return Families(self._listings.get("product"), self._chosen["product"].rows, products, self.ledger)
+    def _items(self, chosen: Chosen) -> Items:
+        listing, codes = self._listings.get("product"), self._aliases("product", chosen.rows)
+        listed = Labels("product", chosen.labels, codes, chosen.dropped, self.homes["product"])
+        sites = [listing.sites[row] for row in chosen.rows] if listing else []
+        return Items(listed, sites, codes, has_lanes=self._has_lanes)
+
+    @property
+    def _has_lanes(self) -> bool:
+        return "lanes" in self.ranges.inputs
+
+    def product_cells(self) -> Source | None:
+        if not (listing := self._listings.get("product")):
+            return None
+        cells = listing.table.body.part(self._chosen["product"].rows, [listing.column])
+        down, across = cells.rows[:, None], cells.columns[None, :]
+        return Source(cells.sheet, *((across, down) if cells.flipped else (down, across)), np.ones((1, 1), bool))
+
+    def families(self, items: Items) -> Families:
+        return Families(self._listings.get("product"), self._chosen["product"].rows, items, self.ledger)
 
     def periods(self, settings: Mapping[str, object]) -> Periods:
         chosen = self._chosen["period"]
@@ -66,11 +85,13 @@ class AxisFinder:
         return Periods(chosen.labels, aliases, chosen.dropped, self.homes["period"], self.ledger.dialect, settings)
 
     def list_layers(self) -> list[Layer]:
-        found = []
+        found, is_chain = [], bool({"bom", "routes", "lanes"} & {*self.ranges.inputs})
         for kind, listing in self._listings.items():
             chosen = self._chosen[kind]
             if listing and chosen.rows:
-                found += ListColumns(listing, chosen, self.ledger).layers()
+                found += ListColumns(
+                    listing, chosen, self.ledger, len(self._chosen["period"].labels), is_chain
+                ).layers()
         return found
 
     def _aliases(self, kind: str, rows: list[int]) -> list[tuple[object, int]]:
@@ -82,7 +103,9 @@ class AxisFinder:
         """For each list that the workbook has; None where it cannot be read."""
         blocks = {kind: self.ranges.get(f"{kind}s") for kind in KINDS}
         found = {
-            kind: find_listing(block, kind, self._mentions, self.ledger) for kind, block in blocks.items() if block
+            kind: find_listing(block, kind, self._mentions, self.ledger, self._has_lanes)
+            for kind, block in blocks.items()
+            if block
         }
         return found | {kind: None for kind in KINDS if f"{kind}s" in self.ranges.broken}
 
@@ -105,7 +128,7 @@ class AxisFinder:
         """Every label in the lists, totals and all, which is enough to tell how a grid is laid out."""
         products, periods = (self._all_listed(kind) for kind in KINDS)
         return (
-            Labels("product", products.labels, self._aliases("product", products.rows)),
+            self._items(products),
             Periods(periods.labels, self._aliases("period", periods.rows), dialect=self.ledger.dialect),
         )
 
@@ -176,4 +199,4 @@ class AxisFinder:
         elif capacity := self.layout(CAPACITY, (Labels("resource"), periods)):
             machines = [label for value in capacity.labels("resource") if (label := as_label(value)) is not None]
             found.append((USAGE, (products, resource_labels(machines, {}))))
-        return [(parameter, axes) for parameter, axes in found if self._is_grid(parameter.name)]
+        return [(each, axes) for each, axes in found if each.is_number and self._is_grid(each.name)]

@@ -11,7 +11,7 @@ from mdr_xl.model.parameters import ANY, LARGEST_NUMBER, name_key
 from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block, filled
-from mdr_xl.reading.inputs.families import Families
+from mdr_xl.reading.inputs.families import Families, means_all
 from mdr_xl.reading.inputs.records import Records, Wanted, columns_in
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
@@ -89,13 +89,13 @@ class ConstraintReader:
             raise Refused("This row has no constraint. Type the limit's name on each of its rows.", "constraint")
         if all(cells[column] is None for column in ("quantity", "product", "weight")):
             return Row(name, "", period=self._period(cells["period"]))
-        quantity = _quantity(cells["quantity"])
+        quantity = _quantity(cells["quantity"], self.families.items.has_lanes)
         items = self._items(quantity, cells["product"])
         return Row(name, quantity, items, self._period(cells["period"]), *self._weight(cells["weight"]))
 
     def _items(self, quantity: str, label: object) -> tuple[int, ...] | None:
-        listed = self.crews if quantity in OF_CREWS else self.families.products
-        if label is None or (_means_all(label) and not listed.lists(label)):
+        listed = self.crews if quantity in OF_CREWS else self.families.items
+        if label is None or (means_all(label) and not listed.lists(label)):
             return None
         if quantity not in OF_CREWS:
             return self.families.find(label)
@@ -108,7 +108,7 @@ class ConstraintReader:
     def _period(self, label: object) -> int | None:
         if label is None:
             return None
-        if _means_all(label) and not self.periods.lists(label):
+        if means_all(label) and not self.periods.lists(label):
             return ALL_PERIODS
         if (place := self.periods.find(label)) < 0:
             raise Refused(f'{self.periods.unknown(label)} For the sum over the plan, type "all".', "period")
@@ -146,17 +146,12 @@ def _find_other_columns(records: Records) -> None:
             columns.setdefault(name, column)
 
 
-def _means_all(label: object) -> bool:
-    terms = terms_in(label)
-    return bool(terms & {"all", "total"}) and terms <= {"all", "total", "product", "period", "workforce"}
-
-
-def _quantity(value: object) -> str:
+def _quantity(value: object, has_lanes: bool) -> str:
     key, terms = name_key(value or ""), terms_in(value) - {"unit", "quantity", "total", "hour"}
-    if key == "shipped":
-        raise Refused("Nothing is shipped between sites in this plan. For what customers get, type sales.", "quantity")
     if key in QUANTITIES:
         return key
+    if key in ("shipment", "shipments", "ship") and has_lanes:
+        return "shipped"
     if len(terms) == 1 and min(terms) in BY_TERM:
         return BY_TERM[min(terms)]
     near = did_you_mean(str(value), QUANTITIES, 0.6)

@@ -20,6 +20,7 @@ from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
 from mdr_xl.reading.meanings.meaning import Meaning, is_clear
 from mdr_xl.reading.meanings.numbers import Refused, holds_a_number, quoted
 from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
+from mdr_xl.reading.meanings.roles import columns_with, roles_of
 from mdr_xl.reading.meanings.units import unit_of
 from mdr_xl.reading.tables.table import NO_HEADER, best_header, table_at, turned
 from mdr_xl.words.vocabulary import terms_in
@@ -62,6 +63,7 @@ class CrewTable:
         names = [as_label(value) for value in self.table.column(self.column)[self.rows]]
         self.labels = Labels("crew", [name for name in names if name is not None])
         self.skill_column = self._column_of_skills()
+        self.site_column = next(iter(columns_with("site", self.table.headings, [self.column])), None)
 
     def _column_of_names(self) -> int:
         """The one headed so; else the first of words, which a serial number may come before."""
@@ -70,6 +72,7 @@ class CrewTable:
         worded = [
             place for place in worded if filled(table.column(place)).any() and terms_in(headings[place]) != {"skill"}
         ]
+        worded = [place for place in worded if "site" not in roles_of(headings[place])] or worded
         headed = [place for place, each in enumerate(headings) if name_key(each) == "crew"]
         named = [
             place
@@ -107,7 +110,7 @@ class CrewTable:
     def skills(self) -> list[Label]:
         return distinct(map(self._skill, self.rows))
 
-    def crews(self, resources: Labels) -> tuple[Crew, ...]:
+    def crews(self, resources: Labels, sites: Labels) -> tuple[Crew, ...]:
         """Each one's cell is that of its skill, if it has one."""
         found, body = [], self.table.body
         for name, row in zip(self.labels.names, self.rows):
@@ -115,8 +118,20 @@ class CrewTable:
                 self.ledger.fault(body, row, self.skill_column or 0, skill.reason)
             place = resources.find(skill)
             cell = body.cell(row, self.column if place < 0 else self.skill_column or 0)
-            found.append(Crew(name, place if place >= 0 else None, self._whole(row), cell))
+            found.append(Crew(name, place if place >= 0 else None, self._whole(row), cell, self._site(row, sites)))
         return tuple(found)
+
+    def _site(self, row: int, sites: Labels) -> str:
+        if self.site_column is None or (label := self.table.body.values[row, self.site_column]) is None:
+            return ""
+        if sites.is_open:
+            text = "No product has a site, so the crews' sites are not read. Give mdr_products a column headed site."
+            self.ledger.warn(self.table.heading_cell(self.site_column), text)
+        elif (place := sites.find(label)) >= 0:
+            return sites.names[place]
+        else:
+            self.ledger.fault(self.table.body, row, self.site_column, sites.unknown(label))
+        return ""
 
     def _whole(self, row: int) -> bool | None:
         for column, heading in enumerate(self.table.headings):
@@ -134,6 +149,8 @@ class CrewTable:
             meaning = None if column == self.column else _meaning(heading)
             if meaning and meaning.parameter().is_number:
                 found += self._figures(column, meaning)
+            elif column == self.site_column:
+                self._enter(column, "crews: site")
             elif meaning or column in (self.column, self.skill_column):
                 self._enter(column, "crews" if column == self.column else meaning.name if meaning else "skill")
             else:

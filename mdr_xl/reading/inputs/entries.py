@@ -1,6 +1,7 @@
 """Which lines of a list, or of the grid that stands in for one, are the plan's products and periods."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -101,7 +102,8 @@ class ListEntries:
 
     def _ruling(self, row: int) -> Ruling:
         label, finding = self.listing.labels[row], self._finding(row)
-        if finding is None and not summary_word(label):
+        is_at_one_of_its_sites = bool(self.listing.sites[row]) and (self.listing.has_lanes or "@" in str(label))
+        if (finding is None or is_at_one_of_its_sites) and not summary_word(label):
             return KEEP
         if self.kind == "product":
             has_figures = bool(np.nan_to_num(self.listing.entries.numbers[row]).any())
@@ -141,6 +143,18 @@ class ListEntries:
             self.ledger.faults.append(Fault(f"{text} Add a row for each below its header.", cell))
         elif self.kind == "period":
             _check_order(chosen.labels, [self._cell(row) for row in chosen.rows], self.ledger)
+        elif self.listing.site_column is not None:
+            self._check_sites(chosen.rows, self.listing.site_column)
+
+    def _check_sites(self, rows: list[int], column: int) -> None:
+        counts = Counter(self.listing.products[row] for row in rows)
+        for row in rows:
+            if isinstance(site := self.body.values[row, column], Unreadable):
+                self.ledger.fault(self.body, row, column, site.reason)
+            elif counts[name := self.listing.products[row]] > 1 and not self.listing.sites[row]:
+                self.ledger.fault(
+                    self.body, row, column, f"{quoted(as_label(name))} has several rows, so each needs a site."
+                )
 
 
 def _check_order(labels: list[Label], cells: list[Cell], ledger: Ledger) -> None:

@@ -8,9 +8,11 @@ from mdr_xl.model.reading import Used
 from mdr_xl.reading.inputs.lists import Listing
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of
+from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
 from mdr_xl.reading.meanings.numbers import Refused, quoted
 from mdr_xl.reading.tables.table import is_shown_once, shown_once
+from mdr_xl.words.vocabulary import terms_in
 
 
 @dataclass
@@ -23,14 +25,16 @@ class Family:
 class Families:
     """A column headed Category or Brand has families too. Of two columns with one name, the clearer wins."""
 
-    def __init__(self, listing: Listing | None, rows: list[int], products: Labels, ledger: Ledger) -> None:
-        self.products, self.by_key = products, dict[str, Family]()
+    def __init__(self, listing: Listing | None, rows: list[int], items: Items, ledger: Ledger) -> None:
+        self.items, self.by_key = items, dict[str, Family]()
         self.clashes: list[Fault] = []
         if not listing:
             return
         headings = listing.table.headings
-        columns = [column for column, each in enumerate(headings) if heading_of(each) == "family"]
-        for column in sorted(set(columns) - {listing.column}, key=lambda each: name_key(headings[each]) != "family"):
+        columns = [
+            column for column, each in enumerate(headings) if heading_of(each) == "family" and column != listing.column
+        ]
+        for column in sorted(columns, key=lambda each: name_key(headings[each]) != "family"):
             found = _families_in(listing, column, rows)
             if found and name_key(headings[column]) == "family":
                 cells, count = (
@@ -42,7 +46,7 @@ class Families:
             self.by_key = found | self.by_key
 
     def _is_also_a_product(self, family: Family) -> bool:
-        return self.products.lists(family.name) and family.members != [self.products.find(family.name)]
+        return self.items.lists(family.name) and tuple(family.members) != self.items.makers(family.name)
 
     def _clash(self, family: Family) -> Fault:
         return Fault(f"{quoted(family.name)} is both a family and a product. Rename one of them.", family.cell)
@@ -52,17 +56,26 @@ class Families:
         return {each.name: tuple(each.members) for each in self.by_key.values()}
 
     def find(self, label: object) -> tuple[int, ...]:
-        """The products that a label stands for. Raises Refused where it is no product's or family's."""
-        family = None if self.products.lists(label) else self.by_key.get(label_key(label))
-        if family:
+        """The makers that a label stands for. Raises Refused where it is no product's, route's, family's or site's."""
+        items = self.items
+        if not items.lists(label) and (family := self.by_key.get(label_key(label))):
             return tuple(family.members)
-        if (place := self.products.find(label)) >= 0:
-            return (place,)
-        if not self.by_key or as_label(label) is None:
-            raise Refused(self.products.unknown(label), "product")
-        near = Labels("product", [*self.members, *self.products.names]).nearest(label)
-        text = f"{quoted(as_label(label))} is not a product or a family in {self.products.home}."
+        if not items.lists(label) and items.sites.lists(label):
+            site = items.sites.names[items.sites.find(label)]
+            return tuple(item for item, own in enumerate(items.item_sites) if own == site)
+        if makers := items.makers(label):
+            return makers
+        if not (self.by_key or items.sites.labels) or as_label(label) is None or "@" in str(label):
+            raise Refused(items.unknown(label), "product")
+        near = Labels("product", [*self.members, *items.sites.names, *items.names]).nearest(label)
+        kinds = "a product" + " or a family" * bool(self.by_key) + " or a site" * bool(items.sites.labels)
+        text = f"{quoted(as_label(label))} is not {kinds} in {items.home}."
         raise Refused(f"{text} Add it there, or mend the label.{near}", "product")
+
+
+def means_all(label: object) -> bool:
+    terms = terms_in(label)
+    return bool(terms & {"all", "total"}) and terms <= {"all", "total", "product", "period", "workforce"}
 
 
 def _families_in(listing: Listing, column: int, rows: list[int]) -> dict[str, Family]:

@@ -46,6 +46,8 @@ class GridLabels:
 
     def _account_for_labels(self) -> None:
         self.table.account(self.ledger)
+        if self.layout.site is not None:
+            self.ledger.settle(self.body.column(self.layout.site))
         for kind, column in self.layout.keys.items():
             self.ledger.settle(self.body.column(column))
             typed = self.table.column(column).tolist()

@@ -46,7 +46,7 @@ class Cutter:
     @property
     def _is_by_product(self) -> bool:
         """Only then can its lines hold other parameters too."""
-        return not self.placed.keys() & {"resource", "crew"}
+        return not self.placed.keys() & {"resource", "crew", "shipment"}
 
     def pieces(self) -> list[Piece]:
         self._refuse_running_totals()

@@ -12,22 +12,25 @@ from mdr_xl.reading.inputs.history_columns import history_columns, history_table
 from mdr_xl.reading.inputs.history_grid import is_grid, read_history_grid
 from mdr_xl.reading.inputs.history_times import HistoryTimes
 from mdr_xl.reading.inputs.records import Records
+from mdr_xl.reading.inputs.spreading import spread_history
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
+from mdr_xl.reading.meanings.items import Items, with_sites
 from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
 from mdr_xl.reading.meanings.numbers import holds_a_number, looks_numeric, quoted, rough_numbers
 from mdr_xl.reading.tables import details
 from mdr_xl.reading.tables.table import Table, codes, is_shown_once, shown_once
 
-KEYS = ("product", "date", "year", "period", "day")
+KEYS = ("product", "site", "date", "year", "period", "day")
 
 
-def read_history(block: Block, products: Labels, ledger: Ledger) -> History | None:
+def read_history(block: Block, products: Items, ledger: Ledger) -> History | None:
     ledger.open(block)
     table = history_table(block)
-    if is_grid(table):
-        return read_history_grid(table, products, ledger)
-    return HistoryReader(table, products, ledger).read()
+    found = (
+        read_history_grid(table, products, ledger) if is_grid(table) else HistoryReader(table, products, ledger).read()
+    )
+    return found and spread_history(found, products, ledger)
 
 
 def products_in(block: Block) -> list[object]:
@@ -38,7 +41,7 @@ def products_in(block: Block) -> list[object]:
 
 
 class HistoryReader:
-    def __init__(self, table: Table, products: Labels, ledger: Ledger) -> None:
+    def __init__(self, table: Table, products: Items, ledger: Ledger) -> None:
         self.products, self.ledger, self.table = products, ledger, table
         columns = history_columns(table, products)
         if "date" in columns:
@@ -49,11 +52,14 @@ class HistoryReader:
             self.spare.append(columns.pop("revenue"))
         if "price_unit" in columns and "price" not in columns:
             self.spare.append(columns.pop("price_unit"))
+        free = [column for column in range(len(table.headings)) if column not in columns.values()]
+        if "product" in columns and (site := products.site_column(table.headings, table.body.values, free)) is not None:
+            columns["site"] = site
         self.records = Records(table, columns, ledger)
 
     def read(self) -> History | None:
         records = self.records
-        needs_product = ["product"] if len(self.products.labels) > 1 else []
+        needs_product = ["product"] if self.products.count > 1 else []
         if not records.require(*needs_product, "date or year and period", "quantity"):
             return None
         self._fill_labels()
@@ -74,7 +80,7 @@ class HistoryReader:
     def _fill_labels(self) -> None:
         """As in a pivot table, a product or a year may be shown once for all its rows."""
         records = self.records
-        for role in ("product", "year", "date"):
+        for role in ("product", "site", "year", "date"):
             labels = records.raw(role).tolist()
             if role in records.columns and is_shown_once(labels) and 2 * labels.count(None) >= len(labels):
                 records.body = replace(records.body, values=records.body.values.copy())
@@ -126,7 +132,9 @@ class HistoryReader:
         records = self.records
         if "product" not in records.columns:
             return np.zeros(len(records.body.rows), int)
-        labels, items = records.raw("product"), self.products.places(records.raw("product"))
+        labels = records.raw("product").tolist()
+        labels = with_sites(labels, records.raw("site").tolist()) if "site" in records.columns else labels
+        items = self.products.places(labels)
         strangers: dict[str, int] = {}
         for row in np.flatnonzero(items < 0).tolist():
             if not looks_numeric(records.raw("quantity")[row]):

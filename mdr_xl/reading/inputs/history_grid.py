@@ -13,11 +13,11 @@ from mdr_xl.reading.inputs.figures import merged, read_figures
 from mdr_xl.reading.inputs.history_columns import SAMPLE
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import is_bare_summary, length_in, summary_word
-from mdr_xl.reading.meanings.labels import Labels
+from mdr_xl.reading.meanings.items import Items, with_sites
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted
 from mdr_xl.reading.meanings.units import Unit, unit_in_title
-from mdr_xl.reading.tables.table import Table, is_year, shown_once
+from mdr_xl.reading.tables.table import Table, is_year, shown_once, sites_in
 
 FEWEST_PERIODS = 3  # dated headings that make a grid
 
@@ -52,15 +52,17 @@ def _days(table: Table, dated: dict[int, When], year_column: int | None) -> Arra
     return np.array([by_year[year] for year in years], int).reshape(len(years), len(dated))
 
 
-def read_history_grid(table: Table, products: Labels, ledger: Ledger) -> History | None:
+def read_history_grid(table: Table, products: Items, ledger: Ledger) -> History | None:
     table.account(ledger)
     year_column = _year_column(table)
     dated = _dated_columns(whens_of(table.headings, ledger.dialect.date_order, any_language=True), year_column)
     others = [column for column in range(len(table.headings)) if column not in dated and column != year_column]
     key = max(others, key=lambda column: products.hits(table.column(column)[:SAMPLE]), default=0)
-    _account_for_columns(table, [key] if year_column is None else [key, year_column], others, ledger)
+    site = products.site_column(table.headings, table.body.values, [column for column in others if column != key])
+    _account_for_columns(table, [each for each in (key, site, year_column) if each is not None], others, ledger)
 
-    labels = table.column(key).tolist() if year_column is None else shown_once(table.column(key))
+    labels = table.column(key).tolist() if year_column is None and site is None else shown_once(table.column(key))
+    labels = labels if site is None else with_sites(labels, sites_in(table, site, key))
     items, days = products.places(labels), _days(table, dated, year_column)
     kept = (items >= 0) & days.any(axis=1)
     for row in np.flatnonzero(~kept).tolist():

@@ -112,7 +112,7 @@ class Placer:
 
     def _may_be_spare(self, label: object) -> bool:
         """A period or a resource may lie outside the plan. A product or a crew that is not listed is a mistake."""
-        must_be_listed = self.axis.kind in ("product", "crew") and not is_about_figures(label)
+        must_be_listed = self.axis.kind in ("product", "crew", "shipment") and not is_about_figures(label)
         return not must_be_listed and not isinstance(label, Unreadable)
 
     @property

@@ -5,28 +5,34 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model.labels import label_names, listing
+from mdr_xl.model.labels import amount, label_names, listing
 from mdr_xl.model.parameters import Level, Parameter, name_key
+from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.inputs.figures import read_figures, read_if_possible
 from mdr_xl.reading.inputs.layers import Layer, layer_of
 from mdr_xl.reading.inputs.lists import ABOUT_ENTRIES, Listing
 from mdr_xl.reading.inputs.rulings import Chosen
+from mdr_xl.reading.inputs.sources import read_sources
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, is_price_unit, summary_word
 from mdr_xl.reading.meanings.labels import as_label, label_key
 from mdr_xl.reading.meanings.meaning import AT_THE_START, Meaning, Strength
-from mdr_xl.reading.meanings.numbers import quoted, rough_numbers
+from mdr_xl.reading.meanings.numbers import quoted, rough_numbers, unit_in_cell
 from mdr_xl.reading.meanings.parameters import suggestion
 from mdr_xl.reading.meanings.units import unit_of
 from mdr_xl.reading.tables.table import is_serial
 
 BY_PRICE_UNIT = ("price", "price_min", "price_max", "unit_cost", "subcontract_cost")
+OF_CHAINS = ("lead_time", "yield", "lot_multiple")
+LARGEST_YIELD = 2  # with no unit
 MIXED_CURRENCIES = "There is more than one currency, and none is converted."
 
 
 class ListColumns:
-    def __init__(self, listing: Listing, chosen: Chosen, ledger: Ledger) -> None:
+    def __init__(self, listing: Listing, chosen: Chosen, ledger: Ledger, periods: int, is_chain: bool) -> None:
+        """`is_chain` says that the workbook has a range of a supply chain, and so is not from release 1."""
+        self.periods, self.is_chain = periods, is_chain
         self.listing, self.kind, self.table, self.ledger = listing, listing.kind, listing.table, ledger
         self.rows, self.names, self.opening = chosen.rows, label_names(chosen.labels), chosen.opening
 
@@ -37,9 +43,18 @@ class ListColumns:
         for column in columns:
             if column in self.listing.meanings:
                 found += self._parameter(column, self.listing.meanings[column])
+            elif column == self.listing.site_column:
+                self._enter_sites(column)
             elif column not in (self.listing.column, price_unit):
                 self._unknown(column)
         return found if price_unit is None else self._for_one_unit(found, price_unit)
+
+    def _enter_sites(self, column: int) -> None:
+        cells, heading = self.table.body.part(self.rows, [column]), str(self.table.headings[column])
+        self.ledger.settle(self.table.body.column(column))
+        self.ledger.used.append(Used("site", cells.cell(0, 0), cells.address, len(self.rows), heading))
+        if name_key(heading) != "site":
+            self.ledger.convert(self.table.heading_cell(column), f"{quoted(heading)} is read as site.")
 
     def _is_price_unit(self, column: int) -> bool:
         cells = self.table.column(column)[self.rows]
@@ -95,12 +110,20 @@ class ListColumns:
             return []
         if meaning.clear_name and self.listing.level not in meaning.parameter().level:
             return self._other_level(column, meaning)
+        if meaning.name == "source":
+            return read_sources(
+                self.table.body.part(self.rows, [column]), meaning.label, self.table.heading_cell(column), self.ledger
+            )
+        if question := self._in_what_unit(column, meaning):
+            self._leave_out(column, f"The column {quoted(meaning.label)} is not read. {question}")
+            return []
         self._before_the_plan(column, meaning)
 
         def about(row: int, _: int) -> str:
             return f"{self.names[row]}, {meaning.clear_name or meaning.label}"
 
-        read = read_figures if _is_firm(meaning) else read_if_possible
+        is_meant = meaning.name in OF_CHAINS and (self.is_chain or meaning.label == meaning.name != "yield")
+        read = read_figures if _is_firm(meaning) or is_meant else read_if_possible
         cells, found = self.table.body.part(self.rows, [column]), []
         for figures in read(cells, meaning, self.table.heading_cell(column), self.ledger, about):
             if self.listing.level in figures.parameter.level:
@@ -108,6 +131,19 @@ class ListColumns:
             else:  # the unit in its cells made it another parameter
                 self._cannot_vary(column, figures.parameter)
         return found
+
+    def _in_what_unit(self, column: int, meaning: Meaning) -> str:
+        """A yield of 95 is likely in percent, and a lead time of 14 in days."""
+        if meaning.name not in ("yield", "lead_time") or self.kind != "product" or meaning.unit:
+            return ""
+        cells = [value for value in self.table.column(column)[self.rows] if not unit_in_cell(value)]
+        largest = np.nanmax(rough_numbers(np.array(cells, object)), initial=0)
+        if meaning.name == "yield" and largest > LARGEST_YIELD:
+            return f'Is {amount(largest)} a percentage? Give the unit in its heading: "yield (%)" or "yield (factor)".'
+        if meaning.name == "lead_time" and largest >= self.periods:
+            advice = 'Give the unit in its heading: "lead_time (days)", "(weeks)" or "(periods)".'
+            return f"As periods, {amount(largest)} would be as long as the plan. {advice}"
+        return ""
 
     def _cannot_vary(self, column: int, parameter: Parameter) -> None:
         heading = quoted(self.table.headings[column])

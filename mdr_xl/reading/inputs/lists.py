@@ -1,6 +1,7 @@
 """mdr_products and mdr_periods as tables: which way they run, where the header is, and which column has the labels."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,11 +14,13 @@ from mdr_xl.reading.cells import Origin
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, length_in
+from mdr_xl.reading.meanings.items import with_sites
 from mdr_xl.reading.meanings.labels import as_label, label_key
-from mdr_xl.reading.meanings.meaning import Meaning, is_clear
+from mdr_xl.reading.meanings.meaning import Meaning, Strength, is_clear
 from mdr_xl.reading.meanings.numbers import Refused, holds_a_number, rough_numbers
 from mdr_xl.reading.meanings.parameters import meaning_of
 from mdr_xl.reading.meanings.periods import likeness
+from mdr_xl.reading.meanings.roles import columns_with, roles_of
 from mdr_xl.reading.tables.layouts import summed
 from mdr_xl.reading.tables.table import (
     HEADER_SEARCH,
@@ -26,7 +29,9 @@ from mdr_xl.reading.tables.table import (
     best_header,
     is_row_of_units,
     is_serial,
+    is_shown_once,
     shown_once,
+    sites_in,
     table_at,
     turned,
     with_years,
@@ -49,6 +54,7 @@ class Listing:
     kind: str
     table: Table
     column: int
+    has_lanes: bool = False
 
     @property
     def level(self) -> Level:
@@ -57,10 +63,46 @@ class Listing:
     @cached_property
     def labels(self) -> list[object]:
         labels = self.table.column(self.column).tolist()
+        if self.site_column is not None:
+            return self._item_labels()
         years = [column for column in self._others if length_in(self.table.headings[column]) == "year"]
         if self.kind == "period" and years and len(set(labels)) < len(labels):
             return with_years(labels, shown_once(self.table.column(years[0])), length_in(self.heading))
         return labels
+
+    @cached_property
+    def site_column(self) -> int | None:
+        """A "Market" or "Plant" is a site only where something needs one."""
+        headings, names = self.table.headings, self.table.column(self.column).tolist()
+        are_needed = self.has_lanes or len(set(names)) < len(names)
+        found = columns_with("site", headings, [self.column]) if self.kind == "product" else []
+        found = [column for column in found if are_needed or name_key(headings[column]) == "site"]
+        return next((column for column in found if filled(self.table.column(column)).any()), None)
+
+    @cached_property
+    def sites(self) -> list[str]:
+        """Each row's, as first spelt."""
+        if self.site_column is None:
+            return [""] * len(self.table.body.rows)
+        typed = _as_first_spelt(sites_in(self.table, self.site_column, self.column))
+        return ["" if as_label(site) is None else str(as_label(site)) for site in typed]
+
+    @cached_property
+    def products(self) -> list[object]:
+        """Each row's, without its site. One may be shown once for all its sites."""
+        names = self.table.column(self.column).tolist()
+        if self.site_column is None:
+            return names
+        if is_shown_once(names) and self.site_column > self.column:
+            names = [above if site else own for own, above, site in zip(names, shown_once(names), self.sites)]
+        return _as_first_spelt(names)
+
+    def _item_labels(self) -> list[object]:
+        counts = Counter(self.products)
+        return with_sites(
+            self.products,
+            [site if site and counts[name] > 1 else None for name, site in zip(self.products, self.sites)],
+        )
 
     @property
     def heading(self) -> object:
@@ -68,7 +110,7 @@ class Listing:
 
     @property
     def _others(self) -> list[int]:
-        return [column for column in range(len(self.table.headings)) if column != self.column]
+        return [column for column in range(len(self.table.headings)) if column not in (self.column, self.site_column)]
 
     @cached_property
     def meanings(self) -> dict[int, Meaning]:
@@ -77,6 +119,8 @@ class Listing:
 
     def _meaning(self, column: int) -> Meaning | None:
         heading, place = self.table.headings[column], f"per {self.kind}"
+        if self.kind == "product" and "source" in roles_of(heading):
+            return Meaning(str(heading), "source", Strength.OWN_NAME)
         found = meaning_of(heading, place)
         if found and found.is_own_name:
             return found
@@ -93,10 +137,12 @@ class Listing:
         return [column for column in self._others if column not in self.meanings and self._names_each_entry(column)]
 
     def _names_each_entry(self, column: int) -> bool:
-        cells = [value for value in self.table.column(column) if value is not None]
+        pairs = list(zip(self.table.column(column), self.products))
+        pairs = pairs if self.site_column is None else list(dict.fromkeys(pairs))
+        cells = [value for value, _ in pairs if value is not None]
         heading = heading_of(self.table.headings[column])
         are_names = heading in (self.kind, "name", "code") or (not heading and not holds_a_number(cells))
-        return are_names and len(set(cells)) == len(cells)
+        return are_names and "source" not in roles_of(self.table.headings[column]) and len(set(cells)) == len(cells)
 
     def aliases(self, rows: list[int]) -> list[tuple[object, int]]:
         columns = (self.table.column(column)[rows] for column in self.alias_columns)
@@ -113,10 +159,12 @@ class Listing:
         return Entries(self.labels, rough_numbers(cells), summed(cells, direction))
 
 
-def find_listing(block: Block, kind: str, mentions: Mentions, ledger: Ledger) -> Listing | None:
+def find_listing(
+    block: Block, kind: str, mentions: Mentions, ledger: Ledger, has_lanes: bool = False
+) -> Listing | None:
     """None, after saying why, where the range has no header or no labels."""
     ledger.open(block)
-    search, header = ListSearch(kind, mentions), 0
+    search, header = ListSearch(kind, mentions, has_lanes), 0
     try:
         if search.runs_across(turned(block)):
             block = turned(block)
@@ -124,7 +172,7 @@ def find_listing(block: Block, kind: str, mentions: Mentions, ledger: Ledger) ->
         else:
             header = search.header(block)
         table = table_at(block, header)
-        listing = Listing(kind, table, search.label_column(table))
+        listing = Listing(kind, table, search.label_column(table), has_lanes)
     except Refused as error:
         ledger.fault(block, max(header, 0), 0, f"{block.name} {error}")
         return None
@@ -133,8 +181,8 @@ def find_listing(block: Block, kind: str, mentions: Mentions, ledger: Ledger) ->
 
 
 class ListSearch:
-    def __init__(self, kind: str, mentions: Mentions) -> None:
-        self.kind, self.mentions = kind, mentions
+    def __init__(self, kind: str, mentions: Mentions, has_lanes: bool) -> None:
+        self.kind, self.mentions, self.has_lanes = kind, mentions, has_lanes
         self.label_headings = (kind, "name", "code")
 
     def _is_parameter(self, heading: object) -> bool:
@@ -241,10 +289,17 @@ class ListSearch:
         cells, heading = table.column(0), heading_of(table.headings[0])
         if heading == self.kind == "product":
             return False
+        if self.has_lanes and "site" in roles_of(table.headings[0]):
+            return True
         given = cells[filled(cells)]
         if len(set(given)) < len(given) or (len(given) < len(cells) and heading != self.kind):
             return True
         return heading in GROUPINGS and not any(map(self.mentions, cells[:1]))
+
+
+def _as_first_spelt(labels: list[object]) -> list[object]:
+    spellings: dict[str, object] = {}
+    return [each if as_label(each) is None else spellings.setdefault(label_key(each), each) for each in labels]
 
 
 def _without_digits(value: object) -> str:

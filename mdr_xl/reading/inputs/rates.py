@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model import stand_ins
+from mdr_xl.model.labels import amount, counted
 from mdr_xl.model.parameters import OF_RANGES
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.timeline import PER_YEAR
@@ -19,8 +20,10 @@ from mdr_xl.reading.meanings.units import VOLUMES, WEIGHTS, unit_of
 PARTNERS = {
     "labor_time": "hours_per_worker", "hours_per_worker": "labor_time", "overtime_max": "labor_time",
     "usage": "capacity", "capacity": "usage", "space": "capacity", "extra_capacity": "usage",
+    "setup_time": "capacity",
 }  # fmt: skip
-NO_PRODUCT_MEASURE = {*PARTNERS, *OF_RANGES}
+OF_RESOURCES = {name for name, each in OF_RANGES.items() if each.axis not in ("lane", "shipment")}
+NO_PRODUCT_MEASURE = {*PARTNERS, *OF_RESOURCES}
 # These run on, whether or not the plant works.
 EVERY_DAY = ("holding_cost", "backlog_cost", "holding_rate", "shortfall_cost")
 DAYS_IN = {"day": 1, "week": 7, "month": 30, "quarter": 90, "year": 360}  # as planners count a shelf life
@@ -81,7 +84,7 @@ class Rates:
         return layer if np.all(factor == 1) else replace(layer, values=layer.values * factor)
 
     def _in_periods(self, layer: Layer, problem: Problem) -> Layer | None:
-        """A shelf life is rounded down, so that nothing is kept too long."""
+        """A shelf life is rounded down, so that nothing is kept too long, and a lead time up."""
         span, typed = layer.figures.conversion.lasts, quoted(layer.figures.typed)
         try:
             per_year = self._per_year(problem, span, "counted by the")
@@ -95,11 +98,22 @@ class Rates:
             factor = per_year / PER_YEAR[span]
         self._say(layer, factor, "periods", "the periods in each")
         exact = layer.values * factor
+        if layer.name.endswith("lead_time"):
+            return self._rounded_up(layer, exact)
         values = np.floor(exact + 1e-9) if layer.figures.parameter.whole else exact
         if (exact - values > 1e-9).any():
             self.ledger.convert(layer.figures.cell, f"{layer.name} is rounded down to whole periods.")
         if ((values == 0) & (exact > 0)).any():
             self.ledger.warn(layer.figures.cell, f"{typed} is shorter than a period for some, so they keep no stock.")
+        return replace(layer, values=values)
+
+    def _rounded_up(self, layer: Layer, exact: Array) -> Layer:
+        values = np.ceil(exact - 1e-9) + 0.0
+        if (rounded := values - exact > 1e-9).any():
+            first, others = np.argwhere(rounded)[0], " Others are too." * bool(rounded.sum() > 1)
+            change = f"from {amount(exact[*first], 2)} to {counted(int(values[*first]), 'period')}"
+            self.ledger.warn(layer.source.cell(*first), f"The lead time is rounded up, {change}.{others}")
+            self.ledger.convert(layer.figures.cell, f"{layer.name} is rounded up to whole periods.")
         return replace(layer, values=values)
 
     def _say(self, layer: Layer, factor: Array | float, into: str, by: str = "") -> None:
@@ -162,7 +176,7 @@ class Rates:
         if not problem.is_given("hours_per_day").all():
             raise Refused("is in days, but nothing says how many hours a day has. Give hours_per_day.")
         hours = problem.given("hours_per_day")
-        if layer.name in ("usage", "space") and hours.size > 1:
+        if layer.name in ("usage", "space", "setup_time") and hours.size > 1:
             raise Refused("is in days, which differ in length. Type it in hours.")
         self._say(layer, hours, "hours", "hours_per_day")
         return hours
@@ -180,7 +194,7 @@ class Rates:
     def _for_measure(self, layer: Layer) -> float:
         """Everything is brought to the measure of the demand."""
         own = layer.figures.conversion.unit.measure
-        if not own or not self.measured or layer.name in OF_RANGES:
+        if not own or not self.measured or layer.name in OF_RESOURCES:
             return 1.0
         usual = self.measured.figures.conversion.unit.measure
         sizes = next((each for each in (WEIGHTS, VOLUMES) if own in each and usual in each), None)

@@ -1,10 +1,12 @@
 """Ranges with a record per row, whose columns are found by their headings: labor history and cross elasticities."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
+from mdr_xl.errors import Cell
 from mdr_xl.model.parameters import ANY, Level, Parameter, name_key
 from mdr_xl.model.problem import Array, CrossElasticity, LaborHistory
 from mdr_xl.model.reading import Used
@@ -12,11 +14,12 @@ from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.inputs.figures import merged, read_figures
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
-from mdr_xl.reading.meanings.labels import Labels
+from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import quoted
+from mdr_xl.reading.meanings.roles import columns_by_role, columns_with
 from mdr_xl.reading.meanings.units import parts_of, unit_of
-from mdr_xl.reading.tables.table import NO_HEADER, Table, best_header, table_at
+from mdr_xl.reading.tables.table import NO_HEADER, Table, best_header, is_shown_once, shown_once, table_at
 from mdr_xl.words.vocabulary import terms_in
 
 # Each column's name, and the terms of the headings that mean it. A heading needs the first, and may have the others.
@@ -61,6 +64,31 @@ class Records:
         table = table_at(block, 0 if header == NO_HEADER else header)
         return cls(table, columns_in(table.headings, wanted), ledger)
 
+    @classmethod
+    def by_roles(cls, block: Block, roles: Sequence[str], ledger: Ledger, also: Sequence[str] = ()) -> "Records":
+        """`also` are roles that only help to find the header."""
+        ledger.open(block)
+        header = best_header(block, lambda row: len(columns_by_role(row.tolist(), (*roles, *also))))
+        table = table_at(block, 0 if header == NO_HEADER else header)
+        return cls(table, columns_by_role(table.headings, roles), ledger)
+
+    def refuse_periods(self, advice: str) -> None:
+        """Passing over such a column would make each row hold in every period."""
+        for column, heading in enumerate(self.table.headings):
+            is_free = column not in self.columns.values() and filled(self.table.column(column)).any()
+            if is_free and name_key(heading) in ("period", "month", "week", "quarter"):
+                self.ledger.fault(self.table.head, 0, column, f"{self.body.name} cannot have a period. {advice}")
+
+    def fill_down(self, name: str) -> None:
+        """As in a pivot table, a label may be shown once for all its rows."""
+        labels, others = self.raw(name).tolist(), filled(self.body.values).any(axis=1)
+        if is_shown_once(labels) and (others & ~filled(self.raw(name))).any():
+            self.body = replace(self.body, values=self.body.values.copy())
+            self.body.values[:, self.columns[name]] = shown_once(labels)
+            self.ledger.convert(
+                self.table.heading_cell(self.columns[name]), f"A blank {name} is read as the one above it."
+            )
+
     def find_whom_and_when(self) -> None:
         """A column headed Month, Family or Crew narrows a row as period and product do. Missing it would widen it."""
         for column, heading in enumerate(self.table.headings):
@@ -94,8 +122,11 @@ class Records:
     def raw(self, name: str) -> Array:
         return self.body.values[:, self.columns[name]] if name in self.columns else np.full(len(self.body.rows), None)
 
-    def fault(self, row: int, name: str, text: str) -> None:
-        self.ledger.fault(self.body, row, self.columns.get(name, 0), text)
+    def cell(self, row: int, name: str) -> Cell:
+        return self.body.cell(row, self.columns.get(name, 0))
+
+    def fault(self, row: int, name: str, text: str, parameter: str = "") -> None:
+        self.ledger.fault(self.body, row, self.columns.get(name, 0), text, parameter=parameter)
 
     def leave_out(self, rows: Array, name: str, reason: str) -> None:
         """Drop rows, each with an entry at its cell in the column `name`."""
@@ -112,9 +143,11 @@ class Records:
         cells = self.body.column(column)
         return merged(read_figures(cells, meaning, self.table.heading_cell(column), self.ledger), cells)[:, 0]
 
-    def finish(self, quiet: tuple[int, ...] = ()) -> None:
-        """Enter the columns that were read, and leave out the others."""
+    def finish(self, quiet: tuple[int, ...] = (), done: Collection[int] = ()) -> None:
+        """Enter the columns that were read, and leave out the others. Those that are `done` are accounted for."""
         for column, heading in enumerate(self.table.headings):
+            if column in done:
+                continue
             cells, cell = self.table.body.column(column), self.table.heading_cell(column)
             names = [name for name, place in self.columns.items() if place == column]
             if not names:
@@ -125,8 +158,12 @@ class Records:
                 self.ledger.settle(cells)
                 what = f"{self.body.name.removeprefix('mdr_')}: {names[0]}"
                 self.ledger.used.append(Used(what, cell, cells.address, len(self.body.rows), str(heading)))
-                if name_key(heading) != names[0]:
-                    self.ledger.convert(cell, f"{quoted(heading)} is read as {names[0]}.")
+                self.say_read_as(names[0])
+
+    def say_read_as(self, name: str) -> None:
+        heading, cell = self.table.headings[self.columns[name]], self.table.heading_cell(self.columns[name])
+        if name_key(heading) != name_key(name):
+            self.ledger.convert(cell, f"{quoted(heading)} is read as {name}.")
 
 
 def read_labor_history(block: Block, ledger: Ledger) -> LaborHistory | None:
@@ -143,25 +180,34 @@ def read_labor_history(block: Block, ledger: Ledger) -> LaborHistory | None:
     return LaborHistory(labor, workforce, cost, records.table.heading_cell(0))
 
 
-def read_cross(block: Block, products: Labels, ledger: Ledger) -> tuple[CrossElasticity, ...]:
-    records, found = Records.of(block, CROSS, ledger), {}
+def read_cross(block: Block, items: Items, ledger: Ledger) -> tuple[CrossElasticity, ...]:
+    records, found, typed = Records.of(block, CROSS, ledger), {}, set()
     if not records.require(*CROSS):
         return ()
+    if items.is_network:
+        records.columns |= columns_by_role(records.table.headings, ["site"])
     is_empty = ~filled(records.raw("other")) & ~filled(records.raw("elasticity"))
     records.leave_out(is_empty, "product", "This row has no elasticity.")
     for row, value in enumerate(records.numbers("elasticity", low=ANY)):
-        labels = {name: records.raw(name)[row] for name in ("product", "other")}
-        one, other = pair = tuple(map(products.find, labels.values()))
-        if min(pair) < 0:
-            name = "product" if one < 0 else "other"
-            records.fault(row, name, products.unknown(labels[name]))
+        labels, site = {name: records.raw(name)[row] for name in ("product", "other")}, records.raw("site")[row]
+        one, other = both = tuple(
+            tuple(each for each in items.makers(label, site) if each < items.count) for label in labels.values()
+        )
+        if not one or not other:
+            name = "other" if one else "product"
+            records.fault(row, name, items.unknown(labels[name], site))
         elif one == other:
             text = "A product's response to its own price is its elasticity. Name another product here."
             records.fault(row, "other", text)
-        elif pair in found:
+        elif both in typed:
             records.fault(row, "product", "This pair of products is listed twice. Keep one row.")
         else:
-            cell = records.body.cell(row, records.columns["elasticity"])
-            found[pair] = CrossElasticity(one, other, float(np.nan_to_num(value)), cell)
+            typed.add(both)
+            is_exact = len(one) == len(other) == 1  # bare names pair up site by site, and give way to full labels
+            pairs = [pair for pair in product(one, other) if is_exact or len(set(map(items.site_of, pair))) == 1]
+            for pair in (each for each in pairs if is_exact or each not in found):
+                found[pair] = CrossElasticity(
+                    *pair, float(np.nan_to_num(value)), records.cell(row, "elasticity"), is_exact
+                )
     records.finish()
     return tuple(found.values())

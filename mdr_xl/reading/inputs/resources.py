@@ -5,13 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdr_xl.errors import Fault
+from mdr_xl.model.chain import MAKE
 from mdr_xl.model.labels import Label, listing
-from mdr_xl.model.parameters import CAPACITY, SPACE, USAGE
-from mdr_xl.model.problem import Problem
+from mdr_xl.model.parameters import CAPACITY, ON_RESOURCE, SETUP_TIME, SPACE, USAGE
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.ways import ways_of
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
+from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.labels import Labels, distinct, label_key
 from mdr_xl.reading.meanings.numbers import holds_a_number, quoted
 from mdr_xl.reading.meanings.units import without_unit
@@ -74,29 +78,59 @@ def warn_of_idle(block: Block | None, ledger: Ledger) -> None:
         ledger.leave_out(block, block.cell(0, 0), reason, warn=holds_a_number(block.values[1:, 1:]))
 
 
-def with_usage(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
-    """Move usage and space out of the values, where they were gathered like any parameter. Warn of what is missing."""
-    shape = len(problem.products), len(problem.resources)
-    usage, space = (np.ascontiguousarray((np.zeros(shape) + problem.get(each.name)).T) for each in (USAGE, SPACE))
-    problem = replace(problem.with_values(usage=None, space=None), usage=usage, space=space if space.any() else None)
-    if any(ledger.fault_counts[name] for name in ("mdr_usage", "mdr_space", "mdr_capacity")):
+def with_usage(problem: Problem, layers: list[Layer], items: Items, ledger: Ledger) -> Problem:
+    """Move the tables on resources out of the values, where they were gathered like any parameter."""
+    tables, sources, rows = {}, dict(problem.sources), {}
+    for name in (each.name for each in ON_RESOURCE):
+        own = rows[name] = _deciding_rows([layer for layer in layers if layer.name == name], items)
+        values = np.zeros((len(items.labels), len(problem.resources))) + problem.get(name)
+        tables[name] = np.ascontiguousarray(values[own].T)
+        sources |= {name: tuple(each.of_rows(own) for each in sources[name])} if name in sources else {}
+    usage, space, setup_time = tables[USAGE.name], tables[SPACE.name][:, : items.count], tables[SETUP_TIME.name]
+    of_routes = [place for place, label in enumerate(rows[SPACE.name]) if items.members[label][0] >= items.count]
+    problem = replace(
+        problem.with_values(**dict.fromkeys(tables)), usage=usage, space=space if space.any() else None,
+        setup_time=setup_time if setup_time.any() else None, sources=sources,
+    )  # fmt: skip
+    for place in of_routes:
+        ledger.faults.append(
+            Fault("A route has no stock, and so takes no space. Name its product.", problem.cell(SPACE.name, place))
+        )
+    if any(ledger.fault_counts[name] for name in ("mdr_usage", "mdr_space", "mdr_setup_time", "mdr_capacity")):
         return problem
-    if used := [layer for layer in layers if layer.name == USAGE.name]:
-        _warn_of_free_products(problem, used, ledger)
-    limited = np.broadcast_to(problem.is_given(CAPACITY.name), (shape[1], len(problem.periods)))
-    for resource in np.flatnonzero(~(usage + space).any(axis=1) & limited.any(axis=1)).tolist():
+    if problem.sources.get(USAGE.name):
+        _warn_of_free_products(problem, ledger)
+    limited = np.broadcast_to(problem.is_given(CAPACITY.name), (len(problem.resources), len(problem.periods)))
+    is_used = np.hstack([usage, space, setup_time]).any(axis=1)
+    for resource in np.flatnonzero(~is_used & limited.any(axis=1)).tolist():
         text = f"No product uses {problem.resource_names[resource]} in mdr_usage, so its hours limit nothing."
         ledger.warn(problem.cell(CAPACITY.name, resource, int(limited[resource].argmax())), text)
     return problem
 
 
-def _warn_of_free_products(problem: Problem, used: list[Layer], ledger: Ledger) -> None:
-    unlisted = np.all([(layer.source.rows < 0).all(axis=1) for layer in used], axis=0)
-    blank = ~np.any([layer.filled.any(axis=1) for layer in used], axis=0)
+def _deciding_rows(layers: list[Layer], items: Items) -> Array:
+    """For each maker, the label whose row it takes: its own, its bare name's, or for a route its item's."""
+    is_listed = np.zeros(len(items.labels), bool)
+    for layer in layers:
+        is_listed |= (layer.source.rows >= 0).any(axis=1)
+    makers = np.arange(len(items.group_of))
+    named = np.where(is_listed[makers] | ~is_listed[items.group_of], makers, items.group_of)
+    return np.where(is_listed[named], named, named[[items.item_of(maker) for maker in makers.tolist()]])
+
+
+def _warn_of_free_products(problem: Problem, ledger: Ledger) -> None:
+    """Only what is made takes hours."""
+    ways, cells = ways_of(problem), problem.sources[USAGE.name]
+    made, names = ways.maker[ways.source == MAKE], problem.product_names + problem.names_on("route")
+    unlisted = np.all([(each.of_rows(made).rows < 0).all(axis=1) for each in cells], axis=0)
+    blank = ~np.any([each.of_rows(made).filled.any(axis=1) for each in cells], axis=0)
     if unlisted.any():
-        names = listing([problem.product_names[item] for item in np.flatnonzero(unlisted)])
-        ledger.warn(None, f"mdr_usage has no row for {names}, so it uses no resource.")
+        ledger.warn(
+            None,
+            f"mdr_usage has no row for {listing([names[each] for each in made[unlisted]])}, so it uses no resource.",
+        )
     elif blank.any() and not blank.all():
-        item = int(blank.argmax())
-        text = f"{problem.product_names[item]} has no hours in mdr_usage, so no resource limits it."
-        ledger.warn(problem.cell(USAGE.name, item, 0), text)
+        maker = int(made[blank.argmax()])
+        ledger.warn(
+            problem.cell(USAGE.name, maker, 0), f"{names[maker]} has no hours in mdr_usage, so no resource limits it."
+        )

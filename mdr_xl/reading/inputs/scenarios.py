@@ -6,6 +6,7 @@ from dataclasses import replace
 from mdr_xl.errors import Fault
 from mdr_xl.model.parameters import Level, Parameter, name_key
 from mdr_xl.model.problem import Change, Problem
+from mdr_xl.model.ways import against_routes
 from mdr_xl.reading.cells import Figure, Unreadable
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.families import Families
@@ -75,13 +76,15 @@ class ScenarioReader:
         return Change(parameter.name, how, self._amount(parameter, how, cells), item, period)
 
     def _item(self, parameter: Parameter, label: object) -> int | tuple[int, ...] | None:
-        varies = bool(self.problem.item_names(parameter.name)) and parameter.is_number
+        varies = bool(self.problem.item_names(parameter.name)) and parameter.is_among_values
         if parameter.axis != "product" and varies:
             return _place(parameter, self.axes[parameter.axis], label, "product", varies)
-        products = self.families.products
+        products = self.families.items
         if not varies or label is None or (label_key(label) == "all" and not products.lists(label)):
             return _place(parameter, products, label, "product", varies)
         places = self.families.find(label)
+        if objection := against_routes(self.problem, parameter, places):
+            raise Refused(objection, "product")
         return places if len(places) > 1 else places[0]
 
     def _parameter(self, name: object) -> Parameter:

@@ -1,7 +1,7 @@
 """The settings of all ranges, gathered: numbers as layers, and words and dates as options."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -17,6 +17,7 @@ from mdr_xl.reading.meanings.conversions import Conversion
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import Dialect, Refused, quoted
+from mdr_xl.reading.meanings.roles import roles_of
 from mdr_xl.words.vocabulary import terms_in
 
 
@@ -27,7 +28,7 @@ def option(parameter: Parameter, value: object, dialect: Dialect) -> str | date:
     if isinstance(value, Unreadable):
         raise Refused(value.reason)
     word = name_key(label_key(value))
-    meant = {word}
+    meant = {word, *roles_of(value)}
     if word in ("1", "y", "on") or terms_in(word) == {"yes"}:
         meant |= {"yes", "on"}
     if word in ("0", "n", "no", "off") or terms_in(word) == {"never"}:
@@ -75,6 +76,13 @@ class Settings:
         elif word and word != self.options[name]:
             text = f"{name} is also set in {self.option_layers[name].first_cell}, to another value. Keep one."
             self.ledger.fault(cell, 0, 0, text)
+
+    def gathered(self) -> tuple[list[Layer], dict[str, str | date]]:
+        """The layers and the options. A word that a column may override is a layer."""
+        words = [name for name in self.options if PARAMETERS[name].is_among_values]
+        places = {name: np.array([[PARAMETERS[name].choices.index(str(self.options[name]))]], float) for name in words}
+        layers = [replace(self.option_layers[name], values=place) for name, place in places.items()]
+        return self.layers + layers, {name: value for name, value in self.options.items() if name not in words}
 
     def number(self, name: str) -> float:
         """A setting's value, or 0."""

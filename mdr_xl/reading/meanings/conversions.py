@@ -9,9 +9,15 @@ from mdr_xl.reading.meanings.units import CLOCKS, SECONDS, SPANS, Unit, unit_of
 
 SHARES = {"percent", "share"}
 PER_PERSON = ("hours_per_worker", "hours_per_day", "working_days", "overtime_max", "overtime_share", "labor_time")
-ANY_MEASURE = ("usage", "capacity", "space", "extra_capacity")  # a resource may be counted in kilos or money too
+ANY_MEASURE = (
+    "usage",
+    "capacity",
+    "space",
+    "extra_capacity",
+    "setup_time",
+)  # a resource may be counted in kilos or money too
 WORK = ("labor_time", "hours_per_worker", "overtime_max", *ANY_MEASURE)  # any measure of time will do, if shared
-DURATIONS = ("shelf_life", "safety_cover")
+DURATIONS = ("shelf_life", "safety_cover", "lead_time", "lane_lead_time")
 ADVICE = {
     "holding_cost": "For a share of the unit cost, say how long it is for, as in 24% per year.",
     "wage": "Pay for each unit made belongs in unit_cost.",
@@ -133,6 +139,8 @@ def _goes_without_saying(parameter: Parameter, wanted: Unit, unit: Unit) -> set[
     if parameter.name in ("hours_per_day", "units_per_day"):
         found |= {"day", "shift"}
     if "unit" in wanted.kinds or wanted.kinds & {"share", "factor"}:  # "per item" only says that each has its own
+        found |= {"unit"}
+    if parameter.name == "setup_time":
         found |= {"unit"}
     if "factor" in wanted.kinds:
         found |= {"hour", "person"}

@@ -10,6 +10,7 @@ OF_RESOURCES = {
     "capacity": {"capacity", "available", "max"},
     "usage": {"result", "required"},
     "space": {"capacity", "warehouse", "required"},
+    "setup_time": {"setup"},
     "extra_cost": {"cost", "price", "rate", "overtime", "premium"},
     "extra_capacity": {"capacity", "available", "max", "overtime", "premium"},
 }

@@ -1,10 +1,13 @@
 """A grid is tried as a long table, and as a wide one either way round. The best fit wins."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from mdr_xl.model.parameters import Parameter
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.meanings.headings import heading_of
+from mdr_xl.reading.meanings.items import Items
+from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.meanings.numbers import Refused
 from mdr_xl.reading.tables.layouts import GridAxes, Layout
 from mdr_xl.reading.tables.long import LongSearch
@@ -45,7 +48,19 @@ def find_layout(block: Block, parameter: Parameter, axes: GridAxes) -> Layout:
             f"{block.name} could be read either way round. "
             f'Type "{first}" or "{second}" in its corner, for what runs down.'
         )
-    return best[0]
+    return _with_site(best[0], axes[0])
+
+
+def _with_site(layout: Layout, axis: Labels) -> Layout:
+    if not isinstance(axis, Items) or "product" not in layout.keys:
+        return layout
+    table, taken = layout.table, {*layout.keys.values(), layout.measure}
+    site = axis.site_column(
+        table.headings, table.body.values, [each for each in range(len(table.headings)) if each not in taken]
+    )
+    figures, own = ([column for column in each if column != site] for each in (layout.figures, layout.own))
+    fits = site is not None and (layout.across or own)
+    return layout if not fits else replace(layout, site=site, figures=figures, own=own)
 
 
 def _best_layouts(search: GridSearch, axes: GridAxes) -> list[Layout]:

@@ -10,11 +10,12 @@ from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Origin, origin
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.meanings.headings import heading_of, length_in, summary_word
+from mdr_xl.reading.meanings.items import with_sites
 from mdr_xl.reading.meanings.labels import Labels, label_key
 from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.tables import totals
 from mdr_xl.reading.tables.adder import MOST_COLUMNS
-from mdr_xl.reading.tables.table import Table, codes, is_most, is_shown_once, shown_once, with_years
+from mdr_xl.reading.tables.table import Table, codes, is_most, is_shown_once, shown_once, sites_in, with_years
 
 DITTO = frozenset({'"', "''", "〃", "”", "„", "ditto", "dto.", "idem"})
 GridAxes = tuple[Labels, Labels]
@@ -30,6 +31,7 @@ class Layout:
     across: str = ""
     measure: int | None = None  # a column that says which parameter each row holds
     own: list[int] = field(default_factory=list)  # of a long table, the columns that could be the range's parameter
+    site: int | None = None  # a column that says where each row's product is
 
     @property
     def corner(self) -> int:
@@ -44,7 +46,7 @@ class Layout:
     @property
     def details(self) -> list[int]:
         """Columns that describe a row, such as its customer or its unit."""
-        taken = {*self.keys.values(), *self.figures, self.measure}
+        taken = {*self.keys.values(), *self.figures, self.measure, self.site}
         return [column for column in range(len(self.table.headings)) if column not in taken]
 
     def details_headed(self, *kinds: str) -> list[int]:
@@ -57,8 +59,10 @@ class Layout:
     @cached_property
     def _keyed(self) -> dict[str, list[object]]:
         found = {kind: self.table.column(column).tolist() for kind, column in self.keys.items()}
-        if len(found) > 1 or self.measure is not None or self.details_headed("customer"):
+        if len(found) > 1 or self.measure is not None or self.site is not None or self.details_headed("customer"):
             found = {kind: self._filled_down(labels) for kind, labels in found.items()}
+        if self.site is not None:
+            found["product"] = with_sites(found["product"], sites_in(self.table, self.site, self.keys["product"]))
         years = [column for column in self.details if length_in(self.table.headings[column]) == "year"]
         if "period" in found and years:
             length = length_in(self.table.headings[self.keys["period"]])

@@ -13,7 +13,9 @@ from mdr_xl.reading.tables.columns import IN_ITS_UNIT, SAYS_WHAT, own_rank
 from mdr_xl.reading.tables.table import SAMPLE_COLUMNS, Table, is_serial
 
 SAMPLE_ROWS = 60
-NAMING: dict[str, tuple[str, ...]] = {kind: (kind, "name", "code") for kind in ("product", "resource", "crew")}
+NAMING: dict[str, tuple[str, ...]] = {
+    kind: (kind, "name", "code") for kind in ("product", "resource", "crew", "shipment")
+}
 NAMING["period"] = ("period",)
 NEVER_NAMES = ("note", "unit", "currency", "customer")
 

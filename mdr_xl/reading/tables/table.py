@@ -162,6 +162,12 @@ def is_shown_once(labels: list[object]) -> bool:
     return None in labels and all(earlier is None or earlier != later for earlier, later in zip(labels, labels[1:]))
 
 
+def sites_in(table: Table, column: int, of_labels: int) -> list[object]:
+    """Left of the products' labels, a site may be shown once for those below it."""
+    sites = table.column(column).tolist()
+    return shown_once(sites) if column < of_labels and is_shown_once(sites) else sites
+
+
 def is_serial(values: Array | list[object]) -> bool:
     numbers = [value for value in values if value is not None]
     return len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1))

@@ -1,0 +1,59 @@
+"""The plan already in the workbook, with its past periods as planned. Whatever no longer fits is blank."""
+
+import numpy as np
+
+from mdr_xl.model import flows
+from mdr_xl.model.parameters import ANY, Level, Parameter
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.reading.cells.ranges import Ranges
+from mdr_xl.reading.inputs.grids import read_grid
+from mdr_xl.reading.ledger import Ledger
+from mdr_xl.reading.meanings.labels import Labels, label_key
+from mdr_xl.reading.meanings.numbers import Refused, rough_numbers
+from mdr_xl.reading.meanings.periods import Periods
+from mdr_xl.reading.tables.finder import find_layout
+
+
+def last_plan(ranges: Ranges, problem: Problem, products: Labels, periods: Periods) -> dict[str, Array]:
+    found: dict[str, Array] = {}
+    for name in ("sales", "production", "inventory", "workforce", *["subcontracted"] * problem.is_chain):
+        axes = (Labels("product", ["Workforce"]) if name == "workforce" else products, periods)
+        parameter = Parameter(name, Level.GRID, "ratio", "", low=ANY)
+        keys = ("out_periods" if name == "workforce" else f"out_{name}", f"out_planned_{name}")
+        for block in filter(None, map(ranges.get, keys)):
+            try:
+                layers = read_grid(find_layout(block, parameter, axes), parameter, axes, Ledger())
+            except Refused:
+                continue
+            for layer in (each for each in layers if each.name == name):
+                found[name] = np.where(layer.filled, layer.values, found.get(name, np.nan))
+    legs = flows.legs_of(problem)
+    shipped = [(problem.lanes[lane].name, problem.bare_name(item)) for lane, item in zip(legs.lane, legs.sender)]
+    lists = {
+        "routes": _listed(
+            ranges, ("out_starts", "out_orders"), ("Route",), [(each.name,) for each in problem.routes], periods
+        ),
+        "shipped": _listed(ranges, ("out_shipments",), ("Lane", "Product"), shipped, periods),
+    }
+    return found | {name: table for name, table in lists.items() if table is not None}
+
+
+def _listed(
+    ranges: Ranges, keys: tuple[str, ...], headings: tuple[str, ...], rows: list[tuple[str, ...]], periods: Periods
+) -> Array | None:
+    """From lists whose first column is the period, and which have no line for a quantity of 0."""
+    blocks = [block for key in keys if (block := ranges.get(key)) and {*headings, "Quantity"} <= {*block.values[0]}]
+    if not blocks or not rows:
+        return None
+    places = {tuple(map(label_key, labels)): place for place, labels in enumerate(rows)}
+    table = np.zeros((len(rows), len(periods.labels)))
+    for block in blocks:
+        header, body = block.values[0].tolist(), block.values[1:]
+        labels, quantities = (
+            body[:, list(map(header.index, headings))],
+            rough_numbers(body[:, header.index("Quantity")]),
+        )
+        for own, period, quantity in zip(labels, periods.places(body[:, 0]), np.nan_to_num(quantities)):
+            if period >= 0 and (place := places.get(tuple(map(label_key, own)))) is not None:
+                table[place, period] += quantity
+    return table
