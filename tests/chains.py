@@ -54,7 +54,9 @@ class ChainMixer:
     def making(self):
         plant, rng, bought = self.plant, self.rng, self.among(self.materials)
         made = self.among(self.parts + self.models, self.plants)
-        plant["source"] = np.where(bought, "buy", np.where(made & (rng.random(made.shape) < 0.8), "make", None))[:, 0].tolist()
+        plant["source"] = np.where(bought, "buy", np.where(made & (rng.random(made.shape) < 0.8), "make", None))[
+            :, 0
+        ].tolist()
         self.give("unit_cost", bought | made, 1, 8)
         self.give("lead_time", bought | made, 0, 2.6, 0.7, 0.5)
         if "lead_time" in plant:
@@ -66,7 +68,9 @@ class ChainMixer:
         plant["bom"] += [row for name in self.models for row in self.bill(name, self.materials + self.parts)]
         if len(self.plants) > 1 and self.sometimes(0.3):
             plant["bom"] += self.bill(f"{self.models[0]} @ South", self.materials)
-        plant["bom"] += [{"product": (self.parts + self.models)[0], "component": each, "quantity": -0.4} for each in self.offcuts]
+        plant["bom"] += [
+            {"product": (self.parts + self.models)[0], "component": each, "quantity": -0.4} for each in self.offcuts
+        ]
 
     def bill(self, product, among):
         chosen = [name for name in among if self.sometimes(0.7)] or among[:1]
@@ -77,12 +81,18 @@ class ChainMixer:
         routes = plant["routes"] = []
         if self.sometimes():
             routes.append({"route": "Fast", "product": first, "site": site, "unit_cost": 9, "production_max": 25})
-            routes.append({"route": "Slow", "product": first, "site": site, "lead_time": 1, "yield": 0.9, "labor_time": 0.2})
+            routes.append(
+                {"route": "Slow", "product": first, "site": site, "lead_time": 1, "yield": 0.9, "labor_time": 0.2}
+            )
             plant["bom"] += self.bill("Slow", self.materials) * self.sometimes()
-            routes += [{"route": "Agent", "product": first, "site": site, "source": "buy", "unit_cost": 70}] * self.sometimes()
+            routes += [
+                {"route": "Agent", "product": first, "site": site, "source": "buy", "unit_cost": 70}
+            ] * self.sometimes()
         if routes and self.offcuts and self.sometimes():
             routes.append({"route": "Rework", "product": first, "site": site, "unit_cost": 2})
-            plant["bom"] += [{"product": "Rework", "component": name, "quantity": q} for name, q in ((first, 0.6), ("Offcut", 1))]
+            plant["bom"] += [
+                {"product": "Rework", "component": name, "quantity": q} for name, q in ((first, 0.6), ("Offcut", 1))
+            ]
         if self.sometimes():
             near = {"route": "Near", "unit_cost": rng.uniform(4, 9, self.periods), "lead_time": 0}
             far = {"route": "Far", "unit_cost": 2, "lead_time": 2, "production_min": rng.choice([None] * 5 + [3])}
@@ -90,10 +100,19 @@ class ChainMixer:
 
     def lanes(self):
         rng, lanes = self.rng, self.plant.setdefault("lanes", [])
-        pairs = [(origin, market) for market in self.markets for origin in self.plants if origin == "North" or self.sometimes()]
+        pairs = [
+            (origin, market)
+            for market in self.markets
+            for origin in self.plants
+            if origin == "North" or self.sometimes()
+        ]
         pairs += [self.markets, self.markets[::-1]] * (len(self.markets) > 1 and self.sometimes())
         for origin, destination in pairs:
-            figures = {"cost": rng.choice([None, 1, 4]), "lead_time": rng.choice([None, 1]), "max": rng.choice([None, 45])}
+            figures = {
+                "cost": rng.choice([None, 1, 4]),
+                "lead_time": rng.choice([None, 1]),
+                "max": rng.choice([None, 45]),
+            }
             lanes.append({"from": origin, "to": destination} | figures)
         for origin, destination in (PLANTS, PLANTS[::-1]) if len(self.plants) > 1 else ():
             product = str(rng.choice(self.materials + self.parts + self.models))
@@ -116,7 +135,10 @@ class ChainMixer:
     def resources(self):
         plant, rng, count = self.plant, self.rng, len(self.names)
         if self.sometimes(0.6):
-            plant |= {"usage": {"Press": rng.uniform(0, 1, count)}, "capacity": {"Press": rng.uniform(30, 150, self.periods)}}
+            plant |= {
+                "usage": {"Press": rng.uniform(0, 1, count)},
+                "capacity": {"Press": rng.uniform(30, 150, self.periods)},
+            }
             for route in plant["routes"][:1]:
                 route["usage"] = {"Press": 0.3}
         if self.sometimes(0.6):
@@ -167,8 +189,15 @@ def large(items, periods=26, curves=True, plants=2, family=None, seed=1):
     rng, sites = np.random.default_rng(seed), ["A", "B", "C", "D"]
     shares = np.array([0.4, 0.25, 0.2, 0.15])
     counts = np.round(shares * items / (shares @ [4, plants, plants, plants])).astype(int)
-    levels = [[f"{kind} {n}" for n in range(count)] for kind, count in zip(("Model", "Part", "Piece", "Material"), counts)]
-    rows = [(name, site, depth) for depth, names in enumerate(levels) for name in names for site in sites[: plants if depth else 4]]
+    levels = [
+        [f"{kind} {n}" for n in range(count)] for kind, count in zip(("Model", "Part", "Piece", "Material"), counts)
+    ]
+    rows = [
+        (name, site, depth)
+        for depth, names in enumerate(levels)
+        for name in names
+        for site in sites[: plants if depth else 4]
+    ]
     names, at, depth = (np.array(each)[:, None] for each in zip(*rows))
     bom, groups = [], max(counts.sum() // family, 1) if family else 1
     for above, below in zip(levels, levels[1:]):
@@ -188,7 +217,11 @@ def large(items, periods=26, curves=True, plants=2, family=None, seed=1):
         need[row["component"]] += need[row["product"]] * row["quantity"]
     is_plant, flow = np.isin(at, sites[:plants]), np.array([[need[name] / plants] for name in names[:, 0]])
     is_made, worth = is_plant & (depth < 3), np.array([150, 35, 8, 1.5])[depth]
-    usage = {f"{site} {level}": (each(0.5, 1.5) * ((at == site) & (depth == level)))[:, 0] for site in sites[:plants] for level in range(3)}
+    usage = {
+        f"{site} {level}": (each(0.5, 1.5) * ((at == site) & (depth == level)))[:, 0]
+        for site in sites[:plants]
+        for level in range(3)
+    }
     labor = np.where(is_made, each(0.002, 0.006) * worth, np.nan)
     people = {site: float(np.nansum(labor * flow * (at == site))) / 40 for site in sites[:plants]}
     pairs = [(origin, other) for origin in sites[:plants] for other in sites if other != origin]

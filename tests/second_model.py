@@ -175,7 +175,9 @@ class Statement(Model):
         opening = self.get("opening_inventory", i, 0)
         held_before = (1, ("H", i, t - 1)) if t else (max(opening, 0), None)
         owed_before = (1, ("K", i, t - 1)) if t else (max(-opening, 0), None)
-        self.keep([held_before, *self.arriving(i, t), *self.leaving(i, t), (-1, delivered), (-1, waste), (-1, held)], 0, 0)
+        self.keep(
+            [held_before, *self.arriving(i, t), *self.leaving(i, t), (-1, delivered), (-1, waste), (-1, held)], 0, 0
+        )
         self.keep([owed_before, (1, ("S", i, t)), (-1, delivered), (-1, owed)], 0, 0)
         self.keep([(1, held), (-1, owed)], self.get("inventory_min", i, t, -INF), self.get("inventory_max", i, t, INF))
         if life is not None:

@@ -15,9 +15,9 @@ from mdr_xl.model.labels import Label, label_names
 from mdr_xl.model.parameters import (
     COEFFICIENTS,
     EVERY_PARAMETER,
+    EVERY_RECORD,
     OF_RANGES,
     PARAMETERS,
-    EVERY_RECORD,
     Level,
     Parameter,
     name_key,

@@ -21,7 +21,10 @@ def explanation_sheets(plan: Plan) -> list[Sheet]:
     note = "What one more unit would cost in that period, by the cheapest way, labor and scarce hours included."
     problem = plan._problem
     if problem.is_chain:
-        note += " It is an item's transfer price at its site." * bool(problem.sites) + " A blank means that none can be had."
+        note += (
+            " It is an item's transfer price at its site." * bool(problem.sites)
+            + " A blank means that none can be had."
+        )
     elif problem.has("min_lot"):
         note += " The spare units of a least lot count as made for it."
     costs = product_sheet(

@@ -64,7 +64,11 @@ TOPICS = {
 
 
 def given_as(parameter: Parameter) -> str:
-    return WHERE[parameter.level] + ", or by crew" * (parameter.axis == "crew") + ", or by route" * (parameter.name in OF_ROUTES)
+    return (
+        WHERE[parameter.level]
+        + ", or by crew" * (parameter.axis == "crew")
+        + ", or by route" * (parameter.name in OF_ROUTES)
+    )
 
 
 def help_sheets() -> list[Sheet]:

@@ -207,7 +207,10 @@ def record_sheet(problem: Problem) -> Sheet:
         by_route = blank_grid("product", [*problem.products, *problem.names_on("route")], problem.periods)
         tables["recorded_production"] = ("Started or ordered: for an item, or for each of its routes", by_route)
     if shipments := problem.names_on("shipment"):
-        tables["recorded_shipments"] = ("Shipped, by the period of leaving", blank_grid("shipment", shipments, problem.periods))
+        tables["recorded_shipments"] = (
+            "Shipped, by the period of leaving",
+            blank_grid("shipment", shipments, problem.periods),
+        )
     if problem.crews:
         tables["recorded_workforce"] = (
             "People employed",

@@ -77,7 +77,9 @@ def _entry(plan: Plan, key: str) -> Any:
         return MarkTable(rows, {name: _crew(plan, name) for name in plan.crews})
     if key == "shipments":
         quantities = [each["quantity"] for each in plan.shipments]
-        return MarkTable(rows, _grid(grid("Shipment", plan._problem.names_on("shipment"), plan.periods, quantities)).children)
+        return MarkTable(
+            rows, _grid(grid("Shipment", plan._problem.names_on("shipment"), plan.periods, quantities)).children
+        )
     if key == "constraint_value":
         by_period = _grid([row[:-1] for row in rows]).children
         totals = {name: plain(value) for name, value in plan.constraint_value.items() if isinstance(value, float)}

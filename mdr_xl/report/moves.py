@@ -18,7 +18,10 @@ MONEY_PER_UNIT = ("Unit cost", "Transfer price")
 BUTTON = 4  # characters that a filter's button takes from a heading
 NOTES = {
     "orders": ("What to order", "Each purchase, in the period in which to order it."),
-    "starts": ("What to start", "Each lot, in the period in which to start it. The cost leaves out components and labor."),
+    "starts": (
+        "What to start",
+        "Each lot, in the period in which to start it. The cost leaves out components and labor.",
+    ),
     "shipments": (
         "What to ship",
         "Each shipment, in the period in which it leaves. Its transfer price is the marginal cost where it leaves from.",
@@ -44,14 +47,21 @@ def _of_ways(plan: Plan, source: int, when: str) -> Columns:
     problem, ways = plan._problem, ways_of(plan._problem)
     begun = plan._figures.get(started(problem), plan.production)
     rows, periods = _lines(begun * (ways.source == source)[:, None])
-    items, quantity, cost = ways.item[rows].tolist(), begun[rows, periods], _at(ways.inputs.get("unit_cost"), rows, periods)
+    items, quantity, cost = (
+        ways.item[rows].tolist(),
+        begun[rows, periods],
+        _at(ways.inputs.get("unit_cost"), rows, periods),
+    )
     columns: Columns = {when: _periods(plan, periods), "Product": list(map(problem.bare_name, items))}
     if problem.sites:
         columns["Site"] = list(map(problem.site_of, items))
     if problem.routes:
         names = [None] * len(plan.products) + problem.names_on("route")
         columns["Route"] = [names[maker] for maker in ways.maker[rows].tolist()]
-    columns |= {"Quantity": quantity, "Arrives": _periods(plan, periods + _at(flows.lead_times(problem), rows, periods))}
+    columns |= {
+        "Quantity": quantity,
+        "Arrives": _periods(plan, periods + _at(flows.lead_times(problem), rows, periods)),
+    }
     if ways.inputs.has("yield"):
         columns["Good units"] = quantity * _at(flows.yields(problem), rows, periods)
     return columns | {"Unit cost": cost, "Cost": quantity * cost}

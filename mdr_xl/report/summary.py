@@ -6,11 +6,11 @@ import numpy as np
 
 from mdr_xl.model import flows
 from mdr_xl.model.chain import BUY
+from mdr_xl.model.labels import amount, counted, listing
+from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Array
 from mdr_xl.model.ways import ways_of
 from mdr_xl.report import moves
-from mdr_xl.model.labels import amount, counted, listing
-from mdr_xl.model.plan import Plan
 from mdr_xl.report.grids import REWRITTEN, label_style
 from mdr_xl.report.people import crews_of
 from mdr_xl.report.sheet import (
@@ -65,10 +65,7 @@ def summary_sheet(plan: Plan) -> Sheet:
     span = f"{names[0]} to {names[-1]}" if len(names) > 1 else names[0]
     scope = counted(len(set(problem.bare_names or plan.products)), "product")
     scope += f" at {counted(len(set(problem.sites)), 'site')}" * (len(set(problem.sites)) > 1)
-    note = (
-        f"{scope}, {span}, {'quadratic' if problem.quadratic else 'actual'} "
-        f"costs. {REWRITTEN}"
-    )
+    note = f"{scope}, {span}, {'quadratic' if problem.quadratic else 'actual'} costs. {REWRITTEN}"
     sheet = Sheet.own(
         "summary", "Sales and production plan", note, [max(24, min(label_width(names), 30)), *[width] * 8]
     )

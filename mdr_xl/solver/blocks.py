@@ -16,11 +16,12 @@ from scipy.linalg import blas, lapack
 from mdr_xl.model.problem import Array
 from mdr_xl.solver import threads
 from mdr_xl.solver.algebra import SparseAlgebra, Step
-from mdr_xl.solver.elimination import Panel, eliminate
+from mdr_xl.solver.elimination import Panel, eliminate, work
 from mdr_xl.solver.form import Form
 
 LIFTS = (0.0, 1e-12, 1e-9, 1e-6)  # of a panel's diagonal, tried in turn until rounding leaves every pivot positive
 LEAST_LIFT = 4e-15
+MOST_ROUNDS, CLOSE = 2, 1e-9
 MOST_NUMBERS = 5e8  # in the factor
 WORTH_THREADS = 200  # columns in a panel
 
@@ -55,7 +56,9 @@ class BlockAlgebra(SparseAlgebra):
         self.movable = np.flatnonzero(form.lower < form.upper)
         nodes, periods = _grouping(form.rows.values(), len(form.rhs))
         entries, count = self.matrix[:, self.movable].tocoo(), len(form.rhs) // form.periods
-        touches = sparse.csr_array((np.ones(entries.nnz), (nodes[entries.row], entries.col)), (count, len(self.movable)))
+        touches = sparse.csr_array(
+            (np.ones(entries.nnz), (nodes[entries.row], entries.col)), (count, len(self.movable))
+        )
         order, self.panels = eliminate(sparse.csr_array(touches @ touches.T > 0, dtype=float), form.periods)
         self.places = np.argsort(order)[nodes] * form.periods + periods  # of the rows, in the factor
         sizes = [(panel.width + len(panel.below)) * panel.width * form.periods**2 for panel in self.panels]
@@ -65,6 +68,11 @@ class BlockAlgebra(SparseAlgebra):
     @property
     def fits(self) -> bool:
         return bool(self.offsets[-1] <= MOST_NUMBERS)
+
+    @property
+    def work(self) -> float:
+        """Of one factorisation."""
+        return sum(work(panel.width, len(panel.below), self.periods) for panel in self.panels)
 
     @cached_property
     def _store(self) -> Array:
@@ -148,7 +156,9 @@ class BlockAlgebra(SparseAlgebra):
                 blas.dgemm(-1.0, top.T, rest.T, 1.0, target.T, trans_a=1, overwrite_c=1)
             else:
                 change = blas.dgemm(1.0, top.T, rest.T, trans_a=1).T
-                target.reshape(-1, periods, target.shape[1])[update.rows, :, update.columns] -= change.reshape(-1, periods, len(top))
+                target.reshape(-1, periods, target.shape[1])[update.rows, :, update.columns] -= change.reshape(
+                    -1, periods, len(top)
+                )
 
     def _solve(self, values: Array) -> Array:
         ordered = np.empty(len(values))
@@ -169,16 +179,21 @@ class BlockAlgebra(SparseAlgebra):
         store, diagonal = self._store, np.empty(len(self.places))
         store.fill(0)
         store[positions] = products @ inverse
-        diagonal[self.places] = store[self._diagonal] = store[self._diagonal] * (1 + LEAST_LIFT) + give / self._row_weights
+        diagonal[self.places] = store[self._diagonal] = (
+            store[self._diagonal] * (1 + LEAST_LIFT) + give / self._row_weights
+        )
         for place, panel in enumerate(self.panels):
             with threads.all_of_them(panel.width * self.periods >= WORTH_THREADS):
                 self._factor_panel(place, diagonal[panel.start * self.periods : panel.stop * self.periods])
 
         def step(first: Array, second: Array) -> tuple[Array, Array]:
             dx, dy = inverse * first, np.zeros(len(second))
-            for _ in range(2):  # the second makes up for the rounding of the first
-                more = self._solve(second - self.matrix @ dx)
+            unmet = second - self.matrix @ dx
+            for _ in range(MOST_ROUNDS):  # each makes up for the rounding of the last
+                more = self._solve(unmet)
                 dx, dy = dx + inverse * (self.transposed @ more), dy + more
+                if np.abs(unmet := second - self.matrix @ dx).max() <= CLOSE * np.abs(dx).max():
+                    break
             return dx, dy
 
         return step

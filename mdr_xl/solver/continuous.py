@@ -13,6 +13,7 @@ from mdr_xl.solver.concavity import require_concave
 from mdr_xl.solver.form import Answer, Form
 
 LARGEST_SPARSE_POLISH = 60_000  # columns
+HIGHS_WORK, HIGHS_GROWTH = 1000.0, 1.63  # fitted to where the two methods take equally long
 LEAST_BANDED = 2000  # product-periods
 
 
@@ -24,7 +25,7 @@ class Solution:
 
 
 def _for_chain(form: Form) -> Algebra:
-    is_large = len(form.shares) * form.periods >= LEAST_BANDED and not form.whole.any()
+    is_large = len(form.shares) * form.periods >= LEAST_BANDED and "setup" not in form.main and "lots" not in form.main
     algebra = blocks.BlockAlgebra(form) if is_large and not form.pairs else None
     return algebra if algebra and algebra.fits else SparseAlgebra(form)
 
@@ -59,12 +60,19 @@ BACK_ENDS: dict[str, Callable[[Form, Algebra], Iterator[Answer]]] = {
 }
 
 
+def _work_of_highs(form: Form) -> float:
+    """Its interior-point method factorises no such matrix, so its time hardly depends on how tangled the bill is."""
+    return HIGHS_WORK * len(form.rhs) ** HIGHS_GROWTH
+
+
 def _order(form: Form, algebra: Algebra, termwise_concave: bool) -> list[str]:
     """Fastest first. The thresholds are where the benchmark's times cross."""
     cells, structured = len(form.shares) * form.periods, algebra.name != SparseAlgebra.name
     if not (form.lower < form.upper).any():
         return ["equations"]
     ours, last = ["interior", "cautious interior"], ["cautious interior"]
+    if isinstance(algebra, blocks.BlockAlgebra) and form.is_linear and algebra.work > _work_of_highs(form):
+        return ["highs", *ours, "clarabel"]
     if form.is_linear:
         return [*ours, "highs", "clarabel"] if structured and cells >= 2000 else ["highs", "clarabel", *last]
     ours_first = structured and (cells >= 500 or not termwise_concave)

@@ -18,7 +18,7 @@ from mdr_xl.model.terms.actual_stock import can_be_sold
 from mdr_xl.model.ways import ways_of, without
 from mdr_xl.solver import wording
 from mdr_xl.solver.form import Form
-from mdr_xl.solver.general import TIGHT, Highs
+from mdr_xl.solver.general import TIGHT, Highs, highs_method
 from mdr_xl.solver.margins import Margins
 from mdr_xl.solver.trail import Trail
 
@@ -66,12 +66,14 @@ def ease(program: Program, soft: Callable[[Limit], bool], whole: bool = True) ->
     soft_columns, signs = np.concatenate([up, down]), np.repeat([1.0, -1.0], [len(up), len(down)])
     room = np.concatenate([hard_upper[up] - upper[up], lower[down] - hard_lower[down]])
     count, matrix = len(lower), form.matrix @ sparse.diags_array(unit)
+    options = TIGHT if integer.any() else highs_method(form)
+    seconds = SECONDS if options == TIGHT else 10 * SECONDS
     highs = Highs(
         np.concatenate([np.zeros(count), (reluctance * unit)[soft_columns]]),
         sparse.hstack([matrix, matrix.tocsc()[:, soft_columns] * signs]),
         (form.rhs, form.rhs),
         (np.concatenate([lower, np.zeros(len(room))]), np.concatenate([upper, room])),
-        np.concatenate([integer, integer[soft_columns]]), 0.0, time_limit=SECONDS, mip_rel_gap=0.05, **TIGHT,
+        np.concatenate([integer, integer[soft_columns]]), 0.0, time_limit=seconds, mip_rel_gap=0.05, **options,
     )  # fmt: skip
     if not highs.run() and not (
         highs.status == "kTimeLimit" and integer.any() and highs.solver.getSolution().value_valid
@@ -93,6 +95,7 @@ def _one_clash(highs: Highs, count: int, eased: Array) -> Array:
     highs.solver.changeColsBounds(
         len(others), others + count, np.zeros(len(others)), eased[others] + 1e-5 * eased.max()
     )
+    highs.solver.setOptionValue("solver", "choose")  # goes on from the answer that it has
     highs.run()
     duals = np.array(highs.solver.getSolution().col_dual)[:count]
     return np.sign(duals) * (np.abs(duals) > 1e-9)

@@ -14,7 +14,7 @@ from mdr_xl.model.problem import Array
 
 WIDEST = 800  # columns in a panel
 # In floating-point operations: to move one number into another panel, and to handle a panel at all.
-PER_NUMBER, PER_PANEL = 60.0, 2e6
+PER_NUMBER, PER_PANEL = 150.0, 4e6
 
 
 @dataclass(frozen=True, eq=False)

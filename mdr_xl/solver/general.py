@@ -150,6 +150,16 @@ def _interrupts_held_in(raised: list[BaseException]) -> Iterator[None]:
 TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9, "small_matrix_value": 1e-12}
 
 
+LARGEST_FOR_SIMPLEX = 2000  # rows of a chain
+
+
+def highs_method(form: Form) -> dict[str, Any]:
+    """On a large chain the simplex method stalls."""
+    is_large_chain = form.program.problem.is_linked and len(form.rhs) > LARGEST_FOR_SIMPLEX
+    return TIGHT | ({"solver": "ipm"} if is_large_chain else {})
+
+
 def by_highs(form: Form) -> Answer | None:
-    highs = Highs(form.linear, form.matrix, (form.rhs, form.rhs), (form.lower, form.upper), None, 0.0, **TIGHT)
+    bounds = form.lower, form.upper
+    highs = Highs(form.linear, form.matrix, (form.rhs, form.rhs), bounds, None, 0.0, **highs_method(form))
     return Answer(highs.x, highs.y, "HiGHS") if highs.run() else None

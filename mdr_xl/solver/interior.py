@@ -18,7 +18,8 @@ from mdr_xl.solver.form import Answer, Form
 
 MOST_ITERATIONS = 80
 TOLERANCES = (1e-9, 1e-11, 1e-13)
-SPARED, HELD, BOLD_UNTIL = 3e-3, 0.68, 1e-6  # share of the bounds; of the way to one; relative gap
+SPARED, BOLD_UNTIL = 3e-3, 1e-6  # share of the bounds; relative gap
+HELD, HELD_IN_A_CHAIN = 0.68, 0.5  # of the way to a bound. In a chain, what is held back upsets other items too
 PULL, GIVE = 1e-9, 1e-11  # regularisation of columns and rows
 
 
@@ -100,6 +101,7 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[A
     change, pull = np.empty(bounds.count), PULL * form.weights
     tolerances, unmet, stalled = _tolerances(form), 1.0, 0
     gaps: list[float] = []
+    most_held = HELD_IN_A_CHAIN if form.program.problem.is_linked else HELD
     for _ in range(MOST_ITERATIONS):
         descent, residual, products = algebra.gradient(x), algebra.residual(x), slack * dual
         gap = float(products.sum())
@@ -148,8 +150,8 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[A
         dx *= primal_step
         change *= primal_step
         if overshot:
-            held = np.flatnonzero(change < -HELD)
-            dx[bounds.columns[held]] *= -HELD / change[held]
+            held = np.flatnonzero(change < -most_held)
+            dx[bounds.columns[held]] *= -most_held / change[held]
             bounds.relative_change(dx, slack, change)
         x += dx
         y += dual_step * dy
@@ -157,6 +159,6 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[A
         slack *= change
         target *= dual_step
         target += 1
-        dual *= np.maximum(target, 1 - HELD, out=target) if duals_overshot else target
+        dual *= np.maximum(target, 1 - most_held, out=target) if duals_overshot else target
         unmet *= 1 - min(primal_step, dual_step)
         stalled = stalled + 1 if min(primal_step, dual_step) < 1e-3 else 0

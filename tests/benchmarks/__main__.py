@@ -5,7 +5,7 @@ import platform
 import sys
 from pathlib import Path
 
-from tests.benchmarks import agreement, holdout, reading, speed
+from tests.benchmarks import agreement, holdout, reading, speed, supply_chains
 
 
 def history():
@@ -23,6 +23,8 @@ BENCHMARKS = {
     "reading": reading.run,
     "growth": speed.growth,
     "setups": speed.setups,
+    "chains": supply_chains.run,
+    "tangled": supply_chains.tangled,
     "batch": speed.batch,
     "agreement": agreement.run,
     "history": history,

@@ -4,7 +4,8 @@ from collections import Counter
 
 import mdr_xl
 from mdr_xl.solver.optimise import optimise
-from tests import plants, workshops
+from tests import chains, plants, workshops
+from tests.second_chain import best_chain_profit
 from tests.second_model import best_profit
 
 
@@ -29,6 +30,8 @@ def _agreement(ours, theirs):
 def _outcome(plant):
     try:
         plan = optimise(mdr_xl.build(**plant), explained=False)
+    except mdr_xl.InputError:  # demand that there is no way to get
+        return "infeasible"
     except mdr_xl.NoPlanError as error:
         return error.status
     return plan.profit if plan.status == "optimal" else "failed"
@@ -41,16 +44,15 @@ def compare_loosened(seed, most_products=12):
     return _agreement(_outcome(plants.with_loose_limits(plant, seed)), _outcome(plant))
 
 
-def compare_statements(seed, whole):
-    plant = workshops.mixed(seed, whole)
-    theirs = best_profit(plant)
+def compare_statements(plant, theirs):
     return _agreement(_outcome(plant), {None: "infeasible", float("inf"): "unbounded"}.get(theirs, theirs))
 
 
 def run():
     for count, whole in ((1000, False), (400, True)):
-        outcomes = Counter(compare_statements(seed, whole) for seed in range(count))
-        print(f"{count:,} mixed plants{' with whole numbers' * whole}, against the second statement:", dict(outcomes))
+        for kind, make, best in (("plants", workshops.mixed, best_profit), ("chains", chains.chain, best_chain_profit)):
+            outcomes = Counter(compare_statements(each := make(seed, whole), best(each)) for seed in range(count))
+            print(f"{count:,} {kind}{' with whole numbers' * whole}, against the second statement:", dict(outcomes))
     for count, most in ((1000, 12), (400, 300)):
         outcomes = Counter(compare(seed, most) for seed in range(count))
         print(f"{count:,} awkward plants of up to {most} products:", dict(outcomes))

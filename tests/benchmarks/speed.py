@@ -43,9 +43,9 @@ def timed(function, repeats=3):
     return min(times), result
 
 
-def _peer_run(connection, name, make, size, profit, tolerance, seconds):
+def _peer_run(connection, peer, make, size, profit, tolerance, seconds):
     form = Form(formulate(mdr_xl.build(**make(*size))))
-    run = PEERS[name](form, tolerance, seconds)
+    run = peer(form, tolerance, seconds)
     connection.send("built")
     elapsed, columns = timed(run, 1)
     connection.send("solved")
@@ -53,11 +53,11 @@ def _peer_run(connection, name, make, size, profit, tolerance, seconds):
     connection.send((min(elapsed, timed(run, 2)[0]) if right and elapsed < 5 else elapsed, right))
 
 
-def peer_time(name, make, size, profit, seconds):
+def peer_time(peer, make, size, profit, seconds, tolerances=TOLERANCES):
     """At the loosest tolerance that gets it right; None if none does in time. PIQP cannot be stopped from within."""
-    for tolerance in TOLERANCES:
+    for tolerance in tolerances:
         ours, theirs = multiprocessing.Pipe()
-        process = multiprocessing.Process(target=_peer_run, args=(theirs, name, make, size, profit, tolerance, seconds))
+        process = multiprocessing.Process(target=_peer_run, args=(theirs, peer, make, size, profit, tolerance, seconds))
         process.start()
         ours.recv()
         elapsed, right = ours.recv() and ours.recv() if ours.poll(seconds) else (seconds, False)
@@ -72,7 +72,7 @@ def _race(make, size, least_patience=0.0):
     problem = mdr_xl.build(**make(*size))
     ours, plan = timed(lambda: mdr_xl.solve(problem), 5)
     seconds = max(PATIENCE * ours, least_patience)
-    peers = {name: peer_time(name, make, size, plan.profit, seconds) for name in PEERS}
+    peers = {name: peer_time(peer, make, size, plan.profit, seconds) for name, peer in PEERS.items()}
     best = min(filter(None, peers.values()), default=None)
     shown = ", ".join(
         f"{name} {f'{each:.3f} s' if each else f'not right in {seconds:.0f} s'}" for name, each in peers.items()

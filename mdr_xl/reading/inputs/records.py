@@ -17,7 +17,7 @@ from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import quoted
-from mdr_xl.reading.meanings.roles import columns_by_role, columns_with
+from mdr_xl.reading.meanings.roles import columns_by_role
 from mdr_xl.reading.meanings.units import parts_of, unit_of
 from mdr_xl.reading.tables.table import NO_HEADER, Table, best_header, is_shown_once, shown_once, table_at
 from mdr_xl.words.vocabulary import terms_in
