@@ -208,6 +208,9 @@ def large(items, periods=26, curves=True, plants=2, family=None, seed=1):
     def each(low, high):
         return rng.uniform(low, high, (len(rows), 1))
 
+    def lane(origin, other):
+        return {"from": origin, "to": other, "cost": rng.uniform(1, 4), "lead_time": int(rng.integers(0, 2))}
+
     season = 1 + each(0.2, 0.6) * np.sin(2 * np.pi * np.arange(periods) / periods + each(0, 1.5))
     demand = np.where(depth == 0, np.round(each(20, 200) * season * rng.uniform(0.85, 1.15, season.shape)), np.nan)
     need = dict.fromkeys(names[:, 0], 0.0)
@@ -231,12 +234,14 @@ def large(items, periods=26, curves=True, plants=2, family=None, seed=1):
         "demand": demand, "price": np.where(depth == 0, each(250, 400), np.nan), "min_fill": 0,
         "elasticity": np.where(depth == 0, each(2, 3.5), np.nan) if curves else None,
         "unit_cost": np.where(is_plant, each(0.7, 1.3) * worth * np.where(is_made, 0.15, 1), np.nan),
-        "holding_cost": each(0.005, 0.015) * worth, "lead_time": np.where(depth == 3, rng.integers(1, 3, depth.shape), 0),
+        "holding_cost": each(0.005, 0.015) * worth,
+        "lead_time": np.where(depth == 3, rng.integers(1, 3, depth.shape), 0),
         "opening_inventory": np.round(flow * is_plant * np.where(depth == 3, 1.5, 0.3)), "labor_time": labor,
         "usage": usage, "capacity": {name: 0.95 * float(hours @ flow[:, 0]) for name, hours in usage.items()},
-        "hours_per_worker": 40, "wage": 700, "hire_cost": 900, "layoff_cost": 1800, "overtime_cost": 27, "overtime_max": 5,
+        "hours_per_worker": 40, "wage": 700, "hire_cost": 900, "layoff_cost": 1800, "overtime_cost": 27,
+        "overtime_max": 5,
         "crews": {f"Staff {site}": {"site": site, "opening_workforce": count} for site, count in people.items()},
-        "lanes": [{"from": a, "to": b, "cost": rng.uniform(1, 4), "lead_time": int(rng.integers(0, 2))} for a, b in pairs],
+        "lanes": [lane(*pair) for pair in pairs],
     }  # fmt: skip
 
 
@@ -264,3 +269,24 @@ def chain_ranges(plant):
             header, *_ = table = ranges.setdefault(key, [["product", *value]])
             table.append([route["route"], *(map(value.get, header[1:]) if isinstance(value, dict) else value.tolist())])
     return ranges | {"settings": [["cost_model", "actual"], *ranges["settings"]]}
+
+
+def fans(**changes):
+    """Fans are made of frames, of steel, in the North. By hand: 30*(50 - 5 - 3 - 2*2 - 1) = 1,110."""
+    return {
+        "settings": [["holding_cost", 1]],
+        "products": [
+            ["product", "site", "source", "unit_cost", "price"],
+            ["Fan", "North", None, 5, None],
+            ["Fan", "Depot", None, None, 50],
+            ["Frame", "North", None, 3, None],
+            ["Steel", "North", "buy", 2, None],
+        ],
+        "demand": [["product", "Jan", "Feb", "Mar"], ["Fan @ Depot", 5, 10, 15]],
+        "bom": [["product", "component", "quantity"], ["Fan", "Frame", 1], ["Frame", "Steel", 2]],
+        "lanes": [["from", "to", "cost"], ["North", "Depot", 1]],
+    } | changes
+
+
+def with_column(ranges, heading, *cells, name="products"):
+    return ranges | {name: [[*row, cell] for row, cell in zip(ranges[name], (heading, *cells), strict=True)]}

@@ -15,9 +15,9 @@ DEMAND = {
 }
 HOURS = {"Leeds press": 110, "Leeds line": 220, "Porto press": 140, "Porto line": 260}
 ABOUT = (
-    "A maker of fans has plants in Leeds and Porto, and sells in Britain, Iberia and Germany. Each plant presses frames "
-    "from steel, and adds a motor. The plan chooses a price in each market and month, and what to order, make and ship "
-    "for it. Every figure is made up.",
+    "A maker of fans has plants in Leeds and Porto, and sells in Britain, Iberia and Germany. Each plant presses "
+    "frames from steel, and adds a motor. The plan chooses a price in each market and month, and what to order, "
+    "make and ship for it. Every figure is made up.",
     "The Products sheet has a row for each product at each site. Materials says what goes into what, Routes has the "
     "two suppliers of motors, and Lanes the ways from site to site.",
 )

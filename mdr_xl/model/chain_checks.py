@@ -8,7 +8,7 @@ from mdr_xl.errors import Cell, Fault
 from mdr_xl.model import flows, loops
 from mdr_xl.model.chain import BUY, MAKE, NONE
 from mdr_xl.model.labels import amount, listing
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Array, Problem, ever
 from mdr_xl.model.ways import has_routes, is_by_product, is_free_to_make, item_sources, uses_of, ways_of
 
 MOST_PER_RULE = 20
@@ -41,8 +41,8 @@ def _missing_components(problem: Problem) -> Iterator[Fault]:
         row, way = problem.bill.rows[uses.entry[place]], uses.way[place]
         site, verb = problem.site_of(ways.item[way]), "needs" if row.quantity > 0 else "gives off"
         text = (
-            f"{ways.inputs.product_names[way]} is made {_at(site)} and {verb} {row.component}, which that site does not "
-            f"have. Add a row to mdr_products for {row.component} {_at(site)}. Or, if nothing is made there, "
+            f"{ways.inputs.product_names[way]} is made {_at(site)} and {verb} {row.component}, which that site "
+            f"does not have. Add a row to mdr_products for {row.component} {_at(site)}. Or, if nothing is made there, "
             "set the source to buy or none."
         )
         yield Fault(text, row.cell, parameter="bom")
@@ -199,11 +199,11 @@ def _doubtful_lanes(problem: Problem) -> Iterator[Fault]:
     if len(legs) and problem.has("shelf_life"):
         graph = sparse.csr_matrix((np.ones(len(legs)), (legs.sender, legs.receiver)), shape=(count, count))
         rings = connected_components(graph, connection="strong")[1]
-        ages = problem.full(problem.is_given("shelf_life")).any(axis=1)
+        ages = ever(problem.full(problem.is_given("shelf_life")))[:, 0]
         for leg in _some((rings[legs.sender] == rings[legs.receiver]) & ages[legs.sender])[:1]:
             text = (
-                f"Lanes carry {problem.bare_name(legs.sender[leg])} round in a loop, and its shelf_life starts again at "
-                "each site, so the plan may ship it to and fro to keep it fresh. Remove a lane to rule that out."
+                f"Lanes carry {problem.bare_name(legs.sender[leg])} round in a loop, and its shelf_life starts "
+                "again at each site, so the plan may ship it to and fro to keep it fresh. To stop that, remove a lane."
             )
             yield Fault(text, problem.lanes[legs.lane[leg]].cell)
     if (long := problem.given("lane_lead_time") >= len(problem.periods)).any():
@@ -218,7 +218,7 @@ def _outdone_lanes(problem: Problem) -> Iterator[Fault]:
     """A product's own row may be meant to replace the one for all products, but both are open."""
     shape = len(problem.lanes), len(problem.periods)
     cost, wait = (np.broadcast_to(problem.get(name), shape) for name in ("lane_cost", "lane_lead_time"))
-    is_limited, widest = np.broadcast_to(problem.is_given("lane_max"), shape).any(axis=1), {}
+    is_limited, widest = ever(np.broadcast_to(problem.is_given("lane_max"), shape)), dict[tuple[str, str], int]()
     for place, lane in sorted(enumerate(problem.lanes), key=lambda each: -len(each[1].senders)):
         other = widest.setdefault((lane.origin, lane.destination), place)
         wide = problem.lanes[other]

@@ -61,7 +61,7 @@ def width_of(problem: Problem, quantity: str) -> int:
 
 
 def weighed(problem: Problem, summand: Summand) -> tuple[Array, Array]:
-    """The places that it counts on its variable's axis, and the parameter that weighs each: 1 for none, NaN if blank."""
+    """The places that it counts on its variable's axis, and each one's weight: 1 for none, and NaN for a blank."""
     inputs, name, places = problem, summand.weight, summand.items
     rows = places
     if summand.quantity in OF_WAYS and problem.routes:

@@ -77,8 +77,8 @@ def _ways_in_chain(problem: Problem) -> Ways:
     )
     names = problem.product_names + problem.names_on("route")
     inputs = Problem(
-        tuple(names[maker] for maker in makers.tolist()), problem.periods, {}, problem.options, problem.resources, usage,
-        setup_time=setup_time, sources={name: _cells(problem, name, makers) for name in OF_ROUTES},
+        tuple(names[maker] for maker in makers.tolist()), problem.periods, {}, problem.options, problem.resources,
+        usage, setup_time=setup_time, sources={name: _cells(problem, name, makers) for name in OF_ROUTES},
     )  # fmt: skip
     values = {name: _values(problem, name, makers) for name in OF_ROUTES}
     values |= {name: np.where(is_made[:, None], values[name], np.nan) for name in ONLY_IF_MADE}
@@ -143,9 +143,11 @@ def is_free_to_make(problem: Problem) -> Array:
 
 
 def item_sources(problem: Problem) -> Array:
-    """A market that only barred lanes lead to has not become a plant."""
-    fed = _marked(problem, *(lane.receivers for lane in problem.lanes if not lane.barred))
-    cut_off = _marked(problem, *(lane.receivers for lane in problem.lanes if lane.barred)) & is_free_to_make(problem)
+    """A barred lane into a plant does not stop it making, and one into a market does not turn it into a plant."""
+    in_use = [lane for lane in problem.lanes if not lane.barred]
+    fed = _marked(problem, *(lane.receivers for lane in in_use))
+    is_plant = _marked(problem, *(lane.senders for lane in in_use)) & ~is_free_to_make(problem)
+    cut_off = _marked(problem, *(lane.receivers for lane in problem.lanes if lane.barred)) & ~is_plant
     usual = np.where(fed | cut_off | is_by_product(problem), NONE, MAKE)[:, None]
     return np.broadcast_to(problem.get("source", usual), usual.shape)[:, 0].astype(int)
 

@@ -113,11 +113,12 @@ class Reader:
 
     def read(self) -> Problem | None:
         """None where the products or the periods cannot be told."""
+        blocks = list(filter(None, map(self.ranges.get, ("settings", "coefficients"))))
         items, layers = self.axes.products(), self.axes.list_layers()
         block = self.ranges.get("routes") if items.count else None
         routes = RouteTable(block, items, self.ledger) if block else None
         items = items.with_routes(routes.routes) if routes else items
-        settings = self._settings(items, layers)
+        settings = self._settings(blocks, items, layers)
         periods = self.axes.periods(self.options)
         if not items.count or not periods.labels:
             return None
@@ -132,9 +133,8 @@ class Reader:
             problem, resources=tuple(machines.labels), history=self._history(items),
             crews=table.crews(machines, items.sites) if table else (),
         )  # fmt: skip
-        (of_settings, _), (of_items, of_routes) = (
-            spread(each, items, self.ledger) for each in (settings.gathered()[0], grids)
-        )
+        of_settings = spread(settings.gathered()[0], items, self.ledger)[0]
+        of_items, of_routes = spread(grids, items, self.ledger)
         of_plant = [*of_settings, *layers, *of_items, *hours, *of_lanes]
         of_crews = [*(table.layers() if table else ()), *crew_grids]
         problem = assembled(
@@ -148,9 +148,9 @@ class Reader:
         self.ledger.close()
         return problem
 
-    def _settings(self, items: Items, listed: list[Layer]) -> Settings:
+    def _settings(self, blocks: list[Block], items: Items, listed: list[Layer]) -> Settings:
         settings = Settings(self.ledger, items, {*self.ranges.inputs, *(layer.name for layer in listed)})
-        for block in filter(None, map(self.ranges.get, ("settings", "coefficients"))):
+        for block in blocks:
             read_settings(block, settings)
         for name, cell in self._single_cells.items():
             settings.read_cell(cell, PARAMETERS[name])
@@ -160,8 +160,9 @@ class Reader:
     def _bare(self, items: Items, periods: Periods, settings: Settings) -> Problem:
         """With its labels and options, and no values yet."""
         problem = Problem(
-            tuple(items.listed.labels), tuple(periods.labels), {}, settings.gathered()[1], sources=self._sources(settings),
-            period_heading=self.axes.period_heading, sites=items.item_sites, bare_names=items.bare_names,
+            tuple(items.listed.labels), tuple(periods.labels), {}, settings.gathered()[1],
+            sources=self._sources(settings), period_heading=self.axes.period_heading,
+            sites=items.item_sites, bare_names=items.bare_names,
         )  # fmt: skip
         return with_routes(problem, items.routes)
 

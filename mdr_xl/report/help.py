@@ -45,7 +45,7 @@ TOPICS = {
         "and the most. mdr_space is shaped like their usage: the room that a unit in stock takes."
     ),
     "Materials and routes": (
-        "Name a table mdr_bom, with the columns product, component and quantity, and give what is bought the source buy. "
+        "Name a table mdr_bom, with the columns product, component and quantity, and give materials the source buy. "
         "For several lines or suppliers, name a table mdr_routes: route, product, and the figures that differ."
     ),
     "Sites": (

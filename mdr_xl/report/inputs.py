@@ -26,8 +26,8 @@ RECORD_NOTES = {
     "scenarios": "What-ifs, a row per change. A blank product or period means all.",
     "constraints": "Limits of your own. Rows with one name add up to one sum, which stays between its min and max.",
     "bom": "Components for each unit started, from the same site's stock. A negative quantity is a by-product.",
-    "routes": "Lines, recipes or suppliers. An item with routes is got by them alone, and they take its other figures.",
-    "lanes": "From site to site, at a cost per unit. A blank product is all that both sites have, and max is their sum.",
+    "routes": "Lines, recipes or suppliers. An item with routes has no other way. They take its other figures.",
+    "lanes": "From site to site, at a cost per unit. A blank product is all that both have, and max is their sum.",
 }
 RECORD_TITLES = {"bom": "Materials"}
 LIST_NOTES = {"crew": "A row for each crew. A blank cell takes its value from the periods or the settings."}

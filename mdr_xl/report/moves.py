@@ -24,7 +24,7 @@ NOTES = {
     ),
     "shipments": (
         "What to ship",
-        "Each shipment, in the period in which it leaves. Its transfer price is the marginal cost where it leaves from.",
+        "Each shipment, in the period in which it leaves. Its transfer price is the marginal cost at its start.",
     ),
 }
 

@@ -163,7 +163,7 @@ def _supply(plan: Plan) -> tuple[str, dict[str, Array]]:
     making = "Make or order" if BUY in ways_of(problem).source else "Make"
     if not problem.lanes:
         return making, {"Buy in": plan.subcontracted}
-    shipped_in = (part.value(plan._figures) for part in flows.arrivals(problem) if part.variable == "shipped")
+    shipped_in = (part.value(dict(plan._figures)) for part in flows.arrivals(problem) if part.variable == "shipped")
     return making, {"Receive": sum(shipped_in, plan.subcontracted)}
 
 

@@ -21,14 +21,14 @@ from mdr_xl.solver.form import Form
 
 LIFTS = (0.0, 1e-12, 1e-9, 1e-6)  # of a panel's diagonal, tried in turn until rounding leaves every pivot positive
 LEAST_LIFT = 4e-15
-MOST_ROUNDS, CLOSE = 2, 1e-9
+MOST_ROUNDS, CLOSE = 2, 1e-9  # of solving; what a step may leave unmet, as a share of itself
 MOST_NUMBERS = 5e8  # in the factor
 WORTH_THREADS = 200  # columns in a panel
 
 
 @dataclass(frozen=True, eq=False)
 class Update:
-    """The nodes from `first` to `last` below a panel are adjacent `columns` of a later one, in which they meet `rows`."""
+    """The nodes from `first` to `last` below a panel are `columns` of a later panel, and meet its `rows`."""
 
     first: int
     last: int

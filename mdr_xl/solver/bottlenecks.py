@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mdr_xl.model import crews
-from mdr_xl.model.problem import Array
+from mdr_xl.model.problem import Array, ever
 from mdr_xl.model.program import Program
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.margins import Margins
@@ -44,5 +44,5 @@ class Bottlenecks:
         names = (name for name in ("overtime", "excess_overtime") if name in raising)
         at_limit = crews.for_each(problem, np.asarray(sum(raising[name] for name in names)) > 0)
         for pool in self.pools:
-            found.append(Bottleneck(pool.labor, pool.load.any(axis=1), at_limit[pool.crews].any(axis=0)))
+            found.append(Bottleneck(pool.labor, ever(pool.load)[:, 0], ever(at_limit[pool.crews].T)[:, 0]))
         return found

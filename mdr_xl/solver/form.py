@@ -156,7 +156,7 @@ class Form:
             return np.abs(block.of(self.linear)).mean(axis=1) + np.abs(block.of(self.diagonal)).mean(axis=1)
 
         names = ("sales", "production", "inventory", "relative_price")
-        shares = sum(magnitude(self.main[name]) for name in names if name in self.main)
+        shares = np.sum([magnitude(self.main[name]) for name in names if name in self.main], axis=0)
         for block in (each for each in self.columns if each.name in ("started", "shipped")):
             np.maximum.at(shares, self.program.items[block.axis], magnitude(block))
         if self.program.problem.has_materials_or_lanes:

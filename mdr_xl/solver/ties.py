@@ -1,4 +1,4 @@
-"""Where making, shipping, keeping or throwing away stock is free, many plans earn the same. A planner expects the leanest."""
+"""Where making, shipping, keeping or wasting is free, many plans earn the same. A planner expects the leanest."""
 
 import numpy as np
 

@@ -126,8 +126,8 @@ class Trail:
             return self._too_late(item, period, wait, f"come from {lane.origin}", cell)
         step = f"comes from {self.names[sender]}"
         if self._binds("load", place, start):
-            cell = _beside(problem.cell("lane_max", place, start))
-            return Finding((step,), f"the lane is full in {problem.period_names[start]}{cell}")
+            where = _beside(problem.cell("lane_max", place, start))
+            return Finding((step,), f"the lane is full in {problem.period_names[start]}{where}")
         deeper = self._findings(sender, start, depth + 1) if self.scarcity[sender, start] > 0 else []
         return deeper[0].after(step) if deeper else None
 

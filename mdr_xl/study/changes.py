@@ -96,7 +96,7 @@ class Changes:
         return problem
 
     def _on_routes(self, problem: Problem, change: Change) -> Problem:
-        """A route that is named changes from what it inherits. One of an item that is named changes only what it has."""
+        """A route that is named changes from what it inherits. Where its item is named, only its own values change."""
         name, count = change.parameter, len(problem.products)
         if not problem.of_routes or name not in OF_ROUTES:
             return problem

@@ -15,6 +15,7 @@ from mdr_xl.examples import seasonal, template
 from mdr_xl.excel import actions, build
 from mdr_xl.excel.buttons import from_hex, press
 from tests.books import loaded, named, opened, parts, plan_of, saved, small
+from tests.chains import fans
 from tests.reading.planners import codes_and_machines, workbook
 
 
@@ -330,3 +331,13 @@ def test_a_plant_with_crews_is_solved_and_planned_again_by_the_buttons(caller):
     recorded.getCellByPosition(1, 2).Value = 3
     press("solve")
     assert book.api.NamedRanges.getByName("mdr_out_crew_hires").ReferredCells.getDataArray()[2][1] == 3
+
+
+def test_a_supply_chain_gets_its_lists_with_filter_buttons(caller):
+    book = caller(saved(fans()))
+    for _ in range(2):
+        press("solve")
+    shipments = book.api.NamedRanges.getByName("mdr_out_shipments").ReferredCells
+    assert (profit(book), [row[4] for row in shipments.getDataArray()]) == (1110, ["Quantity", 5, 10, 15])
+    filtered = book.api.UnnamedDatabaseRanges.getByTable(shipments.RangeAddress.Sheet)
+    assert (filtered.AutoFilter, filtered.DataArea) == (True, shipments.RangeAddress)

@@ -13,6 +13,7 @@ from mdr_xl.excel import functions
 from mdr_xl.hosts.excel_calls import MacCalls, WindowsCalls
 from mdr_xl.reading.cells import Unreadable
 from tests.books import ROOT, case, loaded, plan_of, small
+from tests.chains import fans
 
 DIVISION_BY_ZERO, SPILL = -2146826281, -2146826243
 
@@ -151,3 +152,11 @@ def test_crews_and_limits_of_ones_own_are_arguments_like_any_other():
     assert functions.MDR_PROFIT(*arguments) == plan.profit
     assert ["Temporary", "Hires", *plan.crews["Temporary"]["hires"]] in functions.MDR_PLAN("crews", *arguments)
     assert functions.MDR_PLAN("constraint value", *arguments)[1][1:-1] == list(plan.constraint_value["Temporary share"])
+
+
+def test_a_supply_chain_goes_through_the_functions():
+    chain = pairs(fans(routes=[["route", "product"], ["Acme", "Steel"]]))
+    assert functions.MDR_PROFIT(*chain) == 1110
+    assert functions.MDR_PLAN("routes", *chain)[1] == ["Acme", 10, 20, 30]
+    assert functions.MDR_PLAN("shipments", *chain)[1] == ["North", "Depot", "Fan", 5, 10, 15]
+    assert functions.MDR_PLAN("order_list", *chain)[1][:5] == ["Jan", "Steel", "North", "Acme", 10]

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mdr_xl.model import flows
-from mdr_xl.model.problem import Array
+from mdr_xl.model.problem import Array, ever
 from mdr_xl.model.program import Program
 from mdr_xl.model.roll_up import MOST_SWEEPS, least_costs
 from mdr_xl.model.terms import own_limits, safety_stock, shelf_life
@@ -61,8 +61,8 @@ class ChainLots:
         may_be_late = problem.is_given("backlog_cost").any(axis=1, keepdims=True)
         sold = np.where(may_be_late, sales.sum(axis=1, keepdims=True), _from_then_on(sales))
         pays_to_keep = problem.get("closing_value") > least_costs(problem)[:, None]
-        endless = pays_to_keep | own_limits.pushed_up(problem, "inventory").any(axis=1, keepdims=True)
-        endless[flows.legs_of(problem).sender] |= own_limits.pushed_up(problem, "shipped").any(axis=1, keepdims=True)
+        endless = pays_to_keep | ever(own_limits.pushed_up(problem, "inventory"))
+        endless[flows.legs_of(problem).sender] |= ever(own_limits.pushed_up(problem, "shipped"))
         owed = np.maximum(-problem.get("opening_inventory"), 0)
         return self._pooled(np.arange(len(sales)), np.where(endless, np.inf, sold + kept + owed))
 
@@ -72,9 +72,10 @@ class ChainLots:
         given = problem.full(problem.get("receipts")).sum(axis=1, keepdims=True) + problem.get(
             "opening_inventory"
         ).clip(0)
-        endless = problem.full(own_limits.pushed_up(problem, "subcontracted")).any(axis=1, keepdims=True)
-        endless[ways.item[ways.for_each(self.multiple).any(axis=1)]] = True
-        endless[self.by_products.component[ways.for_each(self.multiple).any(axis=1)[self.by_products.way]]] = True
+        endless = ever(problem.full(own_limits.pushed_up(problem, "subcontracted")))
+        in_multiples = ever(ways.for_each(self.multiple))[:, 0]
+        endless[ways.item[in_multiples]] = True
+        endless[self.by_products.component[in_multiples[self.by_products.way]]] = True
         return self._pooled(np.arange(len(given)), np.where(endless, np.inf, given))
 
     def _needed(self, total: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mdr_xl.model import crews
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Array, Problem, ever
 from mdr_xl.model.program import Program
 from mdr_xl.model.sizes import most_production
 from mdr_xl.model.terms import cross_price, own_limits, revenue, safety_stock, shelf_life
@@ -69,7 +69,7 @@ def made_for_itself(problem: Problem) -> Array:
     if problem.is_chain:
         return np.ones((len(ways_of(problem)), 1), bool)
     as_stock = (problem.get("closing_value") > problem.get("unit_cost")) | own_limits.pushed_up(problem, "inventory")
-    return problem.full(as_stock).any(axis=1, keepdims=True) | _wanted_as_work(problem)
+    return ever(problem.full(as_stock)) | _wanted_as_work(problem)
 
 
 def _wanted_as_work(problem: Problem) -> Array:
@@ -78,7 +78,7 @@ def _wanted_as_work(problem: Problem) -> Array:
     must_work = crews.for_each(problem, problem.get("idle_max") < 1)
     for pool in crews.pools(problem):
         found = found | ((pool.load > 0) & must_work[pool.crews].any())
-    return found.any(axis=1, keepdims=True)
+    return ever(found)
 
 
 def _worth_making(program: Program) -> Array:

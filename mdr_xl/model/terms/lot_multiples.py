@@ -3,6 +3,7 @@
 import numpy as np
 
 from mdr_xl.model.parts import Each
+from mdr_xl.model.problem import ever
 from mdr_xl.model.program import Limit, Program, Variable
 from mdr_xl.model.ways import ways_of
 
@@ -15,7 +16,7 @@ def add(program: Program) -> None:
     size, per_unit = program.variables[started].size, counted / np.where(counted, multiple, 1)
     lots = np.maximum(size * per_unit.max(axis=1, keepdims=True), 1)
     program.variables["lots"] = Variable(
-        axis, "lots", lots, whole=counted.any(axis=1, keepdims=True),
+        axis, "lots", lots, whole=ever(counted),
         implied=lambda point: np.rint(point[started] * per_unit),
     )  # fmt: skip
     program.limit(Limit("lots", "min", 0.0))

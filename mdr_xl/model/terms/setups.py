@@ -8,7 +8,7 @@ import numpy as np
 from mdr_xl.model import crews
 from mdr_xl.model.chain import NONE
 from mdr_xl.model.parts import Each, Map, Point
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Array, Problem, ever
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import own_limits
 from mdr_xl.model.terms.largest_lot import largest_lot
@@ -24,7 +24,7 @@ def needs_setup(problem: Problem) -> Array:
         (ways.inputs.get("setup_cost") > 0) | (ways.inputs.get("min_lot") > 0) | own_limits.counted(problem, "setups")
     )
     if ways.inputs.setup_time is not None:
-        found = found | ways.inputs.setup_time.any(axis=0)[:, None]
+        found = found | ever(ways.inputs.setup_time.T)
     return ways.inputs.full(found & (ways.source != NONE)[:, None] if found.any() else found)
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from mdr_xl.model.chain import Lane
 from mdr_xl.model.chain_building import lane_between, with_lanes
 from mdr_xl.model.parameters import OF_LANES, Level
@@ -37,9 +39,8 @@ class LaneReader:
         if not records.require("from", "to"):
             return self.problem, []
         records.refuse_periods("A lane is the same in every period. To change it in one, use a scenario.")
-        records.leave_out(
-            ~filled(records.body.values[:, list(records.columns.values())]).any(axis=1), "from", "No lane."
-        )
+        is_empty = ~np.any([filled(records.raw(name)) for name in records.columns], axis=0)
+        records.leave_out(is_empty, "from", "This row has no lane.")
         records.fill_down("from")
         lanes = dict(self._lanes())
         problem = with_lanes(self.problem, lanes.values())

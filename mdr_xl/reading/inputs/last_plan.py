@@ -1,5 +1,7 @@
 """The plan already in the workbook, with its past periods as planned. Whatever no longer fits is blank."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mdr_xl.model import flows
@@ -39,7 +41,7 @@ def last_plan(ranges: Ranges, problem: Problem, products: Labels, periods: Perio
 
 
 def _listed(
-    ranges: Ranges, keys: tuple[str, ...], headings: tuple[str, ...], rows: list[tuple[str, ...]], periods: Periods
+    ranges: Ranges, keys: tuple[str, ...], headings: tuple[str, ...], rows: Sequence[tuple[str, ...]], periods: Periods
 ) -> Array | None:
     """From lists whose first column is the period, and which have no line for a quantity of 0."""
     blocks = [block for key in keys if (block := ranges.get(key)) and {*headings, "Quantity"} <= {*block.values[0]}]

@@ -54,7 +54,7 @@ class RouteTable:
             self.records.fill_down("product")
             self.routes = named_routes(items.names, self._entries())
 
-    def _entries(self) -> list[tuple[str, int, Cell | None]]:
+    def _entries(self) -> list[tuple[str, int, Cell]]:
         records, found, seen, spellings = self.records, [], dict[tuple[str, int], int](), dict[str, str]()
         for row, (name, product, site) in enumerate(zip(*map(records.raw, ROLES))):
             if name is None and not filled(np.delete(records.body.values[row], records.columns["product"])).any():
