@@ -29,6 +29,7 @@ RECORD_NOTES = {
     "routes": "Lines, recipes or suppliers. An item with routes has no other way. They take its other figures.",
     "lanes": "From site to site, at a cost per unit. A blank product is all that both have, and max is their sum.",
 }
+OVER_TEXT = {*LABEL_HELP, "source", "product", "component", "to"}  # headings that go on the left, as their cells do
 RECORD_TITLES = {"bom": "Materials"}
 LIST_NOTES = {"crew": "A row for each crew. A blank cell takes its value from the periods or the settings."}
 
@@ -41,6 +42,9 @@ def _table(
     sheet.put(top, 0, [header[:1]], HEADER.but(align="left"))
     headers = INPUT.but(bold=True, align="right") if typed_header else HEADER
     sheet.put(top, 1, [header[1:]], label_style(rows[0][1:], headers) if len(rows[0]) > 1 else headers)
+    for column, heading in enumerate(rows[0]):
+        if column and not typed_header and heading in OVER_TEXT:
+            sheet.put(top, column, [[heading]], HEADER.but(align="left"))
     labels = [row[0] for row in rows[1:]]
     sheet.put(top + 1, 0, [row[:1] for row in body], label_style(labels, LABEL) if labels else LABEL)
     sheet.put(top + 1, 1, [row[1:] for row in body], INPUT)
@@ -106,9 +110,9 @@ def _grid_sheet(title: str, note: str, tables: Mapping[str, tuple[str, Rows]], s
     """Each table is (heading, rows). `products` is a formula that lists the products, for drop-downs."""
     width = max(len(rows[0]) for _, rows in tables.values()) + min(spare, 4)
     labels = [row[0] for _, rows in tables.values() for row in rows]
-    sheet = Sheet(
-        title, widths=[label_width(labels, 22), *[14 if width < 10 else 10] * max(width - 1, 5)], landscape=True
-    ).start(title, note)
+    headings = [each for _, rows in tables.values() for each in rows[0][1:] if isinstance(each, str)]
+    widths = [label_width(headings, 14 if width < 10 else 10)] * max(width - 1, 5)
+    sheet = Sheet(title, widths=[label_width(labels, 22), *widths], landscape=True).start(title, note)
     for name, (heading, rows) in tables.items():
         if len(tables) > 1:
             sheet.heading(heading)

@@ -47,11 +47,8 @@ def _of_ways(plan: Plan, source: int, when: str) -> Columns:
     problem, ways = plan._problem, ways_of(plan._problem)
     begun = plan._figures.get(started(problem), plan.production)
     rows, periods = _lines(begun * (ways.source == source)[:, None])
-    items, quantity, cost = (
-        ways.item[rows].tolist(),
-        begun[rows, periods],
-        _at(ways.inputs.get("unit_cost"), rows, periods),
-    )
+    items, quantity = ways.item[rows].tolist(), begun[rows, periods]
+    cost = _at(ways.inputs.get("unit_cost"), rows, periods)
     columns: Columns = {when: _periods(plan, periods), "Product": list(map(problem.bare_name, items))}
     if problem.sites:
         columns["Site"] = list(map(problem.site_of, items))
@@ -86,11 +83,11 @@ def shipments(plan: Plan) -> Columns:
         "Product": list(map(problem.bare_name, senders.tolist())),
         "From": [lane.origin for lane in lanes],
         "To": [lane.destination for lane in lanes],
+        "Lane": [lane.name for lane in lanes],
         "Quantity": shipped[rows, periods],
         "Arrives": _periods(plan, periods + _at(flows.transit_times(problem), rows, periods)),
         "Cost": shipped[rows, periods] * _at(problem.get("lane_cost"), legs.lane[rows], periods),
         "Transfer price": _at(worth, senders, periods),
-        "Lane": [lane.name for lane in lanes],
     }
 
 

@@ -139,6 +139,8 @@ def _first_period(sheet: Sheet, plan: Plan, top: int) -> None:
     spare = [("", [None] * len(shown), TEXT)] * (5 - len(columns))  # room for long names
     sheet.row = top + 1
     names = [plan._problem.product_names[item] for item in shown]
+    if not spare:
+        sheet.widths[3] = label_width(names, sheet.widths[3])
     sheet.table(
         [
             ("Product", names, TEXT),
@@ -172,6 +174,13 @@ def _where_lists_are(plan: Plan) -> str:
     return f"For every item, see {listing(titles)}." * bool(titles)
 
 
+def _charted(plan: Plan, most: int) -> list[int]:
+    """A chain's materials and plants sell nothing, and would only be empty bars."""
+    largest = largest_products(plan, most)
+    sold = [item for item in largest if plan.sales[item].any()]
+    return sold if sold and plan._problem.has_materials_or_lanes else largest
+
+
 def _charts(plan: Plan, columns: dict[str, np.ndarray]) -> list[Chart]:
     periods, names, count = plan._problem.period_names, plan._problem.product_names, len(plan.products)
     supply: dict[str, np.ndarray] = {name: columns[name] for name in ("Production", "Bought in") if name in columns}
@@ -184,7 +193,7 @@ def _charts(plan: Plan, columns: dict[str, np.ndarray]) -> list[Chart]:
         else Chart("Profit", "column", periods, {"Profit": columns["Profit"]}),
     ]
     if count > 1:
-        lines, bars = largest_products(plan, MOST_LINES), largest_products(plan, MOST_BARS)
+        lines, bars = (_charted(plan, most) for most in (MOST_LINES, MOST_BARS))
         among = [f", largest {len(shown)} of {count:,}" * (len(shown) < count) for shown in (lines, bars)]
         charts.append(
             Chart(f"Sales by product{among[0]}", "line", periods, {names[item]: plan.sales[item] for item in lines})

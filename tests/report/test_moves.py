@@ -31,8 +31,8 @@ def test_each_list_has_a_line_for_each_move_and_a_filter(solved, schema_errors, 
         ["Jan", "Steel", "North", "=Acme", 40, "Jan", 20, 2, 80],
     ]
     assert named(book, "mdr_out_shipments")[1:] == [
-        ["Jan", "Fan", "North", "Depot", 10, "Feb", 10, 16, "North to Depot"],
-        ["Feb", "Fan", "North", "Depot", 15, "Mar", 15, 16, "North to Depot"],
+        ["Jan", "Fan", "North", "Depot", "North to Depot", 10, "Feb", 10, 16],
+        ["Feb", "Fan", "North", "Depot", "North to Depot", 15, "Mar", 15, 16],
     ]
     assert [row[:2] for row in named(book, "mdr_out_starts")[1:3]] == [["Jan", "Fan"], ["Jan", "Frame"]]
     assert (book["MDR Shipments"].auto_filter.ref, book["MDR Orders"]["D5"].data_type) == ("A4:I6", "s")
