@@ -86,6 +86,7 @@ class NoPlanError(MdrError):
     ) -> None:
         super().__init__(status, reason, clashes, remedies)
         self.status, self.reason, self.clashes, self.remedies = status, reason, clashes, remedies
+        self._warnings: tuple[str, ...] = ()  # about the inputs, which may be the true cause
 
     def lines(self, most: int = 12) -> list[Fault]:
         """The message a line at a time, each with the cell that it speaks of."""
@@ -93,7 +94,7 @@ class NoPlanError(MdrError):
         if self.remedies:
             lines.append(Fault("The smallest change that makes a plan possible:"))
             lines += first_few([Fault(remedy.text, remedy.cell) for remedy in self.remedies], most)
-        return lines
+        return lines + first_few((Fault(f"Also: {each}") for each in self._warnings), most // 2)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mdr_xl.errors import Fault
-from mdr_xl.model import chain_checks, constraints, crews, flows, stand_ins
+from mdr_xl.model import chain_cautions, constraints, crews, flows, stand_ins
 from mdr_xl.model.chain import MAKE, NONE
 from mdr_xl.model.checks import missing_from_grid
+from mdr_xl.model.labels import so_are
 from mdr_xl.model.parameters import INHERITED, PARAMETERS
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.ways import is_by_product, uses_of, ways_of
@@ -39,7 +40,7 @@ def cautions(problem: Problem) -> list[Fault]:
     if (vast := problem.given("price_change_max") > 1).any():
         text = "price_change_max is above 100%. If it is a percentage, type it with its % sign."
         found.append(problem.fault("price_change_max", text, vast))
-    found += [*constraints.cautions(filled), *crews.cautions(filled), *chain_checks.cautions(filled)]
+    found += [*constraints.cautions(filled), *crews.cautions(filled), *chain_cautions.cautions(filled)]
     return found if problem.quadratic else [*found, *_actual_cautions(filled)]
 
 
@@ -81,9 +82,10 @@ def _blank_cautions(problem: Problem) -> Iterator[Fault]:
     blank = problem.full(~problem.is_given("demand") & ~stated & ~problem.in_history())
     if problem.has_materials_or_lanes:
         is_inside = flows.is_drawn_on(problem) | is_by_product(problem)[:, None] & problem.is_given("waste_cost")
-        blank = blank & ~(blank.all(axis=1, keepdims=True) & is_inside)
+        has_own_warning = chain_cautions.is_unused(problem)[:, None]
+        blank = blank & ~(blank.all(axis=1, keepdims=True) & (is_inside | has_own_warning))
     if count := int(blank.sum()):
-        others = f" So are {count - 1:,} more." if count > 1 else ""
+        others = so_are(count - 1)
         yield problem.fault("demand", f"demand is blank and is taken as 0.{others}", blank)
     selling = (problem.get("demand") > 0) | problem.in_history()
     unpriced = ~problem.is_given("price") & ~stated & ~problem.in_history("price") & selling

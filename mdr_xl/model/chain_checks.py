@@ -1,4 +1,4 @@
-"""What can be wrong with a supply chain, and what may not be what the planner meant."""
+"""What can be wrong with a supply chain."""
 
 from collections.abc import Iterator
 
@@ -6,15 +6,15 @@ import numpy as np
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model import flows, loops
-from mdr_xl.model.chain import BUY, MAKE, NONE
+from mdr_xl.model.chain import NONE
 from mdr_xl.model.labels import amount, listing
-from mdr_xl.model.problem import Array, Problem, ever
-from mdr_xl.model.ways import has_routes, is_by_product, is_free_to_make, item_sources, uses_of, ways_of
+from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.ways import is_by_product, uses_of, ways_of
 
 MOST_PER_RULE = 20
 
 
-def _some(where: Array) -> list[int]:
+def some(where: Array) -> list[int]:
     return np.flatnonzero(where)[:MOST_PER_RULE].tolist()
 
 
@@ -22,7 +22,7 @@ def _at(site: str) -> str:
     return f"at {site}" if site else "with a blank site"
 
 
-def _row_of(problem: Problem, item: int) -> Cell | None:
+def row_of(problem: Problem, item: int) -> Cell | None:
     return problem.cell("source", item) or problem.cell("products", item)
 
 
@@ -30,13 +30,15 @@ def faults(problem: Problem) -> list[Fault]:
     if not problem.is_chain:
         return []
     return (
-        list(_missing_components(problem)) or list(_loops_without_gain(problem)) or list(_unobtainable(problem, True))
+        list(_missing_components(problem))
+        or list(_loops_without_gain(problem))
+        or list(unobtainable(problem, must_be_served=True))
     )
 
 
 def _missing_components(problem: Problem) -> Iterator[Fault]:
     uses, ways = uses_of(problem), ways_of(problem)
-    for place in _some(uses.component < 0):
+    for place in some(uses.component < 0):
         assert problem.bill
         row, way = problem.bill.rows[uses.entry[place]], uses.way[place]
         site, verb = problem.site_of(ways.item[way]), "needs" if row.quantity > 0 else "gives off"
@@ -45,7 +47,7 @@ def _missing_components(problem: Problem) -> Iterator[Fault]:
             f"does not have. Add a row to mdr_products for {row.component} {_at(site)}. Or, if nothing is made there, "
             "set the source to buy or none."
         )
-        yield Fault(text, row.cell, parameter="bom")
+        yield Fault(text, row.cell, parameter="source")
 
 
 def _loops_without_gain(problem: Problem) -> Iterator[Fault]:
@@ -84,7 +86,7 @@ def _obtainable(problem: Problem) -> tuple[Array, Array]:
             return shipped_on(renewed), at_all
 
 
-def _unobtainable(problem: Problem, must_be_served: bool) -> Iterator[Fault]:
+def unobtainable(problem: Problem, must_be_served: bool) -> Iterator[Fault]:
     """Stock alone will do for as long as it lasts."""
     renewed, at_all = _obtainable(problem)
     groups, count = flows.site_groups(problem), len(problem.products)
@@ -93,7 +95,7 @@ def _unobtainable(problem: Problem, must_be_served: bool) -> Iterator[Fault]:
     runs_out = flows.summed(groups, required * ~renewed - _stock_of(problem) * (1 + 1e-9), count)[groups] > 0
     is_lacking = (required > 0) & (~at_all | (~renewed & runs_out))
     has_demand = problem.full((problem.get("demand") > 0) | (problem.get("r2") > 0) | problem.in_history()).any(axis=1)
-    for item in _some(is_lacking if must_be_served else has_demand & ~at_all & ~is_lacking):
+    for item in some(is_lacking if must_be_served else has_demand & ~at_all & ~is_lacking):
         beyond = f" beyond the {amount(_stock_of(problem)[groups == groups[item]].sum())} in stock" * bool(at_all[item])
         why, cell = _why_none(problem, item, at_all)
         text = f"{problem.product_names[item]} has demand, but there is no way to get it{beyond}. {why}"
@@ -119,9 +121,9 @@ def _why_none(problem: Problem, item: int, at_all: Array) -> tuple[str, Cell | N
         why = (
             f"Lanes carry {name} between {sites}, but none of them makes or buys it: a site that a lane feeds does not"
         )
-        return f"{needs}{why}, unless its source says so. {advice}", _row_of(problem, item)
+        return f"{needs}{why}, unless its source says so. {advice}", row_of(problem, item)
     why = "is only a by-product" if is_by_product(problem)[item] else "is neither made nor bought"
-    return f"{needs}{problem.product_names[item]} {why}. {advice}", _row_of(problem, item)
+    return f"{needs}{problem.product_names[item]} {why}. {advice}", row_of(problem, item)
 
 
 def _upstream(legs: flows.Legs, item: int) -> Array:
@@ -130,102 +132,3 @@ def _upstream(legs: flows.Legs, item: int) -> Array:
     while len(more := np.union1d(found, legs.sender[np.isin(legs.receiver, found)])) > len(found):
         found = more
     return found
-
-
-def cautions(problem: Problem) -> Iterator[Fault]:
-    """For a problem whose stand-ins are filled in."""
-    if not problem.is_chain:
-        return
-    yield from _unobtainable(problem, False)
-    yield from _doubtful_sources(problem)
-    yield from _unused_when_bought(problem)
-    yield from _doubtful_lanes(problem)
-    for loop in loops.from_nothing(problem) if problem.bill else ():
-        text = f"This loop makes more of {loop.names(problem)} than it takes, at no cost and from nothing else."
-        yield Fault(f"{text} Check its quantities and yields, or give a unit_cost.", loop.cell(problem))
-    inputs = ways_of(problem).inputs
-    if (long := inputs.given("lead_time") >= len(problem.periods)).all(axis=1).any():
-        text = "lead_time is in periods, and is as long as the plan, so nothing arrives. If it is in days or weeks"
-        yield inputs.fault("lead_time", f"{text}, say so in brackets.", long)
-
-
-def _doubtful_sources(problem: Problem) -> Iterator[Fault]:
-    by_default = ~problem.full(problem.is_given("source"))[:, 0] & ~has_routes(problem)
-    sources, is_free = item_sources(problem), is_free_to_make(problem)
-    for item in _some(by_default & (sources == MAKE) & is_free & bool(problem.lanes)):
-        text = (
-            "No lane feeds this item, so it is made there, at no cost and from nothing. Add a lane to it, or give its"
-        )
-        yield Fault(f"{text} source or unit_cost.", _row_of(problem, item), problem.product_names[item])
-    if not problem.has_materials_or_lanes:
-        return
-    # A depot may have a unit_cost to value its stock, and a figure for all sites says nothing about one.
-    signs = ("labor_time", "production_max", "setup_cost", *["unit_cost"] * (not problem.has("holding_rate")))
-    has_own = [_differs_by_site(problem, name) for name in signs if len(problem.given(name)) > 1]
-    for item in _some(by_default & (sources == NONE) & np.any(has_own, axis=0)):
-        why = "it is a by-product" if is_by_product(problem)[item] else "a lane feeds it"
-        text = f"This item has figures for making it, but is not made, as {why}. Set its source to make, buy or none."
-        yield Fault(text, _row_of(problem, item), problem.product_names[item])
-
-
-def _differs_by_site(problem: Problem, name: str) -> Array:
-    """The items that have a figure, unless all that lanes join have the same."""
-    values, groups = problem.get(name, 0.0).max(axis=1), flows.site_groups(problem)
-    least, most = np.full(len(groups), np.inf), np.zeros(len(groups))
-    np.minimum.at(least, groups, values)
-    np.maximum.at(most, groups, values)
-    is_alone = np.bincount(groups)[groups] == 1
-    return (values > 0) & (is_alone | (least < most)[groups])
-
-
-def _unused_when_bought(problem: Problem) -> Iterator[Fault]:
-    """A bill that no way uses was more likely meant for something."""
-    if not (bill := problem.bill):
-        return
-    applied = {id(bill.rows[entry]) for entry in uses_of(problem).entry.tolist()}
-    is_bought = item_sources(problem)[problem.item_of_makers[bill.maker]] == BUY
-    idle = {maker: entry for entry, maker in enumerate(bill.maker.tolist()) if id(bill.rows[entry]) not in applied}
-    names = problem.product_names + problem.names_on("route")
-    for maker, entry in list(idle.items())[:MOST_PER_RULE]:
-        why = "it is bought" if is_bought[entry] else "nothing is made by it"
-        yield Fault(f"The bill of {names[maker]} has no effect, as {why}.", bill.rows[entry].cell)
-
-
-def _doubtful_lanes(problem: Problem) -> Iterator[Fault]:
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
-    legs, count = flows.legs_of(problem), len(problem.products)
-    if len(legs) and problem.has("shelf_life"):
-        graph = sparse.csr_matrix((np.ones(len(legs)), (legs.sender, legs.receiver)), shape=(count, count))
-        rings = connected_components(graph, connection="strong")[1]
-        ages = ever(problem.full(problem.is_given("shelf_life")))[:, 0]
-        for leg in _some((rings[legs.sender] == rings[legs.receiver]) & ages[legs.sender])[:1]:
-            text = (
-                f"Lanes carry {problem.bare_name(legs.sender[leg])} round in a loop, and its shelf_life starts "
-                "again at each site, so the plan may ship it to and fro to keep it fresh. To stop that, remove a lane."
-            )
-            yield Fault(text, problem.lanes[legs.lane[leg]].cell)
-    if (long := problem.given("lane_lead_time") >= len(problem.periods)).any():
-        text = (
-            "This lead_time is as long as the plan, so nothing is shipped here. If it is in days, say so in brackets."
-        )
-        yield problem.fault("lane_lead_time", text, long)
-    yield from _outdone_lanes(problem)
-
-
-def _outdone_lanes(problem: Problem) -> Iterator[Fault]:
-    """A product's own row may be meant to replace the one for all products, but both are open."""
-    shape = len(problem.lanes), len(problem.periods)
-    cost, wait = (np.broadcast_to(problem.get(name), shape) for name in ("lane_cost", "lane_lead_time"))
-    is_limited, widest = ever(np.broadcast_to(problem.is_given("lane_max"), shape)), dict[tuple[str, str], int]()
-    for place, lane in sorted(enumerate(problem.lanes), key=lambda each: -len(each[1].senders)):
-        other = widest.setdefault((lane.origin, lane.destination), place)
-        wide = problem.lanes[other]
-        if other == place or wide.barred or is_limited[other] or not np.isin(lane.senders, wide.senders).all():
-            continue
-        if lane.barred or is_limited[place] or ((cost[other] <= cost[place]) & (wait[other] <= wait[place])).all():
-            text = (
-                f"These products can also go by the lane at {wide.cell or wide.name}, which this row does not replace."
-            )
-            yield Fault(f"{text} To rule that out, name the products there.", lane.cell)

@@ -29,6 +29,10 @@ def amount(value: float, digits: int = 6) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def so_are(others: int) -> str:
+    return f" So {'is' if others == 1 else 'are'} {others:,} more." if others else ""
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 

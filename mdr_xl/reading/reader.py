@@ -141,6 +141,8 @@ class Reader:
             problem, of_plant, of_crews, [*(routes.layers() if routes else ()), *of_routes], self.ledger
         )
         problem = with_bars(problem, self.ledger)
+        if routes:
+            routes.warn_of_suppliers_that_make(problem)
         if machines.labels:
             problem = resources.with_usage(problem, hours, items, self.ledger)
         problem = self._with_records(problem, items, periods)
@@ -170,7 +172,7 @@ class Reader:
         """And the lanes' figures."""
         problem = replace(problem, families=families.members)
         if block := self.ranges.get("bom"):
-            problem = BillReader(block, problem, families.items, self.ledger).read()
+            problem = BillReader(block, problem, families.items, self.ledger).read(self.axes.stock_units())
         block = self.ranges.get("lanes")
         return LaneReader(block, problem, families, self.ledger).read() if block else (problem, [])
 

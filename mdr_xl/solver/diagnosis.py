@@ -14,7 +14,6 @@ from mdr_xl.model.parts import Point
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms import formulate, setups
-from mdr_xl.model.terms.actual_stock import can_be_sold
 from mdr_xl.model.ways import ways_of, without
 from mdr_xl.solver import wording
 from mdr_xl.solver.form import Form
@@ -113,8 +112,7 @@ def _clashes(eased: Eased) -> tuple[Fault, ...]:
                 if limit.variable == name and limit.side != other_side and (limit.parameter or limit.wording):
                     here = left & (limit.bound == bound)
                     left &= ~here
-                    if limit.parameter == "closing_inventory_min" and program.problem.is_chain:
-                        here &= (bound != 0) | can_be_sold(program.problem)  # a material cannot be owed anyway
+                    here &= ~wording.goes_without_saying(program, limit)
                     faults = (wording.as_fault(program, limit, *place) for place in np.argwhere(here)[:200])
                     found += [replace(each, text=f"{each.text} {limit.advice}".strip()) for each in faults]
     # One of each kind first, so that a list cut short still shows every kind.
@@ -138,6 +136,18 @@ def _along_the_chain(eased: Eased) -> Iterator[Fault]:
             how = f"is {amount(short[item, period], 4)} short" if short[item, period] else "cannot be served in full"
             text = f"{problem.product_names[item]} {how} in {problem.period_names[period]}. {why}"
             yield Fault(text, problem.cell("demand", item, period), parameter="demand")
+    if not wanting:
+        yield from _floor_along_the_chain(eased, trail)
+
+
+def _floor_along_the_chain(eased: Eased, trail: Trail) -> Iterator[Fault]:
+    form, problem = eased.form, eased.form.program.problem
+    for name in dict.fromkeys(("inventory", form.program.on_hand)):
+        is_wanting = (form.main[name].of(eased.pressed) > 0) & (form.bounds[name][0] > 0)
+        for item, period in np.argwhere(is_wanting).tolist()[:1]:
+            if why := trail.sentences(item, period):
+                who, when = problem.product_names[item], problem.period_names[period]
+                yield Fault(f"{who} cannot have enough in stock in {when}. {why}", problem.cell("products", item))
 
 
 def _rounded(value: float, direction: float, exact: bool) -> float:

@@ -71,6 +71,7 @@ def _binding(solution: Solution, gains: Margins) -> tuple[tuple[BindingLimit, ..
             if limit.side == OTHER_SIDE[direction] or not (gain := _gain(limit, direction, gains)).any():
                 continue
             binding = limit.bound == solution.form.bounds[limit.variable][side]
+            binding = binding & ~wording.goes_without_saying(program, limit)
             for other in program.limits:  # easing one of two equal limits gains nothing
                 if other is not limit and other.variable == limit.variable and other.side != OTHER_SIDE[direction]:
                     binding = binding & (other.bound != limit.bound)

@@ -32,6 +32,7 @@ def optimise(
     try:
         return _best_plan(problem, progress, explained, back_ends)
     except NoPlanError as error:
+        error._warnings = problem.warnings
         if error.status != "infeasible" or not problem.has(*revenue.SEEN.values()):
             raise
     return _best_plan(_without_seen_prices(problem), progress, explained, back_ends)

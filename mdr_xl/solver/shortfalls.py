@@ -60,10 +60,14 @@ class Shortfalls:
         )
 
     def _unserved_in_a_chain(self, item: int, period: int, price: float, penalty: float) -> str:
-        sentences = [self._state(item, period, self.plan.lost_sales, "short")]
-        if price + penalty > least_costs(self.problem)[item]:  # else no more of anything would help
-            sentences.append(self._trail.sentences(item, period))
-        if not np.isnan(cost := self.costs.marginal[item, period]):
+        cost, worth = self.costs.marginal[item, period], price + penalty
+        could_pay = worth > least_costs(self.problem)[item]  # else no more of anything would help
+        why = self._trail.sentences(item, period) if could_pay else ""
+        if not why and cost < worth * (1 - NOISE):
+            why = self._whole_trail.sentences(item, period)
+        sentences = [self._state(item, period, self.plan.lost_sales, "short"), why]
+        is_another_sale = why and np.isclose(cost, worth)  # which is all that one more unit could come from
+        if not np.isnan(cost) and not is_another_sale:
             saving = f", save a lost_sale_cost of {amount(penalty, 4)}" * bool(penalty)
             sentences.append(f"One more unit would earn {amount(price, 4)}{saving} and cost {amount(cost, 4)}.")
         return " ".join(filter(None, sentences)) + self._besides(item, period)
@@ -155,6 +159,11 @@ class Shortfalls:
         return Trail(
             self.program, self.gains, np.where(premium > NOISE * self.costs.scale, premium, 0), self.costs.point
         )
+
+    @cached_property
+    def _whole_trail(self) -> Trail:
+        """Whole lots hold a sale back without making anything dearer, so this one follows every branch."""
+        return Trail(self.program, self.gains, np.ones(self.problem.shape), self.costs.point)
 
     @cached_property
     def _prices(self) -> Array:

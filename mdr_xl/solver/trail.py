@@ -94,6 +94,9 @@ class Trail:
         if self.point and self._needs_setup[way, start] and not self.point["setup"][way, start]:
             when = self.problem.period_names[start]
             return Finding((), f"{self.names[item]} would need a set-up{route} in {when}")
+        if self.point and (multiple := at(inputs.given("lot_multiple"), way, start)) > 0:
+            cell = _beside(inputs.cell("lot_multiple", way, start))
+            return Finding((), f"{self.names[item]} comes{route} only in multiples of {amount(multiple)}{cell}")
         return None
 
     def _limit_on_way(self, item: int, way: int, start: int, route: str) -> str:

@@ -10,6 +10,7 @@ from mdr_xl.model.parameters import EVERY_PARAMETER
 from mdr_xl.model.parts import Point
 from mdr_xl.model.problem import Array, Problem, pick
 from mdr_xl.model.program import Limit, Program
+from mdr_xl.model.terms.actual_stock import can_be_sold
 
 BY_SIDE = {"min": "at least", "max": "at most", "fixed": "exactly"}
 
@@ -46,6 +47,13 @@ def cell_of(program: Program, limit: Limit, item: int, period: int) -> Cell | No
     problem = _inputs(program, limit)
     by_default = limit.parameter == "min_fill" and math.isnan(at(problem.given("min_fill"), item, period))
     return problem.cell("demand" if by_default else limit.parameter, _row(limit, item), period)
+
+
+def goes_without_saying(program: Program, limit: Limit) -> Array:
+    """Nobody expects a material to be sold, or to be owed at the end."""
+    if not program.problem.is_chain or limit.parameter not in ("demand", "closing_inventory_min"):
+        return np.zeros((1, 1), bool)
+    return (np.asarray(limit.bound) == 0) & ~can_be_sold(program.problem)
 
 
 def sentence(program: Program, limit: Limit, item: int, period: int) -> str:

@@ -137,14 +137,18 @@ class StockBooks:
         if (assumed := self.assumed_sales | self.assumed_output).any() and not self.moves:
             text = "Too little is recorded, so the last plan (or demand) stands in for what was sold or made."
             found.append(self.problem.fault("recorded_sales", text, assumed))
-        if self.unbalanced.any():
+        is_counted = self.problem.is_given("recorded_inventory") | (not self.moves)
+        if (overdrawn := self.unbalanced & ~is_counted).any():
+            text = "By the records, more was sold, used and shipped than was there. The stock is taken as 0."
+            found.append(self.problem.fault("recorded_production", f"{text} Check what is recorded.", overdrawn))
+        if (miscounted := self.unbalanced & is_counted).any():
             change = (
                 "plus what arrived, less what was sold, used and shipped"
                 if self.moves
                 else "plus production, less sales"
             )
             text = f"The recorded stock is not the stock before, {change}. The recorded stock is used."
-            found.append(self.problem.fault("recorded_inventory", text, self.unbalanced))
+            found.append(self.problem.fault("recorded_inventory", text, miscounted))
         if (too_old := self.stock > self._fresh(slice(None)) * (1 + NOISE) + NOISE * self.sales).any():
             text = "Some of this stock is past its shelf_life, but is taken as fit to sell. If it is not, count it out."
             found.append(self.problem.fault("recorded_inventory", text, too_old))

@@ -155,6 +155,43 @@ def test_a_yield_in_percent_is_a_factor():
     assert plan_of(with_column(small(), "Yield (%)", 80, 100)).production[0].tolist() == [12.5, 25, 37.5]
 
 
+@pytest.mark.parametrize(
+    ("bill", "warnings"),
+    [
+        ([["Parent", "Base qty", "Component", "Qty"], ["Fan", 100, "Frame", 100], [None, None, "Steel", 200]], 1),
+        (
+            [
+                ["Parent", "Base qty", "Component", "Qty"],
+                ["Fan", 100],
+                [None, None, "Frame", 100],
+                [None, None, "Steel", 200],
+            ],
+            0,
+        ),
+        ([["Level", "Part", "Qty", "Base qty"], [0, "Fan", None, 100], [1, "Frame", 100], [2, "Steel", 2]], 0),
+    ],
+)
+def test_a_base_quantity_given_once_holds_for_all_the_parents_components(bill, warnings):
+    plan = plan_of(fans(bom=bill))
+    assert (plan.profit, len(plan.warnings)) == (PROFIT, warnings)
+
+
+def test_numbers_headed_material_before_the_names_are_codes_and_no_cost():
+    products = [["Material", "Description", "price", "Labour cost"], [1001, "Fan", 50, 5], [2001, "Frame", None, 2]]
+    ranges = {"products": products, "demand": [["product", "Jan"], [1001, 10]], "bom": [HEADER, [1001, 2001, 1]]}
+    assert plan_of(ranges).profit == 10 * (50 - 5 - 2)
+
+
+def test_in_a_chain_a_large_yield_or_lead_time_under_its_own_name_is_taken_at_its_word():
+    assert plan_of(with_column(fans(), "yield", None, None, 5, None)).production[2].tolist() == [1, 2, 3]
+    assert plan_of(with_column(fans(settings=[["min_fill", 0]]), "lead_time", None, None, None, 3)).profit == 0
+
+
+def test_a_lane_that_cannot_be_read_brings_no_false_faults_after_it():
+    for lanes in ([["from", "to"], ["North", "Deport"]], [["from", "cost"], ["North", 1]]):
+        assert "needs Frame" not in refusal(fans(lanes=lanes))
+
+
 def test_nines_bar_a_lane_a_route_or_a_period_with_a_word():
     products = [*fans()["products"], ["Fan", "Island", None, None, 90]]
     ranges = fans(products=products, settings=[["min_fill", 0], ["holding_cost", 1]])
@@ -223,6 +260,18 @@ BAD = {
         routes=[["route", "product"], ["Old", "Frame"]], price=[["product", "Jan"], ["Old", 5]]
     ),
     'crews!B2: "South" is not a site': fans(crews=[["crew", "site", "hours_per_worker"], ["Staff", "South", 160]]),
+    "lanes!C1: A lane's figures are for one unit of a product, and not by the truck": fans(
+        lanes=[["from", "to", "Cost per truck"], ["North", "Depot", 400]]
+    ),
+    'bom!D3: This component is in "KG" at products!F5': with_column(
+        with_column(fans(), "UoM", "EA", "EA", "EA", "KG"), "UoM", "pcs", "G", name="bom"
+    ),
+    'bom!C4: This component is in "gram" at bom!C3': fans(
+        bom=[HEADER, ["Fan", "Frame", 1], ["Frame", "Steel", "2 g"], ["Fan", "Steel", "1 kg"]]
+    ),
+    "bom!D3: The product above has another base quantity": fans(
+        bom=[["Level", "Part", "Qty", "Base qty"], [0, "Fan", None, 100], [1, "Frame", 100, 10], [2, "Steel", 20, None]]
+    ),
     "lanes!A2: No product has a site": small(lanes=TWO_WAY),
 }
 
@@ -251,7 +300,33 @@ DOUBTFUL = {
     "products!C3 (Fan @ Depot): This item has figures for making it, but is not made": with_column(
         fans(), "labor_time", 1, 2, 1, None
     ),
-    "Bolt, Jan: demand is blank": fans(products=[*fans()["products"], ["Bolt", "North", "buy", 1]]),
+    "products!A6 (Bolt): This item has no demand, and nothing uses or ships it": fans(
+        products=[*fans()["products"], ["Bolt", "North", "buy", 1]]
+    ),
+    'routes!C1: The column "Status" is not a parameter of a route': fans(
+        routes=[["route", "product", "Status"], ["Acme", "Steel", "Blocked"]]
+    ),
+    'bom!D1: The column "Type" is not read': with_column(fans(), "Type", "Part", "By-product", name="bom"),
+    'lanes!D1: The column "Direction" is not read': with_column(fans(), "Direction", "Both ways", name="lanes"),
+    "as if one unit of each product were one pallet": fans(
+        lanes=[["from", "to", "Cost per pallet"], ["North", "Depot", 4]]
+    ),
+    "lanes!C3 (North to Depot (2)): cost is blank": fans(lanes=[*fans()["lanes"], ["North", "Depot", None]]),
+    "routes!C2 (Acme): This yield is read as so many good units": fans(
+        routes=[["route", "product", "Yield"], ["Acme", "Steel", 95]]
+    ),
+    "routes!A2: Acme is taken for a way to make this": fans(
+        routes=[["Supplier", "Part", "Price"], ["Acme", "Frame", 3]]
+    ),
+    "routes!A2: This route names no site, so it is also open at Depot": fans(
+        routes=[["route", "product"], ["Line", "Fan"]], bom=[HEADER, ["Frame", "Steel", 2]]
+    ),
+    "receipts!B2: The delivery of Fan names no site": fans(
+        receipts=[["product", "Jan", "Feb", "Mar"], ["Fan", 5, 0, 0]]
+    ),
+    "lot_multiple is above production_max": fans(
+        settings=[["min_fill", 0]], routes=[["route", "product", "lot_multiple", "max"], ["Acme", "Steel", 50, 40]]
+    ),
     "Lanes carry Fan round in a loop": fans(lanes=TWO_WAY, settings=[["shelf_life", 2], ["source", "buy"]]),
     "lanes!A3: These products can also go by the lane at lanes!A2": fans(
         lanes=[["from", "to", "product", "cost"], ["North", "Depot", None, 1], ["North", "Depot", "Fan", 3]]

@@ -129,3 +129,29 @@ def test_the_block_method_agrees_with_a_general_solver(curves):
     ours, theirs = (optimise(problem, explained=False, back_ends=[name]) for name in ("interior", "clarabel"))
     assert ours._method == "block interior point"
     assert ours.profit == pytest.approx(theirs.profit, rel=1e-7)
+
+
+def test_a_full_lane_is_not_passed_off_as_a_lack_of_margin():
+    assert "would earn" not in reasons(with_column(fans(settings=MAY_LOSE), "max", 4, name="lanes"))
+
+
+def test_no_plan_comes_with_the_warnings_that_may_explain_it_and_no_word_of_selling_materials():
+    with pytest.raises(mdr_xl.NoPlanError) as raised:
+        plan_of(with_column(fans(), "Transit days", 5, name="lanes"))
+    assert "Also: lanes!D2: The lead time is rounded up" in str(raised.value)
+    with pytest.raises(mdr_xl.NoPlanError) as raised:
+        plan_of(with_column(fans(), "lead_time", None, None, None, 1))
+    assert "Steel takes 1 period" in str(raised.value) and "Steel must sell" not in str(raised.value)
+
+
+def test_a_safety_stock_that_cannot_arrive_in_time_names_the_lead_time():
+    ranges = with_column(
+        with_column(fans(settings=MAY_LOSE), "lead_time", 1, name="lanes"), "safety_stock", None, 5, None, None
+    )
+    with pytest.raises(mdr_xl.NoPlanError, match=r"enough in stock in Jan. .* 1 period to come from North .lanes!D2"):
+        plan_of(ranges)
+
+
+def test_a_lot_multiple_is_named_as_a_cause():
+    routes = [["route", "product", "lot_multiple", "max"], ["Acme", "Steel", 50, 40]]
+    assert "only in multiples of 50 (routes!C2)" in reasons(fans(settings=MAY_LOSE, routes=routes))

@@ -150,3 +150,10 @@ def test_a_rush_of_customers_never_takes_what_is_to_be_shipped(replanning):
     play.run(replanning)
     np.testing.assert_allclose(play.tables["sales"], [[30, 0, 0], [10, 10, 10]], atol=1e-6)
     assert flows.drawn(problem, play.tables).sum() == pytest.approx(flows.drawn(problem, decisions_of(first)).sum())
+
+
+def test_records_that_ship_more_than_was_there_say_so_and_blame_no_count():
+    shipped = [["shipment", "Jan"], ["Fan, North to Depot", 12]]
+    plan = plan_of(in_transit(recorded_production=january(("Fan @ North", 10)), recorded_shipments=shipped))
+    assert any("B2 (Fan @ North): By the records, more was sold, used and shipped" in each for each in plan.warnings)
+    assert not any("recorded stock" in each for each in plan.warnings)

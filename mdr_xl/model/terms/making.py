@@ -53,7 +53,7 @@ def _limit_to_sources(program: Program) -> None:
     problem, ways = program.problem, ways_of(program.problem)
     nothing = Limit(program.started, "max", 0.0, inputs=ways.inputs)
     if (has_none := (ways.source == NONE)[:, None]).any():
-        wording = "{who} is neither made nor bought, as its source is none"
+        wording = "{who} is neither made nor bought there (source)"
         program.limit(replace(nothing, bound=np.where(has_none, 0.0, np.nan), parameter="source", wording=wording))
     if (wait := flows.lead_times(problem)).any():
         too_late = (np.arange(len(problem.periods)) + wait >= len(problem.periods)) & ~has_none

@@ -20,7 +20,7 @@ from mdr_xl.reading.inputs.lists import Listing, find_listing
 from mdr_xl.reading.inputs.resources import resource_labels
 from mdr_xl.reading.inputs.rulings import Chosen
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import length_in
+from mdr_xl.reading.meanings.headings import heading_of, length_in
 from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
 from mdr_xl.reading.meanings.numbers import Refused, holds_a_number
@@ -75,6 +75,17 @@ class AxisFinder:
         cells = listing.table.body.part(self._chosen["product"].rows, [listing.column])
         down, across = cells.rows[:, None], cells.columns[None, :]
         return Source(cells.sheet, *((across, down) if cells.flipped else (down, across)), np.ones((1, 1), bool))
+
+    def stock_units(self) -> dict[int, tuple[object, Cell]]:
+        """By item, the unit of measure that mdr_products gives it."""
+        listing = self._listings.get("product")
+        headings = listing.table.headings if listing else []
+        column = next((place for place, each in enumerate(headings) if heading_of(each) == "unit"), None)
+        if not listing or column is None:
+            return {}
+        cells = listing.table.body.part(self._chosen["product"].rows, [column])
+        units = enumerate(cells.values[:, 0])
+        return {item: (unit, cells.cell(item, 0)) for item, unit in units if isinstance(unit, str)}
 
     def families(self, items: Items) -> Families:
         return Families(self._listings.get("product"), self._chosen["product"].rows, items, self.ledger)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mdr_xl.model.labels import amount
+from mdr_xl.model.labels import amount, so_are
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.ways import has_routes
 from mdr_xl.reading.ledger import Ledger
@@ -41,7 +41,7 @@ class Bars:
         is_bar = np.isin(np.floor(values), NINES) & (values > self.least) & among
         if not is_bar.any():
             return values, is_bar
-        count = f" So are {is_bar.sum() - 1:,} more." * bool(is_bar.sum() > 1)
+        count = so_are(int(is_bar.sum()) - 1)
         text = f'{amount(np.where(is_bar, values, 0).max())} is read as "not allowed", so nothing is {what}.{count}'
         self.ledger.warn(problem.fault(name, "", is_bar).cell, text)
         return np.where(is_bar, np.nan, values), is_bar

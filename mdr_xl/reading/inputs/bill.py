@@ -11,15 +11,16 @@ from mdr_xl.model.parameters import ANY, TINY
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.bill_lines import BillLine, BillLines
+from mdr_xl.reading.inputs.bill_units import StockUnits, refuse_mixed_units
 from mdr_xl.reading.inputs.records import Records
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of
 from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.labels import as_label, label_key
 from mdr_xl.reading.meanings.numbers import quoted, rough_numbers
 from mdr_xl.words.vocabulary import terms_in
 
 ROLES = ("parent", "component", "quantity", "base", "level", "site")
+UNREAD = " Each row counts as it stands. A by-product is a negative quantity, and scrap goes in the product's yield."
 Listings = dict[int, list[tuple[int, BillRow]]]  # one parent's rows with their lines, turn by turn
 
 
@@ -28,7 +29,7 @@ class BillReader:
         self.records = Records.by_roles(block, ROLES, ledger, also=("product",))
         self.problem, self.items, self.ledger = problem, items, ledger
 
-    def read(self) -> Problem:
+    def read(self, stock_units: StockUnits) -> Problem:
         records = self.records
         self._find_quantity()
         if not records.require("quantity"):
@@ -41,8 +42,8 @@ class BillReader:
             if row := self._row(line, float(quantities[line.row])):
                 by_parent.setdefault((row.makers, row.rank), {}).setdefault(line.turn, []).append((line.row, row))
         rows = [row for listings in by_parent.values() for row in self._once(listings, found.is_indented)]
-        self._refuse_mixed_units(lines)
-        records.finish()
+        refuse_mixed_units(records, lines, self.items, stock_units)
+        records.finish(advice=UNREAD)
         return with_bill(self.problem, rows) if rows else self.problem
 
     def _find_quantity(self) -> None:
@@ -63,12 +64,34 @@ class BillReader:
         if "base" in records.columns:
             heading = records.table.heading_cell(records.columns["base"])
             self.ledger.convert(heading, "Each row's base quantity divides its quantity.")
-            return quantities / np.nan_to_num(records.numbers("base", low=TINY, needed=False), nan=1)
+            return quantities / self._bases(lines, tops)
         for row in tops:
             if (batch := rough_numbers(records.raw("quantity")[row : row + 1])[0]) > 0 and batch != 1:
                 text = f"The quantities below are read as for one, and not for {amount(batch)}. If not, divide them."
                 self.ledger.warn(records.cell(row, "quantity"), text)
         return quantities
+
+    def _bases(self, lines: list[BillLine], tops: list[int]) -> Array:
+        """A base quantity is the parent's, so it may be given once: on the parent's own row, or on its first line."""
+        records = self.records
+        typed = records.numbers("base", low=TINY, needed=False)
+        bases, latest, top_rows = np.nan_to_num(typed, nan=1), dict[str, int](), set(tops)
+        for line in lines:
+            top = line.parent_at[0]
+            is_on_top = top in top_rows and not np.isnan(typed[top])
+            giver = top if is_on_top else latest.get(label_key(line.parent))
+            if not np.isnan(typed[line.row]):
+                latest[label_key(line.parent)] = line.row
+                if is_on_top and typed[top] != typed[line.row]:
+                    text = f"The product above has another base quantity, at {records.cell(top, 'base')}."
+                    records.fault(line.row, "base", f"{text} Give each component that of the item it goes into.")
+            elif giver is not None and typed[giver] != 1:
+                bases[line.row] = typed[giver]
+                where = records.cell(giver, "base")
+                text = f"This blank base quantity is read as {amount(typed[giver])}, as at {where}."
+                say = self.ledger.convert if is_on_top else self.ledger.warn
+                say(records.cell(line.row, "base"), text)
+        return bases
 
     def _row(self, line: BillLine, quantity: float) -> BillRow | None:
         """None after saying what is wrong."""
@@ -82,10 +105,8 @@ class BillReader:
             text = f"{quoted(as_label(line.component))} is a route. Name its product."
             records.fault(line.row, "component", text if parts else items.unknown(line.component), "source")
             return None
-        is_at_one_site = "@" in str(line.component) and label_key(items.bare_name(parts[0])) != label_key(
-            line.component
-        )
-        if is_at_one_site and any(items.site_of(maker) != items.site_of(parts[0]) for maker in makers):
+        is_bare = "@" not in str(line.component) or label_key(items.bare_name(parts[0])) == label_key(line.component)
+        if not is_bare and any(items.site_of(maker) != items.site_of(parts[0]) for maker in makers):
             text = "A component comes from the stock of the site that uses it. Name the product alone, and add a lane."
             records.fault(line.row, "component", text, "source")
             return None
@@ -107,10 +128,9 @@ class BillReader:
                 reason = f"This repeats the bill at {first[0][1].cell}, which is counted once."
                 self.ledger.leave_out_rows(again, self.records.columns["component"], reason)
             elif is_indented:
-                text = (
-                    f"This item has another bill at {first[0][1].cell}. Give each quantity for one of the item a level"
-                )
-                self.records.fault(listing[0][0], "quantity", f"{text} up, and not for the whole product.", "source")
+                text = f"This item has another bill at {first[0][1].cell}."
+                advice = "Give each quantity for one of the item a level up, and not for the whole product."
+                self.records.fault(listing[0][0], "quantity", f"{text} {advice}", "source")
             else:
                 kept += listing
         seen: dict[tuple[str, bool], BillRow] = {}
@@ -118,17 +138,3 @@ class BillReader:
             if (earlier := seen.setdefault((row.component, row.quantity > 0), row)) is not row:
                 self.ledger.warn(row.cell, f"{row.component} is also at {earlier.cell}, and the two are added up.")
             yield row
-
-    def _refuse_mixed_units(self, lines: list[BillLine]) -> None:
-        table = self.records.table
-        for column in (place for place, heading in enumerate(table.headings) if heading_of(heading) == "unit"):
-            firsts: dict[str, object] = {}
-            for line in lines:
-                unit = self.records.body.values[line.row, column]
-                if unit is not None and label_key(
-                    first := firsts.setdefault(label_key(line.component), unit)
-                ) != label_key(unit):
-                    text = (
-                        f"This component is in {quoted(first)} above, and no unit is converted. Use that of its stock."
-                    )
-                    self.ledger.fault(self.records.body, line.row, column, text)

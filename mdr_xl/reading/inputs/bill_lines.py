@@ -118,10 +118,14 @@ class BillLines:
 
     def _flat(self, components: list[object]) -> list[BillLine]:
         found, turns, has_quantity = [], Counter[str](), filled(self.records.raw("quantity"))
+        own_rows: dict[str, int] = {}
         for row, (parent, component) in enumerate(zip(self.records.raw("product"), components)):
             if component is None and not has_quantity[row]:
+                own_rows[label_key(parent)] = row
+                self.tops.append(row)
                 continue
-            found.append(BillLine(row, parent, component, (row, "product"), turns[label_key(parent)]))
+            parent_at = own_rows.get(label_key(parent), row), "product"
+            found.append(BillLine(row, parent, component, parent_at, turns[label_key(parent)]))
             turns[label_key(component)] += label_key(component) != label_key(parent)
         return found
 

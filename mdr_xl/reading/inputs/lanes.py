@@ -18,11 +18,14 @@ from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.labels import as_label
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import Refused, quoted
+from mdr_xl.reading.meanings.roles import roles_of
 from mdr_xl.reading.meanings.units import parts_of, unit_of
+from mdr_xl.words.vocabulary import tokens
 
 LABELS = ("from", "to", "product")
 # A heading that is no known phrase may still have one of these terms.
 TELLING = {"lead_time": {"lead_time", "receipts"}, "max": {"max", "capacity"}, "cost": {"cost", "extra_part", "rate"}}
+UNREAD = " Each row is a lane in one direction, open in every period."
 NO_SITES = "No product has a site. Give mdr_products a column headed site, and a row for each product at each site."
 
 
@@ -47,7 +50,7 @@ class LaneReader:
         layers = [
             layer for name in OF_LANES if name in records.columns for layer in self._column(name, [*lanes], problem)
         ]
-        records.finish(done=[records.columns[name] for name in OF_LANES if name in records.columns])
+        records.finish(done=[records.columns[name] for name in OF_LANES if name in records.columns], advice=UNREAD)
         return problem, layers
 
     def _find_other_columns(self) -> None:
@@ -100,6 +103,9 @@ class LaneReader:
 
         table, column = self.records.table, self.records.columns[name]
         heading, label = str(table.headings[column]), table.heading_cell(column)
+        if load := next((word for word in tokens(heading) if "load" in roles_of(word)), None):
+            text = f"A lane's figures are for one unit of a product, and not by the {load}. Convert them."
+            self.ledger.fault(table.head, 0, column, text)
         meaning = Meaning.of(OF_LANES[name]).with_unit(unit_of(heading), heading)
         self.records.say_read_as(name)
         found = read_figures(self.records.body.part(rows, [column]), meaning, label, self.ledger, about) if rows else []

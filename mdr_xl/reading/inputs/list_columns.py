@@ -136,6 +136,8 @@ class ListColumns:
         """A yield of 95 is likely in percent, and a lead time of 14 in days."""
         if meaning.name not in ("yield", "lead_time") or self.kind != "product" or meaning.unit:
             return ""
+        if self.is_chain and meaning.label == meaning.name:  # taken at its word, and warned about if need be
+            return ""
         cells = [value for value in self.table.column(column)[self.rows] if not unit_in_cell(value)]
         largest = np.nanmax(rough_numbers(np.array(cells, object)), initial=0)
         if meaning.name == "yield" and largest > LARGEST_YIELD:

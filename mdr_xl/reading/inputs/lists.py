@@ -126,10 +126,17 @@ class Listing:
             return found
         if heading_of(heading) in ABOUT_ENTRIES and not holds_a_number(self.table.column(column)):
             return None
+        if self._has_part_numbers(column):
+            return None
         if not is_clear(found) and isinstance(heading, str) and (above := self.table.above(column)):
             together = meaning_of(f"{above} {heading}", place)
             return together if is_clear(together) else found
         return found
+
+    def _has_part_numbers(self, column: int) -> bool:
+        """Before the names, "Material" is an ERP system's code. After them it is a cost."""
+        is_headed_so = column < self.column and heading_of(self.table.headings[column]) == self.kind
+        return is_headed_so and self._names_each_entry(column)
 
     @cached_property
     def alias_columns(self) -> list[int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mdr_xl.model import stand_ins
 from mdr_xl.model.labels import amount, counted
-from mdr_xl.model.parameters import OF_RANGES
+from mdr_xl.model.parameters import OF_LANES, OF_RANGES
 from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.timeline import PER_YEAR
 from mdr_xl.reading.inputs.figures import scaled_by
@@ -23,7 +23,8 @@ PARTNERS = {
     "setup_time": "capacity",
 }  # fmt: skip
 OF_RESOURCES = {name for name, each in OF_RANGES.items() if each.axis not in ("lane", "shipment")}
-NO_PRODUCT_MEASURE = {*PARTNERS, *OF_RESOURCES}
+ON_LANES = {each.name for each in OF_LANES.values()}
+NO_PRODUCT_MEASURE = {*PARTNERS, *OF_RESOURCES, *ON_LANES}
 # These run on, whether or not the plant works.
 EVERY_DAY = ("holding_cost", "backlog_cost", "holding_rate", "shortfall_cost")
 DAYS_IN = {"day": 1, "week": 7, "month": 30, "quarter": 90, "year": 360}  # as planners count a shelf life
@@ -194,6 +195,9 @@ class Rates:
     def _for_measure(self, layer: Layer) -> float:
         """Everything is brought to the measure of the demand."""
         own = layer.figures.conversion.unit.measure
+        if own and not self.measured and layer.name in ON_LANES:
+            text = f"is read as if one unit of each product were one {own}. If it is not, give the figures by the unit."
+            self.ledger.warn(layer.figures.cell, f"{quoted(layer.figures.typed)} {text}")
         if not own or not self.measured or layer.name in OF_RESOURCES:
             return 1.0
         usual = self.measured.figures.conversion.unit.measure

@@ -17,7 +17,7 @@ from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import quoted
-from mdr_xl.reading.meanings.roles import columns_by_role
+from mdr_xl.reading.meanings.roles import columns_by_role, roles_of
 from mdr_xl.reading.meanings.units import parts_of, unit_of
 from mdr_xl.reading.tables.table import NO_HEADER, Table, best_header, is_shown_once, shown_once, table_at
 from mdr_xl.words.vocabulary import terms_in
@@ -30,6 +30,7 @@ CROSS: Wanted = {
     "other": ("other", "product"),
     "elasticity": ("elasticity", "unknown", "price"),
 }
+REMARKS = ("note", "name", "code", "serial", "product", "unit", "currency")
 
 
 def columns_in(headings: Array | list[object], wanted: Wanted) -> dict[str, int]:
@@ -53,8 +54,10 @@ def _subject(heading: object) -> set[str]:
 class Records:
     """A table's rows, by column name. `body` shrinks as rows are left out."""
 
-    def __init__(self, table: Table, columns: dict[str, int], ledger: Ledger) -> None:
+    def __init__(self, table: Table, columns: dict[str, int], ledger: Ledger, spoils: str = "demand") -> None:
+        """`spoils` is the parameter whose own faults are not worth telling, if a column is missing."""
         self.table, self.body, self.columns, self.ledger = table, table.body, columns, ledger
+        self.spoils = spoils
         table.account(ledger)
 
     @classmethod
@@ -70,7 +73,7 @@ class Records:
         ledger.open(block)
         header = best_header(block, lambda row: len(columns_by_role(row.tolist(), (*roles, *also))))
         table = table_at(block, 0 if header == NO_HEADER else header)
-        return cls(table, columns_by_role(table.headings, roles), ledger)
+        return cls(table, columns_by_role(table.headings, roles), ledger, "source")
 
     def refuse_periods(self, advice: str) -> None:
         """Passing over such a column would make each row hold in every period."""
@@ -106,7 +109,7 @@ class Records:
         missing = [choice for choice in choices if not any(map(self._has_all, choice.split(" or ")))]
         if missing and len(self.body.rows):
             text = f"{self.body.name} needs a column headed {'; and '.join(missing)}."
-            self.ledger.fault(self.table.head, 0, 0, text, parameter="demand")
+            self.ledger.fault(self.table.head, 0, 0, text, parameter=self.spoils)
         return not missing and len(self.body.rows) > 0
 
     def _has_all(self, names: str) -> bool:
@@ -143,14 +146,19 @@ class Records:
         cells = self.body.column(column)
         return merged(read_figures(cells, meaning, self.table.heading_cell(column), self.ledger), cells)[:, 0]
 
-    def finish(self, quiet: tuple[int, ...] = (), done: Collection[int] = ()) -> None:
-        """Enter the columns that were read, and leave out the others. Those that are `done` are accounted for."""
+    def finish(self, quiet: tuple[int, ...] = (), done: Collection[int] = (), advice: str = "") -> None:
+        """Enter the columns that were read, and leave out the others. Those that are `done` are accounted for.
+
+        With `advice`, even a column of words is warned about.
+        """
         for column, heading in enumerate(self.table.headings):
             if column in done:
                 continue
             cells, cell = self.table.body.column(column), self.table.heading_cell(column)
             names = [name for name, place in self.columns.items() if place == column]
-            if not names:
+            if not names and advice:
+                self.pass_over_column(column, f"The column {quoted(heading or '')} is not read.{advice}")
+            elif not names:
                 describes = heading_of(heading) not in ("", "value", "unit") or column in quiet
                 reason = f"The column {quoted(heading or '')} is not read."
                 self.ledger.leave_out(cells, cell, reason, warn=not describes)
@@ -159,6 +167,14 @@ class Records:
                 what = f"{self.body.name.removeprefix('mdr_')}: {names[0]}"
                 self.ledger.used.append(Used(what, cell, cells.address, len(self.body.rows), str(heading)))
                 self.say_read_as(names[0])
+
+    def pass_over_column(self, column: int, reason: str) -> None:
+        """Words such as "Blocked" or "Both ways" may change what a row means, so only a mere remark goes quietly."""
+        heading, cell = self.table.headings[column], self.table.heading_cell(column)
+        self.ledger.leave_out(self.table.body.column(column), cell, reason, warn=False)
+        is_remark = heading_of(heading) in REMARKS and "status" not in roles_of(heading)
+        if not is_remark and filled(self.table.column(column)).any():
+            self.ledger.warn(cell, reason)
 
     def say_read_as(self, name: str) -> None:
         heading, cell = self.table.headings[self.columns[name]], self.table.heading_cell(self.columns[name])

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import Cell
-from mdr_xl.model.chain import Route
+from mdr_xl.model.chain import MAKE, Route
 from mdr_xl.model.chain_building import named_routes
 from mdr_xl.model.parameters import OF_ROUTES, Level
 from mdr_xl.model.problem import Problem
+from mdr_xl.model.ways import ways_of
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.inputs.figures import read_figures
@@ -17,11 +18,10 @@ from mdr_xl.reading.inputs.rates import Rates
 from mdr_xl.reading.inputs.records import Records
 from mdr_xl.reading.inputs.sources import read_sources
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of
 from mdr_xl.reading.meanings.items import Items
 from mdr_xl.reading.meanings.labels import as_label, label_key
 from mdr_xl.reading.meanings.meaning import Meaning, Strength
-from mdr_xl.reading.meanings.numbers import quoted
+from mdr_xl.reading.meanings.numbers import holds_a_number, quoted
 from mdr_xl.reading.meanings.parameters import meaning_of, suggestion
 from mdr_xl.reading.meanings.roles import roles_of
 from mdr_xl.reading.meanings.units import unit_of
@@ -29,6 +29,7 @@ from mdr_xl.reading.meanings.units import unit_of
 ROLES = ("route", "product", "site")
 BY_ROLE = {"source": "source", "max": "production_max", "min": "production_min", "lead_time": "lead_time"}
 ELSEWHERE = " A route's hours on a resource go in mdr_usage and mdr_setup_time, under its name."
+ALL_OPEN = " Every route is open in every period. To close one, give it the source none, or a production_max of 0."
 
 
 def _meaning(heading: object) -> Meaning | None:
@@ -104,13 +105,26 @@ class RouteTable:
         return [layer_of(each, Level.PRODUCT, tentative=not meaning.is_own_name) for each in found]
 
     def _unknown(self, column: int) -> list[Layer]:
-        table = self.records.table
-        heading, cell = table.headings[column], table.heading_cell(column)
-        advice = " Give it for the product." if meaning_of(heading) else suggestion(heading) or ELSEWHERE
+        heading = self.records.table.headings[column]
+        if meaning_of(heading):
+            advice = " Give it for the product."
+        else:
+            has_figures = holds_a_number(self.records.table.column(column))
+            advice = suggestion(heading) or (ELSEWHERE if has_figures else ALL_OPEN)
         reason = f"The column {quoted(heading or '')} is not a parameter of a route, and is not read.{advice}"
-        is_remark = heading_of(heading) in ("note", "name", "code", "serial")
-        self.ledger.leave_out(table.body.column(column), cell, reason, warn=not is_remark)
+        self.records.pass_over_column(column, reason)
         return []
+
+    def warn_of_suppliers_that_make(self, problem: Problem) -> None:
+        """A route is made unless it says otherwise, and would then use the plant's components, hours and people."""
+        if not self.routes or "supplier" not in roles_of(self.records.table.headings[self.records.columns["route"]]):
+            return
+        ways = ways_of(problem)
+        made = ways.maker[(ways.source == MAKE) & (ways.maker >= self.items.count)] - self.items.count
+        if len(made) and not (problem.of_routes and problem.of_routes.has("source")):
+            first = self.routes[made[0]]
+            text = f"{first.typed_name} is taken for a way to make this yourself. If not, give it the source buy."
+            self.ledger.warn(first.cell, text)
 
 
 def with_own_values(plant: Problem, layers: list[Layer], rates: Rates, ledger: Ledger) -> Problem:

@@ -11,6 +11,12 @@ from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.items import Items
 
+# A price may well hold at every site, but a quantity was more likely meant as their sum.
+AMOUNTS = {
+    "demand": "demand", "receipts": "delivery", "opening_inventory": "stock", "recorded_inventory": "stock",
+    "recorded_sales": "sale", "recorded_production": "production",
+}  # fmt: skip
+
 
 def spread(layers: list[Layer], items: Items, ledger: Ledger) -> tuple[list[Layer], list[Layer]]:
     """From layers with a row for each label: those of the items, and those of the routes."""
@@ -24,8 +30,8 @@ def spread(layers: list[Layer], items: Items, ledger: Ledger) -> tuple[list[Laye
         shared = ~gives_own & has_cell[items.group_of]
         rows = np.where(shared, items.group_of[:, None], np.arange(makers)[:, None])
         of_items.append(_taken(layer, rows[:count]))
-        if layer.name == "demand":
-            _warn_of_shared_demand(of_items[-1], rows[:count] >= makers, items, ledger)
+        if layer.name in AMOUNTS:
+            _warn_of_shared_amount(of_items[-1], rows[:count] >= makers, items, ledger)
         if (own := _taken(layer, rows[count:])).filled.any() and layer.name in OF_ROUTES:
             of_routes.append(own)
         elif own.filled.any():
@@ -47,9 +53,9 @@ def _taken(layer: Layer, rows: Array) -> Layer:
     return replace(layer, values=values, source=Source(layer.source.sheet, down, across, ~np.isnan(values)))
 
 
-def _warn_of_shared_demand(layer: Layer, is_shared: Array, items: Items, ledger: Ledger) -> None:
+def _warn_of_shared_amount(layer: Layer, is_shared: Array, items: Items, ledger: Ledger) -> None:
     taking = np.flatnonzero((is_shared & (layer.values > 0)).any(axis=1))
-    if text := _counts_for_each("demand", taking, items):
+    if text := _counts_for_each(AMOUNTS[layer.name], taking, items):
         ledger.warn(layer.source.cell(int(taking[0]), 0), text)
 
 
