@@ -378,7 +378,7 @@ class CalcCalls:
         sheet.api.Rows.IsVisible = True
 
     def add_filter(self, cells):
-        ranges, address = cells.impl.sheet.book.api.UnnamedDatabaseRanges, cells.api.RangeAddress
+        ranges, address = cells.impl.sheet.book.api.getPropertyValue("UnnamedDatabaseRanges"), cells.api.RangeAddress
         ranges.setByTable(address)
         ranges.getByTable(address.Sheet).AutoFilter = True
 

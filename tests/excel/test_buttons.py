@@ -338,6 +338,6 @@ def test_a_supply_chain_gets_its_lists_with_filter_buttons(caller):
     for _ in range(2):
         press("solve")
     shipments = book.api.NamedRanges.getByName("mdr_out_shipments").ReferredCells
-    assert (profit(book), [row[4] for row in shipments.getDataArray()]) == (1110, ["Quantity", 5, 10, 15])
-    filtered = book.api.UnnamedDatabaseRanges.getByTable(shipments.RangeAddress.Sheet)
+    assert (profit(book), [row[5] for row in shipments.getDataArray()]) == (1110, ["Quantity", 5, 10, 15])
+    filtered = book.api.getPropertyValue("UnnamedDatabaseRanges").getByTable(shipments.RangeAddress.Sheet)
     assert (filtered.AutoFilter, filtered.DataArea) == (True, shipments.RangeAddress)
