@@ -10,7 +10,16 @@ from mdr_xl.model import flows, loops
 from mdr_xl.model.chain import BUY, MAKE, NONE
 from mdr_xl.model.chain_checks import MOST_PER_RULE, row_of, some, unobtainable
 from mdr_xl.model.problem import Array, Problem, ever
-from mdr_xl.model.ways import has_routes, is_by_product, is_free_to_make, item_sources, uses_of, ways_of
+from mdr_xl.model.ways import (
+    has_routes,
+    is_by_product,
+    is_free_to_make,
+    item_sources,
+    maker_names,
+    marked,
+    uses_of,
+    ways_of,
+)
 
 LARGE_YIELD = 10
 MOST_UNUSED = 5
@@ -56,7 +65,7 @@ def _doubtful_figures(inputs: Problem) -> Iterator[Fault]:
 def _routes_at_depots(problem: Problem) -> Iterator[Fault]:
     """A row that names no site gives a route to the markets too."""
     counts = Counter(route.cell for route in problem.routes)
-    is_fed = np.isin(np.arange(len(problem.products)), flows.legs_of(problem).receiver)
+    is_fed = marked(problem, flows.legs_of(problem).receiver)
     is_depot = is_fed & ~problem.full(problem.is_given("source"))[:, 0]
     doubtful = {
         each.cell: each for each in problem.routes if each.cell and counts[each.cell] > 1 and is_depot[each.item]
@@ -101,7 +110,7 @@ def _unused_when_bought(problem: Problem) -> Iterator[Fault]:
     applied = {id(bill.rows[entry]) for entry in uses_of(problem).entry.tolist()}
     is_bought = item_sources(problem)[problem.item_of_makers[bill.maker]] == BUY
     idle = {maker: entry for entry, maker in enumerate(bill.maker.tolist()) if id(bill.rows[entry]) not in applied}
-    names = problem.product_names + problem.names_on("route")
+    names = maker_names(problem)
     for maker, entry in list(idle.items())[:MOST_PER_RULE]:
         why = "it is bought" if is_bought[entry] else "nothing is made by it"
         yield Fault(f"The bill of {names[maker]} has no effect, as {why}.", bill.rows[entry].cell)

@@ -60,16 +60,10 @@ def _loops_without_gain(problem: Problem) -> Iterator[Fault]:
         yield Fault(text, loop.cell(problem), parameter="bom")
 
 
-def _stock_of(problem: Problem) -> Array:
-    return problem.full(problem.get("receipts")).sum(axis=1) + problem.full(problem.get("opening_inventory"))[
-        :, 0
-    ].clip(0)
-
-
-def _obtainable(problem: Problem) -> tuple[Array, Array]:
+def _obtainable(problem: Problem, in_stock: Array) -> tuple[Array, Array]:
     """The items of which more can be had, and those of which there is or can be any. A loop may supply itself."""
     ways, legs, uses = ways_of(problem), flows.legs_of(problem), uses_of(problem)
-    bought_in, in_stock = problem.full(problem.is_given("subcontract_cost")).any(axis=1), _stock_of(problem) > 0
+    bought_in = problem.full(problem.is_given("subcontract_cost")).any(axis=1)
 
     def shipped_on(found: Array) -> Array:
         while not found[reached := legs.receiver[found[legs.sender]]].all():
@@ -88,42 +82,53 @@ def _obtainable(problem: Problem) -> tuple[Array, Array]:
 
 def unobtainable(problem: Problem, must_be_served: bool) -> Iterator[Fault]:
     """Stock alone will do for as long as it lasts."""
-    renewed, at_all = _obtainable(problem)
+    stock = flows.given_stock(problem)
+    renewed, at_all = _obtainable(problem, stock > 0)
     groups, count = flows.site_groups(problem), len(problem.products)
     at_fixed_price = (problem.get("elasticity") == 0) & ~problem.is_given("r2")
     required = problem.full(problem.get("demand") * problem.least_fill * at_fixed_price).sum(axis=1)
-    runs_out = flows.summed(groups, required * ~renewed - _stock_of(problem) * (1 + 1e-9), count)[groups] > 0
+    runs_out = flows.summed(groups, required * ~renewed - stock * (1 + 1e-9), count)[groups] > 0
     is_lacking = (required > 0) & (~at_all | (~renewed & runs_out))
     has_demand = problem.full((problem.get("demand") > 0) | (problem.get("r2") > 0) | problem.in_history()).any(axis=1)
     for item in some(is_lacking if must_be_served else has_demand & ~at_all & ~is_lacking):
-        beyond = f" beyond the {amount(_stock_of(problem)[groups == groups[item]].sum())} in stock" * bool(at_all[item])
+        beyond = f" beyond the {amount(stock[groups == groups[item]].sum())} in stock" * bool(at_all[item])
         why, cell = _why_none(problem, item, at_all)
         text = f"{problem.product_names[item]} has demand, but there is no way to get it{beyond}. {why}"
         yield Fault(text, cell, parameter="source")
 
 
 def _why_none(problem: Problem, item: int, at_all: Array) -> tuple[str, Cell | None]:
-    """Follows a lacking component down to the item that nothing makes or buys."""
-    ways, taken, legs, path = ways_of(problem), uses_of(problem).taken, flows.legs_of(problem), []
+    path = _lacking_components(problem, item, at_all)
+    names = [problem.product_names[each] for each in path]
+    needs = f"It needs {', which needs '.join(names)}. " if path else ""
+    root = path[-1] if path else item
+    return needs + _why_no_source(problem, root), row_of(problem, root)
+
+
+def _lacking_components(problem: Problem, item: int, at_all: Array) -> list[int]:
+    """Each goes into the one before, down to an item that nothing makes or buys."""
+    ways, taken, legs, path = ways_of(problem), uses_of(problem).taken, flows.legs_of(problem), list[int]()
     while True:
-        upstream = _upstream(legs, item)
-        lacking = taken.component[np.isin(ways.item[taken.way], upstream) & ~at_all[taken.component]]
+        goes_into_it = np.isin(ways.item[taken.way], _upstream(legs, item))
+        lacking = taken.component[goes_into_it & ~at_all[taken.component]]
         if not len(lacking) or lacking[0] in path:
-            break
-        path.append(item := int(lacking[0]))
-    needs = "".join(
-        f"It needs {', which needs '.join(problem.product_names[each] for each in path)}. " for _ in path[:1]
-    )
-    name, where = problem.bare_name(item), "" if len(upstream) == 1 else " where it is made or bought"
-    advice = f"Set its source to make or buy{where}{', or add a lane to it' * bool(problem.sites and not where)}."
+            return path
+        item = int(lacking[0])
+        path.append(item)
+
+
+def _why_no_source(problem: Problem, item: int) -> str:
+    upstream = _upstream(flows.legs_of(problem), item)
     if len(upstream) > 1:
         sites = listing([problem.site_of(each) for each in upstream])
-        why = (
-            f"Lanes carry {name} between {sites}, but none of them makes or buys it: a site that a lane feeds does not"
+        return (
+            f"Lanes carry {problem.bare_name(item)} between {sites}, but none of them makes or buys it: "
+            "a site that a lane feeds does not, unless its source says so. "
+            "Set its source to make or buy where it is made or bought."
         )
-        return f"{needs}{why}, unless its source says so. {advice}", row_of(problem, item)
     why = "is only a by-product" if is_by_product(problem)[item] else "is neither made nor bought"
-    return f"{needs}{problem.product_names[item]} {why}. {advice}", row_of(problem, item)
+    or_a_lane = ", or add a lane to it" if problem.sites else ""
+    return f"{problem.product_names[item]} {why}. Set its source to make or buy{or_a_lane}."
 
 
 def _upstream(legs: flows.Legs, item: int) -> Array:

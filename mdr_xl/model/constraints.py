@@ -11,7 +11,7 @@ from mdr_xl.model.chain import NONE
 from mdr_xl.model.flows import legs_of
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import INHERITED, PARAMETERS
-from mdr_xl.model.problem import Array, Constraint, Problem, Source, Summand
+from mdr_xl.model.problem import Array, Constraint, Problem, Source, Summand, row_for_each
 from mdr_xl.model.ways import started, ways_of
 
 QUANTITIES = (
@@ -77,7 +77,7 @@ def weighed(problem: Problem, summand: Summand) -> tuple[Array, Array]:
     if not name:
         return places, np.ones((len(places), 1))
     values = inputs.given(name) if PARAMETERS[name].default is None else inputs.get(name)
-    return places, values[rows] if len(values) > 1 else values.repeat(len(rows), axis=0)
+    return places, row_for_each(values, rows)
 
 
 def bounds_of(problem: Problem, side: str) -> Array:

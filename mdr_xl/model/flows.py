@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.model.parts import Each, Map, Part, Point
-from mdr_xl.model.problem import Array, Problem, once
-from mdr_xl.model.ways import started, uses_of, ways_of
+from mdr_xl.model.problem import Array, Problem, once, row_for_each
+from mdr_xl.model.ways import marked, started, uses_of, ways_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Legs:
         return len(self.lane)
 
     def of_lanes(self, values: Array) -> Array:
-        return values[self.lane] if len(values) > 1 else values.repeat(len(self), axis=0)
+        return row_for_each(values, self.lane)
 
 
 @once
@@ -114,10 +114,13 @@ def drawn(problem: Problem, point: Point) -> Array:
 
 def is_drawn_on(problem: Problem) -> Array:
     """The items that something uses or ships."""
-    found = np.zeros((len(problem.products), 1), bool)
-    for part in draws(problem):
-        found[part.targets] = True
-    return found
+    return marked(problem, *(part.targets for part in draws(problem)))[:, None]
+
+
+def given_stock(problem: Problem) -> Array:
+    """For each item, what it has without making or buying any: its opening stock and all its receipts."""
+    opening = problem.full(problem.get("opening_inventory"))[:, 0].clip(0)
+    return problem.full(problem.get("receipts")).sum(axis=1) + opening
 
 
 def site_groups(problem: Problem) -> Array:

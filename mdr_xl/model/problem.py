@@ -38,6 +38,11 @@ def rows_of(array: Array, places: Array) -> Array:
     return array[places] if len(array) > 1 else array
 
 
+def row_for_each(array: Array, places: Array) -> Array:
+    """As `rows_of`, but one row that holds for all is repeated."""
+    return array[places] if len(array) > 1 else array.repeat(len(places), axis=0)
+
+
 def ever(holds: Array) -> Array:
     """For each row, whether it holds in any period."""
     return np.asarray(holds.any(axis=1, keepdims=True))

@@ -75,7 +75,7 @@ def _ways_in_chain(problem: Problem) -> Ways:
     usage, setup_time = (
         None if each is None else each[:, makers] * is_made for each in (problem.usage, problem.setup_time)
     )
-    names = problem.product_names + problem.names_on("route")
+    names = maker_names(problem)
     inputs = Problem(
         tuple(names[maker] for maker in makers.tolist()), problem.periods, {}, problem.options, problem.resources,
         usage, setup_time=setup_time, sources={name: _cells(problem, name, makers) for name in OF_ROUTES},
@@ -112,22 +112,26 @@ def _cells(problem: Problem, name: str, makers: Array) -> tuple[Source, ...]:
     )
 
 
-def _marked(problem: Problem, *places: Array) -> Array:
+def marked(problem: Problem, *places: Array) -> Array:
     found = np.zeros(len(problem.products), bool)
     for each in places:
         found[each] = True
     return found
 
 
+def maker_names(problem: Problem) -> list[str]:
+    return problem.product_names + problem.names_on("route")
+
+
 def has_routes(problem: Problem) -> Array:
-    return _marked(problem, problem.item_of_makers[len(problem.products) :])
+    return marked(problem, problem.item_of_makers[len(problem.products) :])
 
 
 def is_by_product(problem: Problem) -> Array:
     if not (bill := problem.bill):
-        return _marked(problem)
+        return marked(problem)
     of_another = (bill.quantity < 0) & (bill.component >= 0) & (bill.component != problem.item_of_makers[bill.maker])
-    return _marked(problem, bill.component[of_another])
+    return marked(problem, bill.component[of_another])
 
 
 def is_free_to_make(problem: Problem) -> Array:
@@ -138,16 +142,16 @@ def is_free_to_make(problem: Problem) -> Array:
     if problem.usage is not None:
         takes = takes | problem.usage[:, :count].any(axis=0)
     if bill := problem.bill:
-        takes = takes | _marked(problem, bill.maker[(bill.maker < count) & (bill.quantity > 0)])
+        takes = takes | marked(problem, bill.maker[(bill.maker < count) & (bill.quantity > 0)])
     return ~takes
 
 
 def item_sources(problem: Problem) -> Array:
     """A barred lane into a plant does not stop it making, and one into a market does not turn it into a plant."""
     in_use = [lane for lane in problem.lanes if not lane.barred]
-    fed = _marked(problem, *(lane.receivers for lane in in_use))
-    is_plant = _marked(problem, *(lane.senders for lane in in_use)) & ~is_free_to_make(problem)
-    cut_off = _marked(problem, *(lane.receivers for lane in problem.lanes if lane.barred)) & ~is_plant
+    fed = marked(problem, *(lane.receivers for lane in in_use))
+    is_plant = marked(problem, *(lane.senders for lane in in_use)) & ~is_free_to_make(problem)
+    cut_off = marked(problem, *(lane.receivers for lane in problem.lanes if lane.barred)) & ~is_plant
     usual = np.where(fed | cut_off | is_by_product(problem), NONE, MAKE)[:, None]
     return np.broadcast_to(problem.get("source", usual), usual.shape)[:, 0].astype(int)
 

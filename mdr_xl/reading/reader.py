@@ -115,9 +115,7 @@ class Reader:
         """None where the products or the periods cannot be told."""
         blocks = list(filter(None, map(self.ranges.get, ("settings", "coefficients"))))
         items, layers = self.axes.products(), self.axes.list_layers()
-        block = self.ranges.get("routes") if items.count else None
-        routes = RouteTable(block, items, self.ledger) if block else None
-        items = items.with_routes(routes.routes) if routes else items
+        items, routes = self._with_routes(items)
         settings = self._settings(blocks, items, layers)
         periods = self.axes.periods(self.options)
         if not items.count or not periods.labels:
@@ -134,13 +132,11 @@ class Reader:
             crews=table.crews(machines, items.sites) if table else (),
         )  # fmt: skip
         of_settings = spread(settings.gathered()[0], items, self.ledger)[0]
-        of_items, of_routes = spread(grids, items, self.ledger)
+        of_items, route_grids = spread(grids, items, self.ledger)
         of_plant = [*of_settings, *layers, *of_items, *hours, *of_lanes]
         of_crews = [*(table.layers() if table else ()), *crew_grids]
-        problem = assembled(
-            problem, of_plant, of_crews, [*(routes.layers() if routes else ()), *of_routes], self.ledger
-        )
-        problem = with_bars(problem, self.ledger)
+        of_routes = [*(routes.layers() if routes else ()), *route_grids]
+        problem = with_bars(assembled(problem, of_plant, of_crews, of_routes, self.ledger), self.ledger)
         if routes:
             routes.warn_of_suppliers_that_make(problem)
         if machines.labels:
@@ -149,6 +145,13 @@ class Reader:
         problem = self._with_own_rules(problem, families, {each.kind: each for each in (periods, machines, crews)})
         self.ledger.close()
         return problem
+
+    def _with_routes(self, items: Items) -> tuple[Items, RouteTable | None]:
+        """Other ranges may then name a route in place of a product."""
+        if not items.count or not (block := self.ranges.get("routes")):
+            return items, None
+        table = RouteTable(block, items, self.ledger)
+        return items.with_routes(table.routes), table
 
     def _settings(self, blocks: list[Block], items: Items, listed: list[Layer]) -> Settings:
         settings = Settings(self.ledger, items, {*self.ranges.inputs, *(layer.name for layer in listed)})

@@ -137,7 +137,7 @@ class BlockAlgebra(SparseAlgebra):
 
     def _factor_panel(self, place: int, diagonal: Array) -> None:
         """Each block is in C order, so LAPACK sees its transpose."""
-        block, periods = self._blocks[place], self.periods
+        block = self._blocks[place]
         own, under = block[: block.shape[1]], block[block.shape[1] :]
         for lift in LIFTS:
             trial = own.copy()
@@ -150,15 +150,19 @@ class BlockAlgebra(SparseAlgebra):
         if len(under):
             blas.dtrsm(1.0, own.T, under.T, trans_a=1, overwrite_b=1)
         for update in self._updates[place]:
-            rest, target = under[update.first * periods :], self._blocks[update.target]
-            top = rest[: (update.last - update.first) * periods]
-            if rest.shape[0] == target.shape[0] and len(top) == target.shape[1]:
-                blas.dgemm(-1.0, top.T, rest.T, 1.0, target.T, trans_a=1, overwrite_c=1)
-            else:
-                change = blas.dgemm(1.0, top.T, rest.T, trans_a=1).T
-                target.reshape(-1, periods, target.shape[1])[update.rows, :, update.columns] -= change.reshape(
-                    -1, periods, len(top)
-                )
+            self._apply(update, under[update.first * self.periods :])
+
+    def _apply(self, update: Update, rest: Array) -> None:
+        """Subtract from a later panel what the factored rows `rest` give it."""
+        periods, target = self.periods, self._blocks[update.target]
+        top = rest[: (update.last - update.first) * periods]
+        covers_it_all = target.shape == (len(rest), len(top))
+        if covers_it_all:
+            blas.dgemm(-1.0, top.T, rest.T, 1.0, target.T, trans_a=1, overwrite_c=1)
+            return
+        change = blas.dgemm(1.0, top.T, rest.T, trans_a=1).T
+        by_node = target.reshape(-1, periods, target.shape[1])
+        by_node[update.rows, :, update.columns] -= change.reshape(-1, periods, len(top))
 
     def _solve(self, values: Array) -> Array:
         ordered = np.empty(len(values))

@@ -69,9 +69,7 @@ class ChainLots:
     def _outside_surplus(self) -> Array:
         """Using up whole multiples exactly can take any number of them."""
         problem, ways = self.problem, self.ways
-        given = problem.full(problem.get("receipts")).sum(axis=1, keepdims=True) + problem.get(
-            "opening_inventory"
-        ).clip(0)
+        given = flows.given_stock(problem)[:, None]
         endless = ever(problem.full(own_limits.pushed_up(problem, "subcontracted")))
         in_multiples = ever(ways.for_each(self.multiple))[:, 0]
         endless[ways.item[in_multiples]] = True

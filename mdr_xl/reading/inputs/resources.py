@@ -10,7 +10,7 @@ from mdr_xl.model.chain import MAKE
 from mdr_xl.model.labels import Label, listing
 from mdr_xl.model.parameters import CAPACITY, ON_RESOURCE, SETUP_TIME, SPACE, USAGE
 from mdr_xl.model.problem import Array, Problem
-from mdr_xl.model.ways import ways_of
+from mdr_xl.model.ways import maker_names, ways_of
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.ledger import Ledger
@@ -121,7 +121,7 @@ def _deciding_rows(layers: list[Layer], items: Items) -> Array:
 def _warn_of_free_products(problem: Problem, ledger: Ledger) -> None:
     """Only what is made takes hours."""
     ways, cells = ways_of(problem), problem.sources[USAGE.name]
-    made, names = ways.maker[ways.source == MAKE], problem.product_names + problem.names_on("route")
+    made, names = ways.maker[ways.source == MAKE], maker_names(problem)
     unlisted = np.all([(each.of_rows(made).rows < 0).all(axis=1) for each in cells], axis=0)
     blank = ~np.any([each.of_rows(made).filled.any(axis=1) for each in cells], axis=0)
     if unlisted.any():
