@@ -1,7 +1,5 @@
 """The general back ends: Clarabel for any convex program, HiGHS for linear ones."""
 
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -61,8 +59,7 @@ class Highs:
         import highspy
 
         self.solver = highspy.Highs()
-        for name, value in ({"output_flag": False} | options).items():
-            self.solver.setOptionValue(name, value)
+        self.set(output_flag=False, **options)
         matrix = sparse.csc_array(matrix)
         kinds = np.zeros(len(cost), np.int32) if whole is None else whole.astype(np.int32)
         passed = self.solver.passModel(
@@ -83,6 +80,17 @@ class Highs:
         if passed == highspy.HighsStatus.kError:
             self.solver.clearModel()  # older versions would run a model that they refused, and may never return
 
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self.solver.setOptionValue(name, value)
+
+    def relax(self, has_time: Callable[[], bool]) -> bool:
+        """Run with fractions allowed, for as long as there is time."""
+        self.set(solve_relaxation=True)
+        self.solver.cbSimplexInterrupt.clear()
+        self.solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not has_time()))
+        return has_time() and self.run()
+
     def run(self) -> bool:
         """Whether it ended with a proved optimum."""
         self.solver.run()
@@ -90,22 +98,62 @@ class Highs:
             raise MemoryError
         return self.status == "kOptimal"
 
-    def search(self, report: Callable[[float], None]) -> bool:
-        """Run, and report the gap as it goes. HiGHS would take an exception in a callback for an error of its own."""
+    def search(self, goes_on: Callable[[float], bool], found: Callable[[Array], None]) -> bool:
+        """Run, for as long as `goes_on` says so of the bound. `found` gets each better answer.
+
+        HiGHS would take an exception in a callback for an error of its own.
+        """
         raised: list[BaseException] = []
 
         def watch(event: Any) -> None:
             with _held_in(raised):
-                report(event.data_out.mip_gap)
-            if raised:
-                event.interrupt()
+                if goes_on(event.data_out.mip_dual_bound) and not raised:
+                    return
+            event.interrupt()
+
+        def take(event: Any) -> None:
+            with _held_in(raised):
+                found(np.array(event.data_out.mip_solution))
 
         self.solver.cbMipInterrupt.subscribe(watch)
-        with _interrupts_held_in(raised):
-            solved = self.run()
+        self.solver.cbMipImprovingSolution.subscribe(take)
+        solved = self.run()
         if raised:
             raise raised[0]
         return solved
+
+    def start_from(self, x: Array, places: Array) -> None:
+        self.solver.setSolution(len(places), places.astype(np.int32), x[places])
+
+    def add_columns(self, cost: Array, matrix: Any) -> Array:
+        """Gives their places. None is negative. The next run goes on from the last."""
+        matrix, count = sparse.csc_array(matrix), len(cost)
+        starts, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        self.solver.addCols(count, cost, np.zeros(count), np.full(count, np.inf), matrix.nnz, starts, rows, matrix.data)
+        return np.arange(self.solver.getNumCol() - count, self.solver.getNumCol())
+
+    def change_costs(self, columns: Array, cost: Array) -> None:
+        self.solver.changeColsCost(len(columns), columns.astype(np.int32), cost)
+
+    def change_bounds(self, columns: Array, lower: Array, upper: Array) -> None:
+        self.solver.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def add_rows(self, matrix: Any, least: Array) -> None:
+        matrix, count = sparse.csr_array(matrix), len(least)
+        starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        self.solver.addRows(count, least, np.full(count, np.inf), matrix.nnz, starts, columns, matrix.data)
+
+    @property
+    def has_answer(self) -> bool:
+        return bool(self.solver.getSolution().value_valid)
+
+    @property
+    def bound(self) -> float:
+        return float(self.solver.getInfo().mip_dual_bound)
+
+    @property
+    def objective(self) -> float:
+        return float(self.solver.getInfo().objective_function_value)
 
     @property
     def status(self) -> str:
@@ -114,6 +162,10 @@ class Highs:
     @property
     def x(self) -> Array:
         return np.array(self.solver.getSolution().col_value)
+
+    @property
+    def reduced(self) -> Array:
+        return np.array(self.solver.getSolution().col_dual)
 
     @property
     def y(self) -> Array:
@@ -128,23 +180,11 @@ def _held_in(raised: list[BaseException]) -> Iterator[None]:
         raised.append(error)
 
 
-@contextmanager
-def _interrupts_held_in(raised: list[BaseException]) -> Iterator[None]:
-    """Ctrl-C would be raised on the way into a callback, before anything could catch it."""
-    usual = signal.getsignal(signal.SIGINT)
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
-        yield
-        return
+def leave_thread() -> None:
+    """A thread that has run HiGHS ends with this, or on Windows it may wait for HiGHS' own threads for ever."""
+    import highspy
 
-    def held(number: int, frame: Any) -> None:
-        with _held_in(raised):
-            usual(number, frame)
-
-    signal.signal(signal.SIGINT, held)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
+    highspy.Highs.resetGlobalScheduler(False)
 
 
 TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9, "small_matrix_value": 1e-12}

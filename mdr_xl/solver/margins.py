@@ -20,6 +20,7 @@ from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Answer
 from mdr_xl.solver.general import Highs
+from mdr_xl.solver.lots.held import held
 
 LARGEST_EXACT, MOST_EXACT = 15_000, 400  # columns; bounds
 NOISE, GIVE = 1e-7, 1e-11
@@ -58,7 +59,9 @@ def without_lot_ceilings(solution: Solution) -> Solution:
     form, x = copy.copy(solution.form), solution.answer.x
     form.upper = form.upper.copy()
     form.upper[beyond.span][x[form.main["setup"].span] > 0.5] = np.inf
-    if not (freed := continuous.solve(form)):
+    if not solution.answer.y[form.rows["beyond_lot"].span][x[form.main["setup"].span] > 0.5].any():
+        return Solution(form, solution.answer, solution.verdict)
+    if not (freed := held(form, x)):
         return solution
     answer = Answer(x, freed.answer.y, solution.answer.method)
     verdict = judge(form, continuous.algebra_for(form), answer)

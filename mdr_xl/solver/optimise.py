@@ -1,5 +1,6 @@
 """From a problem whose coefficients are all known to its best plan."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -12,14 +13,20 @@ from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import formulate, revenue
 from mdr_xl.solver import diagnosis, wording
 from mdr_xl.solver.explain import explain
-from mdr_xl.solver.lot_ceilings import with_near_ceilings
+from mdr_xl.solver.lots.ceilings import with_near_ceilings
+from mdr_xl.solver.lots.relaxation import relaxation
+from mdr_xl.solver.lots.steps import with_whole_steps
 from mdr_xl.solver.margins import without_lot_ceilings
 from mdr_xl.solver.pricing import priced, tidy
-from mdr_xl.solver.rescaling import relaxed_optimum
 from mdr_xl.solver.ties import leanest
-from mdr_xl.solver.whole_steps import with_whole_steps
 
 Progress = Callable[[str], None]
+ADVICE = {
+    "proved": "",
+    "close enough": "That is as close as matters in so large a plan. To search on, give a smaller gap.",
+    "out of time": "Raise time_limit to search on.",
+    "stuck": "Its figures differ too much in size to prove more.",
+}
 
 
 def quiet(_: str) -> None:
@@ -56,25 +63,26 @@ def _without_seen_prices(problem: Problem) -> Problem:
 
 
 def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends: Sequence[str]) -> Plan:
-    solution = relaxed_optimum(with_near_ceilings(problem), back_ends)
+    started = time.monotonic()
+    solution = relaxation(with_near_ceilings(problem), back_ends)
     status, gap, searched = "optimal", solution.verdict.gap, bool(solution.form.whole.any())
-    timed_out = False
+    advice = ""
     if searched:
-        from mdr_xl.solver.whole_numbers import search
+        from mdr_xl.solver.lots.search import search
 
-        if not (found := search(solution, progress)):
+        if not (found := search(solution, progress, started)):
             raise diagnosis.infeasibility(problem, whole=True) or NoPlanError(
                 "infeasible", "No plan fits in whole numbers."
             )
-        solution, gap, status = found.solution, found.gap, "optimal" if found.proved else "feasible"
-        timed_out = found.timed_out
+        solution, gap, advice = found.solution, found.gap, ADVICE[found.ending]
+        status = "optimal" if found.ending == "proved" else "feasible"
     solution = leanest(solution)
     form, program = solution.form, solution.form.program
     point = tidy(program, form.point(solution.answer.x), form.bounds)
     plan = replace(
         priced(program, program.settle(point), status, 0.0 if gap < 1e-9 else float(f"{gap:.4g}")), _problem=problem
     )
-    plan = replace(plan, warnings=(*problem.warnings, *_cautions(plan, timed_out)), _method=solution.answer.method)
+    plan = replace(plan, warnings=(*problem.warnings, *_cautions(plan, advice)), _method=solution.answer.method)
     if explained:
         plan = explain(plan, without_lot_ceilings(solution), point, searched)
     if explained and searched and problem.constraints:
@@ -82,10 +90,9 @@ def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends:
     return plan
 
 
-def _cautions(plan: Plan, timed_out: bool) -> list[str]:
+def _cautions(plan: Plan, advice: str) -> list[str]:
     problem, found = plan._problem, []
     if plan.status == "feasible":
-        advice = "Raise time_limit to search on." if timed_out else "Its figures differ too much in size to prove more."
         found.append(f"The search stopped with this plan within {plan.gap:.3%} of the best. {advice}")
     if problem.option("limits") == "off":
         tables = {"sales": plan.sales, "production": plan.production, "price": plan.price}

@@ -15,7 +15,7 @@ from mdr_xl.model.terms import formulate, setups
 from mdr_xl.model.ways import ways_of, without
 from mdr_xl.solver import continuous, diagnosis
 from mdr_xl.solver.form import Form
-from mdr_xl.solver.lot_ceilings import with_near_ceilings
+from mdr_xl.solver.lots.ceilings import with_near_ceilings
 from mdr_xl.solver.optimise import quiet
 from mdr_xl.solver.pricing import tidy
 
@@ -80,7 +80,7 @@ def _decisions(program: Program, point: Point) -> Point:
 def _cheapest(program: Program, limits: list[Limit]) -> Point | None:
     solution = continuous.solve(Form(replace(program, limits=limits)))
     if solution and solution.form.whole.any():
-        from mdr_xl.solver.whole_numbers import search
+        from mdr_xl.solver.lots.search import search
 
         solution = found.solution if (found := search(solution, quiet)) else None
     return tidy(program, solution.form.point(solution.answer.x), solution.form.bounds) if solution else None

@@ -15,6 +15,7 @@ from mdr_xl.model.terms.largest_lot import largest_lot
 from mdr_xl.model.ways import ways_of
 
 OF_LOTS = ("setup_cost", "min_lot", "setup_time", "lot_multiple")
+VARIABLES = ("setup", "beyond_lot", "above_lot")
 
 
 def needs_setup(problem: Problem) -> Array:
@@ -60,6 +61,12 @@ def add(program: Program) -> None:
         program.costs.append(Cost("Set-ups", axis, linear={"setup": inputs.get("setup_cost")}))
     if inputs.setup_time is not None:
         _add_times(program, inputs.setup_time)
+
+
+def lot_ceilings(program: Program) -> Array:
+    """Way by period, as the program has them. Endless where there is none."""
+    _, per_setup = program.variables["beyond_lot"].parts
+    return np.where(np.isfinite(program.bounds("beyond_lot")[1]), -per_setup.factor, np.inf)
 
 
 def _add_times(program: Program, times: Array) -> None:

@@ -17,6 +17,7 @@ from mdr_xl.model.ways import ways_of, without
 from mdr_xl.solver import continuous
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
+from mdr_xl.solver.lots.relaxation import relaxation
 from mdr_xl.solver.rescaling import relaxed_optimum
 
 VAST = 1e4  # typical sizes
@@ -74,7 +75,7 @@ def _counts_setups(problem: Problem) -> bool:
 
 def _some_profit(problem: Problem, loose: Solution, active: Array) -> float:
     """What some plan earns. If the obvious one does not fit, the first that a search among ordinary lots finds."""
-    from mdr_xl.solver.whole_numbers import search
+    from mdr_xl.solver.lots.search import search
 
     with suppress(NoPlanError):
         if not _counts_setups(problem) and not problem.is_chain and problem.setup_time is None:
@@ -84,7 +85,7 @@ def _some_profit(problem: Problem, loose: Solution, active: Array) -> float:
     least = inputs.get("min_lot") + inputs.get("lot_multiple")
     ordinary = ORDINARY * np.maximum(np.maximum(made, loose.form.main[started].size), least)
     quick = problem.with_values(gap=0.5, time_limit=problem.number("time_limit") / 4, **{PROVED_CEILING: ordinary})
-    if not (found := search(relaxed_optimum(quick), lambda _: None)):
+    if not (found := search(relaxation(quick), lambda _: None)):
         raise NoPlanError("failed", "No plan has lots of an ordinary size.")
     return _profit(found.solution)
 

@@ -1,0 +1,174 @@
+"""The best plan with its whole numbers held.
+
+Once set-ups are decided they are only constants and limits on what is made. The program without them has the shape
+that the fast back ends need. Its answer is put back into the full form, and checked there.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from mdr_xl.model.problem import Array
+from mdr_xl.model.program import Cost, Limit, Program, Variable
+from mdr_xl.model.terms import setups
+from mdr_xl.model.ways import ways_of
+from mdr_xl.solver import continuous
+from mdr_xl.solver.algebra import SparseAlgebra
+from mdr_xl.solver.check import judge
+from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.form import Answer, Form
+
+MOST_FAILURES = 2  # of back ends, where there is no patience
+NOTHING = 1e-9  # of a typical lot
+
+
+class _GivenUp(Exception):
+    pass
+
+
+def whole_bounds(form: Form) -> tuple[Array, Array]:
+    """The bounds, with those of whole columns unscaled and rounded inward."""
+    lower, upper = form.lower.copy(), form.upper.copy()
+    lower[form.whole] = np.ceil((lower * form.sizes)[form.whole] - 1e-9)
+    upper[form.whole] = np.floor((upper * form.sizes)[form.whole] + 1e-9)
+    return lower, upper
+
+
+def rounded(form: Form, x: Array, generous: bool = False) -> Array:
+    """With whole numbers where they belong. `generous` rounds up, and sets up wherever anything is made."""
+    values = np.ceil(x * form.sizes - 1e-6) if generous else np.round(x * form.sizes)
+    if generous and (lots := form.main.get("lots")):  # what one period makes too many, the next need not
+        so_far = np.ceil((lots.of(x) * lots.size).cumsum(axis=1) - 1e-6)
+        lots.of(values)[:] = np.diff(so_far, axis=1, prepend=0)
+    if generous and (setup := form.main.get("setup")):
+        values[setup.span] = x[form.main[form.program.started].span] > NOTHING
+    return _with_sums(form, np.where(form.whole, np.clip(values, *whole_bounds(form)) / form.sizes, x))
+
+
+def _with_sums(form: Form, x: Array) -> Array:
+    """Work out again, in place, what is defined from whole numbers. A running total takes a round for each period."""
+    for _ in range(form.periods + len(form.rows)):
+        unmet = form.rhs - form.matrix @ x
+        unmet[np.abs(unmet) <= NOTHING] = 0
+        if not unmet.any():
+            break
+        for name, row in form.rows.items():
+            x[form.main[name].span] += unmet[row.span]
+    return x
+
+
+def held(form: Form, x: Array, patient: bool = True) -> Solution | None:
+    """Keeps the whole numbers of x. Unless `patient`, a few back ends that fail are taken to mean that none fits."""
+    fixed = form.fixing(form.whole, x[form.whole])
+    if "setup" not in form.main:
+        return _solved(fixed, patient)
+    chosen, program = form.main["setup"].of(x), form.program
+    ceiling = Limit(program.started, "max", setups.lot_ceilings(program))
+    # Without the ceilings, which seldom bind, no multiplier owes anything to them.
+    found = _with_setups(fixed, chosen, patient)
+    if found and not found.verdict.passed:
+        found = _with_setups(fixed, chosen, patient, ceiling)
+    return found if found and found.verdict.passed else None
+
+
+def with_more_setups(form: Form, chosen: Array, surcharge: Array, in_lots: bool) -> Array | None:
+    """Columns in which other periods may make too, with no set-up and at a surcharge on each unit."""
+    program = _without_setups(form.program, chosen)
+    program.costs.append(Cost("Surcharge", program.way_axis, linear={program.started: surcharge * (1 - chosen)}))
+    if in_lots:
+        program.limits.append(_least_lots(program, chosen))
+    found = _solved(Form(program), patient=False)
+    return in_full(form, found, chosen).x if found else None
+
+
+def idle_setups(form: Form, x: Array) -> Array:
+    """The columns of those that make nothing."""
+    setup = form.main["setup"].span
+    return setup.start + np.flatnonzero((x[setup] > 0.5) & (x[form.main[form.program.started].span] <= NOTHING))
+
+
+def _solved(form: Form, patient: bool) -> Solution | None:
+    failures = count(1)
+
+    def give_up() -> None:
+        if not patient and next(failures) >= MOST_FAILURES:
+            raise _GivenUp
+
+    with suppress(_GivenUp):
+        return continuous.solve(form, after_failure=give_up)
+    return None
+
+
+def _with_setups(fixed: Form, chosen: Array, patient: bool, *limits: Limit) -> Solution | None:
+    program = _without_setups(fixed.program, chosen)
+    is_closed = (fixed.bounds["setup"][1] > 0) & (chosen == 0)
+    closed = Limit(program.started, "max", np.where(is_closed, 0.0, np.nan))
+    program.limits += [_least_lots(program, chosen), closed, *limits]
+    form = Form(program)
+    others = [block for block in form.columns if form.whole[block.span].any()]
+    for block in others:
+        own = fixed.main[block.name].span
+        form.lower[block.span], form.upper[block.span] = fixed.lower[own], fixed.upper[own]
+    if not (found := _solved(form, patient)):
+        return None
+    answer = in_full(fixed, found, chosen)
+    _pass_on_multipliers(fixed, answer)
+    return Solution(fixed, answer, judge(fixed, SparseAlgebra(fixed), answer))
+
+
+def _least_lots(program: Program, chosen: Array) -> Limit:
+    return Limit(program.started, "min", ways_of(program.problem).inputs.get("min_lot") * chosen)
+
+
+def _without_setups(program: Program, chosen: Array) -> Program:
+    """The hours and the money that they take become constants."""
+
+    def settled(variable: Variable) -> Variable:
+        taken = sum(part.value({"setup": chosen}) for part in variable.parts if part.variable == "setup")
+        parts = tuple(part for part in variable.parts if part.variable != "setup")
+        # A sum of set-ups alone still needs its row.
+        parts = parts or tuple(
+            replace(each, variable=program.started, factor=0 * each.factor) for each in variable.parts
+        )
+        return replace(variable, parts=parts, constant=variable.constant + taken)
+
+    def paid(cost: Cost) -> Cost:
+        return Cost(cost.name, cost.axis, cost.value({"setup": chosen})) if "setup" in cost.linear else cost
+
+    return replace(
+        program,
+        variables={name: settled(each) for name, each in program.variables.items() if name not in setups.VARIABLES},
+        limits=[limit for limit in program.limits if limit.variable not in setups.VARIABLES],
+        costs=[paid(cost) for cost in program.costs],
+    )
+
+
+def in_full(form: Form, found: Solution, chosen: Array) -> Answer:
+    x, y = np.zeros(len(form.lower)), np.zeros(len(form.rhs))
+    for blocks, own_blocks in ((form.main, found.form.main), (form.negative, found.form.negative)):
+        for name, own in own_blocks.items():
+            blocks[name].of(x)[:] = own.of(found.answer.x) * (own.size / blocks[name].size)
+    for name, own in found.form.rows.items():
+        form.rows[name].of(y)[:] = own.of(found.answer.y) * (found.form.money / form.money)
+    form.main["setup"].of(x)[:] = chosen
+    unmet = form.rhs - form.matrix @ x
+    for name in (each for each in setups.VARIABLES if each in form.rows):
+        values = unmet[form.rows[name].span]
+        x[form.main[name].span] = np.where(np.abs(values) > 1e-12, values, 0.0)
+    return Answer(x, y, found.answer.method)
+
+
+def _pass_on_multipliers(form: Form, answer: Answer) -> None:
+    """Where it is a row on lots that stops a column of units, and no bound of its own, that row has the multiplier."""
+    x, made = answer.x, form.main[form.program.started].span
+    reduced = (form.linear + form.hessian @ x - form.matrix.T @ answer.y)[made]
+    is_stopped = {
+        "beyond_lot": (reduced < 0) & (x[made] < form.upper[made] - NOTHING),
+        "above_lot": (reduced > 0) & (x[made] > form.lower[made] + NOTHING),
+    }
+    for name in is_stopped.keys() & form.rows.keys():
+        own = form.main[name].span
+        is_tight = (np.abs(x[own]) <= NOTHING) & (np.isfinite(form.lower[own]) | np.isfinite(form.upper[own]))
+        answer.y[form.rows[name].span] = np.where(is_stopped[name] & is_tight, -reduced, 0.0)

@@ -1,0 +1,91 @@
+"""The search among many set-ups.
+
+A guide gives a bound and a first plan: from prices and paths where products meet only in shared rows, and otherwise
+from a linear program. Both threads then improve the plan, unless it is small enough for one to work on a proof.
+"""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.lots import catalogue
+from mdr_xl.solver.lots.balance import Balance
+from mdr_xl.solver.lots.first_plan import start_from
+from mdr_xl.solver.lots.fractions import Fractions
+from mdr_xl.solver.lots.guide import Guide
+from mdr_xl.solver.lots.held import rounded
+from mdr_xl.solver.lots.improve import improve
+from mdr_xl.solver.lots.linear import LinearModel
+from mdr_xl.solver.lots.master import by_prices
+from mdr_xl.solver.lots.neighbourhoods import Neighbourhoods
+from mdr_xl.solver.lots.proof import prove
+from mdr_xl.solver.lots.standing import Standing
+from mdr_xl.solver.lots.stock import columns_of
+from mdr_xl.solver.lots.workers import Job
+
+FOR_THE_GUIDE = 0.6  # of the time
+PATIENCE = 25  # attempts in a row at a better balance
+
+
+class ManySetups:
+    def __init__(self, relaxed: Solution, standing: Standing, is_provable: bool) -> None:
+        self.relaxed, self.form, self.standing, self.is_provable = relaxed, relaxed.form, standing, is_provable
+        self.guide_deadline = time.monotonic() + FOR_THE_GUIDE * standing.seconds_left
+
+    def _has_time(self) -> bool:
+        return time.monotonic() < self.guide_deadline and self.standing.goes_on
+
+    def search(self, start: Callable[[Job], None]) -> None:
+        standing, guide = self.standing, self._first_guide()
+        standing.raise_bound(guide.bound)
+        start_from(guide.setups, standing)
+        if not standing.best:
+            standing.offer(rounded(self.form, self.relaxed.answer.x, generous=True))
+        if standing.checked and not standing.goes_on:
+            return
+        model = LinearModel(self.form, (standing.checked or self.relaxed).answer.x)
+        neighbourhoods = Neighbourhoods(self.form, guide)
+
+        def second() -> None:
+            self._balance(guide, seed=1, patience=0)
+            improve(model, standing, neighbourhoods, seed=1)
+
+        start(second)
+        if self.is_provable:
+            prove(model, standing)
+        elif guide.alternatives:
+            self._balance(guide, seed=0, patience=PATIENCE)
+        else:
+            self._by_fractions(model, neighbourhoods)
+        improve(model, standing, neighbourhoods, seed=0)
+
+    def _first_guide(self) -> Guide:
+        """Failing paths, a set-up wherever the relaxed plan makes anything."""
+        form, relaxed = self.form, self.relaxed
+        if catalogue.fits(form) and self._has_time() and (guide := by_prices(form, relaxed.answer.y, self._has_time)):
+            return guide
+        setups = rounded(form, relaxed.answer.x, generous=True)[columns_of(form.main["setup"])]
+        return Guide(relaxed.verdict.objective, setups, np.ones(setups.shape))
+
+    def _balance(self, guide: Guide, seed: int, patience: int) -> None:
+        if not guide.alternatives:
+            return
+        failures, standing = 0, self.standing
+        for setups in Balance(guide.alternatives, lambda: standing.goes_on).choices(np.random.default_rng(seed)):
+            if setups is not None:
+                start_from(setups, standing)
+            failures = failures + 1 if setups is None else 0
+            if failures >= patience:
+                break
+
+    def _by_fractions(self, model: LinearModel, neighbourhoods: Neighbourhoods) -> None:
+        fractions = Fractions(model)
+        if not (guide := fractions.guide(self._has_time)):
+            return
+        self.standing.raise_bound(guide.bound)
+        neighbourhoods.follow(guide)
+        start_from(guide.setups, self.standing)
+        if not os.environ.get("NODIVE") and (setups := fractions.rounded_in_turn(self._has_time)) is not None:
+            start_from(setups, self.standing)

@@ -1,0 +1,129 @@
+"""The best plan in whole numbers that the time allows, and a proved gap."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mdr_xl.errors import NoPlanError
+from mdr_xl.model.ways import ways_of
+from mdr_xl.solver import diagnosis, threads
+from mdr_xl.solver.check import NEAR_ZERO, OPTIMAL
+from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.form import Form
+from mdr_xl.solver.lots import workers
+from mdr_xl.solver.lots.held import held, idle_setups, rounded, whole_bounds
+from mdr_xl.solver.lots.linear import LinearModel
+from mdr_xl.solver.lots.many import ManySetups
+from mdr_xl.solver.lots.proof import prove
+from mdr_xl.solver.lots.relaxation import has_many_setups
+from mdr_xl.solver.lots.standing import Standing
+
+MOST_PROVABLE = 1000  # set-ups
+CLOSE_ENOUGH = 1e-4  # the gap at which a search among more stops, unless another is typed
+FOR_THE_FINISH = 0.1  # of the time, at most
+
+Progress = Callable[[str], None]
+Ending = Literal["proved", "close enough", "out of time", "stuck"]
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    solution: Solution
+    gap: float
+    ending: Ending
+
+
+def search(relaxed: Solution, progress: Progress, started: float | None = None) -> Search | None:
+    """None if there is no plan. The time limit runs from `started`, on the monotonic clock."""
+    form, problem = relaxed.form, relaxed.form.program.problem
+    started = started or time.monotonic()
+    _require_lot_ceilings(form)
+    if np.greater(*whole_bounds(form)).any():
+        return None
+    seconds, asked = problem.number("time_limit"), max(problem.number("gap"), 1e-9)
+    is_provable = "setup" not in form.main or form.upper[form.main["setup"].span].sum() <= MOST_PROVABLE
+    # Finishing and explaining a plan take about as long as its relaxation did.
+    deadline = started + seconds - min(time.monotonic() - started, FOR_THE_FINISH * seconds)
+    yardstick = relaxed.verdict.yardstick or NEAR_ZERO * form.expected_turnover
+    wanted = asked if is_provable or problem.has("gap") else CLOSE_ENOUGH
+    standing = Standing(form, relaxed.verdict.objective, yardstick, wanted, deadline)
+    report = _reporter(progress, standing, started, seconds)
+    with threads.only_one():
+        if has_many_setups(problem):
+            workers.run(ManySetups(relaxed, standing, is_provable).search, standing, report)
+        else:
+            workers.run(lambda _: _among_few(relaxed, standing), standing, report)
+        is_late = standing.seconds_left <= 0.05
+        best = _finished(relaxed, standing)
+    if best:
+        gap = standing.gap_of(best.verdict.objective)
+        return Search(best, gap, _ending(gap, asked, wanted, is_late))
+    if standing.has_no_plan:
+        return None
+    late = f"within time_limit, {seconds:g} seconds. Raise time_limit."
+    lost = "in whole numbers. Look for a figure far larger or smaller than its neighbours."
+    raise NoPlanError("failed", f"The search found no plan {late if is_late else lost}")
+
+
+def _among_few(relaxed: Solution, standing: Standing) -> None:
+    form = relaxed.form
+    standing.offer_checked(held(form, rounded(form, relaxed.answer.x, generous=True)))
+    prove(LinearModel(form, relaxed.answer.x), standing)
+
+
+def _ending(gap: float, asked: float, wanted: float, is_late: bool) -> Ending:
+    if gap <= max(asked, OPTIMAL):
+        return "proved"
+    if gap <= wanted:
+        return "close enough"
+    return "out of time" if is_late else "stuck"
+
+
+def _finished(relaxed: Solution, standing: Standing) -> Solution | None:
+    """The best plan that passes the check."""
+    form, best, checked = standing.form, standing.best, standing.checked
+    if best and not len(best.broken) and not (checked and (best.x == checked.answer.x)[form.whole].all()):
+        standing.offer_checked(held(form, best.x))
+    if not standing.checked and not standing.has_no_plan:
+        everywhere = rounded(form, np.maximum(relaxed.answer.x, 1e-6), generous=True)
+        standing.offer_checked(held(form, everywhere, patient=False))
+    return standing.checked and _without_idle_setups(standing.checked)
+
+
+def _without_idle_setups(found: Solution) -> Solution:
+    """One that makes nothing may cost nothing, and still take hours."""
+    form, x = found.form, found.answer.x.copy()
+    if "setup" not in form.main or not len(idle := idle_setups(form, x)):
+        return found
+    x[idle] = 0
+    leaner, no_worse = held(form, x, patient=False), found.verdict.objective + 1e-9 * found.verdict.yardstick
+    return leaner if leaner and leaner.verdict.objective <= no_worse else found
+
+
+def _require_lot_ceilings(form: Form) -> None:
+    if setup := form.main.get("setup"):
+        open_ended = (setup.of(form.upper) > 0) & np.isinf(form.bounds["beyond_lot"][1])
+        if open_ended.any():
+            if error := diagnosis.infeasibility(form.program.problem, whole=True):
+                raise error
+            text = (
+                "No plan could be proved: a set-up needs a ceiling on what is made. Give production_max or sales_max."
+            )
+            raise NoPlanError(
+                "failed", str(ways_of(form.program.problem).inputs.fault("production_max", text, open_ended))
+            )
+
+
+def _reporter(progress: Progress, standing: Standing, started: float, seconds: float) -> Callable[[], None]:
+    shown = [0]
+
+    def report() -> None:
+        if (elapsed := int(time.monotonic() - started)) > shown[0]:
+            shown[0], gap = elapsed, standing.likely_gap
+            state = f"within {gap:.2%} of the best" if gap < 10 else "no plan yet"
+            progress(f"Searching whole numbers: {state}, {elapsed} of {seconds:g} seconds")
+
+    return report
