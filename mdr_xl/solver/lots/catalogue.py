@@ -69,6 +69,7 @@ class Catalogue:
         self.is_open = self.on_arrival(is_open)
         least_lot = problem.full(problem.get("min_lot") / size).T * self.has_choice
         self.least_lot = self.on_arrival(least_lot * self.gain)
+        self.multiple = self.on_arrival(problem.full(problem.get("lot_multiple") / size).T * self.gain)
         ceiling = np.minimum((setups.lot_ceilings(form.program) / size).T, form.upper[self.made])
         self.largest_lot = self.on_arrival(ceiling * self.gain)
         self.market = _market(form, self.on_arrival(self.forced * self.gain))

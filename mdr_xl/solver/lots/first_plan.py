@@ -1,52 +1,56 @@
 """From suggested set-ups to a plan. Where they cannot make enough, other periods make the rest at a surcharge.
 
 The surcharge spreads a set-up's cost over the lot that the last round made there (slope scaling), so that small
-lots merge. Whatever is made then gets its set-up. Where the new set-ups' times or least lots do not fit, the
-same is done again with them counted in.
+lots merge. Whatever is made then gets its set-up, and is rounded up. Where that overfills the plant, the same is done
+again with those set-ups counted in and some hours held back.
 """
 
 import numpy as np
 
 from mdr_xl.model.problem import Array
 from mdr_xl.solver.form import Form
-from mdr_xl.solver.lots.held import NOTHING, held, rounded, with_more_setups
-from mdr_xl.solver.lots.standing import Candidate, Standing, candidate
+from mdr_xl.solver.lots.held import held, with_more_setups
+from mdr_xl.solver.lots.rounding import NOTHING, rounded_up
+from mdr_xl.solver.lots.standing import Standing, candidate
 
 FIRST_LOT, LEAST_LOT = 1 / 3, 1e-3  # of a typical period's units
-ROUNDS, MOST_MENDINGS = 3, 4
+ROUNDS, MOST_MENDINGS = 3, 6
 NUISANCE = 0.1  # of a period's money: what a set-up with no cost is taken to cost, for its time or its least lot
 
 
 def start_from(suggested: Array, standing: Standing) -> None:
     """`suggested` is period by way, from 0 to 1."""
     form, setup = standing.form, standing.form.main["setup"]
-    chosen = 1.0 * ((setup.of(form.upper) > 0) & (suggested.T > 0.5))
-    plan = _completed(chosen, standing, FIRST_LOT, in_lots=True) or _completed(chosen, standing, FIRST_LOT, False)
+    chosen, held_back = 1.0 * ((setup.of(form.upper) > 0) & (suggested.T > 0.5)), np.zeros(len(form.lower))
+    x = _completed(chosen, standing, FIRST_LOT, held_back)
     for _ in range(MOST_MENDINGS):
-        if not plan:
+        if x is None:
             return
-        standing.offer(plan.x)
-        if found := held(form, plan.x, patient=False):
+        standing.offer(x)
+        if found := held(form, x, patient=False):
             standing.offer_checked(found)
             return
-        if standing.checked and not standing.goes_on:
+        if standing.stopped.is_set() or (standing.checked and not standing.goes_on):
             return
-        plan = _completed(setup.of(plan.x), standing, LEAST_LOT, in_lots=True)
+        if "lots" in form.main:  # the next rounding will overfill other periods by about as much
+            for block in (each for each in form.columns if each.span.start >= form.first_shared):
+                block.of(held_back)[:] += block.of(x - form.upper).max(axis=1, keepdims=True).clip(0)
+        x = _completed(setup.of(x), standing, LEAST_LOT, held_back)
 
 
-def _completed(chosen: Array, standing: Standing, lot: float, in_lots: bool) -> Candidate | None:
+def _completed(chosen: Array, standing: Standing, lot: float, held_back: Array) -> Array | None:
     form = standing.form
     started, is_possible = form.main[form.program.started], form.main["setup"].of(form.upper) > 0
     per_lot, lots, plans = _setup_costs(form) * is_possible / started.size, np.full(chosen.shape, lot), []
     for _ in range(ROUNDS):
-        if (x := with_more_setups(form, chosen, per_lot / lots, in_lots)) is None:
+        if (x := with_more_setups(form, chosen, per_lot / lots, held_back)) is None:
             break
-        plans.append(candidate(form, rounded(form, x, generous=True)))
+        plans.append(rounded_up(form, x))
         is_added = is_possible & (chosen == 0) & (started.of(x) > NOTHING)
         if not is_added.any() or not standing.goes_on:
             break
         lots = np.where(is_added, np.maximum(started.of(x), LEAST_LOT), lots)
-    return min(plans, key=lambda each: each.value, default=None)
+    return min(plans, key=lambda each: candidate(form, each).value, default=None)
 
 
 def _setup_costs(form: Form) -> Array:

@@ -10,6 +10,7 @@ from itertools import count
 
 import numpy as np
 
+from mdr_xl.model.parts import Map
 from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import setups
@@ -19,44 +20,13 @@ from mdr_xl.solver.algebra import SparseAlgebra
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Answer, Form
+from mdr_xl.solver.lots.rounding import NOTHING
 
 MOST_FAILURES = 2  # of back ends, where there is no patience
-NOTHING = 1e-9  # of a typical lot
 
 
 class _GivenUp(Exception):
     pass
-
-
-def whole_bounds(form: Form) -> tuple[Array, Array]:
-    """The bounds, with those of whole columns unscaled and rounded inward."""
-    lower, upper = form.lower.copy(), form.upper.copy()
-    lower[form.whole] = np.ceil((lower * form.sizes)[form.whole] - 1e-9)
-    upper[form.whole] = np.floor((upper * form.sizes)[form.whole] + 1e-9)
-    return lower, upper
-
-
-def rounded(form: Form, x: Array, generous: bool = False) -> Array:
-    """With whole numbers where they belong. `generous` rounds up, and sets up wherever anything is made."""
-    values = np.ceil(x * form.sizes - 1e-6) if generous else np.round(x * form.sizes)
-    if generous and (lots := form.main.get("lots")):  # what one period makes too many, the next need not
-        so_far = np.ceil((lots.of(x) * lots.size).cumsum(axis=1) - 1e-6)
-        lots.of(values)[:] = np.diff(so_far, axis=1, prepend=0)
-    if generous and (setup := form.main.get("setup")):
-        values[setup.span] = x[form.main[form.program.started].span] > NOTHING
-    return _with_sums(form, np.where(form.whole, np.clip(values, *whole_bounds(form)) / form.sizes, x))
-
-
-def _with_sums(form: Form, x: Array) -> Array:
-    """Work out again, in place, what is defined from whole numbers. A running total takes a round for each period."""
-    for _ in range(form.periods + len(form.rows)):
-        unmet = form.rhs - form.matrix @ x
-        unmet[np.abs(unmet) <= NOTHING] = 0
-        if not unmet.any():
-            break
-        for name, row in form.rows.items():
-            x[form.main[name].span] += unmet[row.span]
-    return x
 
 
 def held(form: Form, x: Array, patient: bool = True) -> Solution | None:
@@ -73,14 +43,21 @@ def held(form: Form, x: Array, patient: bool = True) -> Solution | None:
     return found if found and found.verdict.passed else None
 
 
-def with_more_setups(form: Form, chosen: Array, surcharge: Array, in_lots: bool) -> Array | None:
-    """Columns in which other periods may make too, with no set-up and at a surcharge on each unit."""
+def with_more_setups(form: Form, chosen: Array, surcharge: Array, held_back: Array) -> Array | None:
+    """Columns in which other periods may make too, with no set-up and at a surcharge on each unit.
+
+    `held_back` lowers the columns' upper bounds. The least lots of the chosen set-ups are kept if they fit.
+    """
     program = _without_setups(form.program, chosen)
     program.costs.append(Cost("Surcharge", program.way_axis, linear={program.started: surcharge * (1 - chosen)}))
-    if in_lots:
-        program.limits.append(_least_lots(program, chosen))
-    found = _solved(Form(program), patient=False)
-    return in_full(form, found, chosen).x if found else None
+    least_lots = _least_lots(program, chosen)
+    for limits in ([least_lots], []) if np.any(least_lots.bound) else ([],):
+        eased = Form(replace(program, limits=[*program.limits, *limits]))
+        for name, block in eased.main.items():
+            eased.upper[block.span] -= held_back[form.main[name].span]
+        if found := _solved(eased, patient=False):
+            return in_full(form, found, chosen).x
+    return None
 
 
 def idle_setups(form: Form, x: Array) -> Array:
@@ -128,10 +105,8 @@ def _without_setups(program: Program, chosen: Array) -> Program:
     def settled(variable: Variable) -> Variable:
         taken = sum(part.value({"setup": chosen}) for part in variable.parts if part.variable == "setup")
         parts = tuple(part for part in variable.parts if part.variable != "setup")
-        # A sum of set-ups alone still needs its row.
-        parts = parts or tuple(
-            replace(each, variable=program.started, factor=0 * each.factor) for each in variable.parts
-        )
+        if variable.parts and not parts:  # a sum of set-ups alone still needs its row
+            parts = (Map.of_matrix(program.started, np.zeros((len(variable.size), len(chosen)))),)
         return replace(variable, parts=parts, constant=variable.constant + taken)
 
     def paid(cost: Cost) -> Cost:

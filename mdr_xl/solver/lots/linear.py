@@ -19,7 +19,7 @@ from mdr_xl.solver.concavity import convex_objective
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.general import Highs
 from mdr_xl.solver.lots.cuts import Cuts, ItemCuts
-from mdr_xl.solver.lots.held import whole_bounds
+from mdr_xl.solver.lots.rounding import whole_bounds
 
 STEPS = np.array([0.015, 0.035, 0.07, 0.12, 0.2, 0.33, 0.55, 1.0])  # each side of the centre, as shares of it
 REACH = 4  # periods in the stretches of the cuts that every model has

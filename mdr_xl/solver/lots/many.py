@@ -6,6 +6,7 @@ from a linear program. Both threads then improve the plan, unless it is small en
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,10 +16,10 @@ from mdr_xl.solver.lots.balance import Balance
 from mdr_xl.solver.lots.first_plan import start_from
 from mdr_xl.solver.lots.fractions import Fractions
 from mdr_xl.solver.lots.guide import Guide
-from mdr_xl.solver.lots.held import rounded
+from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.improve import improve
 from mdr_xl.solver.lots.linear import LinearModel
-from mdr_xl.solver.lots.master import by_prices
+from mdr_xl.solver.lots.master import Prices
 from mdr_xl.solver.lots.neighbourhoods import Neighbourhoods
 from mdr_xl.solver.lots.proof import prove
 from mdr_xl.solver.lots.standing import Standing
@@ -27,6 +28,7 @@ from mdr_xl.solver.lots.workers import Job
 
 FOR_THE_GUIDE = 0.6  # of the time
 PATIENCE = 25  # attempts in a row at a better balance
+FAR = 0.01  # a wider gap than rounding leaves: there are no paths, or they leave out limits that matter
 
 
 class ManySetups:
@@ -42,7 +44,7 @@ class ManySetups:
         standing.raise_bound(guide.bound)
         start_from(guide.setups, standing)
         if not standing.best:
-            standing.offer(rounded(self.form, self.relaxed.answer.x, generous=True))
+            standing.offer(rounded_up(self.form, self.relaxed.answer.x))
         if standing.checked and not standing.goes_on:
             return
         model = LinearModel(self.form, (standing.checked or self.relaxed).answer.x)
@@ -55,18 +57,20 @@ class ManySetups:
         start(second)
         if self.is_provable:
             prove(model, standing)
-        elif guide.alternatives:
-            self._balance(guide, seed=0, patience=PATIENCE)
-        else:
+        elif standing.gap > FAR:
             self._by_fractions(model, neighbourhoods)
+        else:
+            self._balance(guide, seed=0, patience=PATIENCE)
         improve(model, standing, neighbourhoods, seed=0)
 
     def _first_guide(self) -> Guide:
         """Failing paths, a set-up wherever the relaxed plan makes anything."""
         form, relaxed = self.form, self.relaxed
-        if catalogue.fits(form) and self._has_time() and (guide := by_prices(form, relaxed.answer.y, self._has_time)):
-            return guide
-        setups = rounded(form, relaxed.answer.x, generous=True)[columns_of(form.main["setup"])]
+        prices = Prices(form, relaxed.answer.y) if catalogue.fits(form) and self._has_time() else None
+        if prices and (guide := prices.guide(self._has_time)):
+            workable = prices.workable_setups(self._has_time)
+            return guide if workable is None else replace(guide, setups=workable, alternatives=None)
+        setups = rounded_up(form, relaxed.answer.x)[columns_of(form.main["setup"])]
         return Guide(relaxed.verdict.objective, setups, np.ones(setups.shape))
 
     def _balance(self, guide: Guide, seed: int, patience: int) -> None:
@@ -84,8 +88,10 @@ class ManySetups:
         fractions = Fractions(model)
         if not (guide := fractions.guide(self._has_time)):
             return
+        if guide.bound < self.standing.bound:  # the paths knew better
+            return
         self.standing.raise_bound(guide.bound)
         neighbourhoods.follow(guide)
         start_from(guide.setups, self.standing)
-        if not os.environ.get("NODIVE") and (setups := fractions.rounded_in_turn(self._has_time)) is not None:
+        if (setups := fractions.rounded_in_turn(self._has_time)) is not None:
             start_from(setups, self.standing)

@@ -18,7 +18,7 @@ from mdr_xl.solver.general import TIGHT
 from mdr_xl.solver.lots.balance import Alternatives
 from mdr_xl.solver.lots.catalogue import Catalogue
 from mdr_xl.solver.lots.guide import Guide
-from mdr_xl.solver.lots.paths import Paths, Schedules
+from mdr_xl.solver.lots.paths import Paths, Priced, Schedules
 from mdr_xl.solver.lots.shared_rows import SharedRows
 
 MOST_GROUPS = 200  # of products, which share a column. More make each round slower, and fewer need more rounds
@@ -31,13 +31,13 @@ ARCS_PER_ROW, SHIFTS_PER_ROW = 30, 20  # to choose among, for each shared row
 
 
 class Master:
-    def __init__(self, shared: SharedRows, multipliers: Array) -> None:
+    def __init__(self, shared: SharedRows, prices: Array) -> None:
         form, catalogue = shared.form, shared.catalogue
         self.shared, self.count = shared, min(len(form.shares), MOST_GROUPS)
         self.groups = np.argsort(np.argsort(form.shares)) * self.count // len(form.shares)
         self.highs = shared.program(0.0, np.ones(self.count), np.ones(self.count), **PRIMAL_SIMPLEX, **TIGHT)
         self.rounds: list[tuple[Array, Array]] = []  # each one's set-ups, and the groups that took them
-        self.prices, self.group_costs, self.objective = multipliers[shared.rows], np.full(self.count, np.inf), np.inf
+        self.prices, self.group_costs, self.objective = prices, np.full(self.count, np.inf), np.inf
         of_a_period = (form.linear[catalogue.setup].sum() + np.abs(catalogue.market.holding).sum()) / form.periods
         self.least_box = FIRST_BOX * (of_a_period or len(form.shares))
         self.box, self.is_boxed_in = np.full(shared.count, self.least_box), True
@@ -75,31 +75,50 @@ class Master:
         return mixed
 
 
-def by_prices(form: Form, multipliers: Array, has_time: Callable[[], bool]) -> Guide | None:
-    """`multipliers` are the first prices. None if a product has no schedule, or the linear program fails."""
-    shared = SharedRows(Catalogue(form))
-    master, paths = Master(shared, multipliers), Paths(shared.catalogue)
-    reach, bound, is_last = form.periods, -np.inf, False
-    for number in range(MOST_ROUNDS):
-        schedules = paths.cheapest(shared.priced(master.prices), reach)
-        tried_all = reach == form.periods  # most rounds try short stretches only, and so give no bound
-        if not np.isfinite(schedules.cost).all():
-            if tried_all:
-                return None
-            reach = form.periods
-            continue
-        saving = float(master.savings(schedules).sum())
-        is_settled = not master.is_boxed_in and saving <= SETTLED * abs(master.objective)
-        if tried_all and number:
-            bound = max(bound, master.objective - saving)
-            if is_settled or is_last:
-                break
-        if not is_settled and not master.add(schedules):
+class Prices:
+    """`multipliers` are the first. Each guide is None if a product has no schedule, or the linear program fails."""
+
+    def __init__(self, form: Form, multipliers: Array) -> None:
+        self.shared = SharedRows(Catalogue(form))
+        self.paths, self.periods = Paths(self.shared.catalogue), form.periods
+        self.prices, self.reach = multipliers[self.shared.rows], form.periods
+
+    def guide(self, has_time: Callable[[], bool]) -> Guide | None:
+        shared, master = self.shared, Master(self.shared, self.prices)
+        if (bound := self._settle(master, self.paths.cheapest, has_time)) is None:
             return None
-        is_last = not has_time() or number >= MOST_ROUNDS - 3
-        reach = form.periods if is_settled or is_last else min(schedules.longest + SPARE_REACH, form.periods)
-    reach = min(schedules.longest + 2 * SPARE_REACH, form.periods)
-    base, detours, regret = paths.alternatives(
-        shared.priced(master.prices), reach, ARCS_PER_ROW * shared.count, SHIFTS_PER_ROW * shared.count
-    )
-    return Guide(bound, master.mixed_setups(), regret, Alternatives(shared, master.prices, base, detours))
+        counts = ARCS_PER_ROW * shared.count, SHIFTS_PER_ROW * shared.count
+        base, detours, regret = self.paths.alternatives(shared.priced(self.prices), self.reach, *counts)
+        return Guide(bound, master.mixed_setups(), regret, Alternatives(shared, self.prices, base, detours))
+
+    def workable_setups(self, has_time: Callable[[], bool]) -> Array | None:
+        """Where there are least lots or multiples, the mix of schedules that keep them."""
+        if not self.shared.catalogue.least_lot.any() and not self.shared.catalogue.multiple.any():
+            return None
+        master = Master(self.shared, self.prices)
+        return None if self._settle(master, self.paths.cheapest_workable, has_time) is None else master.mixed_setups()
+
+    def _settle(
+        self, master: Master, cheapest: Callable[[Priced, int], Schedules], has_time: Callable[[], bool]
+    ) -> float | None:
+        """Gives the bound. Most rounds try short stretches only, and so give none."""
+        reach, bound, is_last = self.periods, -np.inf, False
+        for number in range(MOST_ROUNDS):
+            schedules, tried_all = cheapest(self.shared.priced(master.prices), reach), reach == self.periods
+            if not np.isfinite(schedules.cost).all():
+                if tried_all:
+                    return None
+                reach = self.periods
+                continue
+            saving = float(master.savings(schedules).sum())
+            is_settled = not master.is_boxed_in and saving <= SETTLED * abs(master.objective)
+            if tried_all and number:
+                bound = max(bound, master.objective - saving)
+                if is_settled or is_last:
+                    break
+            if not is_settled and not master.add(schedules):
+                return None
+            is_last = not has_time() or number >= MOST_ROUNDS - 3
+            reach = self.periods if is_settled or is_last else min(schedules.longest + SPARE_REACH, self.periods)
+        self.prices, self.reach = master.prices, min(schedules.longest + 2 * SPARE_REACH, self.periods)
+        return bound

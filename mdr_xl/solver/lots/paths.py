@@ -11,6 +11,7 @@ from mdr_xl.model.problem import Array
 from mdr_xl.solver.lots.catalogue import Catalogue, Market
 from mdr_xl.solver.lots.detours import Detours, detours_of
 from mdr_xl.solver.lots.graph import LOTS, Graph
+from mdr_xl.solver.lots.workable import workable
 
 CORES = 2
 AT_ONCE = 240_000  # arcs in one graph, so that its arrays stay in a processor's cache
@@ -65,8 +66,18 @@ class Paths:
 
     def cheapest(self, priced: Priced, reach: int) -> Schedules:
         """Their costs are a true bound only if `reach` is all the periods."""
-        found = self._by_batch(priced, reach, lambda graph, _: _shortest(graph))
+        found = self._by_batch(priced, reach, lambda graph, _: _shortest(graph), self.least_lot)
         return priced.schedules(*map(np.hstack, zip(*found)))
+
+    def cheapest_workable(self, priced: Priced, reach: int) -> Schedules:
+        """They keep least lots and multiples. Their costs are no bound."""
+        catalogue = self.catalogue
+        rules = priced.per_unit, catalogue.market.holding, catalogue.least_lot, catalogue.multiple
+
+        def of_batch(graph: Graph, batch: slice) -> tuple[Array, ...]:
+            return workable(graph, *(each[:, batch] for each in rules))
+
+        return priced.schedules(*map(np.hstack, zip(*self._by_batch(priced, reach, of_batch, 0 * self.least_lot))))
 
     def alternatives(self, priced: Priced, reach: int, most: int, most_shifts: int) -> tuple[Schedules, Detours, Array]:
         """The cheapest schedules, the cheapest detours from them, and each set-up's regret."""
@@ -77,7 +88,7 @@ class Paths:
             own = detours_of(graph, int(most * share) + 1, int(most_shifts * share) + 1)
             return _shortest(graph), replace(own, product=own.product + batch.start), graph.regrets_of_setups()
 
-        shortest, detours, regrets = zip(*self._by_batch(priced, reach, of_batch))
+        shortest, detours, regrets = zip(*self._by_batch(priced, reach, of_batch, self.least_lot))
         found = Detours.joined(list(detours))
         by_start = catalogue.start[:, found.product].argsort(axis=0)
         setups, made = (np.take_along_axis(each, by_start, 0) for each in (found.setups, found.made))
@@ -86,9 +97,9 @@ class Paths:
         )
         return priced.schedules(*map(np.hstack, zip(*shortest))), found, catalogue.on_starting(np.hstack(regrets))
 
-    def _by_batch(self, priced: Priced, reach: int, job: Callable[[Graph, slice], Result]) -> list[Result]:
+    def _by_batch(self, priced: Priced, reach: int, job: Callable[[Graph, slice], Result], least_lot: Array) -> list[Result]:
         def on_batch(batch: slice, market: Market) -> Result:
-            per_unit, per_lot, least = (each[:, batch] for each in (priced.per_unit, priced.per_lot, self.least_lot))
+            per_unit, per_lot, least = (each[:, batch] for each in (priced.per_unit, priced.per_lot, least_lot))
             with np.errstate(invalid="ignore"):  # a product with no path has no regrets either
                 return job(Graph(market, per_unit, per_lot, least, reach), batch)
 

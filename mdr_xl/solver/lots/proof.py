@@ -7,7 +7,8 @@ both answers, and the search repeats until the gap closes.
 import numpy as np
 
 from mdr_xl.model.problem import Array
-from mdr_xl.solver.lots.held import held, rounded
+from mdr_xl.solver.lots.held import held
+from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.linear import LinearModel, Piece
 from mdr_xl.solver.lots.standing import Standing
 
@@ -26,7 +27,7 @@ def prove(model: LinearModel, standing: Standing) -> None:
             standing.has_no_plan = "Infeasible" in piece.highs.status and not standing.checked
             break
         x = piece.plan(piece.highs.x)
-        found = held(form, x) or held(form, rounded(form, x, generous=True))
+        found = held(form, x) or held(form, rounded_up(form, x))
         standing.offer_checked(found)
         touched += [x, found.answer.x] if found else [x]
         seen.append(np.round(x * form.sizes)[form.whole].astype(int).tobytes())

@@ -14,7 +14,8 @@ from mdr_xl.solver.check import NEAR_ZERO, OPTIMAL
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots import workers
-from mdr_xl.solver.lots.held import held, idle_setups, rounded, whole_bounds
+from mdr_xl.solver.lots.held import held, idle_setups
+from mdr_xl.solver.lots.rounding import rounded_up, whole_bounds
 from mdr_xl.solver.lots.linear import LinearModel
 from mdr_xl.solver.lots.many import ManySetups
 from mdr_xl.solver.lots.proof import prove
@@ -70,7 +71,7 @@ def search(relaxed: Solution, progress: Progress, started: float | None = None) 
 
 def _among_few(relaxed: Solution, standing: Standing) -> None:
     form = relaxed.form
-    standing.offer_checked(held(form, rounded(form, relaxed.answer.x, generous=True)))
+    standing.offer_checked(held(form, rounded_up(form, relaxed.answer.x)))
     prove(LinearModel(form, relaxed.answer.x), standing)
 
 
@@ -88,7 +89,7 @@ def _finished(relaxed: Solution, standing: Standing) -> Solution | None:
     if best and not len(best.broken) and not (checked and (best.x == checked.answer.x)[form.whole].all()):
         standing.offer_checked(held(form, best.x))
     if not standing.checked and not standing.has_no_plan:
-        everywhere = rounded(form, np.maximum(relaxed.answer.x, 1e-6), generous=True)
+        everywhere = rounded_up(form, np.maximum(relaxed.answer.x, 1e-6))
         standing.offer_checked(held(form, everywhere, patient=False))
     return standing.checked and _without_idle_setups(standing.checked)
 
