@@ -9,6 +9,7 @@ import numpy as np
 from mdr_xl.model.problem import Array
 
 Point = dict[str, Array]
+FEW_TARGETS = 16  # up to which a dense matrix is quicker to make and use than a sparse one
 
 
 class Entries(NamedTuple):
@@ -23,7 +24,9 @@ class Entries(NamedTuple):
 
 def before(values: Array, first: float = 0.0) -> Array:
     """Each period's value in the period before."""
-    return np.pad(values[:, :-1], ((0, 0), (1, 0)), constant_values=first)
+    earlier = np.empty_like(values)
+    earlier[:, 0], earlier[:, 1:] = first, values[:, :-1]
+    return earlier
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +76,8 @@ class Map:
 
     def value(self, point: Point) -> Array:
         values = point[self.variable]
+        if self.is_steady and self.width <= FEW_TARGETS and np.isfinite(values).all():  # 0 * inf is NaN
+            return self._dense(len(values)) @ values
         if self.is_steady:
             return self._matrix(self.factor[:, 0], self.sources, len(values)) @ values
         entries = self.entries(self.width, values.shape[1])
@@ -86,6 +91,10 @@ class Map:
     def _adder(self) -> Any:
         count = len(self.targets)
         return self._matrix(np.ones(count), np.arange(count), count)
+
+    def _dense(self, count: int) -> Array:
+        places = self.targets * count + self.sources
+        return np.bincount(places, self.factor[:, 0], self.width * count).reshape(self.width, count)
 
     def _matrix(self, values: Array, columns: Array, count: int) -> Any:
         from scipy import sparse

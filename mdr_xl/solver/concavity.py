@@ -77,13 +77,13 @@ def _plant_is_convex(form: Form, algebra: StructuredAlgebra) -> bool:
     names = [name for name in ("labor", "workforce", "change") if name in form.main]
     columns = np.concatenate([np.arange(form.main[name].span.start, form.main[name].span.stop) for name in names])
     local = columns - algebra.first_column
-    hessian = algebra.plant_pairs[:, local][local].toarray() + np.diag(form.diagonal[columns])
+    hessian = algebra.plant_pairs.dense(local)[local] + np.diag(form.diagonal[columns])
     own = np.abs(hessian[: len(rows)]).max() or np.abs(hessian).max()
     hessian[: len(rows), : len(rows)] += (vectors / np.maximum(values, 1e-7 / own)) @ vectors.T
     equations = np.eye(len(columns))[~free[columns]]
     if change := form.rows.get("change"):
         span = slice(change.span.start - algebra.first_row, change.span.stop - algebra.first_row)
-        equations = np.vstack([equations, algebra.plant[:, local].toarray()[span]])
+        equations = np.vstack([equations, algebra.plant.dense(local)[span]])
     # Labor and workforce are each measured by their own curvature, or the larger would hide the other's.
     sizes = (
         np.where(

@@ -6,6 +6,7 @@ Arrays here are period by product.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -14,9 +15,11 @@ from mdr_xl.model.parts import Each, Map, Part
 from mdr_xl.model.problem import Array
 from mdr_xl.model.program import PRODUCT
 from mdr_xl.solver.algebra import Step
-from mdr_xl.solver.form import Form, Section, assemble
+from mdr_xl.solver.form import Form, Section
+from mdr_xl.solver.triplets import Triplets
 
 CACHED = 100_000  # numbers that stay in a processor's cache
+FEW_PRODUCTS = 250  # up to which a loop over the periods costs more than its arithmetic
 INTO_STOCK, OUT_OF_STOCK = -1.0, 1.0  # a flow's sign in the balance row
 
 
@@ -95,6 +98,10 @@ class Chains:
 
     def solve(self, values: Array) -> Array:
         """Overwrites `values` with the solution."""
+        if values.shape[1] <= FEW_PRODUCTS and len(values) > 1:
+            solved = lapack.dpttrs(*self._end_to_end, values.T.ravel())[0]
+            values[:] = solved.reshape(-1, len(values)).T
+            return values
         rows, scratch = list(values), np.empty(values.shape[1])
         for row, following, carry in zip(rows, rows[1:], self.carry):
             following += np.multiply(carry, row, out=scratch)
@@ -102,6 +109,13 @@ class Chains:
         for row, following, carry in zip(rows[-2::-1], rows[::-1], self.carry[::-1]):
             row += np.multiply(carry, following, out=scratch)
         return values
+
+    @cached_property
+    def _end_to_end(self) -> tuple[Array, Array]:
+        """The factors of all products as those of one long matrix, the way LAPACK takes them."""
+        below = np.zeros(self.pivots.shape[::-1])
+        np.negative(self.carry.T, out=below[:, :-1])
+        return self.pivots.T.ravel(), below.ravel()[:-1]
 
     def others(self) -> Array:
         """For each period, 1/(the inverse's diagonal) less `own`, found without subtracting a huge `own`."""
@@ -121,6 +135,26 @@ class Links:
     by_period: Array | None
 
 
+@dataclass(frozen=True, eq=False)
+class LinkPairs:
+    """Each of some links in an early period, with each of some in a late one."""
+
+    early: Links
+    late: Links
+    weights: Array  # distinct pair by product
+    copies: Array  # for each pair, its row in `weights`
+    places: tuple[Array, ...]  # in the matrix of the plant's rows
+
+    @classmethod
+    def of(cls, early: Links, late: Links) -> "LinkPairs":
+        weights = (early.weights[:, None] * late.weights[None]).reshape(-1, early.weights.shape[1])
+        distinct = copies = np.arange(len(weights))
+        if early is late:  # symmetric in the two links
+            grid = distinct.reshape(len(early.weights), -1)
+            distinct, copies = np.unique(np.minimum(grid, grid.T).ravel(), return_inverse=True)
+        return cls(early, late, weights[distinct], copies, np.ix_(early.rows.ravel(), late.rows.ravel()))
+
+
 class StructuredAlgebra:
     name = "structured"
 
@@ -135,18 +169,37 @@ class StructuredAlgebra:
             if block.axis == PRODUCT:
                 bond = np.broadcast_to(part.factor * block.size**2 / form.money, form.program.shape(PRODUCT))
                 self.bond = np.ascontiguousarray(bond.T)
-        plant_rows = [row for row in form.rows.values() if row.axis != PRODUCT]
-        extent = len(form.rhs) - self.first_row, len(form.lower) - self.first_column
-        entries = [entry for row in plant_rows for entry in form.row_entries(row, PRODUCT)]
-        self.plant = assemble([(r - self.first_row, c - self.first_column, v) for r, c, v in entries], extent)
-        self.plant_transposed = self.plant.T
-        entries = [entry for pair in form.pairs if pair[0].axis != PRODUCT for entry in form.pair_entries(*pair)]
-        shifted = [(r - self.first_column, c - self.first_column, v) for r, c, v in entries]
-        self.plant_pairs = assemble(shifted, (extent[1], extent[1]))
-        self.coupled = (np.diff(self.plant_pairs.indptr) > 0) | (form.diagonal[self.first_column :] < 0)
-        self.coupled_rows = self.plant[:, self.coupled].toarray()
-        self.coupled_pairs = self.plant_pairs[:, self.coupled][self.coupled].toarray()
+        self.plant, self.plant_pairs = self._plant_rows(), self._plant_pairs()
+        is_coupled = form.diagonal[self.first_column :] < 0
+        is_coupled[self.plant_pairs.columns] = True
+        self.coupled = np.flatnonzero(is_coupled)
+        self.coupled_rows = self.plant.dense(self.coupled)
+        self.coupled_pairs = self.plant_pairs.dense(self.coupled)[self.coupled]
         self.links = self._links()
+        self.link_pairs = [LinkPairs.of(early, late) for early in self.links for late in self.links]
+        self.other_flows = [block for block in self.flows if block not in (self.sales, self.made)]
+
+    def _plant_rows(self) -> Triplets:
+        """The shared rows' entries in the shared columns."""
+        form = self.form
+        entries = [
+            (rows - self.first_row, columns - self.first_column, values)
+            for row in form.rows.values()
+            if row.axis != PRODUCT
+            for rows, columns, values in form.row_entries(row, PRODUCT)
+        ]
+        return Triplets(entries, (len(form.rhs) - self.first_row, len(form.lower) - self.first_column))
+
+    def _plant_pairs(self) -> Triplets:
+        """The Hessian of the shared columns, off its diagonal."""
+        entries = [
+            (rows - self.first_column, columns - self.first_column, values)
+            for block, part in self.form.pairs
+            if block.axis != PRODUCT
+            for rows, columns, values in self.form.pair_entries(block, part)
+        ]
+        count = len(self.form.lower) - self.first_column
+        return Triplets(entries, (count, count))
 
     def _links(self) -> list[Links]:
         """Those that are the same in every period are taken together."""
@@ -199,7 +252,7 @@ class StructuredAlgebra:
     def residual(self, x: Array) -> Array:
         out = self.form.rhs.copy()
         self._subtract_balance(x, out[: self.first_row].reshape(self.periods, -1))
-        out[self.first_row :] += self._gather(self._view(x, self.made)) - self.plant @ x[self.first_column :]
+        out[self.first_row :] += self._gather(self._view(x, self.made)) - self.plant.times(x[self.first_column :])
         return out
 
     def gradient(self, x: Array) -> Array:
@@ -208,7 +261,7 @@ class StructuredAlgebra:
         if self.bond is not None:
             self._view(out, self.sales)[:] += self.bond * self._view(x, self.stock)
             self._view(out, self.stock)[:] += self.bond * self._view(x, self.sales)
-        out[self.first_column :] += self.plant_pairs @ x[self.first_column :]
+        out[self.first_column :] += self.plant_pairs.times(x[self.first_column :])
         return out
 
     def _apply_transpose(self, out: Array, y: Array, spread: Array, sign: float) -> None:
@@ -220,7 +273,7 @@ class StructuredAlgebra:
         for block, values, factor in terms + [(block, held, block.sign) for block in self.stores]:
             view = self._view(out, block)
             (np.add if sign * factor > 0 else np.subtract)(view, values, out=view)
-        out[self.first_column :] += sign * (self.plant_transposed @ y[self.first_row :])
+        out[self.first_column :] += sign * self.plant.transposed_times(y[self.first_row :])
 
     def reduced(self, gradient: Array, y: Array) -> Array:
         self._apply_transpose(gradient, y, self._spread(y[self.first_row :]), -1.0)
@@ -247,7 +300,7 @@ class StructuredAlgebra:
         rest[1:] += stock[:-1]
         rest *= 1 + 4e-15  # or rounding could leave a pivot of 0 where stock is free and nothing else can move
         rest += give / self.form.shares
-        for block in (each for each in self.flows if each not in (self.sales, self.made)):
+        for block in self.other_flows:
             rest += self._view(inverse, block)
         return inverse, bond, Chains(self._view(inverse, self.made), rest, link[:-1])
 
@@ -260,18 +313,10 @@ class StructuredAlgebra:
         kept = chains.own / (chains.own + others + 1e-300)
         others *= kept
         matrix = np.zeros((self.plant.shape[0],) * 2)
-        for early in self.links:
-            for late in self.links:
-                weights = (early.weights[:, None] * late.weights[None]).reshape(-1, early.weights.shape[1])
-                distinct, copies = np.arange(len(weights)), np.arange(len(weights))
-                if early is late:  # symmetric in the two links
-                    grid = distinct.reshape(len(early.weights), -1)
-                    distinct, copies = np.unique(np.minimum(grid, grid.T).ravel(), return_inverse=True)
-                sums = self._pair_sums(chains, kept, others, early.by_period, late.by_period, weights[distinct])
-                sums = sums[:, :, copies].reshape(self.periods, self.periods, len(early.weights), -1)
-                matrix[np.ix_(early.rows.ravel(), late.rows.ravel())] = sums.transpose(2, 1, 3, 0).reshape(
-                    early.rows.size, -1
-                )
+        for pairs in self.link_pairs:
+            sums = self._pair_sums(chains, kept, others, pairs.early.by_period, pairs.late.by_period, pairs.weights)
+            sums = sums[:, :, pairs.copies].reshape(self.periods, self.periods, len(pairs.early.weights), -1)
+            matrix[pairs.places] = sums.transpose(2, 1, 3, 0).reshape(pairs.early.rows.size, -1)
         return matrix + matrix.T
 
     def _pair_sums(
@@ -298,17 +343,15 @@ class StructuredAlgebra:
     def factor(self, extra: Array, free: Array, give: float) -> Step:
         inverse, bond, chains = self.eliminate_products(extra, free, give)
         plant, coupled = slice(self.first_column, None), self.coupled
-        moving, count = free[plant][coupled], int(coupled.sum())
+        moving, count = free[plant][coupled], len(coupled)
         system = np.zeros((count + self.plant.shape[0],) * 2)
-        system[count:, count:] = (
-            self.link_matrix(chains) + ((self.plant * inverse[plant]) @ self.plant_transposed).toarray()
-        )
+        system[count:, count:] = self.link_matrix(chains) + self.plant.weighted_square(inverse[plant])
         system[count:, :count] = self.coupled_rows * moving
         system[:count, count:] = -system[count:, :count].T
         system[:count, :count] = self.coupled_pairs * np.outer(moving, moving)
         own = np.where(moving, (self.form.diagonal[plant] + extra[plant])[coupled], 1.0)
         slack = give / len(self.form.shares) + 1e-14 * system.diagonal()[count:]  # enough to survive rounding
-        system[np.diag_indices(len(system))] += np.concatenate([own, slack])
+        system.ravel()[:: len(system) + 1] += np.concatenate([own, slack])
         factors, order, singular = lapack.dgetrf(system.T, overwrite_a=True)
         if singular:
             raise np.linalg.LinAlgError("the plant's equations are singular")
@@ -325,7 +368,7 @@ class StructuredAlgebra:
             balance = dy[: self.first_row].reshape(self.periods, -1)
             self._subtract_balance(trial, balance)
             made = self._view(trial, self.made) - chains.own * chains.solve(balance.copy())
-            links = second[self.first_row :] - self.plant @ trial[plant] + self._gather(made)
+            links = second[self.first_row :] - self.plant.times(trial[plant]) + self._gather(made)
             solved = lapack.dgetrs(factors, order, np.concatenate([first[plant][coupled] * moving, links]), trans=1)[0]
             dy[self.first_row :] = solved[count:]
             spread = self._spread(solved[count:])
