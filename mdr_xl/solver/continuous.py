@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from mdr_xl.solver import bands, blocks, equations, general, interior, structure, threads
+from mdr_xl.solver import active_set, bands, blocks, equations, general, interior, structure, threads
 from mdr_xl.solver.algebra import Algebra, SparseAlgebra
 from mdr_xl.solver.check import Verdict, judge
 from mdr_xl.solver.concavity import require_concave
@@ -52,7 +52,7 @@ def _interior(form: Form, algebra: Algebra, bold: bool) -> Iterator[Answer]:
 
 
 BACK_ENDS: dict[str, Callable[[Form, Algebra], Iterator[Answer]]] = {
-    "equations": lambda form, algebra: _one(equations.solve(form, algebra)),
+    "equations": lambda form, algebra: _one(active_set.solve(form, algebra)),
     "interior": partial(_interior, bold=True),
     "cautious interior": partial(_interior, bold=False),
     "clarabel": lambda form, _: _one(general.by_clarabel(form)),

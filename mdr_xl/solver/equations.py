@@ -35,18 +35,6 @@ def _overshoot(form: Form, x: Array) -> float:
     return max((form.lower - x).max(), (x - form.upper).max())
 
 
-def solve(form: Form, algebra: Algebra) -> Answer | None:
-    """The best plan were there no inequalities, if it keeps them all."""
-    free = form.lower < form.upper
-    x, y = np.where(free, 0.0, form.lower), np.zeros(len(form.rhs))
-    step = factor(form, algebra, free)
-    for rounds, allowed in ((1, 0.1), (8, 1e-11)):
-        refine(algebra, step, x, y, rounds)
-        if not _overshoot(form, x) <= allowed:
-            return None
-    return Answer(x, y, "linear equations")
-
-
 def polish(form: Form, algebra: Algebra, answer: Answer, rounds: int = 4) -> tuple[Answer, Verdict] | None:
     """Hold the limits that bind, and solve for the rest exactly. None if no such point passes the check."""
     push = algebra.reduced(algebra.gradient(answer.x), answer.y) / form.weights

@@ -16,6 +16,6 @@ def test_gives_the_known_profit_and_plan(name):
 
 def test_the_papers_equations_are_used_where_no_limit_binds_and_a_negative_plan_is_flagged():
     free, bounded = plan_of(case("seasonal_limits_off")), plan_of(case("seasonal_limits_on"))
-    assert (free._method, bounded._method) == ("linear equations", "Clarabel")
+    assert (free._method, bounded._method) == ("linear equations", "active set")
     assert "negative production" in free.warnings[0]
     assert bounded.production.min() == 0
