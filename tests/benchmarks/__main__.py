@@ -5,7 +5,7 @@ import platform
 import sys
 from pathlib import Path
 
-from tests.benchmarks import agreement, holdout, reading, speed, supply_chains
+from tests.benchmarks import agreement, holdout, reading, speed, studies, supply_chains
 
 
 def history():
@@ -26,6 +26,7 @@ BENCHMARKS = {
     "chains": supply_chains.run,
     "tangled": supply_chains.tangled,
     "batch": speed.batch,
+    "studies": studies.run,
     "agreement": agreement.run,
     "history": history,
 }

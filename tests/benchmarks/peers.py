@@ -3,6 +3,8 @@
 Each builder returns a function that sets the solver up, solves, and gives the columns. Only that function is timed.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
@@ -87,3 +89,4 @@ def is_right(form, columns, profit):
 
 
 PEERS = {"PIQP": piqp, "Clarabel": clarabel, "OSQP": osqp}
+LINEAR_PEERS = PEERS | {"HiGHS' simplex": partial(highs, method="simplex"), "HiGHS' ipm": partial(highs, method="ipm")}

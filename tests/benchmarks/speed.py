@@ -17,7 +17,7 @@ import mdr_xl
 from mdr_xl.model.terms import formulate
 from mdr_xl.solver.form import Form
 from tests import books, plants
-from tests.benchmarks.peers import PEERS, is_right
+from tests.benchmarks.peers import LINEAR_PEERS, PEERS, is_right
 
 TOLERANCES = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 PATIENCE = 30  # a peer is stopped at this many times our own time
@@ -31,6 +31,25 @@ def quadratic(products, periods):
 
 def actual(products, periods):
     return plants.actual(1, products, periods, resources=3)
+
+
+def linear(products, periods):
+    """Fixed prices and lost sales, two crews, safety stock at a price, and three machines."""
+    plant = plants.actual(1, products, periods, resources=3, curves=False)
+    crews = {"Staff": {"idle_max": 0.1}, "Temps": {"opening_workforce": 0, "hire_cost": 100, "wage": 2900}}
+    stock = {"backlog_cost": None, "safety_cover": 0.4, "shortfall_cost": 9, "lost_sale_cost": 0.2 * plant["price"]}
+    return plant | stock | {"crews": crews, "attrition": 0.02}
+
+
+def linear_with_backlog(products, periods):
+    plant = linear(products, periods)
+    return plant | {"backlog_cost": 0.15 * plant["price"]}
+
+
+def partly_on_demand_lines(products, periods):
+    """Every other product has an elasticity."""
+    is_on_line = np.arange(products)[:, None] % 2 == 1
+    return linear(products, periods) | {"elasticity": np.where(is_on_line, 2.2, np.nan)}
 
 
 def timed(function, repeats=3):
@@ -68,11 +87,11 @@ def peer_time(peer, make, size, profit, seconds, tolerances=TOLERANCES):
     return None
 
 
-def _race(make, size, least_patience=0.0):
+def _race(make, size, least_patience=0.0, rivals=PEERS):
     problem = mdr_xl.build(**make(*size))
     ours, plan = timed(lambda: mdr_xl.solve(problem), 5)
     seconds = max(PATIENCE * ours, least_patience)
-    peers = {name: peer_time(peer, make, size, plan.profit, seconds) for name, peer in PEERS.items()}
+    peers = {name: peer_time(peer, make, size, plan.profit, seconds) for name, peer in rivals.items()}
     best = min(filter(None, peers.values()), default=None)
     shown = ", ".join(
         f"{name} {f'{each:.3f} s' if each else f'not right in {seconds:.0f} s'}" for name, each in peers.items()
@@ -88,6 +107,9 @@ def solvers():
     for make in (quadratic, actual):
         for size in ((1000, 52), (10_000, 12)):
             _race(make, size)
+    _race(linear, (1000, 52), rivals=LINEAR_PEERS)
+    _race(linear_with_backlog, (1000, 52), rivals=LINEAR_PEERS)
+    _race(partly_on_demand_lines, (1000, 52))
 
 
 def small_sizes():
