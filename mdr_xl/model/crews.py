@@ -11,7 +11,7 @@ import numpy as np
 from mdr_xl.errors import Fault, did_you_mean
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import PARAMETERS
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Array, Problem, once
 from mdr_xl.model.stand_ins import PLANT, PLANT_HOURS, STAND_INS
 from mdr_xl.model.ways import ways_of
 
@@ -36,6 +36,7 @@ class Pool:
         return f"{kind} labor".strip()
 
 
+@once
 def pools(problem: Problem) -> list[Pool]:
     """The crews with no skill, who work the labor_time site by site, and then those of each skill."""
     kinds = [(-1, crew.site) if crew.skill is None else (crew.skill, "") for crew in problem.crews] or [(-1, "")]

@@ -1,12 +1,12 @@
 """The linear pieces that a variable is defined from. Each takes one variable's values to the axis of another."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.problem import Array, between
 
 Point = dict[str, Array]
 FEW_TARGETS = 16  # up to which a dense matrix is quicker to make and use than a sparse one
@@ -46,7 +46,7 @@ class Each:
 
     def entries(self, width: int, periods: int) -> Entries:
         items, times = np.arange(width)[:, None], np.arange(self.lag, periods)[None, :]
-        factor = np.broadcast_to(self.factor, (width, periods))[:, self.lag :]
+        factor = between(np.atleast_2d(self.factor), self.lag, None)
         return Entries(items, items, times, times - self.lag, factor)
 
 
@@ -85,7 +85,8 @@ class Map:
 
     def gross(self, point: Point) -> Array:
         """The value were no entry to cancel another, which is what its rounding errors go by."""
-        return replace(self, factor=np.abs(self.factor)).value({self.variable: np.abs(point[self.variable])})
+        unsigned = Map(self.variable, self.width, self.targets, self.sources, np.abs(self.factor), self.lags)
+        return unsigned.value({self.variable: np.abs(point[self.variable])})
 
     @cached_property
     def _adder(self) -> Any:

@@ -237,7 +237,7 @@ class Problem:
     def shape(self) -> tuple[int, int]:
         return len(self.products), len(self.periods)
 
-    @property
+    @cached_property
     def quadratic(self) -> bool:
         return self.option("cost_model") == "quadratic"
 
@@ -257,7 +257,7 @@ class Problem:
     def is_linked(self) -> bool:
         return self.has_materials_or_lanes or bool(self.routes)
 
-    @property
+    @cached_property
     def is_chain(self) -> bool:
         """Whether an item's stock gains or loses anything but its own production, at once, and its sales."""
         return not self.quadratic and (self.is_linked or self.has("source", "lead_time", "yield", "lot_multiple"))
@@ -354,7 +354,7 @@ class Problem:
 
     def has(self, *names: str) -> bool:
         """Whether any of these parameters is given anywhere."""
-        return any(name in self.options or name in self.values for name in names)
+        return not (self.values.keys().isdisjoint(names) and self.options.keys().isdisjoint(names))
 
     def has_anywhere(self, *names: str) -> bool:
         """The same, routes included."""
@@ -362,15 +362,17 @@ class Problem:
 
     def given(self, name: str) -> Array:
         """A parameter's values with NaN for blanks."""
-        return self.values[name] if name in self.values else np.full((1, 1), np.nan)
+        return self.values[name] if name in self.values else np.array([[np.nan]])
 
     def is_given(self, name: str) -> Array:
         return ~np.isnan(self.given(name))
 
     def get(self, name: str, blank: float | Array | None = None) -> Array:
         """A parameter's values with blanks filled by `blank`, else by its default, else by 0."""
-        values = self.given(name)
         fill = (EVERY_PARAMETER[name].default or 0.0) if blank is None else blank
+        if name not in self.values:
+            return np.array(fill, float, ndmin=2)
+        values = self.values[name]
         missing = np.isnan(values)
         return np.where(missing, fill, values).astype(float, copy=False) if missing.any() else values
 
@@ -442,4 +444,5 @@ class Problem:
         cut = replace(
             self, periods=self.periods[start:stop], sources=sources, constraints=constraints, of_routes=of_routes
         )
-        return cut.with_values(**{name: between(array, start, stop) for name, array in self.values.items()})
+        by_period = {name: array for name, array in self.values.items() if array.shape[1] > 1}
+        return cut.with_values(**{name: array[:, start:stop] for name, array in by_period.items()})

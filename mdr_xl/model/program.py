@@ -138,15 +138,17 @@ class Program:
 
     def limit_by(self, variable: str, side: Side, parameter: str) -> None:
         """The usual limit, whose bound is the parameter itself."""
-        self.limit(Limit(variable, side, self.problem.given(parameter), parameter, 1.0))
+        if self.problem.has(parameter):
+            self.limit(Limit(variable, side, self.problem.given(parameter), parameter, 1.0))
 
     def bounds(self, name: str, counts: Callable[[Limit], bool] = lambda _: True) -> tuple[Array, Array]:
-        lower, upper = np.full((1, 1), -np.inf), np.full((1, 1), np.inf)
+        lower, upper = np.array([[-np.inf]]), np.array([[np.inf]])
         for limit in self.limits:
             if limit.variable == name and counts(limit):
                 lower = lower if limit.side == "max" else np.fmax(lower, limit.bound)
                 upper = upper if limit.side == "min" else np.fmin(upper, limit.bound)
-        return np.broadcast_to(lower, self.shape_of(name)), np.broadcast_to(upper, self.shape_of(name))
+        shape = self.shape_of(name)
+        return np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
 
     def complete(self, decisions: Point, wanted: Iterable[str] = ()) -> Point:
         """The values of the wanted variables, or of all, given the decisions."""

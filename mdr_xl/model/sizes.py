@@ -84,9 +84,9 @@ def _wanted(problem: Problem) -> Array:
 def _least(problem: Problem) -> Array:
     """What must move, whatever the plan."""
     size = np.zeros((len(problem.products), 1))
-    for name in FORCED:
+    for name in filter(problem.has, FORCED):
         size = np.maximum(size, _mean_size(problem.given(name)))
-    for name in STOCKS:
+    for name in filter(problem.has, STOCKS):
         size = np.maximum(size, _mean_size(problem.given(name)) / len(problem.periods))
     return size
 
@@ -101,9 +101,10 @@ def _dwarfs_the_rest(problem: Problem, wanted: Array, least: Array) -> Array:
     """Where an amount is far above the product's own smallest, or its money far above the middle product's."""
     amounts = np.hstack([problem.full(wanted), least])
     smallest = np.where(amounts > 0, amounts, np.inf).min(axis=1, keepdims=True)
-    rate = sum(_mean_size(problem.given(name)) for name in MONEY_PER_UNIT)
+    rate = sum(_mean_size(problem.given(name)) for name in filter(problem.has, MONEY_PER_UNIT))
     money = rate * np.where(np.isfinite(smallest), smallest, 0.0)
-    middle = np.quantile(money[money > 0], 0.5, method="lower") if money.any() else np.inf
+    ranked = np.sort(money[money > 0])
+    middle = ranked[(len(ranked) - 1) // 2] if len(ranked) else np.inf
     return (wanted > LOOSE * smallest) | (money > LOOSE * middle)
 
 

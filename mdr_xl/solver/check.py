@@ -4,7 +4,9 @@ Every tolerance is a share of the answer's own quantities and money. The sizes t
 so a wild guess can get a right answer refused, but never a wrong one passed.
 """
 
+import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -92,10 +94,11 @@ def _unbalanced(form: Form, x: Array, residual: Array) -> float:
     for name, row in form.rows.items():
         variable = form.program.variables[name]
         terms = [point[name], np.atleast_2d(variable.constant), *(part.gross(point) for part in variable.parts)]
-        largest = np.max(np.broadcast_arrays(*map(_largest, terms)), axis=0)
+        largest = reduce(np.maximum, map(_largest, terms))
         errors = _largest(row.of(residual)) * row.size
         shares = np.divide(errors, largest, out=np.where(errors == 0, 0.0, np.inf), where=largest > 0)
-        worst = max(worst, float(np.nan_to_num(shares, nan=np.inf).max()))
+        largest_share = float(shares.max())
+        worst = np.inf if math.isnan(largest_share) else max(worst, largest_share)
     return worst
 
 

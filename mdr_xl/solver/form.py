@@ -7,6 +7,7 @@ A variable whose cost has a kink becomes two columns: itself, but no less than t
 """
 
 import copy
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -128,7 +129,7 @@ class Form:
 
     def _add_costs(self) -> None:
         for cost in self.program.costs:
-            self.constant += float(np.mean(cost.constant)) * np.prod(self.program.shape(cost.axis))
+            self.constant += float(np.asarray(cost.constant).mean()) * math.prod(self.program.shape(cost.axis))
             for name, factor in cost.linear.items():
                 for block in self.blocks_of(name):
                     self._add_linear(block, block.sign * factor)
@@ -152,8 +153,10 @@ class Form:
     def _scale_money(self) -> None:
         """Choose the unit of money, and each product's share of it, which evens out an interior-point method's care."""
 
+        money = np.abs(self.linear) + np.abs(self.diagonal)
+
         def magnitude(block: Section) -> Array:
-            return np.abs(block.of(self.linear)).mean(axis=1) + np.abs(block.of(self.diagonal)).mean(axis=1)
+            return block.of(money).sum(axis=1) / self.periods
 
         names = ("sales", "production", "inventory", "relative_price")
         shares = np.sum([magnitude(self.main[name]) for name in names if name in self.main], axis=0)
@@ -246,7 +249,9 @@ class Form:
         """Target index, source index, factor per scaled source, and target size."""
         item, other, time, other_time, factor = part.entries(len(target.size), self.periods)
         arrays = target.index(item, time), source.index(other, other_time), factor * source.size[other, 0]
-        return tuple(each.ravel() for each in np.broadcast_arrays(*arrays, target.size[item, 0]))  # type: ignore[return-value]
+        shape = np.broadcast(*arrays).shape
+        rows, columns, factors = (_flat(each, shape) for each in arrays)
+        return rows, columns, factors, _flat(target.size[item, 0], shape)
 
     def row_entries(self, row: Section, skipped_axis: str = "") -> Iterator[tuple[Array, Array, Array]]:
         """The entries of A in one variable's defining rows."""
@@ -277,6 +282,15 @@ class Form:
         for name, block in self.negative.items():
             point[name] += block.of(x) * (block.size if gross else -block.size)
         return point
+
+
+def _flat(values: Array, shape: tuple[int, ...]) -> Array:
+    """Broadcast, and in one row. On small arrays, NumPy's own functions for that take several times as long."""
+    if values.shape == shape:
+        return values.ravel()
+    spread = np.empty(shape, values.dtype)
+    spread[:] = values
+    return spread.ravel()
 
 
 def assemble(entries: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -> Any:

@@ -28,7 +28,7 @@ def tidy(program: Program, point: Point, bounds: dict[str, tuple[Array, Array]])
     clean = {}
     for name, variable in program.variables.items():
         values = significant(point[name], variable.size, 10)
-        if np.any(variable.whole):
+        if variable.whole is not False:
             values = np.where(variable.whole, np.rint(values) + 0.0, values)
         near = 2e-9 * variable.size
         for bound in (0.0, *bounds[name]):
@@ -40,9 +40,11 @@ def tidy(program: Program, point: Point, bounds: dict[str, tuple[Array, Array]])
 def priced(program: Program, point: Point, status: str = "feasible", gap: float = 0.0) -> Plan:
     problem = program.problem
     earnings = program.earnings(point)
-    turnover = np.array([max(float(np.abs(values).max()) for values in earnings.values())])
-    by_period = {name: significant(values, turnover, 12) for name, values in earnings.items()}
-    breakdown = {name: float(significant(values.sum(), turnover, 12)[0]) for name, values in by_period.items()}
+    amounts = np.array(list(earnings.values()))
+    turnover = np.abs(amounts).max().reshape(1)
+    rounded = significant(amounts, turnover, 12)
+    by_period = dict(zip(earnings, rounded))
+    breakdown = dict(zip(earnings, significant(rounded.sum(axis=1), turnover, 12).tolist()))
     prices = problem.full(revenue.prices(program, point))
     return Plan(
         status=status,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.model.parts import Each, Point
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Array, Problem, once
 from mdr_xl.model.program import Cost, Limit, Program, Side
 
 NAME = "Revenue"
@@ -35,6 +35,7 @@ class Curves:
         return ~self.stated & ~self.fixed_price & ~self.on_line
 
 
+@once
 def curves(problem: Problem) -> Curves:
     stated, demand, price = problem.is_given("r2"), problem.get("demand"), problem.get("price")
     elasticity, scale = np.abs(problem.get("elasticity")), problem.get("revenue_scale")

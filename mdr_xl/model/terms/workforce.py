@@ -7,7 +7,7 @@ import numpy as np
 
 from mdr_xl.model import crews
 from mdr_xl.model.parts import Each, Map, Point
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Array, Problem, once, row_for_each
 from mdr_xl.model.program import Limit, Program, Variable
 
 
@@ -47,6 +47,7 @@ def share_staying(problem: Problem) -> Array:
     return np.ones((1, 1)) if problem.quadratic else 1 - problem.get("attrition")
 
 
+@once
 def pool_of_each(problem: Problem) -> Array:
     found = np.zeros(crews.count(problem), int)
     for place, pool in enumerate(crews.pools(problem)):
@@ -57,7 +58,7 @@ def pool_of_each(problem: Problem) -> Array:
 def pooled(program: Program, variable: str, factor: Array | float = 1.0) -> Map:
     """For each pool, the sum of factor * a variable of its crews."""
     pools = pool_of_each(program.problem)
-    factors = crews.for_each(program.problem, np.asarray(factor))
+    factors = row_for_each(np.atleast_2d(factor), np.arange(len(pools)))
     return Map(variable, len(program.axes["pool"]), pools, np.arange(len(pools)), factors)
 
 
