@@ -10,7 +10,7 @@ import numpy as np
 
 from mdr_xl.errors import Cell, NoPlanError
 from mdr_xl.model.labels import Label
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Array, Problem, Start
 from mdr_xl.model.reading import LeftOut
 
 PRODUCT_TABLES = ("sales", "price", "production", "subcontracted", "inventory")
@@ -154,6 +154,7 @@ class Plan:
     _calibration: Calibration = field(default_factory=Calibration, repr=False)
     _figures: Mapping[str, Array] = field(default_factory=dict, repr=False)  # variables on the other axes, by name
     _method: str = field(default="", repr=False)
+    _start: Start | None = field(default=None, repr=False)  # for problems much like this one
 
     @property
     def coefficients(self) -> dict[str, Any]:

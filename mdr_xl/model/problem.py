@@ -196,6 +196,18 @@ class LastPlan:
 
 
 @dataclass(frozen=True, eq=False)
+class Start:
+    """The optimum of a problem much like this one, for the solver to set out from. It only saves time.
+
+    Arrays are item by period, in the problem's own units, and end with its last period.
+    """
+
+    values: Mapping[tuple[str, float], Array]  # by variable, and by its sign about a kink
+    sides: Mapping[tuple[str, float], Array]  # -1 where a lower bound held it, and 1 where an upper one did
+    prices: Mapping[str, Array]  # of each variable's definition
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """Everything that a plan depends on. Make one with `mdr_xl.read` or `mdr_xl.build`.
 
@@ -231,6 +243,7 @@ class Problem:
     setup_time: Array | None = field(default=None, repr=False)  # resource by maker
     overrides: tuple[Override, ...] = field(default=(), repr=False)
     last: LastPlan = field(default_factory=LastPlan, repr=False)
+    start: Start | None = field(default=None, repr=False)
     _memory: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -73,12 +73,12 @@ def _first_guess(form: Form, start: Answer | None) -> Held:
     return Held(at_lower, ~at_lower & (start.x >= form.upper - PAST))
 
 
-def solve(form: Form, algebra: Algebra, start: Answer | None = None) -> Answer | None:
+def solve(form: Form, algebra: Algebra, start: Answer | None = None, most_rounds: int = MOST_ROUNDS) -> Answer | None:
     """None where the rounds do not settle."""
     held = _first_guess(form, start)
     rounds = Rounds(form, algebra, start or Answer(np.zeros(len(form.lower)), np.zeros(len(form.rhs)), ""))
     fewest, setbacks = np.inf, 0
-    for _ in range(MOST_ROUNDS):
+    for _ in range(most_rounds):
         following = rounds.next_after(held)
         changes = following.changes_from(held)
         if not changes:

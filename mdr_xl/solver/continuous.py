@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from mdr_xl.solver import active_set, bands, blocks, equations, general, interior, structure, threads
+from mdr_xl.solver import active_set, bands, blocks, equations, general, interior, simplex, starts, structure, threads
 from mdr_xl.solver.algebra import Algebra, SparseAlgebra
 from mdr_xl.solver.check import Verdict, judge
 from mdr_xl.solver.concavity import require_concave
@@ -15,6 +15,9 @@ from mdr_xl.solver.form import Answer, Form
 LARGEST_SPARSE_POLISH = 60_000  # columns
 HIGHS_WORK, HIGHS_GROWTH = 1000.0, 1.63  # fitted to where the two methods take equally long
 LEAST_BANDED = 2000  # product-periods
+LEAST_INTERIOR = 2000  # product-periods of a linear problem: below, the simplex method is quicker
+ROUNDS_WITHOUT_CURVES = 2  # on stock. The active-set method then ends at once, or seldom does
+EXACT = ("equations", "highs")  # back ends whose answers need no polish
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +50,8 @@ def _one(answer: Answer | None) -> Iterator[Answer]:
     return iter([answer] if answer else [])
 
 
-def _interior(form: Form, algebra: Algebra, bold: bool) -> Iterator[Answer]:
-    return interior.answers(form, algebra, f"{algebra.name} interior point", bold)
+def _interior(form: Form, algebra: Algebra, bold: bool, start: Answer | None = None) -> Iterator[Answer]:
+    return interior.answers(form, algebra, f"{algebra.name} interior point", bold, start)
 
 
 BACK_ENDS: dict[str, Callable[[Form, Algebra], Iterator[Answer]]] = {
@@ -74,7 +77,7 @@ def _order(form: Form, algebra: Algebra, termwise_concave: bool) -> list[str]:
     if isinstance(algebra, blocks.BlockAlgebra) and form.is_linear and algebra.work > _work_of_highs(form):
         return ["highs", *ours, "clarabel"]
     if form.is_linear:
-        return [*ours, "highs", "clarabel"] if structured and cells >= 2000 else ["highs", "clarabel", *last]
+        return [*ours, "highs", "clarabel"] if structured and cells >= LEAST_INTERIOR else ["highs", "clarabel", *last]
     ours_first = structured and (cells >= 500 or not termwise_concave)
     first = ["equations"] if form.program.problem.quadratic and (structured or cells < 500) else []
     return first + ([*ours, "clarabel"] if ours_first else ["clarabel", *last])
@@ -94,11 +97,16 @@ def solve(
         return None
     _keep_memory()
     with threads.only_one(), np.errstate(all="ignore"):  # overflow ends in a failed check
+        start = None if back_ends else starts.given_to(form)
+        if start and _is_for_simplex(form) and (solution := _by_simplex_from(start, form)):
+            return solution
         algebra = algebra_for(form)
         termwise_concave = require_concave(form, algebra)
+        if start and not _is_for_simplex(form) and (solution := _by_ours_from(start, form, algebra)):
+            return solution
         uneven = None
         for name in back_ends or _order(form, algebra, termwise_concave):
-            solution = _attempt(name, form, algebra)
+            solution = _first_passed(form, algebra, partial(BACK_ENDS[name], form, algebra), name in EXACT)
             if solution and (solution.verdict.even or ("interior" in name and len(form.lower) > LARGEST_SPARSE_POLISH)):
                 return solution
             uneven = solution if "interior" in name and solution else uneven or solution
@@ -107,12 +115,38 @@ def solve(
     return uneven
 
 
-def _attempt(name: str, form: Form, algebra: Algebra) -> Solution | None:
+def _is_for_simplex(form: Form) -> bool:
+    return form.is_linear and len(form.shares) * form.periods < LEAST_INTERIOR
+
+
+def _by_simplex_from(start: Answer, form: Form) -> Solution | None:
+    algebra = SparseAlgebra(form)  # HiGHS needs its matrix anyway
+    return _if_even(_first_passed(form, algebra, lambda: _one(simplex.from_start(form, algebra, start)), is_exact=True))
+
+
+def _by_ours_from(start: Answer, form: Form, algebra: Algebra) -> Solution | None:
+    if not isinstance(algebra, structure.StructuredAlgebra):
+        return None
+    rounds = active_set.MOST_ROUNDS if form.program.problem.quadratic else ROUNDS_WITHOUT_CURVES
+    found = _first_passed(form, algebra, lambda: _one(active_set.solve(form, algebra, start, rounds)), is_exact=True)
+    if not _if_even(found):
+        found = _first_passed(form, algebra, partial(_interior, form, algebra, bold=True, start=start), is_exact=False)
+    return _if_even(found)
+
+
+def _if_even(solution: Solution | None) -> Solution | None:
+    """A start only saves time, so with any doubt the problem is solved as if it had none."""
+    return solution if solution and solution.verdict.even else None
+
+
+def _first_passed(
+    form: Form, algebra: Algebra, answers: Callable[[], Iterator[Answer]], is_exact: bool
+) -> Solution | None:
     affordable = algebra.name != SparseAlgebra.name or len(form.lower) <= LARGEST_SPARSE_POLISH
     unpolished = None
     try:
-        for answer in BACK_ENDS[name](form, algebra):
-            if name not in ("equations", "highs") and affordable and (exact := equations.polish(form, algebra, answer)):
+        for answer in answers():
+            if not is_exact and affordable and (exact := equations.polish(form, algebra, answer)):
                 return Solution(form, *exact)
             if (verdict := judge(form, algebra, swept := form.swept(answer))).passed:
                 unpolished = Solution(form, swept, verdict)

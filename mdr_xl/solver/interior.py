@@ -18,8 +18,12 @@ from mdr_xl.solver.form import Answer, Form
 
 MOST_ITERATIONS = 80
 TOLERANCES = (1e-9, 1e-11, 1e-13)
+TOLERANCES_FROM_START = (1e-10, 1e-13)
 SPARED, BOLD_UNTIL = 3e-3, 1e-6  # share of the bounds; relative gap
 HELD, HELD_IN_A_CHAIN = 0.68, 0.5  # of the way to a bound. In a chain, what is held back upsets other items too
+MARGIN, NEAR_MARGIN = 0.5, 0.01  # typical sizes from each bound at first: from a guess, and from a start
+CENTRE, NEAR_CENTRE = 0.3, 1e-4  # each slack times its dual at first, likewise
+FEW_COLUMNS = 5000  # up to which picking them out one by one is quicker than many slices
 PULL, GIVE = 1e-9, 1e-11  # regularisation of columns and rows
 
 
@@ -30,9 +34,10 @@ class Bounds:
         self.runs: list[tuple[slice | Array, slice, bool]] = []
         self.count = 0
         every = []
+        spans = [block.span for block in form.columns] if len(free) > FEW_COLUMNS else [slice(0, len(free))]
         for is_lower, bound in ((True, lower), (False, upper)):
-            for block in form.columns:
-                places = np.flatnonzero(free[block.span] & np.isfinite(bound[block.span])) + block.span.start
+            for span in spans:
+                places = np.flatnonzero(free[span] & np.isfinite(bound[span])) + span.start
                 if places.size:
                     columns = slice(places[0], places[-1] + 1) if places[-1] - places[0] < places.size else places
                     self.runs.append((columns, slice(self.count, self.count + places.size), is_lower))
@@ -62,19 +67,27 @@ class Bounds:
         return vector
 
 
-def _start(form: Form, lower: Array, upper: Array) -> Array:
-    guess = np.zeros(len(lower))
+def _first_point(form: Form, lower: Array, upper: Array, start: Answer | None) -> tuple[Array, Array]:
+    """Columns well inside their bounds, and multipliers."""
+    guess = start or _guess(form)
+    margin = np.minimum(NEAR_MARGIN if start else MARGIN, 0.3 * (upper - lower))
+    return np.clip(guess.x, lower + margin, upper - margin), guess.y.copy()
+
+
+def _guess(form: Form) -> Answer:
+    x = np.zeros(len(form.lower))
     for name in ("sales", "production", "labor", "workforce"):
         if name in form.main:
-            guess[form.main[name].span] = 1.0
-    margin = np.minimum(0.5, 0.3 * (upper - lower))
-    return np.clip(guess, lower + margin, upper - margin)
+            x[form.main[name].span] = 1.0
+    return Answer(x, np.zeros(len(form.rhs)), "guess")
 
 
-def _tolerances(form: Form) -> list[float]:
+def _tolerances(form: Form, start: Answer | None) -> list[float]:
     """The gaps at which to offer an answer, for the caller to finish exactly from the limits that seem to bind."""
     if form.program.problem.quadratic:  # with a curve on stock too, they show early
         return [1e-6, *TOLERANCES]
+    if start:  # steps are long by then, and cheaper than a finish that fails
+        return list(TOLERANCES_FROM_START)
     return list(TOLERANCES[len(form.lower) > 10**6 :])  # among so many, some are still in doubt at the first
 
 
@@ -87,19 +100,22 @@ def _step(change: Array, damping: float, spared: int) -> tuple[float, bool]:
     return 1.0 if len(falls) <= spared else max(safe, -damping / np.partition(falls, spared)[spared]), True
 
 
-def answers(form: Form, algebra: Algebra, method: str, bold: bool) -> Iterator[Answer]:
+def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer | None = None) -> Iterator[Answer]:
     """Ever more accurate answers, until the caller is content or the method stalls."""
     lower, upper = form.near_bounds()
     free = lower < upper
     bounds = Bounds(form, lower, upper, free)
     if not bounds.count:
         return
-    x, y = _start(form, lower, upper), np.zeros(len(form.rhs))
+    x, y = _first_point(form, lower, upper, start)
     slack, weights = bounds.gather(x - lower, upper - x), bounds.gather(form.weights, form.weights)
     del lower, upper
-    dual, total_weight = weights / np.maximum(slack, 0.0) * 0.3, weights.sum()
+    dual, total_weight = weights / np.maximum(slack, 0.0) * (NEAR_CENTRE if start else CENTRE), weights.sum()
+    if start:
+        push = algebra.reduced(algebra.gradient(start.x), y)
+        np.maximum(dual, bounds.gather(push, -push), out=dual)
     change, pull = np.empty(bounds.count), PULL * form.weights
-    tolerances, unmet, stalled = _tolerances(form), 1.0, 0
+    tolerances, unmet, stalled = _tolerances(form, start), 1.0, 0
     gaps: list[float] = []
     most_held = HELD_IN_A_CHAIN if form.program.problem.is_linked else HELD
     for _ in range(MOST_ITERATIONS):
