@@ -10,7 +10,7 @@ from mdr_xl.model.labels import listing
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import formulate, revenue
-from mdr_xl.solver import diagnosis, wording
+from mdr_xl.solver import diagnosis, starts, wording
 from mdr_xl.solver.explain import explain
 from mdr_xl.solver.lot_ceilings import with_near_ceilings
 from mdr_xl.solver.margins import without_lot_ceilings
@@ -75,6 +75,8 @@ def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends:
         priced(program, program.settle(point), status, 0.0 if gap < 1e-9 else float(f"{gap:.4g}")), _problem=problem
     )
     plan = replace(plan, warnings=(*problem.warnings, *_cautions(plan, timed_out)), _method=solution.answer.method)
+    if not explained and not searched:
+        plan = replace(plan, _start=starts.left_by(form, solution.answer, solution.verdict.reduced))
     if explained:
         plan = explain(plan, without_lot_ceilings(solution), point, searched)
     if explained and searched and problem.constraints:
