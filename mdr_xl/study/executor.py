@@ -40,10 +40,16 @@ class Executor:
 
             yield from on_processes(make, range(done, count), self.workers)
 
-    def results(self, jobs: Sequence[Job], progress: Callable[[str], None], what: str) -> list[Any]:
+    def results(
+        self, jobs: Sequence[Job], progress: Callable[[str], None], what: str, counts: Sequence[int] = ()
+    ) -> list[Any]:
+        """`counts` says how many of `what` each job does, where that is not one."""
         found: list[Any] = [None] * len(jobs)
+        counts = counts or [1] * len(jobs)
+        done, total = 0, sum(counts)
         with closing(self.run(jobs.__getitem__, len(jobs))) as outcomes:
-            for done, (number, outcome) in enumerate(outcomes, 1):
+            for number, outcome in outcomes:
                 found[number] = outcome
-                progress(f"{what}: {done} of {len(jobs)}")
+                done += counts[number]
+                progress(f"{what}: {done} of {total}")
         return found

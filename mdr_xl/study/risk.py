@@ -4,6 +4,7 @@ Each period's price, production and workforce are decided first. Customers then 
 random factor of mean 1. What stock cannot cover is backlog where the model allows it, and is lost otherwise.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -41,6 +42,8 @@ GIVING_WAY = (
     *revenue.SEEN.values(),
 )
 DEAR = 10  # times a unit's price and costs
+ROUNDING = 1e-9  # of a product's size: an order that stock misses by less is served
+DUST = 1e-7  # of a product's size: so little stock is no surprise, and nothing to plan for
 BY_ORDERS = (revenue.NAME, lost_sales.NAME)
 
 
@@ -82,13 +85,16 @@ class Simulation:
         return plain(self) | policies | {"runs": len(self.holding.profits)}
 
 
-def _replanned(problem: Problem) -> tuple[Plan | None, bool]:
-    eased = problem.with_values(**dict.fromkeys(GIVING_WAY), min_fill=0.0 if problem.option("limits") == "on" else None)
-    attempts = [problem, eased]
+def _ever_easier(problem: Problem) -> Iterator[Problem]:
+    yield problem
     if problem.has("safety_stock", "safety_cover") and not problem.quadratic:  # rebuild it as soon as can be
         dear = DEAR * (sum(np.abs(problem.get(name)).max() for name in MONEY_PER_UNIT) or 1.0)
-        attempts.insert(1, problem.with_values(shortfall_cost=problem.get("shortfall_cost", dear)))
-    for attempt in attempts:
+        yield problem.with_values(shortfall_cost=problem.get("shortfall_cost", dear))
+    yield problem.with_values(**dict.fromkeys(GIVING_WAY), min_fill=0.0 if problem.option("limits") == "on" else None)
+
+
+def _replanned(problem: Problem) -> tuple[Plan | None, bool]:
+    for attempt in _ever_easier(problem):
         try:
             return optimise(attempt, explained=False), attempt is not problem
         except NoPlanError:
@@ -121,6 +127,9 @@ class Play:
         self.plan, self.offset = first, 0  # the plan in force, and the period that it starts in
         self.waiting = np.minimum(first.backlog, first.on_hand)  # owed while there is stock
         self.reserve = _reserve(first)
+        self.receipts = self.problem.full(self.problem.get("receipts"))
+        self.penalties = self.problem.full(revenue.lost_sale_cost(self.problem))
+        self.is_penalised = self.problem.full(self.problem.is_given("lost_sale_cost"))
         self.asked = self.on_time = self.earned = 0.0
         self.eased = 0
 
@@ -145,12 +154,13 @@ class Play:
         if period <= self.offset:
             return False
         expected = self.plan.inventory[:, period - 1 - self.offset]
-        return bool((np.abs(self.tables["inventory"][:, period - 1] - expected) > 1e-7 * self.size).any())
+        return bool((np.abs(self.tables["inventory"][:, period - 1] - expected) > DUST * self.size).any())
 
     def _plan_again(self, period: int) -> None:
-        again, gave_way = _replanned(
-            after(self.problem, {name: each[:, :period] for name, each in self.tables.items()})
-        )
+        past = {name: each[:, :period] for name, each in self.tables.items()}
+        is_dust = np.abs(past["inventory"]) <= DUST * self.size[:, None]
+        past["inventory"] = np.where(is_dust, 0.0, past["inventory"])
+        again, gave_way = _replanned(replace(after(self.problem, past), start=self.plan._start))
         self.eased += gave_way
         if again:
             self.plan, self.offset, self.reserve = again, period, _reserve(again)
@@ -160,7 +170,7 @@ class Play:
         orders = line["sales"] * self.factors[:, period]
         available = self._available(period)
         floor, reserve = self.floor[:, period], self.reserve[:, period - self.offset]
-        sellable = available - np.where(floor < 0, floor, reserve) + 1e-9 * self.size
+        sellable = available - np.where(floor < 0, floor, reserve) + ROUNDING * self.size
         sold = np.where(orders > 0, np.clip(sellable, 0, abs(orders)), orders)
         self._score(period, line, orders, sold)
         self.on_time += np.clip(available - reserve, 0, sold.clip(0)).sum()
@@ -178,19 +188,19 @@ class Play:
         return line
 
     def _available(self, period: int) -> Array:
-        problem = self.problem
-        stock = (
-            self.tables["inventory"][:, period - 1] if period else problem.full(problem.get("opening_inventory"))[:, 0]
-        )
-        return stock + _gains(problem, self.tables)[:, period]
+        problem, tables = self.problem, self.tables
+        stock = tables["inventory"][:, period - 1] if period else problem.get("opening_inventory")[:, 0]
+        if problem.is_chain:  # what arrives now was started in any period before
+            return stock + _gains(problem, tables)[:, period]
+        return stock + (self.receipts[:, period] + tables["subcontracted"][:, period] + tables["production"][:, period])
 
     def _score(self, period: int, line: Point, orders: Array, sold: Array) -> None:
         """Add what the period earns and was asked for. `line` still has the sales that were planned."""
-        problem, plan, now = self.problem, self.plan, period - self.offset
+        plan, now = self.plan, period - self.offset
         let_go = plan.lost_sales[:, now] * self.factors[:, period]
         self.earned += plan.period_breakdown[revenue.NAME][now] + line["price"] @ (sold - line["sales"])
-        self.earned -= problem.full(revenue.lost_sale_cost(problem))[:, period] @ (let_go + orders - sold)
-        self.asked += orders.clip(0).sum() + let_go @ problem.full(problem.is_given("lost_sale_cost"))[:, period]
+        self.earned -= self.penalties[:, period] @ (let_go + orders - sold)
+        self.asked += orders.clip(0).sum() + let_go @ self.is_penalised[:, period]
 
     def _thrown_away(self, period: int, left: Array, meant_to_keep: Array) -> Array:
         """What the plan meant to throw away and nobody bought, and whatever has grown too old."""

@@ -5,17 +5,24 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from mdr_xl.errors import InputError, MdrError, did_you_mean
+from mdr_xl.model import crews
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import EVERY_PARAMETER, ON_RESOURCE, PARAMETERS, Level, find_parameter
-from mdr_xl.model.plan import plain
+from mdr_xl.model.plan import Plan, plain
 from mdr_xl.model.problem import Array, Change, Problem
+from mdr_xl.model.terms import setups
 from mdr_xl.model.ways import against_routes
 from mdr_xl.solver.optimise import Progress, quiet
 from mdr_xl.study.executor import Executor
+from mdr_xl.study.jobs import attempt
 from mdr_xl.study.run import best_plan
 
 NOT_BUSINESS = ("General", "Studies", "Reading text")
+LARGEST_QUICK = 2000  # product-periods
+QUICK_PER_JOB = 20  # values of a sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,20 +71,43 @@ class Sweep:
         return plain(self)
 
 
-def _outcome(problem: Problem, change: Change) -> Outcome:
-    plan = best_plan(problem, (change,), explained=False)
+def _outcome(plan: Plan | MdrError) -> Outcome:
+    if isinstance(plan, MdrError):
+        return Outcome(no_plan=" ".join(str(plan).splitlines()[:3]))
     now = plan.recorded_periods
     workforce = None if plan.workforce is None else float(plan.workforce[now])
     return Outcome(plan.profit, plan.sales[:, now], plan.price[:, now], plan.production[:, now], workforce)
 
 
-def _outcomes(problem: Problem, changes: list[Change], executor: Executor, progress: Progress) -> list[Outcome]:
-    jobs = [partial(_outcome, replace(problem, scenarios={}), change) for change in changes]
-    results = executor.results(jobs, progress, "Solving variations")
-    return [
-        Outcome(no_plan=" ".join(str(each).splitlines()[:3])) if isinstance(each, MdrError) else each
-        for each in results
-    ]
+def _in_turn(problem: Problem, changes: list[Change]) -> list[Outcome]:
+    """Each solve sets out from the last plan found."""
+    outcomes = []
+    for change in changes:
+        plan = attempt(partial(best_plan, problem, (change,), explained=False))
+        outcomes.append(_outcome(plan))
+        if isinstance(plan, Plan):
+            problem = replace(problem, start=plan._start)
+    return outcomes
+
+
+def _outcomes(
+    problem: Problem, changes: list[Change], executor: Executor, progress: Progress, per_job: int = 1
+) -> list[Outcome]:
+    """The jobs do not depend on the number of workers, so neither do the outcomes."""
+    shares = [changes[first : first + per_job] for first in range(0, len(changes), per_job)]
+    jobs = [partial(_in_turn, replace(problem, scenarios={}), share) for share in shares]
+    outcomes: list[Outcome] = []
+    for share, result in zip(shares, executor.results(jobs, progress, "Solving variations", [*map(len, shares)])):
+        outcomes += [_outcome(result)] * len(share) if isinstance(result, MdrError) else result
+    return outcomes
+
+
+def _is_quick(problem: Problem, swept: str) -> bool:
+    """Whether a solve takes a moment: the plant is small, and has no whole numbers to search."""
+    has_lots = swept in setups.OF_LOTS or problem.has_anywhere(*setups.OF_LOTS) or problem.setup_time is not None
+    has_lots = has_lots or any(each.counts_setups for each in problem.constraints)
+    is_small = problem.size_in_products * len(problem.periods) <= LARGEST_QUICK
+    return is_small and not has_lots and not np.any(crews.whole(problem))
 
 
 def sensitivity(
@@ -101,7 +131,7 @@ def sensitivity(
         if (name in of_routes or base._problem.get(name, 0.0).any()) and known.is_number and not known.whole
     ] + [each.name for each in ON_RESOURCE if getattr(problem, each.name) is not None]
     changes = [Change(name, "scale", 1 + way * step) for name in names for way in (-1, 1)]
-    found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
+    found = _outcomes(replace(problem, start=base._start), changes, Executor(workers, scheduler), progress)
     swings = [
         Swing(name, down.profit, up.profit, down.no_plan or up.no_plan)
         for name, down, up in zip(names, found[::2], found[1::2])
@@ -140,8 +170,11 @@ def sweep(
         if label is not None and not varies:
             raise InputError(f"{name} does not vary by {what}.")
     may_be_blank = change == "scale" and not known.default and known not in ON_RESOURCE
-    if may_be_blank and not best_plan(problem, explained=False)._problem.has_anywhere(name):
-        raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
+    if may_be_blank:
+        base = best_plan(problem, explained=False)
+        if not base._problem.has_anywhere(name):
+            raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
+        problem = replace(problem, start=base._start)
     groups = {label.casefold(): members for label, members in problem.groups.items() if known.axis == "product"}
     item: int | tuple[int, ...] | None = groups.get(str(product).casefold()) if product is not None else None
     item = item or _position(product, items, known.axis)
@@ -149,5 +182,6 @@ def sweep(
         raise InputError(against)
     when = _position(period, problem.period_names, "period")
     changes = [Change(name, change, float(value), item, when) for value in values]
-    found = _outcomes(problem, changes, Executor(workers, scheduler), progress)
+    per_job = QUICK_PER_JOB if _is_quick(problem, name) else 1
+    found = _outcomes(problem, changes, Executor(workers, scheduler), progress, per_job)
     return Sweep(name, change, problem.products, tuple(map(float, values)), tuple(found))
