@@ -8,6 +8,7 @@ from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.ways import uses_of, ways_of
 
 LOOSE = 1e6  # a ceiling this many times any other sign of size is taken for "no limit"
+ORDINARY = 1e4  # times the middle product's money: an amount within that does scaling no harm
 LEVELS = 12  # of a chain, through which sizes are passed down
 FORCED = ("sales_min", "sales_fixed", "production_min", "production_fixed", "receipts")
 STOCKS = ("opening_inventory", "closing_inventory", "closing_inventory_min", "safety_stock", "c8")
@@ -105,7 +106,8 @@ def _dwarfs_the_rest(problem: Problem, wanted: Array, least: Array) -> Array:
     money = rate * np.where(np.isfinite(smallest), smallest, 0.0)
     ranked = np.sort(money[money > 0])
     middle = ranked[(len(ranked) - 1) // 2] if len(ranked) else np.inf
-    return (wanted > LOOSE * smallest) | (money > LOOSE * middle)
+    is_ordinary = (rate > 0) & (rate * wanted <= ORDINARY * middle)  # beside a crumb of stock, any demand looks vast
+    return ((wanted > LOOSE * smallest) & ~is_ordinary) | (money > LOOSE * middle)
 
 
 def _in_keeping(problem: Problem, size: Array) -> Array:

@@ -11,22 +11,44 @@ from mdr_xl.model.program import LEG, Program
 from mdr_xl.model.sizes import typical_quantity
 from mdr_xl.model.terms import formulate
 from mdr_xl.solver import continuous, diagnosis
+from mdr_xl.solver.check import OPTIMAL
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.unbounded import unboundedness
 
+UNSEEN = 1e-4  # of a typical product's money
 MOST_SHRINKINGS = 7  # by 1e-4 each, which is enough for the largest number that may be typed
 
 
 def relaxed_optimum(problem: Problem, back_ends: Sequence[str] = ()) -> Solution:
     try:
-        return _resized(best_continuous(formulate(problem), back_ends), back_ends)
+        solution = _resized(best_continuous(formulate(problem), back_ends), back_ends)
     except NoPlanError as error:
         for sizes in _other_guesses(problem) if error.status == "failed" else ():
             retried = continuous.solve(Form(formulate(problem, sizes)), back_ends)
             if retried and _is_at_its_size(retried := _resized(retried, back_ends)):
                 return retried
         raise
+    return _with_none_overlooked(solution, back_ends)
+
+
+def _with_none_overlooked(solution: Solution, back_ends: Sequence[str]) -> Solution:
+    """A product whose demand was taken for "no limit" may be left so small that what it could earn does not show."""
+    form, problem = solution.form, solution.form.program.problem
+    is_unseen = form.shares[:, None] < UNSEEN
+    if not is_unseen.any():
+        return solution
+    trusting = typical_quantity(problem, doubting=False)
+    in_doubt = is_unseen & (trusting > typical_quantity(problem))
+    if not in_doubt.any():
+        return solution
+    sizes = np.where(in_doubt, trusting, form.main["sales"].size)
+    if not (other := continuous.solve(Form(formulate(problem, sizes)), back_ends)):
+        return solution
+    other = _resized(other, back_ends)
+    gain = solution.verdict.objective * form.money - other.verdict.objective * other.form.money
+    is_better = gain > OPTIMAL * other.verdict.yardstick * other.form.money
+    return other if is_better and _is_at_its_size(other) else solution
 
 
 def best_continuous(program: Program, back_ends: Sequence[str] = ()) -> Solution:

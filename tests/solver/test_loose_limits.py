@@ -89,3 +89,13 @@ def test_a_wild_first_guess_is_mended(monkeypatch, factor):
     monkeypatch.setattr(rescaling, "formulate", lambda problem, given=sizes: formulate(problem, given))
     found = rescaling.relaxed_optimum(problem)
     assert found.verdict.objective * found.form.money == pytest.approx(right.verdict.objective * right.form.money)
+
+
+@pytest.mark.parametrize("crumb", [1e-13, 1e-8, 1e-7])
+@pytest.mark.parametrize("how_many", [2, 30, 49])
+def test_a_crumb_of_opening_stock_does_not_make_demand_pass_for_no_limit(crumb, how_many):
+    plant, profits = plants.actual(1, 50, 12, curves=False), []
+    for stock in (0, crumb):
+        plant["opening_inventory"][:how_many] = stock
+        profits.append(mdr_xl.solve(mdr_xl.build(**plant)).profit)
+    assert profits[1] == pytest.approx(profits[0], rel=1e-7)
