@@ -133,7 +133,13 @@ def price_decisions(problem: Problem, decisions: Point) -> Plan:
     `decisions` has sales, production and any workforce, and whatever else is known.
     """
     program = formulate(problem)
-    point = program.complete({"subcontracted": np.zeros(problem.shape)} | decisions)
+    point = completed_point(program, decisions)
+    return replace(priced(program, point), broken_limits=broken_limits(program, point))
+
+
+def completed_point(program: Program, decisions: Point) -> Point:
+    """Every variable's values, with no dust on those that follow from the decisions."""
+    point = program.complete({"subcontracted": np.zeros(program.problem.shape)} | decisions)
     for name, variable in program.variables.items():
         point[name] = significant(point[name], variable.size, 9) if variable.parts else np.array(point[name])
-    return replace(priced(program, point), broken_limits=broken_limits(program, point))
+    return point

@@ -20,6 +20,7 @@ from mdr_xl.solver.triplets import Triplets
 
 CACHED = 100_000  # numbers that stay in a processor's cache
 FEW_PRODUCTS = 250  # up to which a loop over the periods costs more than its arithmetic
+FEW_CARRIES = 30_000  # products times periods squared, likewise
 INTO_STOCK, OUT_OF_STOCK = -1.0, 1.0  # a flow's sign in the balance row
 
 
@@ -153,6 +154,34 @@ class LinkPairs:
             grid = distinct.reshape(len(early.weights), -1)
             distinct, copies = np.unique(np.minimum(grid, grid.T).ravel(), return_inverse=True)
         return cls(early, late, weights[distinct], copies, np.ix_(early.rows.ravel(), late.rows.ravel()))
+
+
+def _sums_by_period(reach: Array, carry: Array, kept: Array, weights: Array) -> Array:
+    """Over products, reach[earlier] * the carries from then to later * kept[later] * weights. Overwrites `reach`."""
+    periods = len(reach)
+    sums = np.zeros((periods, periods, len(weights)))
+    width = max(CACHED // periods, 256)
+    for some in (slice(start, start + width) for start in range(0, weights.shape[1], width)):
+        part, carries, keeps = np.ascontiguousarray(reach[:, some]), carry[:, some], kept[:, some]
+        for period in range(1, periods):
+            earlier = part[:period]
+            earlier *= carries[period - 1]
+            if period % 8 == 0:
+                earlier[np.abs(earlier) < 1e-100] = 0  # subnormal numbers are very slow
+            sums[period, :period] += earlier.dot((weights[:, some] * keeps[period]).T)
+    return sums
+
+
+def _sums_at_once(reach: Array, carry: Array, kept: Array, weights: Array) -> Array:
+    """The same in far fewer calls, by way of one array of later period by earlier period by product."""
+    periods, count = reach.shape
+    carried = np.zeros((periods, periods, count))
+    carried.reshape(-1, count)[:: periods + 1] = reach
+    for period in range(1, periods):
+        np.multiply(carried[period - 1, :period], carry[period - 1], out=carried[period, :period])
+    carried.reshape(-1, count)[:: periods + 1] = 0
+    carried *= kept[:, None]
+    return carried.reshape(-1, count).dot(weights.T).reshape(periods, periods, -1)
 
 
 class StructuredAlgebra:
@@ -325,36 +354,37 @@ class StructuredAlgebra:
         """[later period, earlier period, pair of links], with half of each same-period entry."""
         reach = chains.own.copy() if early is None else chains.own * early
         kept, same = (kept, same) if late is None else (kept * late, same * late)
-        sums = np.zeros((self.periods, self.periods, len(weights)))
-        width = max(CACHED // self.periods, 256)
-        for some in (slice(start, start + width) for start in range(0, weights.shape[1], width)):
-            part, carries, keeps = np.ascontiguousarray(reach[:, some]), chains.carry[:, some], kept[:, some]
-            for period in range(1, self.periods):
-                earlier = part[:period]
-                earlier *= carries[period - 1]
-                if period % 8 == 0:
-                    earlier[np.abs(earlier) < 1e-100] = 0  # subnormal numbers are very slow
-                sums[period, :period] += earlier.dot((weights[:, some] * keeps[period]).T)
+        is_small = self.periods * reach.size <= FEW_CARRIES
+        sums = (_sums_at_once if is_small else _sums_by_period)(reach, chains.carry, kept, weights)
         np.negative(sums, out=sums)
-        every = np.arange(self.periods)
-        sums[every, every] = 0.5 * ((same if early is None else same * early) @ weights.T)
+        sums.reshape(-1, len(weights))[:: self.periods + 1] = 0.5 * (
+            (same if early is None else same * early) @ weights.T
+        )
         return sums
+
+    def _factor_plant(self, rows: Array, extra: Array, moving: Array, give: float) -> tuple[Array, Array]:
+        """The LU factors of the plant's rows, bordered by the columns whose costs are coupled."""
+        rows.ravel()[:: len(rows) + 1] += give / len(self.form.shares) + 1e-14 * rows.diagonal()  # to survive rounding
+        system, count = rows, len(self.coupled)
+        if count:
+            own = (self.form.diagonal[self.first_column :] + extra[self.first_column :])[self.coupled]
+            system = np.empty((count + len(rows),) * 2)
+            system[count:, count:] = rows
+            system[count:, :count] = self.coupled_rows * moving
+            system[:count, count:] = -system[count:, :count].T
+            system[:count, :count] = self.coupled_pairs * np.outer(moving, moving) + np.diag(np.where(moving, own, 1.0))
+        factors, order, singular = lapack.dgetrf(system.T, overwrite_a=True)
+        if singular:
+            raise np.linalg.LinAlgError("the plant's equations are singular")
+        return factors, order
 
     def factor(self, extra: Array, free: Array, give: float) -> Step:
         inverse, bond, chains = self.eliminate_products(extra, free, give)
         plant, coupled = slice(self.first_column, None), self.coupled
         moving, count = free[plant][coupled], len(coupled)
-        system = np.zeros((count + self.plant.shape[0],) * 2)
-        system[count:, count:] = self.link_matrix(chains) + self.plant.weighted_square(inverse[plant])
-        system[count:, :count] = self.coupled_rows * moving
-        system[:count, count:] = -system[count:, :count].T
-        system[:count, :count] = self.coupled_pairs * np.outer(moving, moving)
-        own = np.where(moving, (self.form.diagonal[plant] + extra[plant])[coupled], 1.0)
-        slack = give / len(self.form.shares) + 1e-14 * system.diagonal()[count:]  # enough to survive rounding
-        system.ravel()[:: len(system) + 1] += np.concatenate([own, slack])
-        factors, order, singular = lapack.dgetrf(system.T, overwrite_a=True)
-        if singular:
-            raise np.linalg.LinAlgError("the plant's equations are singular")
+        rows = self.plant.weighted_square(inverse[plant])
+        rows += self.link_matrix(chains)
+        factors, order = self._factor_plant(rows, extra, moving, give)
 
         def apply_inverse(vector: Array) -> Array:
             out = inverse * vector

@@ -16,10 +16,11 @@ from mdr_xl.model import flows
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import Calibration, Plan, plain
 from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.program import Program
 from mdr_xl.model.sizes import MONEY_PER_UNIT
 from mdr_xl.model.terms import after, formulate, lost_sales, revenue, shelf_life
 from mdr_xl.solver.optimise import Progress, optimise, quiet
-from mdr_xl.solver.pricing import price_decisions
+from mdr_xl.solver.pricing import completed_point, priced
 from mdr_xl.study.executor import Executor
 from mdr_xl.study.replanning import decisions_of
 from mdr_xl.study.run import best_plan
@@ -119,7 +120,8 @@ def _reserve(plan: Plan) -> Array:
 class Play:
     """One run. `tables` starts as the first plan, and is overwritten with what happens, a period at a time."""
 
-    def __init__(self, first: Plan, factors: Array, floor: Array) -> None:
+    def __init__(self, first: Plan, program: Program, factors: Array, floor: Array) -> None:
+        self.program = program
         self.first, self.problem, self.factors, self.floor = first, first._problem, factors, floor
         self.tables = {name: np.array(values) for name, values in decisions_of(first).items()}
         self.size = np.abs(first.sales).mean(axis=1) + np.abs(first.inventory).mean(axis=1)
@@ -141,7 +143,7 @@ class Play:
                 self._plan_again(period)
             self._trade(period)
         backlog = np.maximum(-self.tables["inventory"], 0) + self.waiting
-        played = price_decisions(self.problem, self.tables | {"backlog": backlog})
+        played = priced(self.program, completed_point(self.program, self.tables | {"backlog": backlog}))
         # Sales earn the price that was set, and are lost against the orders that came.
         assumed = sum(played.period_breakdown[name][coming].sum() for name in BY_ORDERS if name in played.breakdown)
         return (
@@ -211,7 +213,8 @@ class Play:
 def _run(first: Plan, floor: Array, seed: int, number: int) -> tuple[tuple[float, float, int], ...]:
     spread = np.sqrt(np.log1p(first._problem.get("demand_error") ** 2))
     factors = np.exp(spread * np.random.default_rng([seed, number]).standard_normal(first.sales.shape) - spread**2 / 2)
-    return tuple(Play(first, factors, floor).run(replanning) for replanning in (True, False))
+    program = formulate(first._problem)
+    return tuple(Play(first, program, factors, floor).run(replanning) for replanning in (True, False))
 
 
 def simulate(

@@ -5,6 +5,7 @@ import pytest
 
 import mdr_xl
 from mdr_xl.model import flows
+from mdr_xl.model.terms import formulate
 from mdr_xl.report.inputs import record_sheet
 from mdr_xl.study.replanning import decisions_of
 from mdr_xl.study.risk import Play
@@ -146,7 +147,7 @@ def test_a_rush_of_customers_never_takes_what_is_to_be_shipped(replanning):
         production_max=[[60, 0, 0], [0] * 3], holding_cost=[[0], [1]], lanes=[{"from": "Mill", "to": "Shop"}],
     )  # fmt: skip
     first = mdr_xl.solve(problem)
-    play = Play(first, np.array([[9.0] * 3, [1.0] * 3]), np.zeros((2, 3)))
+    play = Play(first, formulate(first._problem), np.array([[9.0] * 3, [1.0] * 3]), np.zeros((2, 3)))
     play.run(replanning)
     np.testing.assert_allclose(play.tables["sales"], [[30, 0, 0], [10, 10, 10]], atol=1e-6)
     assert flows.drawn(problem, play.tables).sum() == pytest.approx(flows.drawn(problem, decisions_of(first)).sum())
