@@ -79,6 +79,8 @@ def _filled(*maps: Map) -> tuple[Map, ...]:
 @once
 def arrivals(problem: Problem) -> tuple[Part, ...]:
     """Good units, by-products and shipments, each in the period in which it arrives."""
+    if not problem.is_chain and not problem.is_linked:
+        return (Each("production"),)
     ways, legs, made = ways_of(problem), legs_of(problem), uses_of(problem).by_products
     wait, good, variable = lead_times(problem), yields(problem), started(problem)
     others = _filled(
@@ -95,6 +97,8 @@ def arrivals(problem: Problem) -> tuple[Part, ...]:
 @once
 def draws(problem: Problem) -> tuple[Map, ...]:
     """Components and shipments, as negative amounts in the period of starting or leaving."""
+    if not problem.has_materials_or_lanes:
+        return ()
     count, legs, taken = len(problem.products), legs_of(problem), uses_of(problem).taken
     return _filled(
         Map(started(problem), count, taken.component, taken.way, -taken.quantity[:, None]),

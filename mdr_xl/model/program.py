@@ -162,7 +162,8 @@ class Program:
         """Each named amount by period, signed so that they add up to profit."""
         amounts: dict[str, Array] = {}
         for cost in self.costs:
-            by_period = np.broadcast_to(cost.value(point), self.shape(cost.axis)).sum(axis=0)
+            values, shape = cost.value(point), self.shape(cost.axis)
+            by_period = (values if values.shape == shape else np.broadcast_to(values, shape)).sum(axis=0)
             amounts[cost.name] = amounts.get(cost.name, 0.0) - by_period
         return amounts
 

@@ -65,7 +65,7 @@ def _passed_on(problem: Problem, own: Array) -> Array:
 
 
 def _mean_size(values: Array) -> Array:
-    return np.abs(np.where(np.isfinite(values), values, 0.0)).mean(axis=1, keepdims=True)
+    return np.abs(np.where(np.isfinite(values), values, 0.0)).sum(axis=1, keepdims=True) / values.shape[1]
 
 
 def _wanted(problem: Problem) -> Array:

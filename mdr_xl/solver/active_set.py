@@ -73,19 +73,19 @@ def _first_guess(form: Form, start: Answer | None) -> Held:
     return Held(at_lower, ~at_lower & (start.x >= form.upper - PAST))
 
 
-def solve(form: Form, algebra: Algebra, start: Answer | None = None, most_rounds: int = MOST_ROUNDS) -> Answer | None:
-    """None where the rounds do not settle."""
+def solve(form: Form, algebra: Algebra, start: Answer | None = None, most_changes: float = np.inf) -> Answer | None:
+    """None where the rounds do not settle, or one changes more limits than `most_changes`."""
     held = _first_guess(form, start)
     rounds = Rounds(form, algebra, start or Answer(np.zeros(len(form.lower)), np.zeros(len(form.rhs)), ""))
     fewest, setbacks = np.inf, 0
-    for _ in range(most_rounds):
+    for _ in range(MOST_ROUNDS):
         following = rounds.next_after(held)
         changes = following.changes_from(held)
         if not changes:
             is_limited = (~held.free & ~rounds.fixed).any()
             return Answer(rounds.x, rounds.y, "active set" if is_limited else "linear equations")
         setbacks += changes >= fewest
-        if setbacks > MOST_SETBACKS or not np.abs(rounds.x).max() < ASTRAY:
+        if setbacks > MOST_SETBACKS or changes > most_changes or not np.abs(rounds.x).max() < ASTRAY:
             return None
         held, fewest = following, min(fewest, changes)
     return None

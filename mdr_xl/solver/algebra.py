@@ -34,16 +34,16 @@ class SparseAlgebra:
     name = "sparse"
 
     def __init__(self, form: Form) -> None:
-        self.form, self.matrix, self.hessian = form, form.matrix, form.hessian
+        self.form, self.matrix, self.transposed = form, form.matrix, form.matrix.T
 
     def residual(self, x: Array) -> Array:
         return self.form.rhs - self.matrix @ x
 
     def gradient(self, x: Array) -> Array:
-        return self.form.linear + self.hessian @ x
+        return self.form.linear + (self.form.hessian @ x if self.form.pairs else self.form.diagonal * x)
 
     def reduced(self, gradient: Array, y: Array) -> Array:
-        gradient -= self.matrix.T @ y
+        gradient -= self.transposed @ y
         return gradient
 
     def factor(self, extra: Array, free: Array, give: float) -> Step:
@@ -51,7 +51,7 @@ class SparseAlgebra:
 
         keep = np.flatnonzero(free)
         rows = self.matrix[:, keep]
-        top = (self.hessian + sparse.diags_array(extra)).tocsc()[:, keep][keep]
+        top = (self.form.hessian + sparse.diags_array(extra)).tocsc()[:, keep][keep]
         system = sparse.block_array([[top, rows.T], [rows, -give * sparse.eye_array(rows.shape[0])]], format="csc")
         try:
             factors = splu(system, permc_spec="COLAMD", diag_pivot_thresh=0.01)

@@ -16,7 +16,7 @@ LARGEST_SPARSE_POLISH = 60_000  # columns
 HIGHS_WORK, HIGHS_GROWTH = 1000.0, 1.63  # fitted to where the two methods take equally long
 LEAST_BANDED = 2000  # product-periods
 LEAST_INTERIOR = 2000  # product-periods of a linear problem: below, the simplex method is quicker
-ROUNDS_WITHOUT_CURVES = 2  # on stock. The active-set method then ends at once, or seldom does
+FEW_CHANGES = 4  # limits in a round. With more, and no curve on stock, the active-set method seldom settles
 EXACT = ("equations", "highs")  # back ends whose answers need no polish
 
 
@@ -127,8 +127,8 @@ def _by_simplex_from(start: Answer, form: Form) -> Solution | None:
 def _by_ours_from(start: Answer, form: Form, algebra: Algebra) -> Solution | None:
     if not isinstance(algebra, structure.StructuredAlgebra):
         return None
-    rounds = active_set.MOST_ROUNDS if form.program.problem.quadratic else ROUNDS_WITHOUT_CURVES
-    found = _first_passed(form, algebra, lambda: _one(active_set.solve(form, algebra, start, rounds)), is_exact=True)
+    most = np.inf if form.program.problem.quadratic else FEW_CHANGES
+    found = _first_passed(form, algebra, lambda: _one(active_set.solve(form, algebra, start, most)), is_exact=True)
     if not _if_even(found):
         found = _first_passed(form, algebra, partial(_interior, form, algebra, bold=True, start=start), is_exact=False)
     return _if_even(found)

@@ -18,7 +18,7 @@ from scipy import sparse
 
 from mdr_xl.model.flows import site_groups
 from mdr_xl.model.parts import Each, Part, Point
-from mdr_xl.model.problem import Array
+from mdr_xl.model.problem import Array, between
 from mdr_xl.model.program import PRODUCT, Program
 from mdr_xl.model.roll_up import least_costs
 
@@ -129,7 +129,8 @@ class Form:
 
     def _add_costs(self) -> None:
         for cost in self.program.costs:
-            self.constant += float(np.asarray(cost.constant).mean()) * math.prod(self.program.shape(cost.axis))
+            constant = np.asarray(cost.constant)
+            self.constant += float(constant.sum()) / constant.size * math.prod(self.program.shape(cost.axis))
             for name, factor in cost.linear.items():
                 for block in self.blocks_of(name):
                     self._add_linear(block, block.sign * factor)
@@ -247,11 +248,22 @@ class Form:
 
     def _entries(self, target: Section, part: Part, source: Section) -> tuple[Array, Array, Array, Array]:
         """Target index, source index, factor per scaled source, and target size."""
+        if isinstance(part, Each) and len(source.size) == len(target.size):
+            return self._diagonal_entries(target, part, source)
         item, other, time, other_time, factor = part.entries(len(target.size), self.periods)
         arrays = target.index(item, time), source.index(other, other_time), factor * source.size[other, 0]
         shape = np.broadcast(*arrays).shape
         rows, columns, factors = (_flat(each, shape) for each in arrays)
         return rows, columns, factors, _flat(target.size[item, 0], shape)
+
+    def _diagonal_entries(self, target: Section, part: Each, source: Section) -> tuple[Array, Array, Array, Array]:
+        """The same for a part that goes item by item, whose entries lie in one run down a diagonal."""
+        shape = self.periods - part.lag, len(target.size)
+        skipped = part.lag * len(target.size)
+        rows = np.arange(target.span.start + skipped, target.span.stop)
+        columns = np.arange(source.span.start, source.span.stop - skipped)
+        factors = between(part.factor * source.size, part.lag, None)
+        return rows, columns, _flat(factors.T, shape), _flat(target.size.T, shape)
 
     def row_entries(self, row: Section, skipped_axis: str = "") -> Iterator[tuple[Array, Array, Array]]:
         """The entries of A in one variable's defining rows."""

@@ -357,9 +357,8 @@ class StructuredAlgebra:
         is_small = self.periods * reach.size <= FEW_CARRIES
         sums = (_sums_at_once if is_small else _sums_by_period)(reach, chains.carry, kept, weights)
         np.negative(sums, out=sums)
-        sums.reshape(-1, len(weights))[:: self.periods + 1] = 0.5 * (
-            (same if early is None else same * early) @ weights.T
-        )
+        same = same if early is None else same * early
+        sums.reshape(-1, len(weights))[:: self.periods + 1] = 0.5 * (same @ weights.T)
         return sums
 
     def _factor_plant(self, rows: Array, extra: Array, moving: Array, give: float) -> tuple[Array, Array]:

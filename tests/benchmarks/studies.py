@@ -24,7 +24,7 @@ profits = {study}
 print(time.process_time() - started, *profits)
 """
 STUDIES = {
-    "simulate, 20 runs": "simulate(problem, 20, demand_error=0.1, workers=1).replanning.profits",
+    "simulate, 10 runs": "simulate(problem, 10, demand_error=0.1, workers=1).replanning.profits",
     "sweep, 20 values": (
         "[each.profit for each in "
         "sweep(problem, 'demand', [0.8 + 0.02 * step for step in range(20)], change='scale', workers=1).outcomes]"
@@ -35,7 +35,7 @@ PLANTS = {
     "actual costs, curves": plants.actual(1, 50, 12),
     "actual costs, fixed prices": plants.actual(1, 50, 12, curves=False),
 }
-TURNS = 3
+TURNS = 5
 
 
 def one_study(study, path, checkout):

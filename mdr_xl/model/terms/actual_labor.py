@@ -64,7 +64,8 @@ def _limit_overtime(program: Program) -> None:
     problem = program.problem
     most = np.where(problem.is_given("overtime_cost"), problem.given("overtime_max"), np.nan)
     wording = "overtime{for_whom} in {when} is limited to {value} hours a person"
-    parts = [Each("overtime"), Each("workforce", -np.nan_to_num(most))]
+    per_person = np.where(np.isnan(most), 0.0, most)
+    parts = [Each("overtime"), Each("workforce", -per_person)]
     # In idle periods a limit of 0 must not bind together with O >= 0, which would blur its marginal value.
     if problem.crews or own_limits.counted(problem, "overtime").any():
         program.limit(Limit("overtime", "max", np.where(most == 0, 0.0, np.nan), "overtime_max", None, wording, "hour"))
@@ -72,7 +73,7 @@ def _limit_overtime(program: Program) -> None:
     else:
         parts.append(Each("unworked"))
     if not np.isnan(most).all():
-        allowed = np.nan_to_num(most).mean(axis=1, keepdims=True) * program.variables["workforce"].size
+        allowed = per_person.mean(axis=1, keepdims=True) * program.variables["workforce"].size
         size = np.maximum(program.variables["overtime"].size, allowed)
         program.variables["excess_overtime"] = Variable("crew", "overtime beyond the limit", size, tuple(parts))
         program.limit(Limit("excess_overtime", "max", 0 * most, "overtime_max", None, wording, "hour"))

@@ -49,7 +49,8 @@ def can_be_sold(problem: Problem) -> Array:
 def keeps_backlog_apart(problem: Problem) -> bool:
     if not problem.has("backlog_cost"):
         return False
-    if (flows.is_drawn_on(problem) & problem.is_given("backlog_cost") & can_be_sold(problem)).any():
+    may_wait = problem.is_given("backlog_cost")
+    if flows.draws(problem) and (flows.is_drawn_on(problem) & may_wait & can_be_sold(problem)).any():
         return True
     if problem.has("shelf_life", "waste_cost", OWED_BESIDE_STOCK) or problem.space is not None:
         return True

@@ -10,8 +10,9 @@ from mdr_xl.model.terms.workforce import pooled
 
 def add(program: Program) -> None:
     problem = program.problem
-    busy = crews.for_each(problem, 1 - problem.get("idle_max"))
-    if not problem.has_workforce or not busy.any():
+    if not problem.has_workforce or not problem.has("idle_max"):
+        return
+    if not (busy := crews.for_each(problem, 1 - problem.get("idle_max"))).any():
         return
     parts = (pooled(program, "workforce", busy * problem.get("hours_per_worker")), Each("labor", -1.0))
     size = program.variables["unworked"].size

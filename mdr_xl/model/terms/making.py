@@ -25,7 +25,8 @@ def add(program: Program, size: Array) -> None:
     else:
         program.variables["production"] = Variable("product", "production", size)
     program.limit(Limit(program.started, "min", 0.0))
-    _limit_to_sources(program)
+    if problem.is_chain:
+        _limit_to_sources(program)
     is_bought, cost = (ways.source == BUY)[:, None], ways.inputs.get("unit_cost")
     for name, counts in (("Production cost", ~is_bought), ("Purchases", is_bought)):
         if (counts & ways.inputs.is_given("unit_cost")).any():

@@ -10,6 +10,8 @@ NAME = "stock_override"  # among the values
 
 
 def add(program: Program) -> None:
+    if not program.problem.has(NAME):
+        return
     stock, wording = program.problem.given(NAME), "the closing stock of {who} in {when} must be {value}"
     is_exact = (stock > 0) | (program.on_hand != "inventory")
     program.limit(Limit(program.on_hand, "fixed", np.where(is_exact, stock, np.nan), NAME, 1.0, wording))
