@@ -8,6 +8,7 @@ step goes as far as nearly all allow, and holds those few back; later steps make
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,12 +20,27 @@ from mdr_xl.solver.form import Answer, Form
 MOST_ITERATIONS = 80
 TOLERANCES = (1e-9, 1e-11, 1e-13)
 TOLERANCES_FROM_START = (1e-10, 1e-13)
-SPARED, BOLD_UNTIL = 3e-3, 1e-6  # share of the bounds; relative gap
-HELD, HELD_IN_A_CHAIN = 0.68, 0.5  # of the way to a bound. In a chain, what is held back upsets other items too
-MARGIN, NEAR_MARGIN = 0.5, 0.01  # typical sizes from each bound at first: from a guess, and from a start
-CENTRE, NEAR_CENTRE = 0.3, 1e-4  # each slack times its dual at first, likewise
+BOLD_UNTIL = 1e-6  # relative gap
 FEW_COLUMNS = 5000  # up to which picking them out one by one is quicker than many slices
 PULL, GIVE = 1e-9, 1e-11  # regularisation of columns and rows
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Where the method begins, and how bold its bold steps are. The figures are tuned on the benchmarks."""
+
+    margin: float = 0.5  # typical sizes from each bound at first
+    centre: float = 0.3  # each slack times its dual at first
+    spared: float = 3e-3  # the share of the bounds that may not cut a step short
+    held: float = 0.68  # of the way to its bound, which is as far as such a one goes
+    most_centring: float = 1.0  # of the gap, that a step aims to leave
+    most_correction: float | None = None  # of a slack times its dual, for the predictor's error
+
+
+FROM_A_GUESS = Pace()
+IN_A_CHAIN = Pace(held=0.5)  # what is held back upsets other items too
+# Near the optimum, the few limits that change would hold up all the rest.
+FROM_A_START = Pace(margin=0.01, centre=1e-4, spared=0.01, held=0.8, most_centring=0.05, most_correction=5.0)
 
 
 class Bounds:
@@ -67,11 +83,16 @@ class Bounds:
         return vector
 
 
-def _first_point(form: Form, lower: Array, upper: Array, start: Answer | None) -> tuple[Array, Array]:
-    """Columns well inside their bounds, and multipliers."""
-    guess = start or _guess(form)
-    margin = np.minimum(NEAR_MARGIN if start else MARGIN, 0.3 * (upper - lower))
-    return np.clip(guess.x, lower + margin, upper - margin), guess.y.copy()
+def _pace(form: Form, start: Answer | None) -> Pace:
+    if start:
+        return FROM_A_START
+    return IN_A_CHAIN if form.program.problem.is_linked else FROM_A_GUESS
+
+
+def _first_point(near: Answer, lower: Array, upper: Array, pace: Pace) -> tuple[Array, Array]:
+    """Columns inside their bounds, and multipliers."""
+    margin = np.minimum(pace.margin, 0.3 * (upper - lower))
+    return np.clip(near.x, lower + margin, upper - margin), near.y.copy()
 
 
 def _guess(form: Form) -> Answer:
@@ -107,17 +128,17 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer
     bounds = Bounds(form, lower, upper, free)
     if not bounds.count:
         return
-    x, y = _first_point(form, lower, upper, start)
+    pace = _pace(form, start)
+    x, y = _first_point(start or _guess(form), lower, upper, pace)
     slack, weights = bounds.gather(x - lower, upper - x), bounds.gather(form.weights, form.weights)
     del lower, upper
-    dual, total_weight = weights / np.maximum(slack, 0.0) * (NEAR_CENTRE if start else CENTRE), weights.sum()
+    dual, total_weight = weights / np.maximum(slack, 0.0) * pace.centre, weights.sum()
     if start:
         push = algebra.reduced(algebra.gradient(start.x), y)
         np.maximum(dual, bounds.gather(push, -push), out=dual)
     change, pull = np.empty(bounds.count), PULL * form.weights
     tolerances, unmet, stalled = _tolerances(form, start), 1.0, 0
     gaps: list[float] = []
-    most_held = HELD_IN_A_CHAIN if form.program.problem.is_linked else HELD
     for _ in range(MOST_ITERATIONS):
         descent, residual, products = algebra.gradient(x), algebra.residual(x), slack * dual
         gap = float(products.sum())
@@ -142,12 +163,16 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer
             + first * (primal_step * (1 - dual_step) - dual_step)
             - second * primal_step * dual_step
         )
-        centre = min(max(predicted / gap, 0.0), 1.0) ** 3 * gap / total_weight
+        centring = min(max(predicted / gap, 0.0), 1.0) ** 3
+        centre = min(centring, pace.most_centring if bold else 1.0) * gap / total_weight
 
         # Corrector: aim each slack times its dual at the centre, less the predictor's second-order error.
         change += 1
         target = products
         target *= change
+        if pace.most_correction:
+            most = pace.most_correction * slack * dual
+            np.maximum(np.minimum(target, most, out=target), -most, out=target)
         target += centre * weights
         target /= slack
         dx, dy = step(bounds.add_to(descent, target, signed=True), residual)
@@ -158,7 +183,7 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer
         damping = 1 - min(0.01, max(relative_gap, 1e-4))
         gaps.append(relative_gap)
         bold = bold and relative_gap > BOLD_UNTIL and (len(gaps) < 12 or relative_gap < gaps[-6])
-        spared = int(SPARED * bounds.count) * bold
+        spared = int(pace.spared * bounds.count) * bold
         (primal_step, overshot), (dual_step, duals_overshot) = (
             _step(each, damping, spared) for each in (change, target)
         )
@@ -166,8 +191,8 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer
         dx *= primal_step
         change *= primal_step
         if overshot:
-            held = np.flatnonzero(change < -most_held)
-            dx[bounds.columns[held]] *= -most_held / change[held]
+            held = np.flatnonzero(change < -pace.held)
+            dx[bounds.columns[held]] *= -pace.held / change[held]
             bounds.relative_change(dx, slack, change)
         x += dx
         y += dual_step * dy
@@ -175,6 +200,6 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer
         slack *= change
         target *= dual_step
         target += 1
-        dual *= np.maximum(target, 1 - most_held, out=target) if duals_overshot else target
+        dual *= np.maximum(target, 1 - pace.held, out=target) if duals_overshot else target
         unmet *= 1 - min(primal_step, dual_step)
         stalled = stalled + 1 if min(primal_step, dual_step) < 1e-3 else 0

@@ -87,20 +87,36 @@ def _shared_parts(form: Form) -> list[tuple[Section, Part]]:
     ]
 
 
+def _end_to_end(off_diagonals: Array) -> Array:
+    """All products' as that of one long matrix, the way LAPACK takes it."""
+    joined = np.zeros((off_diagonals.shape[1], len(off_diagonals) + 1))
+    joined[:, :-1] = off_diagonals.T
+    return joined.ravel()[:-1]
+
+
 class Chains:
     """LDL' factors of one tridiagonal matrix per product, with diagonal `own + rest` and off-diagonal `-link`."""
 
     def __init__(self, own: Array, rest: Array, link: Array) -> None:
         self.own, self.rest, self.link = own, rest, link
-        self.pivots, self.carry = own + rest, np.empty_like(link)
-        for pivot, following, carry, off in zip(self.pivots, self.pivots[1:], self.carry, link):
-            np.divide(off, pivot, out=carry)
-            following -= carry * off
+        self.is_few = own.shape[1] <= FEW_PRODUCTS and len(own) > 1
+        self.pivots = self._pivots(own + rest, link)
+        self.carry = link / self.pivots[:-1]
+
+    def _pivots(self, diagonal: Array, link: Array) -> Array:
+        """Overwrites `diagonal`."""
+        if self.is_few:
+            pivots, _, failed = lapack.dpttrf(diagonal.T.ravel(), _end_to_end(link))
+            if not failed:
+                return np.ascontiguousarray(pivots.reshape(-1, len(diagonal)).T)
+        for pivot, following, off in zip(diagonal, diagonal[1:], link):
+            following -= off / pivot * off
+        return diagonal
 
     def solve(self, values: Array) -> Array:
         """Overwrites `values` with the solution."""
-        if values.shape[1] <= FEW_PRODUCTS and len(values) > 1:
-            solved = lapack.dpttrs(*self._end_to_end, values.T.ravel())[0]
+        if self.is_few:
+            solved = lapack.dpttrs(*self._long_factors, values.T.ravel())[0]
             values[:] = solved.reshape(-1, len(values)).T
             return values
         rows, scratch = list(values), np.empty(values.shape[1])
@@ -112,17 +128,14 @@ class Chains:
         return values
 
     @cached_property
-    def _end_to_end(self) -> tuple[Array, Array]:
-        """The factors of all products as those of one long matrix, the way LAPACK takes them."""
-        below = np.zeros(self.pivots.shape[::-1])
-        np.negative(self.carry.T, out=below[:, :-1])
-        return self.pivots.T.ravel(), below.ravel()[:-1]
+    def _long_factors(self) -> tuple[Array, Array]:
+        return self.pivots.T.ravel(), _end_to_end(-self.carry)
 
     def others(self) -> Array:
         """For each period, 1/(the inverse's diagonal) less `own`, found without subtracting a huge `own`."""
+        backward = self._pivots((self.own + self.rest)[::-1], self.link[::-1])[::-1]
         others = self.rest.copy()
-        for row, own, earlier, off in zip(others[::-1], self.own[::-1], others[-2::-1], self.link[::-1]):
-            earlier -= off * off / (row + own)
+        others[:-1] -= self.link / backward[1:] * self.link
         others[1:] -= self.carry * self.link
         return np.maximum(others, 0, out=others)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.errors import InputError, MdrError, did_you_mean
+from mdr_xl.fit import calibrate
 from mdr_xl.model import crews
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import EVERY_PARAMETER, ON_RESOURCE, PARAMETERS, Level, find_parameter
@@ -170,11 +171,8 @@ def sweep(
         if label is not None and not varies:
             raise InputError(f"{name} does not vary by {what}.")
     may_be_blank = change == "scale" and not known.default and known not in ON_RESOURCE
-    if may_be_blank:
-        base = best_plan(problem, explained=False)
-        if not base._problem.has_anywhere(name):
-            raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
-        problem = replace(problem, start=base._start)
+    if may_be_blank and not calibrate(problem)[0].has_anywhere(name):
+        raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
     groups = {label.casefold(): members for label, members in problem.groups.items() if known.axis == "product"}
     item: int | tuple[int, ...] | None = groups.get(str(product).casefold()) if product is not None else None
     item = item or _position(product, items, known.axis)
