@@ -378,7 +378,7 @@ class Problem:
         return self.values[name] if name in self.values else np.array([[np.nan]])
 
     def is_given(self, name: str) -> Array:
-        return ~np.isnan(self.given(name))
+        return ~np.isnan(self.values[name]) if name in self.values else np.zeros((1, 1), bool)
 
     def get(self, name: str, blank: float | Array | None = None) -> Array:
         """A parameter's values with blanks filled by `blank`, else by its default, else by 0."""
@@ -387,7 +387,7 @@ class Problem:
             return np.array(fill, float, ndmin=2)
         values = self.values[name]
         missing = np.isnan(values)
-        return np.where(missing, fill, values).astype(float, copy=False) if missing.any() else values
+        return np.where(missing, fill, values).astype(float, copy=False) if np.count_nonzero(missing) else values
 
     def number(self, name: str) -> float:
         return float(self.get(name)[0, 0])

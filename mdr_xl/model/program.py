@@ -5,6 +5,7 @@ equation defines one variable from others, and every inequality is a labelled li
 clash leads straight back to a parameter, an item and a period.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -133,7 +134,8 @@ class Program:
 
     def limit(self, limit: Limit) -> None:
         dropped = limit.side != "fixed" and self.problem.option("limits") == "off"
-        if not dropped and not np.isnan(limit.bound).all():
+        is_blank = math.isnan(limit.bound) if isinstance(limit.bound, float) else np.isnan(limit.bound).all()
+        if not dropped and not is_blank:
             self.limits.append(limit)
 
     def limit_by(self, variable: str, side: Side, parameter: str) -> None:

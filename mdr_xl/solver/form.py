@@ -235,7 +235,8 @@ class Form:
         """The answer within its bounds, and with 0 for each item that is only rounding errors all through."""
         x, y = answer.x.copy(), answer.y.copy()
         for blocks, vector, dust in ((self.columns, x, DUST), (self.rows.values(), y, DUST**2)):
-            for block in blocks:
+            has_dust = ((np.abs(vector) < dust) & (vector != 0)).any()
+            for block in blocks if has_dust else ():
                 values = block.of(vector)
                 values[np.abs(values).max(axis=1) < dust] = 0
         return Answer(np.clip(x, self.lower, self.upper, out=x), y, answer.method)

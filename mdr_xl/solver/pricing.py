@@ -19,6 +19,9 @@ KEPT = ("workforce", "overtime", "labor", "extra", "started", "shipped", own_lim
 def significant(values: Array, size: Array, digits: int) -> Array:
     """Values rounded to some digits of their typical size, with no -0."""
     decimals = digits - np.floor(np.log10(np.where(size > 0, size, 1.0)))
+    if decimals.min(initial=0) == 0:  # the usual case, in half the steps
+        up = 10.0**decimals
+        return np.rint(values * up) / up + 0.0
     up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
     return np.rint(values * (up / down)) / up * down + 0.0
 
@@ -31,8 +34,10 @@ def tidy(program: Program, point: Point, bounds: dict[str, tuple[Array, Array]])
         if variable.whole is not False:
             values = np.where(variable.whole, np.rint(values) + 0.0, values)
         near = 2e-9 * variable.size
-        for bound in (0.0, *bounds[name]):
-            np.copyto(values, bound + 0.0, where=np.abs(values - bound) <= near)
+        values[np.abs(values) <= near] = 0.0
+        for bound in bounds[name]:
+            np.copyto(values, bound, where=np.abs(values - bound) <= near)
+        values += 0.0  # no -0
         clean[name] = values
     return clean
 

@@ -7,7 +7,8 @@ from mdr_xl.solver.form import Answer, Form
 from mdr_xl.solver.general import TIGHT, Highs
 from mdr_xl.solver.starts import PRESSED
 
-DEVEX = 1  # HiGHS' usual pricing takes longer to set up than a few steps take
+# HiGHS' own scaling and its usual pricing take longer to set up than a few steps take. These are none, and Devex.
+FOR_FEW_STEPS = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 
 
 def from_start(form: Form, algebra: Algebra, start: Answer) -> Answer | None:
@@ -28,6 +29,6 @@ def from_start(form: Form, algebra: Algebra, start: Answer) -> Answer | None:
     basis.col_status, basis.row_status = columns.tolist(), [status.kLower] * len(form.rhs)
 
     rows, bounds = (form.rhs, form.rhs), (form.lower, form.upper)
-    highs = Highs(costs, form.matrix, rows, bounds, None, 0.0, simplex_dual_edge_weight_strategy=DEVEX, **TIGHT)
+    highs = Highs(costs, form.matrix, rows, bounds, None, 0.0, **TIGHT | FOR_FEW_STEPS)
     highs.solver.setBasis(basis)
     return Answer(highs.x, start.y + highs.y, "HiGHS") if highs.run() else None

@@ -176,7 +176,9 @@ class Play:
         sold = np.where(orders > 0, np.clip(sellable, 0, abs(orders)), orders)
         self._score(period, line, orders, sold)
         self.on_time += np.clip(available - reserve, 0, sold.clip(0)).sum()
-        line["waste"][:] = self._thrown_away(period, available - sold, self.plan.inventory[:, period - self.offset])
+        if "waste" in self.program.variables:
+            meant_to_keep = self.plan.inventory[:, period - self.offset]
+            line["waste"][:] = self._thrown_away(period, available - sold, meant_to_keep)
         line["sales"][:], line["inventory"][:] = sold, available - sold - line["waste"]
         self.waiting[:, period] = np.maximum(self.waiting[:, period], reserve - line["inventory"].clip(0))
 

@@ -30,7 +30,8 @@ def add(program: Program, size: Array) -> None:
         program.limit_by(name, "max", f"{name}_max")
     closing = problem.given("closing_inventory")
     floor = np.where(np.isnan(closing), problem.get("closing_inventory_min"), np.nan)
-    program.limit(Limit("inventory", "fixed", program.in_period(-1, closing), "closing_inventory", 1.0))
+    if problem.has("closing_inventory"):
+        program.limit(Limit("inventory", "fixed", program.in_period(-1, closing), "closing_inventory", 1.0))
     program.limit(Limit("inventory", "min", program.in_period(-1, floor), "closing_inventory_min", 1.0))
 
 

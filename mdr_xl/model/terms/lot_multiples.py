@@ -9,6 +9,8 @@ from mdr_xl.model.ways import ways_of
 
 
 def add(program: Program) -> None:
+    if not program.problem.has_anywhere("lot_multiple"):
+        return
     ways, started, axis = ways_of(program.problem), program.started, program.way_axis
     multiple = ways.for_each(ways.inputs.get("lot_multiple"))
     if not (counted := multiple > 0).any():
