@@ -21,6 +21,7 @@ from tests.benchmarks.peers import LINEAR_PEERS, PEERS, is_right
 
 TOLERANCES = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 PATIENCE = 30  # a peer is stopped at this many times our own time
+MOST_PATIENCE = 60.0  # seconds
 
 
 def quadratic(products, periods):
@@ -90,7 +91,7 @@ def peer_time(peer, make, size, profit, seconds, tolerances=TOLERANCES):
 def _race(make, size, least_patience=0.0, rivals=PEERS):
     problem = mdr_xl.build(**make(*size))
     ours, plan = timed(lambda: mdr_xl.solve(problem), 5)
-    seconds = max(PATIENCE * ours, least_patience)
+    seconds = min(max(PATIENCE * ours, least_patience), MOST_PATIENCE)
     peers = {name: peer_time(peer, make, size, plan.profit, seconds) for name, peer in rivals.items()}
     best = min(filter(None, peers.values()), default=None)
     shown = ", ".join(
