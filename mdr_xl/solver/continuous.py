@@ -92,7 +92,10 @@ def _keep_memory() -> None:
 def solve(
     form: Form, back_ends: Sequence[str] = (), after_failure: Callable[[], None] = lambda: None
 ) -> Solution | None:
-    """The optimum, or None. `after_failure` runs once a back end has failed, and may raise to end the attempts."""
+    """The optimum, or None. `after_failure` runs once a back end has failed, and may raise to end the attempts.
+
+    Unless `back_ends` are named, the problem's start is tried first, if it has one.
+    """
     if form.crossed:
         return None
     _keep_memory()

@@ -23,7 +23,7 @@ def given_to(form: Form) -> Answer | None:
     A column that was held at a bound moves with that bound.
     """
     start = form.program.problem.start
-    if not start or not _fits(start, form):
+    if not start or not _fits(start, form) or _keeps_stock_free(form):
         return None
     x, sides, y = np.empty(len(form.lower)), np.empty(len(form.lower)), np.empty(len(form.rhs))
     coming = np.s_[:, -form.periods :]
@@ -36,6 +36,13 @@ def given_to(form: Form) -> Answer | None:
     np.copyto(x, lower, where=(sides < 0) & np.isfinite(lower))
     np.copyto(x, upper, where=(sides > 0) & np.isfinite(upper))
     return Answer(np.clip(x, form.lower, form.upper), y, "start")
+
+
+def _keeps_stock_free(form: Form) -> bool:
+    """Many plans then earn the same, and which of them is found should not depend on a start."""
+    stock = form.main[form.program.on_hand].span
+    is_costless = (form.linear[stock] == 0) & (form.diagonal[stock] == 0)
+    return bool((is_costless & (form.lower[stock] < form.upper[stock])).any())
 
 
 def _fits(start: Start, form: Form) -> bool:

@@ -76,9 +76,9 @@ def test_a_start_of_another_shape_is_passed_over():
         assert starts.given_to(Form(formulate(replace(mdr_xl.build(**other), start=start)))) is None
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_simulation_is_the_same_with_no_starts(kind, monkeypatch):
-    problem = mdr_xl.build(**KINDS[kind])
+@pytest.mark.parametrize("plant", [*KINDS.values(), plants.awkward(19)], ids=[*KINDS, "free stock"])
+def test_a_simulation_is_the_same_with_no_starts(plant, monkeypatch):
+    problem = mdr_xl.build(**plant)
     warm = mdr_xl.simulate(problem, 3, demand_error=0.2, workers=1)
     monkeypatch.setattr(starts, "given_to", lambda form: None)
     cold = mdr_xl.simulate(problem, 3, demand_error=0.2, workers=1)
@@ -93,6 +93,12 @@ def test_a_sweep_goes_on_past_values_with_no_plan_and_counts_every_value(kind):
     for floor, outcome in zip(floors, swept.outcomes, strict=True):
         assert (outcome.profit or "infeasible") == profit_or_status(problem.with_values(production_min=floor))
     assert said[-1] == "Solving variations: 23 of 23"
+
+
+def test_a_problem_with_no_plan_can_be_scaled_until_it_has_one():
+    problem = mdr_xl.build(["Fan"], [1, 2], demand=10, price=2, production_max=8)
+    swept = mdr_xl.sweep(problem, "production_max", [1, 1.5], change="scale", workers=1)
+    assert [each.profit for each in swept.outcomes] == [None, 40]
 
 
 def test_a_sweep_is_the_same_on_two_workers():
