@@ -5,6 +5,7 @@ equation defines one variable from others, and every inequality is a labelled li
 clash leads straight back to a parameter, an item and a period.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -133,20 +134,23 @@ class Program:
 
     def limit(self, limit: Limit) -> None:
         dropped = limit.side != "fixed" and self.problem.option("limits") == "off"
-        if not dropped and not np.isnan(limit.bound).all():
+        is_blank = math.isnan(limit.bound) if isinstance(limit.bound, float) else np.isnan(limit.bound).all()
+        if not dropped and not is_blank:
             self.limits.append(limit)
 
     def limit_by(self, variable: str, side: Side, parameter: str) -> None:
         """The usual limit, whose bound is the parameter itself."""
-        self.limit(Limit(variable, side, self.problem.given(parameter), parameter, 1.0))
+        if self.problem.has(parameter):
+            self.limit(Limit(variable, side, self.problem.given(parameter), parameter, 1.0))
 
     def bounds(self, name: str, counts: Callable[[Limit], bool] = lambda _: True) -> tuple[Array, Array]:
-        lower, upper = np.full((1, 1), -np.inf), np.full((1, 1), np.inf)
+        lower, upper = np.array([[-np.inf]]), np.array([[np.inf]])
         for limit in self.limits:
             if limit.variable == name and counts(limit):
                 lower = lower if limit.side == "max" else np.fmax(lower, limit.bound)
                 upper = upper if limit.side == "min" else np.fmin(upper, limit.bound)
-        return np.broadcast_to(lower, self.shape_of(name)), np.broadcast_to(upper, self.shape_of(name))
+        shape = self.shape_of(name)
+        return np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
 
     def complete(self, decisions: Point, wanted: Iterable[str] = ()) -> Point:
         """The values of the wanted variables, or of all, given the decisions."""
@@ -160,7 +164,8 @@ class Program:
         """Each named amount by period, signed so that they add up to profit."""
         amounts: dict[str, Array] = {}
         for cost in self.costs:
-            by_period = np.broadcast_to(cost.value(point), self.shape(cost.axis)).sum(axis=0)
+            values, shape = cost.value(point), self.shape(cost.axis)
+            by_period = (values if values.shape == shape else np.broadcast_to(values, shape)).sum(axis=0)
             amounts[cost.name] = amounts.get(cost.name, 0.0) - by_period
         return amounts
 

@@ -8,6 +8,7 @@ from mdr_xl.model.problem import Array, Problem
 from mdr_xl.model.ways import uses_of, ways_of
 
 LOOSE = 1e6  # a ceiling this many times any other sign of size is taken for "no limit"
+ORDINARY = 1e4  # times the middle product's money: an amount within that does scaling no harm
 LEVELS = 12  # of a chain, through which sizes are passed down
 FORCED = ("sales_min", "sales_fixed", "production_min", "production_fixed", "receipts")
 STOCKS = ("opening_inventory", "closing_inventory", "closing_inventory_min", "safety_stock", "c8")
@@ -64,7 +65,7 @@ def _passed_on(problem: Problem, own: Array) -> Array:
 
 
 def _mean_size(values: Array) -> Array:
-    return np.abs(np.where(np.isfinite(values), values, 0.0)).mean(axis=1, keepdims=True)
+    return np.abs(np.where(np.isfinite(values), values, 0.0)).sum(axis=1, keepdims=True) / values.shape[1]
 
 
 def _wanted(problem: Problem) -> Array:
@@ -84,9 +85,9 @@ def _wanted(problem: Problem) -> Array:
 def _least(problem: Problem) -> Array:
     """What must move, whatever the plan."""
     size = np.zeros((len(problem.products), 1))
-    for name in FORCED:
+    for name in filter(problem.has, FORCED):
         size = np.maximum(size, _mean_size(problem.given(name)))
-    for name in STOCKS:
+    for name in filter(problem.has, STOCKS):
         size = np.maximum(size, _mean_size(problem.given(name)) / len(problem.periods))
     return size
 
@@ -101,10 +102,12 @@ def _dwarfs_the_rest(problem: Problem, wanted: Array, least: Array) -> Array:
     """Where an amount is far above the product's own smallest, or its money far above the middle product's."""
     amounts = np.hstack([problem.full(wanted), least])
     smallest = np.where(amounts > 0, amounts, np.inf).min(axis=1, keepdims=True)
-    rate = sum(_mean_size(problem.given(name)) for name in MONEY_PER_UNIT)
+    rate = sum(_mean_size(problem.given(name)) for name in filter(problem.has, MONEY_PER_UNIT))
     money = rate * np.where(np.isfinite(smallest), smallest, 0.0)
-    middle = np.quantile(money[money > 0], 0.5, method="lower") if money.any() else np.inf
-    return (wanted > LOOSE * smallest) | (money > LOOSE * middle)
+    ranked = np.sort(money[money > 0])
+    middle = ranked[(len(ranked) - 1) // 2] if len(ranked) else np.inf
+    is_ordinary = (rate > 0) & (rate * wanted <= ORDINARY * middle)  # beside a crumb of stock, any demand looks vast
+    return ((wanted > LOOSE * smallest) & ~is_ordinary) | (money > LOOSE * middle)
 
 
 def _in_keeping(problem: Problem, size: Array) -> Array:

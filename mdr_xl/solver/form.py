@@ -7,6 +7,7 @@ A variable whose cost has a kink becomes two columns: itself, but no less than t
 """
 
 import copy
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -17,7 +18,7 @@ from scipy import sparse
 
 from mdr_xl.model.flows import site_groups
 from mdr_xl.model.parts import Each, Part, Point
-from mdr_xl.model.problem import Array
+from mdr_xl.model.problem import Array, between
 from mdr_xl.model.program import PRODUCT, Program
 from mdr_xl.model.roll_up import least_costs
 
@@ -128,7 +129,8 @@ class Form:
 
     def _add_costs(self) -> None:
         for cost in self.program.costs:
-            self.constant += float(np.mean(cost.constant)) * np.prod(self.program.shape(cost.axis))
+            constant = np.asarray(cost.constant)
+            self.constant += float(constant.sum()) / constant.size * math.prod(self.program.shape(cost.axis))
             for name, factor in cost.linear.items():
                 for block in self.blocks_of(name):
                     self._add_linear(block, block.sign * factor)
@@ -152,8 +154,10 @@ class Form:
     def _scale_money(self) -> None:
         """Choose the unit of money, and each product's share of it, which evens out an interior-point method's care."""
 
+        money = np.abs(self.linear) + np.abs(self.diagonal)
+
         def magnitude(block: Section) -> Array:
-            return np.abs(block.of(self.linear)).mean(axis=1) + np.abs(block.of(self.diagonal)).mean(axis=1)
+            return block.of(money).sum(axis=1) / self.periods
 
         names = ("sales", "production", "inventory", "relative_price")
         shares = np.sum([magnitude(self.main[name]) for name in names if name in self.main], axis=0)
@@ -231,7 +235,8 @@ class Form:
         """The answer within its bounds, and with 0 for each item that is only rounding errors all through."""
         x, y = answer.x.copy(), answer.y.copy()
         for blocks, vector, dust in ((self.columns, x, DUST), (self.rows.values(), y, DUST**2)):
-            for block in blocks:
+            has_dust = ((np.abs(vector) < dust) & (vector != 0)).any()
+            for block in blocks if has_dust else ():
                 values = block.of(vector)
                 values[np.abs(values).max(axis=1) < dust] = 0
         return Answer(np.clip(x, self.lower, self.upper, out=x), y, answer.method)
@@ -244,9 +249,22 @@ class Form:
 
     def _entries(self, target: Section, part: Part, source: Section) -> tuple[Array, Array, Array, Array]:
         """Target index, source index, factor per scaled source, and target size."""
+        if isinstance(part, Each) and len(source.size) == len(target.size):
+            return self._diagonal_entries(target, part, source)
         item, other, time, other_time, factor = part.entries(len(target.size), self.periods)
         arrays = target.index(item, time), source.index(other, other_time), factor * source.size[other, 0]
-        return tuple(each.ravel() for each in np.broadcast_arrays(*arrays, target.size[item, 0]))  # type: ignore[return-value]
+        shape = np.broadcast(*arrays).shape
+        rows, columns, factors = (_flat(each, shape) for each in arrays)
+        return rows, columns, factors, _flat(target.size[item, 0], shape)
+
+    def _diagonal_entries(self, target: Section, part: Each, source: Section) -> tuple[Array, Array, Array, Array]:
+        """The same for a part that goes item by item, whose entries lie in one run down a diagonal."""
+        shape = self.periods - part.lag, len(target.size)
+        skipped = part.lag * len(target.size)
+        rows = np.arange(target.span.start + skipped, target.span.stop)
+        columns = np.arange(source.span.start, source.span.stop - skipped)
+        factors = between(part.factor * source.size, part.lag, None)
+        return rows, columns, _flat(factors.T, shape), _flat(target.size.T, shape)
 
     def row_entries(self, row: Section, skipped_axis: str = "") -> Iterator[tuple[Array, Array, Array]]:
         """The entries of A in one variable's defining rows."""
@@ -277,6 +295,15 @@ class Form:
         for name, block in self.negative.items():
             point[name] += block.of(x) * (block.size if gross else -block.size)
         return point
+
+
+def _flat(values: Array, shape: tuple[int, ...]) -> Array:
+    """Broadcast, and in one row. On small arrays, NumPy's own functions for that take several times as long."""
+    if values.shape == shape:
+        return values.ravel()
+    spread = np.empty(shape, values.dtype)
+    spread[:] = values
+    return spread.ravel()
 
 
 def assemble(entries: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -> Any:

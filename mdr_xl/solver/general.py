@@ -98,7 +98,7 @@ class Highs:
             raise MemoryError
         return self.status == "kOptimal"
 
-    def search(self, goes_on: Callable[[float], bool], found: Callable[[Array], None]) -> bool:
+    def search(self, goes_on: Callable[[float], bool], found: Callable[[Array], object]) -> bool:
         """Run, for as long as `goes_on` says so of the bound. `found` gets each better answer.
 
         HiGHS would take an exception in a callback for an error of its own.

@@ -19,6 +19,9 @@ KEPT = ("workforce", "overtime", "labor", "extra", "started", "shipped", own_lim
 def significant(values: Array, size: Array, digits: int) -> Array:
     """Values rounded to some digits of their typical size, with no -0."""
     decimals = digits - np.floor(np.log10(np.where(size > 0, size, 1.0)))
+    if decimals.min(initial=0) == 0:  # the usual case, in half the steps
+        up = 10.0**decimals
+        return np.rint(values * up) / up + 0.0
     up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
     return np.rint(values * (up / down)) / up * down + 0.0
 
@@ -28,11 +31,13 @@ def tidy(program: Program, point: Point, bounds: dict[str, tuple[Array, Array]])
     clean = {}
     for name, variable in program.variables.items():
         values = significant(point[name], variable.size, 10)
-        if np.any(variable.whole):
+        if variable.whole is not False:
             values = np.where(variable.whole, np.rint(values) + 0.0, values)
         near = 2e-9 * variable.size
-        for bound in (0.0, *bounds[name]):
-            np.copyto(values, bound + 0.0, where=np.abs(values - bound) <= near)
+        values[np.abs(values) <= near] = 0.0
+        for bound in bounds[name]:
+            np.copyto(values, bound, where=np.abs(values - bound) <= near)
+        values += 0.0  # no -0
         clean[name] = values
     return clean
 
@@ -40,9 +45,11 @@ def tidy(program: Program, point: Point, bounds: dict[str, tuple[Array, Array]])
 def priced(program: Program, point: Point, status: str = "feasible", gap: float = 0.0) -> Plan:
     problem = program.problem
     earnings = program.earnings(point)
-    turnover = np.array([max(float(np.abs(values).max()) for values in earnings.values())])
-    by_period = {name: significant(values, turnover, 12) for name, values in earnings.items()}
-    breakdown = {name: float(significant(values.sum(), turnover, 12)[0]) for name, values in by_period.items()}
+    amounts = np.array(list(earnings.values()))
+    turnover = np.abs(amounts).max().reshape(1)
+    rounded = significant(amounts, turnover, 12)
+    by_period = dict(zip(earnings, rounded))
+    breakdown = dict(zip(earnings, significant(rounded.sum(axis=1), turnover, 12).tolist()))
     prices = problem.full(revenue.prices(program, point))
     return Plan(
         status=status,
@@ -131,7 +138,13 @@ def price_decisions(problem: Problem, decisions: Point) -> Plan:
     `decisions` has sales, production and any workforce, and whatever else is known.
     """
     program = formulate(problem)
-    point = program.complete({"subcontracted": np.zeros(problem.shape)} | decisions)
+    point = completed_point(program, decisions)
+    return replace(priced(program, point), broken_limits=broken_limits(program, point))
+
+
+def completed_point(program: Program, decisions: Point) -> Point:
+    """Every variable's values, with no dust on those that follow from the decisions."""
+    point = program.complete({"subcontracted": np.zeros(program.problem.shape)} | decisions)
     for name, variable in program.variables.items():
         point[name] = significant(point[name], variable.size, 9) if variable.parts else np.array(point[name])
-    return replace(priced(program, point), broken_limits=broken_limits(program, point))
+    return point

@@ -76,7 +76,7 @@ class Balance:
     def _in_a_window(self, random: np.random.Generator) -> Array:
         periods = len(self.base.setups)
         length = min(int(random.integers(SHORTEST, LONGEST)), periods)
-        first = max(random.integers(periods) - length // 2, 0)
+        first = max(int(random.integers(periods)) - length // 2, 0)
         return self.detours.made[first : first + length].any(axis=0) & (random.random(len(self.columns)) < FREED)
 
     def _setups(self, taken: Array) -> Array:

@@ -5,9 +5,9 @@ let go, units that need no set-up. With y the set-ups that arrive, for any stret
 
     C[s] + R[s] + ... + R[l] + y[s]*n[s..l] + y[s+1]*n[s+1..l] + ... + y[l]*n[l..l] >= n[s..l]
 
-Any of the terms in y may give way to the units A that arrive then. These are the (l, S) inequalities of lot sizing (Pochet
-and Wolsey, 2006). A component's needs, stock and
-relief include those of all that is made from it, as in echelon stock.
+Any of the terms in y may give way to the units A that arrive then. These are the (l, S) inequalities of lot sizing
+(Pochet and Wolsey, 2006). A component's needs, stock and relief include those of all that is made from it, as in
+echelon stock.
 
 Matrices here have a row for each period and item. Their columns are the form's, then one for how far each falls short
 of the plan that the needs are taken from, then a 1.
@@ -74,7 +74,7 @@ class Cuts:
         return needed, unmet + self._entries(len(form.lower) + sales, 1.0 * is_curved[sales])
 
     def _inflows(self) -> tuple[Any, ...]:
-        """The set-ups that arrive and their units, what arrives from a way or a lane with none, and what is bought in."""
+        """The set-ups that arrive, their units, what comes from a way or a lane with none, and what is bought in."""
         form = self.form
         balance = sparse.coo_array(form.matrix.tocsr()[form.rows["inventory"].span])
         setup_of, is_moved = np.full(len(form.lower), -1), np.zeros(len(form.lower), bool)
@@ -150,7 +150,7 @@ class ItemCuts:
         return self.need[last::-1].cumsum(axis=0)[::-1]
 
     def _rows(self, chosen: list[Chosen]) -> Any:
-        (count, size), entries, totals = (self.need.shape[1], self.need.size), [], []
+        count, size, entries, totals = self.need.shape[1], self.need.size, [], list[Array]()
         for each in chosen:
             coming, cuts = self._coming(each.last), sum(map(len, totals)) + np.arange(len(each.items))
             periods, own = np.nonzero(np.arange(each.last + 1)[:, None] >= each.first)

@@ -8,12 +8,13 @@ again with those set-ups counted in and some hours held back.
 import numpy as np
 
 from mdr_xl.model.problem import Array
+from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots.held import held, with_more_setups
 from mdr_xl.solver.lots.rounding import NOTHING, rounded_up
 from mdr_xl.solver.lots.standing import Standing, candidate
 
-FIRST_LOT, LEAST_LOT = 1 / 3, 1e-3  # of a typical period's units
+FIRST_LOT, SMALL_LOT, LEAST_LOT = 1 / 3, 0.02, 1e-3  # of a typical period's units
 ROUNDS, MOST_MENDINGS = 3, 6
 NUISANCE = 0.1  # of a period's money: what a set-up with no cost is taken to cost, for its time or its least lot
 
@@ -41,7 +42,9 @@ def start_from(suggested: Array, standing: Standing) -> None:
 def _completed(chosen: Array, standing: Standing, lot: float, held_back: Array) -> Array | None:
     form = standing.form
     started, is_possible = form.main[form.program.started], form.main["setup"].of(form.upper) > 0
-    per_lot, lots, plans = _setup_costs(form) * is_possible / started.size, np.full(chosen.shape, lot), []
+    has_least_lot = ways_of(form.program.problem).inputs.get("min_lot") > 0  # then a few more units are dear
+    per_lot, plans = _setup_costs(form) * is_possible / started.size, []
+    lots = np.where(has_least_lot, min(lot, SMALL_LOT), np.full(chosen.shape, lot))
     for _ in range(ROUNDS):
         if (x := with_more_setups(form, chosen, per_lot / lots, held_back)) is None:
             break
@@ -49,7 +52,7 @@ def _completed(chosen: Array, standing: Standing, lot: float, held_back: Array) 
         is_added = is_possible & (chosen == 0) & (started.of(x) > NOTHING)
         if not is_added.any() or not standing.goes_on:
             break
-        lots = np.where(is_added, np.maximum(started.of(x), LEAST_LOT), lots)
+        lots = np.where(is_added & ~has_least_lot, np.maximum(started.of(x), LEAST_LOT), lots)
     return min(plans, key=lambda each: candidate(form, each).value, default=None)
 
 

@@ -38,7 +38,7 @@ class Segments:
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Its first columns are the form's `columns`, with whole ones unscaled. The rest of the plan stays as in `around`."""
+    """Its first columns are the form's `columns`, with whole ones unscaled. The others stay as in `around`."""
 
     highs: Highs
     columns: Array
@@ -143,7 +143,8 @@ class LinearModel:
         highs = Highs(
             cost * scale, sparse.block_array(blocks), (rhs, rhs), (lower, upper), is_whole, offset * scale, **options
         )
-        falling = sparse.csr_array((1.0 * (segments.direction < 0), (squares[segments.square], np.arange(count))), (len(self.centre), count))  # fmt: skip
+        places = squares[segments.square], np.arange(count)
+        falling = sparse.csr_array((1.0 * (segments.direction < 0), places), (len(self.centre), count))
         cuts = self._cuts(is_free, rest, squares, falling, broken)
         piece = Piece(highs, columns, self.unit[columns], form.whole[columns], x, cuts)
         if cuts and not broken:

@@ -16,12 +16,12 @@ from mdr_xl.solver.lots.balance import Balance
 from mdr_xl.solver.lots.first_plan import start_from
 from mdr_xl.solver.lots.fractions import Fractions
 from mdr_xl.solver.lots.guide import Guide
-from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.improve import improve
 from mdr_xl.solver.lots.linear import LinearModel
 from mdr_xl.solver.lots.master import Prices
 from mdr_xl.solver.lots.neighbourhoods import Neighbourhoods
 from mdr_xl.solver.lots.proof import prove
+from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.standing import Standing
 from mdr_xl.solver.lots.stock import columns_of
 from mdr_xl.solver.lots.workers import Job

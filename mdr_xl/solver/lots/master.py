@@ -110,7 +110,7 @@ class Prices:
                     return None
                 reach = self.periods
                 continue
-            saving = float(master.savings(schedules).sum())
+            saving = float(master.savings(schedules).clip(0).sum())
             is_settled = not master.is_boxed_in and saving <= SETTLED * abs(master.objective)
             if tried_all and number:
                 bound = max(bound, master.objective - saving)

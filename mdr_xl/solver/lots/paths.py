@@ -97,7 +97,9 @@ class Paths:
         )
         return priced.schedules(*map(np.hstack, zip(*shortest))), found, catalogue.on_starting(np.hstack(regrets))
 
-    def _by_batch(self, priced: Priced, reach: int, job: Callable[[Graph, slice], Result], least_lot: Array) -> list[Result]:
+    def _by_batch(
+        self, priced: Priced, reach: int, job: Callable[[Graph, slice], Result], least_lot: Array
+    ) -> list[Result]:
         def on_batch(batch: slice, market: Market) -> Result:
             per_unit, per_lot, least = (each[:, batch] for each in (priced.per_unit, priced.per_lot, least_lot))
             with np.errstate(invalid="ignore"):  # a product with no path has no regrets either

@@ -8,8 +8,8 @@ import numpy as np
 
 from mdr_xl.model.problem import Array
 from mdr_xl.solver.lots.held import held
-from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.linear import LinearModel, Piece
+from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.standing import Standing
 
 FIRST_GAP = 3e-4  # with curves, the first search only finds where tangents are wanted

@@ -30,7 +30,7 @@ def rounded_up(form: Form, x: Array) -> Array:
     if setup := form.main.get("setup"):
         setup.of(values)[:] = made > NOTHING
         made[:] = np.where(made > NOTHING, np.maximum(made, least), made)
-    return _with_sums(form, np.where(form.whole, np.clip(values, *whole_bounds(form)) / form.sizes, x))
+    return with_sums(form, np.where(form.whole, np.clip(values, *whole_bounds(form)) / form.sizes, x))
 
 
 def _in_multiples(made: Array, multiple: Array, least: Array) -> Array:
@@ -44,7 +44,7 @@ def _in_multiples(made: Array, multiple: Array, least: Array) -> Array:
     return counts
 
 
-def _with_sums(form: Form, x: Array) -> Array:
+def with_sums(form: Form, x: Array) -> Array:
     """Work out again, in place, what is defined from other columns. A running total takes a round for each period."""
     for _ in range(form.periods + len(form.rows)):
         unmet = form.rhs - form.matrix @ x

@@ -9,22 +9,23 @@ import numpy as np
 
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.ways import ways_of
-from mdr_xl.solver import diagnosis, threads
+from mdr_xl.solver import diagnosis, threads, wording
 from mdr_xl.solver.check import NEAR_ZERO, OPTIMAL
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots import workers
 from mdr_xl.solver.lots.held import held, idle_setups
-from mdr_xl.solver.lots.rounding import rounded_up, whole_bounds
-from mdr_xl.solver.lots.linear import LinearModel
+from mdr_xl.solver.lots.linear import UNMET, LinearModel
 from mdr_xl.solver.lots.many import ManySetups
 from mdr_xl.solver.lots.proof import prove
 from mdr_xl.solver.lots.relaxation import has_many_setups
+from mdr_xl.solver.lots.rounding import rounded_up, whole_bounds, with_sums
 from mdr_xl.solver.lots.standing import Standing
 
 MOST_PROVABLE = 1000  # set-ups
 CLOSE_ENOUGH = 1e-4  # the gap at which a search among more stops, unless another is typed
 FOR_THE_FINISH = 0.1  # of the time, at most
+MOST_NAMED = 12  # places for each limit
 
 Progress = Callable[[str], None]
 Ending = Literal["proved", "close enough", "out of time", "stuck"]
@@ -64,9 +65,21 @@ def search(relaxed: Solution, progress: Progress, started: float | None = None) 
         return Search(best, gap, _ending(gap, asked, wanted, is_late))
     if standing.has_no_plan:
         return None
-    late = f"within time_limit, {seconds:g} seconds. Raise time_limit."
+    raise _not_found(standing, seconds if is_late else None)
+
+
+def _not_found(standing: Standing, seconds: float | None) -> NoPlanError:
+    """With the limits that the nearest plan broke: it may be that no plan fits."""
+    late = f"within time_limit, {seconds or 0:g} seconds. Raise time_limit."
     lost = "in whole numbers. Look for a figure far larger or smaller than its neighbours."
-    raise NoPlanError("failed", f"The search found no plan {late if is_late else lost}")
+    form, broken = standing.form, []
+    if standing.best and len(standing.best.broken):
+        program, point = form.program, form.point(with_sums(form, standing.best.x.copy()))
+        for limit in (each for each in program.limits if each.parameter):
+            places = np.argwhere(wording.excess(program, limit, point, UNMET))[:MOST_NAMED]
+            broken += [wording.as_fault(program, limit, *place) for place in places]
+    nearest = " Or ease what its nearest plan could not keep:" if broken else ""
+    return NoPlanError("failed", f"The search found no plan {late if seconds else lost}{nearest}", tuple(broken))
 
 
 def _among_few(relaxed: Solution, standing: Standing) -> None:

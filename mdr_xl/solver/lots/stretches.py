@@ -3,7 +3,8 @@
 Give a unit in period t a worth w[t]: the cheaper of keeping it from this lot and delivering it late from the next.
 Each period then sells where marginal revenue meets w[t], and the stock balances fall away:
 
-    cost = sum over t of  min over S of (w[t]*S - revenue(S)) - w[t]*given[t] + min over I of (stock cost + (w[t] - w[t+1])*I)
+    cost = sum over t of  min over sales S of  w[t]*(S - given[t]) - revenue(S)
+                        + min over stock I of  (w[t] - w[t+1])*I + stock cost(I)
 
 That is a Lagrangian bound, so it is never above the true cost. With demand, prices and backlog alone it is exact.
 Arrays are position in the stretch, by start, by product.
