@@ -1,6 +1,26 @@
-"""Seeded made-up plants with set-ups, as keyword arguments of `mdr_xl.build`."""
+"""Plants with set-ups, as keyword arguments of `mdr_xl.build`."""
+
+import json
+from pathlib import Path
 
 import numpy as np
+
+TRIGEIRO = json.loads((Path(__file__).parent / "data" / "trigeiro.json").read_text("utf-8"))["instances"]
+
+
+def trigeiro(name):
+    """A published plant with set-up times. Its least cost is `TRIGEIRO[name]["cost"]`."""
+    data = {key: np.array(values, float) for key, values in TRIGEIRO[name].items()}
+    products, periods = data["demand"].shape
+    return {
+        "cost_model": "actual",
+        "products": [f"Item {item + 1}" for item in range(products)],
+        "periods": [f"P{period + 1}" for period in range(periods)],
+        "demand": data["demand"],
+        **{key: data[key][:, None] for key in ("holding_cost", "setup_cost")},
+        **{key: {"Machine": data[key]} for key in ("usage", "setup_time")},
+        "capacity": {"Machine": float(data["capacity"])},
+    }
 
 
 def catalogue(seed, products, periods, curves):
@@ -100,7 +120,7 @@ def with_odd_terms(seed, curves):
         lambda: {"extra_cost": {"Press": 5, "Kiln": 3}},
         lambda: {"space": {"Kiln": 0.05}},
         lambda: {"lead_time": rng.integers(0, 2, (products, 1)), "opening_inventory": 2 * typical},
-        lambda: {"yield": amounts(0.7, 1.1)},
+        lambda: {"yield_": amounts(0.7, 1.1)},
         lambda: {
             "opening_workforce": 3, "labor_time": 160 / typical, "hours_per_worker": 160, "wage": 900,
             "hire_cost": 300, "layoff_cost": 500, "overtime_cost": 9, "idle_max": rng.choice([0.2, 1]),

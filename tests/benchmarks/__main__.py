@@ -5,7 +5,7 @@ import platform
 import sys
 from pathlib import Path
 
-from tests.benchmarks import agreement, holdout, reading, speed, studies, supply_chains
+from tests.benchmarks import agreement, holdout, reading, setups, speed, studies, supply_chains
 
 
 def history():
@@ -22,7 +22,8 @@ BENCHMARKS = {
     "process": speed.whole_process,
     "reading": reading.run,
     "growth": speed.growth,
-    "setups": speed.setups,
+    "setups": setups.run,
+    "lots": setups.terms,
     "chains": supply_chains.run,
     "tangled": supply_chains.tangled,
     "batch": speed.batch,

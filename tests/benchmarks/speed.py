@@ -214,19 +214,6 @@ def growth():
         )
 
 
-def setups():
-    seconds, plan = timed(lambda: mdr_xl.solve(mdr_xl.build(**plants.actual(1, 1000, 12))), 1)
-    print(f"1,000 x 12 with curves: {plan.status} in {seconds:.2f} s")
-    for seed in (1, 2, 3):
-        problem = mdr_xl.build(**plants.with_setups(plants.actual(seed, 50, 12), seed))
-        seconds, plan = timed(lambda problem=problem: mdr_xl.solve(problem), 1)
-        share = -plan.breakdown["Set-ups"] / plan.profit
-        print(
-            f"50 x 12 with set-ups ({share:.1%} of profit), curves and two machines: gap {plan.gap:.3%} in "
-            f"{seconds:.0f} s"
-        )
-
-
 def batch():
     with tempfile.TemporaryDirectory() as folder:
         (source := Path(folder, "in")).mkdir()

@@ -24,7 +24,7 @@ from mdr_xl.solver.lots.standing import Standing
 
 MOST_PROVABLE = 1000  # set-ups
 CLOSE_ENOUGH = 1e-4  # the gap at which a search among more stops, unless another is typed
-FOR_THE_FINISH = 0.1  # of the time, at most
+FOR_THE_FINISH, LEAST_FINISH = 0.05, 0.5  # of the time, at most; seconds
 MOST_NAMED = 12  # places for each limit
 
 Progress = Callable[[str], None]
@@ -47,8 +47,8 @@ def search(relaxed: Solution, progress: Progress, started: float | None = None) 
         return None
     seconds, asked = problem.number("time_limit"), max(problem.number("gap"), 1e-9)
     is_provable = "setup" not in form.main or form.upper[form.main["setup"].span].sum() <= MOST_PROVABLE
-    # Finishing and explaining a plan take about as long as its relaxation did.
-    deadline = started + seconds - min(time.monotonic() - started, FOR_THE_FINISH * seconds)
+    # Finishing and explaining a large plan take about as long as its relaxation did.
+    deadline = started + seconds - min(time.monotonic() - started + LEAST_FINISH, FOR_THE_FINISH * seconds)
     yardstick = relaxed.verdict.yardstick or NEAR_ZERO * form.expected_turnover
     wanted = asked if is_provable or problem.has("gap") else CLOSE_ENOUGH
     standing = Standing(form, relaxed.verdict.objective, yardstick, wanted, deadline)
