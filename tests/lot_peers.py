@@ -51,18 +51,18 @@ class Statement:
         return np.array(highs.getSolution().col_value) if highs.getSolution().value_valid else None
 
 
-def profit(plant, seconds, by_facility_location):
+def profit(plant, seconds, by_facility_location, whole=True):
     """Of the best plan found in that time, or None. Demand lines are given in straight segments, and priced exactly."""
     demand, model = np.nan_to_num(plant["demand"]), Statement()
     nothing, periods = np.zeros(demand.shape), demand.shape[1]
     is_chosen = "elasticity" in plant
     most_sold = _most_worth_selling(plant) if is_chosen else demand
-    takes = _bill(plant)
+    takes = bill(plant)
     need = np.linalg.solve(np.eye(len(takes)) - takes.T, most_sold) if takes.any() else most_sold
 
     made = model.columns(nothing - plant.get("unit_cost", 0))
     stock = model.columns(nothing - plant["holding_cost"])
-    setup = model.columns(nothing - plant["setup_cost"], 1, whole=True)
+    setup = model.columns(nothing - plant["setup_cost"], 1, whole)
     balance = model.between(*[nothing if is_chosen else demand] * 2)
     model.add(balance, made)
     model.add(balance, stock, -1)
@@ -72,9 +72,7 @@ def profit(plant, seconds, by_facility_location):
     costed = made.size + stock.size + setup.size
     if is_chosen:
         points = SEGMENTS[:, None, None] * most_sold
-        sold = model.columns(
-            np.diff(_revenue(plant, points), axis=0) / np.diff(points, axis=0), np.diff(points, axis=0)
-        )
+        sold = model.columns(np.diff(revenue(plant, points), axis=0) / np.diff(points, axis=0), np.diff(points, axis=0))
         model.add(balance, sold, -1)
     for name, usage in plant["usage"].items():
         hours = model.between(-np.inf, np.full(periods, plant["capacity"][name]))
@@ -99,11 +97,11 @@ def profit(plant, seconds, by_facility_location):
 
     if (x := model.solve(seconds)) is None:
         return None
-    revenue = _revenue(plant, x[sold].sum(axis=0)).sum() if is_chosen else 0.0
-    return revenue + np.concatenate(model.gain)[:costed] @ x[:costed]
+    earned = revenue(plant, x[sold].sum(axis=0)).sum() if is_chosen else 0.0
+    return earned + np.concatenate(model.gain)[:costed] @ x[:costed]
 
 
-def _revenue(plant, sales):
+def revenue(plant, sales):
     return sales * plant["price"] * (1 + (1 - sales / plant["demand"]) / plant["elasticity"])
 
 
@@ -111,7 +109,7 @@ def _most_worth_selling(plant):
     return plant["demand"] * (1 + plant["elasticity"] * (1 - plant["unit_cost"] / plant["price"])) / 2
 
 
-def _bill(plant):
+def bill(plant):
     places = {name: place for place, name in enumerate(plant["products"])}
     takes = np.zeros((len(places) if "bom" in plant else 1,) * 2)
     for row in plant.get("bom", ()):

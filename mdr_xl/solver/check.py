@@ -1,7 +1,7 @@
 """No answer is shown on a solver's word: each is tested for feasibility, and for optimality by its duality gap.
 
-Every tolerance is a share of the answer's own quantities and money. The sizes that were guessed for scaling set none,
-so a wild guess can get a right answer refused, but never a wrong one passed.
+Every tolerance is a share of the answer's own quantities and money. The sizes that were guessed for scaling count only
+for how far a column could move, so `rescaling` solves again where a product comes out too small to show.
 """
 
 import math

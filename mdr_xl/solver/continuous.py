@@ -6,7 +6,19 @@ from functools import cache, partial
 
 import numpy as np
 
-from mdr_xl.solver import active_set, bands, blocks, equations, general, interior, simplex, starts, structure, threads
+from mdr_xl.solver import (
+    active_set,
+    bands,
+    blocks,
+    equations,
+    general,
+    interior,
+    patience,
+    simplex,
+    starts,
+    structure,
+    threads,
+)
 from mdr_xl.solver.algebra import Algebra, SparseAlgebra
 from mdr_xl.solver.check import Verdict, judge
 from mdr_xl.solver.concavity import require_concave
@@ -109,6 +121,8 @@ def solve(
             return solution
         uneven = None
         for name in back_ends or _order(form, algebra, termwise_concave):
+            if not patience.seconds_left():
+                break
             solution = _first_passed(form, algebra, partial(BACK_ENDS[name], form, algebra), name in EXACT)
             if solution and (solution.verdict.even or ("interior" in name and len(form.lower) > LARGEST_SPARSE_POLISH)):
                 return solution

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.model.problem import Array
+from mdr_xl.solver import patience
 from mdr_xl.solver.concavity import convex_objective
 from mdr_xl.solver.form import Answer, Form
 
@@ -25,7 +26,7 @@ def clarabel_arguments(form: Form, tolerance: float = 1e-10) -> tuple[Any, ...]:
     rows = sparse.vstack([form.matrix[:, free], -identity[floors], identity[ceilings]], format="csc")
     rhs = np.concatenate([form.rhs - form.matrix @ fixed, -lower[free][floors], upper[free][ceilings]])
     settings = clarabel.DefaultSettings()
-    settings.verbose = False
+    settings.verbose, settings.time_limit = False, patience.seconds_left()
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
     cones = [clarabel.ZeroConeT(len(form.rhs)), clarabel.NonnegativeConeT(len(rhs) - len(form.rhs))]
     upper_triangle = sparse.csc_matrix(sparse.triu(hessian[:, free][free]))
@@ -202,4 +203,5 @@ def highs_method(form: Form) -> dict[str, Any]:
 def by_highs(form: Form) -> Answer | None:
     bounds = form.lower, form.upper
     highs = Highs(form.linear, form.matrix, (form.rhs, form.rhs), bounds, None, 0.0, **highs_method(form))
+    highs.set(time_limit=patience.seconds_left())
     return Answer(highs.x, highs.y, "HiGHS") if highs.run() else None

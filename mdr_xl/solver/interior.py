@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.model.problem import Array
+from mdr_xl.solver import patience
 from mdr_xl.solver.algebra import Algebra
 from mdr_xl.solver.check import NEAR_ZERO
 from mdr_xl.solver.form import Answer, Form
@@ -144,7 +145,7 @@ def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer
         gap = float(products.sum())
         objective = form.constant + 0.5 * float(x @ descent + x @ form.linear)
         relative_gap = gap / max(abs(objective), NEAR_ZERO * form.expected_turnover)
-        if not np.isfinite(relative_gap) or stalled >= 5:
+        if not np.isfinite(relative_gap) or stalled >= 5 or not patience.seconds_left():
             return
         if relative_gap <= max(tolerances[0], TOLERANCES[0] * (stalled == 2)) and unmet < max(10 * tolerances[0], 1e-6):
             yield Answer(x.copy(), y.copy(), method)

@@ -27,7 +27,10 @@ import sys
 from mdr_xl.cli import main
 from mdr_xl.solver.general import Highs
 search = Highs.search
-Highs.search = lambda self, report: search(self, lambda gap: print("searching", flush=True))
+def announce():
+    sys.stdout.write("searching\\n")
+    sys.stdout.flush()
+Highs.search = lambda self, goes_on, found: search(self, lambda bound: announce() or goes_on(bound), found)
 main()
 """
 

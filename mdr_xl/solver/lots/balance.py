@@ -62,7 +62,7 @@ class Balance:
 
     def _dive(self, size: Array, to_beat: float) -> Array | None:
         highs = self.highs
-        while self.goes_on() and highs.run() and highs.objective < to_beat:
+        while highs.relax(self.goes_on) and highs.objective < to_beat:
             taken = highs.x[self.columns]
             partly = np.flatnonzero(self.is_whole & (taken > WHOLE) & (taken < 1 - WHOLE))
             if not len(partly):

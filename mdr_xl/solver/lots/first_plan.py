@@ -10,7 +10,7 @@ import numpy as np
 from mdr_xl.model.problem import Array
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.form import Form
-from mdr_xl.solver.lots.held import held, with_more_setups
+from mdr_xl.solver.lots.held import with_more_setups
 from mdr_xl.solver.lots.rounding import NOTHING, rounded_up
 from mdr_xl.solver.lots.standing import Standing, candidate
 
@@ -28,10 +28,7 @@ def start_from(suggested: Array, standing: Standing) -> None:
         if x is None:
             return
         standing.offer(x)
-        if found := held(form, x, patient=False):
-            standing.offer_checked(found)
-            return
-        if standing.stopped.is_set() or (standing.checked and not standing.goes_on):
+        if standing.stopped.is_set() or standing.solve_amounts(x) or (standing.checked and not standing.goes_on):
             return
         if "lots" in form.main:  # the next rounding will overfill other periods by about as much
             for block in (each for each in form.columns if each.span.start >= form.first_shared):
@@ -50,7 +47,7 @@ def _completed(chosen: Array, standing: Standing, lot: float, held_back: Array) 
             break
         plans.append(rounded_up(form, x))
         is_added = is_possible & (chosen == 0) & (started.of(x) > NOTHING)
-        if not is_added.any() or not standing.goes_on:
+        if not is_added.any() or not standing.goes_on or standing.seconds_left < standing.solve_seconds:
             break
         lots = np.where(is_added & ~has_least_lot, np.maximum(started.of(x), LEAST_LOT), lots)
     return min(plans, key=lambda each: candidate(form, each).value, default=None)

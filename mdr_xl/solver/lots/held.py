@@ -20,7 +20,7 @@ from mdr_xl.solver.algebra import SparseAlgebra
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Answer, Form
-from mdr_xl.solver.lots.rounding import NOTHING
+from mdr_xl.solver.lots.rounding import NOTHING, with_sums
 
 MOST_FAILURES = 2  # of back ends, where there is no patience
 
@@ -40,7 +40,18 @@ def held(form: Form, x: Array, patient: bool = True) -> Solution | None:
     found = _with_setups(fixed, chosen, patient)
     if found and not found.verdict.passed:
         found = _with_setups(fixed, chosen, patient, ceiling)
-    return found if found and found.verdict.passed else None
+    if not found or not found.verdict.passed:
+        return None
+    return (len(idle_setups(form, found.answer.x)) and as_it_is(form, found.answer)) or found
+
+
+def as_it_is(form: Form, answer: Answer) -> Solution | None:
+    """With a set-up just where something is made, if that passes the check with no amount changed."""
+    x, setup = answer.x.copy(), form.main["setup"].span
+    x[setup] = (x[form.main[form.program.started].span] > NOTHING) * form.upper[setup]
+    is_whole = np.allclose(x * form.sizes * form.whole, np.round(x * form.sizes) * form.whole, rtol=0, atol=1e-9)
+    found = _judged(form, replace(answer, x=with_sums(form, x)))
+    return found if is_whole and found.verdict.passed else None
 
 
 def with_more_setups(form: Form, chosen: Array, surcharge: Array, held_back: Array) -> Array | None:
@@ -90,7 +101,12 @@ def _with_setups(fixed: Form, chosen: Array, patient: bool, *limits: Limit) -> S
         form.lower[block.span], form.upper[block.span] = fixed.lower[own], fixed.upper[own]
     if not (found := _solved(form, patient)):
         return None
-    answer = in_full(fixed, found, chosen)
+    return _judged(fixed, in_full(fixed, found, chosen))
+
+
+def _judged(form: Form, answer: Answer) -> Solution:
+    """As the best plan with its own whole numbers."""
+    fixed, answer = form.fixing(form.whole, answer.x[form.whole]), replace(answer, y=answer.y.copy())
     _pass_on_multipliers(fixed, answer)
     return Solution(fixed, answer, judge(fixed, SparseAlgebra(fixed), answer))
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.model.problem import Array
-from mdr_xl.solver.lots.held import held
 from mdr_xl.solver.lots.linear import LinearModel
 from mdr_xl.solver.lots.neighbourhoods import Kind, Neighbourhoods
 from mdr_xl.solver.lots.standing import Candidate, Standing
@@ -56,8 +55,9 @@ def improve(model: LinearModel, standing: Standing, neighbourhoods: Neighbourhoo
         record.note(gain, taken, is_solved, taken < seconds / 2, neighbourhoods.setup.size)
         if gain <= 1e-9 * standing.yardstick:
             seconds = min(seconds * PATIENCE, MOST_SECONDS)
-        elif time.monotonic() > next_solve and standing.goes_on:
-            next_solve = _solve_amounts(standing)
+        elif time.monotonic() > next_solve and standing.goes_on and not len((best := standing.best).broken):
+            standing.solve_amounts(best.x, made_from=best)
+            next_solve = time.monotonic() + BETWEEN_SOLVES * standing.solve_seconds
 
 
 def _chosen(records: list[Record], random: np.random.Generator) -> Record:
@@ -73,11 +73,3 @@ def _searched(
     piece = model.near(start.x, is_free, SCALE, mip_abs_gap=enough * SCALE, **QUICK)
     is_solved = piece.search(start.x, deadline, lambda _: not standing.stopped.is_set())
     return piece.plan(piece.highs.x) if piece.highs.has_answer else None, is_solved
-
-
-def _solve_amounts(standing: Standing) -> float:
-    """For all items, with the best plan's whole numbers. Gives the time at which that is next worth doing."""
-    best, began = standing.best, time.monotonic()
-    if best and not len(best.broken):
-        standing.offer_checked(held(standing.form, best.x, patient=False), made_from=best)
-    return time.monotonic() + BETWEEN_SOLVES * (time.monotonic() - began)

@@ -16,6 +16,7 @@ from mdr_xl.solver.lots.balance import Balance
 from mdr_xl.solver.lots.first_plan import start_from
 from mdr_xl.solver.lots.fractions import Fractions
 from mdr_xl.solver.lots.guide import Guide
+from mdr_xl.solver.lots.held import as_it_is
 from mdr_xl.solver.lots.improve import improve
 from mdr_xl.solver.lots.linear import LinearModel
 from mdr_xl.solver.lots.master import Prices
@@ -27,6 +28,7 @@ from mdr_xl.solver.lots.stock import columns_of
 from mdr_xl.solver.lots.workers import Job
 
 FOR_THE_GUIDE = 0.6  # of the time
+GRACE = 0.5  # seconds past the time, which a first good plan is worth
 PATIENCE = 25  # attempts in a row at a better balance
 FAR = 0.01  # a wider gap than rounding leaves: there are no paths, or they leave out limits that matter
 
@@ -34,15 +36,24 @@ FAR = 0.01  # a wider gap than rounding leaves: there are no paths, or they leav
 class ManySetups:
     def __init__(self, relaxed: Solution, standing: Standing, is_provable: bool) -> None:
         self.relaxed, self.form, self.standing, self.is_provable = relaxed, relaxed.form, standing, is_provable
-        self.guide_deadline = time.monotonic() + FOR_THE_GUIDE * standing.seconds_left
+        seconds = standing.seconds_left + GRACE
+        self.guide_deadline = time.monotonic() + min(FOR_THE_GUIDE * seconds, seconds - standing.solve_seconds)
+
+    def _seconds_left(self) -> float:
+        """For a guide."""
+        return -np.inf if self.standing.stopped.is_set() else self.guide_deadline - time.monotonic()
 
     def _has_time(self) -> bool:
-        return time.monotonic() < self.guide_deadline and self.standing.goes_on
+        return self._seconds_left() > 0 and self.standing.goes_on
 
     def search(self, start: Callable[[Job], None]) -> None:
-        standing, guide = self.standing, self._first_guide()
+        standing = self.standing
+        standing.offer_checked(as_it_is(self.form, self.relaxed.answer))
+        by_prices = self._by_prices()
+        guide = by_prices or self._lot_for_lot()
         standing.raise_bound(guide.bound)
-        start_from(guide.setups, standing)
+        if by_prices or not standing.checked:
+            start_from(guide.setups, standing)
         if not standing.best:
             standing.offer(rounded_up(self.form, self.relaxed.answer.x))
         if standing.checked and not standing.goes_on:
@@ -63,15 +74,17 @@ class ManySetups:
             self._balance(guide, seed=0, patience=PATIENCE)
         improve(model, standing, neighbourhoods, seed=0)
 
-    def _first_guide(self) -> Guide:
-        """Failing paths, a set-up wherever the relaxed plan makes anything."""
-        form, relaxed = self.form, self.relaxed
-        prices = Prices(form, relaxed.answer.y) if catalogue.fits(form) and self._has_time() else None
-        if prices and (guide := prices.guide(self._has_time)):
-            workable = prices.workable_setups(self._has_time)
-            return guide if workable is None else replace(guide, setups=workable, alternatives=None)
-        setups = rounded_up(form, relaxed.answer.x)[columns_of(form.main["setup"])]
-        return Guide(relaxed.verdict.objective, setups, np.ones(setups.shape))
+    def _by_prices(self) -> Guide | None:
+        if not catalogue.fits(self.form) or self._seconds_left() <= 0 or self.standing.is_close_enough:
+            return None
+        prices = Prices(self.form, self.relaxed.answer.y, self._seconds_left)
+        if not (guide := prices.guide()) or (workable := prices.workable_setups()) is None:
+            return guide
+        return replace(guide, setups=workable, alternatives=None)
+
+    def _lot_for_lot(self) -> Guide:
+        setups = rounded_up(self.form, self.relaxed.answer.x)[columns_of(self.form.main["setup"])]
+        return Guide(self.relaxed.verdict.objective, setups, np.ones(setups.shape))
 
     def _balance(self, guide: Guide, seed: int, patience: int) -> None:
         if not guide.alternatives:

@@ -7,6 +7,7 @@ Left alone, the prices swing wildly. So a row may be overdrawn at a little more 
 holds the next within a box. The box widens while the price presses on it.
 """
 
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -25,8 +26,9 @@ MOST_GROUPS = 200  # of products, which share a column. More make each round slo
 FIRST_BOX, WIDER, NARROWER = 0.05, 2.0, 0.8  # the first, of a period's costs of lots and stock
 PRIMAL_SIMPLEX = {"simplex_strategy": 4, "presolve": "off"}  # it goes on from the last answer, which still fits
 SETTLED = 5e-7  # of the objective
-SPARE_REACH = 2  # periods beyond the longest stretch so far
-MOST_ROUNDS = 300
+FIRST_REACH, SPARE_REACH = 12, 2  # periods in a stretch; beyond the longest so far
+LONGEST_WAIT = 1.5  # seconds past their time that the rounds may take, for a bound
+MOST_ROUNDS, MOST_BOUNDS = 200, 5
 ARCS_PER_ROW, SHIFTS_PER_ROW = 30, 20  # to choose among, for each shared row
 
 
@@ -44,6 +46,9 @@ class Master:
 
     def savings(self, schedules: Schedules) -> Array:
         return self.group_costs - np.bincount(self.groups, schedules.cost, self.count)
+
+    def is_settled(self, schedules: Schedules) -> bool:
+        return not self.is_boxed_in and self.savings(schedules).clip(0).sum() <= SETTLED * abs(self.objective)
 
     def add(self, schedules: Schedules) -> bool:
         """Mix in those that save something. False if the program cannot be solved."""
@@ -76,49 +81,70 @@ class Master:
 
 
 class Prices:
-    """`multipliers` are the first. Each guide is None if a product has no schedule, or the linear program fails."""
+    """`multipliers` are the first. `seconds_left` is what the rounds may still take."""
 
-    def __init__(self, form: Form, multipliers: Array) -> None:
-        self.shared = SharedRows(Catalogue(form))
+    def __init__(self, form: Form, multipliers: Array, seconds_left: Callable[[], float]) -> None:
+        self.shared, self.seconds_left = SharedRows(Catalogue(form)), seconds_left
         self.paths, self.periods = Paths(self.shared.catalogue), form.periods
-        self.prices, self.reach = multipliers[self.shared.rows], form.periods
+        self.prices, self.reach = multipliers[self.shared.rows], min(FIRST_REACH, form.periods)
+        self.full_round = 0.0  # the seconds that one with all stretches is expected to take
 
-    def guide(self, has_time: Callable[[], bool]) -> Guide | None:
+    def guide(self) -> Guide | None:
+        """None if a product has no schedule, or the linear program fails."""
         shared, master = self.shared, Master(self.shared, self.prices)
-        if (bound := self._settle(master, self.paths.cheapest, has_time)) is None:
+        if not self._settle(master, self.paths.cheapest):
             return None
-        counts = ARCS_PER_ROW * shared.count, SHIFTS_PER_ROW * shared.count
-        base, detours, regret = self.paths.alternatives(shared.priced(self.prices), self.reach, *counts)
-        return Guide(bound, master.mixed_setups(), regret, Alternatives(shared, self.prices, base, detours))
+        bound, can_save = self._bound(master)
+        for _ in range(MOST_BOUNDS):
+            if not can_save or self.seconds_left() < self.full_round or not self._settle(master, self.paths.cheapest):
+                break
+            better, can_save = self._bound(master)
+            bound = max(bound, better)
+        setups = master.mixed_setups()
+        if self.seconds_left() < -LONGEST_WAIT or (self.seconds_left() < 0 and self.full_round > LONGEST_WAIT):
+            return Guide(bound, setups, np.ones(setups.shape))
+        counts, reach = (ARCS_PER_ROW * shared.count, SHIFTS_PER_ROW * shared.count), self.reach + SPARE_REACH
+        base, detours, regret = self.paths.alternatives(shared.priced(self.prices), min(reach, self.periods), *counts)
+        return Guide(bound, setups, regret, Alternatives(shared, self.prices, base, detours))
 
-    def workable_setups(self, has_time: Callable[[], bool]) -> Array | None:
+    def workable_setups(self) -> Array | None:
         """Where there are least lots or multiples, the mix of schedules that keep them."""
         if not self.shared.catalogue.least_lot.any() and not self.shared.catalogue.multiple.any():
             return None
         master = Master(self.shared, self.prices)
-        return None if self._settle(master, self.paths.cheapest_workable, has_time) is None else master.mixed_setups()
+        return master.mixed_setups() if self._settle(master, self.paths.cheapest_workable) else None
 
-    def _settle(
-        self, master: Master, cheapest: Callable[[Priced, int], Schedules], has_time: Callable[[], bool]
-    ) -> float | None:
-        """Gives the bound. Most rounds try short stretches only, and so give none."""
-        reach, bound, is_last = self.periods, -np.inf, False
-        for number in range(MOST_ROUNDS):
-            schedules, tried_all = cheapest(self.shared.priced(master.prices), reach), reach == self.periods
+    def _settle(self, master: Master, cheapest: Callable[[Priced, int], Schedules]) -> bool:
+        """Rounds with short stretches only, until they save nothing or time is up."""
+        for _ in range(MOST_ROUNDS):
+            began = time.monotonic()
+            schedules = cheapest(self.shared.priced(master.prices), self.reach)
+            self.full_round = (time.monotonic() - began) * self._work(self.periods) / self._work(self.reach)
             if not np.isfinite(schedules.cost).all():
-                if tried_all:
-                    return None
-                reach = self.periods
+                if self.reach == self.periods:
+                    return False
+                self.reach = min(2 * self.reach, self.periods)
                 continue
-            saving = float(master.savings(schedules).clip(0).sum())
-            is_settled = not master.is_boxed_in and saving <= SETTLED * abs(master.objective)
-            if tried_all and number:
-                bound = max(bound, master.objective - saving)
-                if is_settled or is_last:
-                    break
-            if not is_settled and not master.add(schedules):
-                return None
-            is_last = not has_time() or number >= MOST_ROUNDS - 3
-            reach = self.periods if is_settled or is_last else min(schedules.longest + SPARE_REACH, self.periods)
-        self.prices, self.reach = master.prices, min(schedules.longest + 2 * SPARE_REACH, self.periods)
-        return bound
+            self._reach_past(schedules)
+            if master.is_settled(schedules):
+                break
+            if not master.add(schedules):
+                return False
+            if self.seconds_left() < self.full_round - LONGEST_WAIT / 2 or self.seconds_left() < 0:
+                break
+        self.prices = master.prices
+        return True
+
+    def _bound(self, master: Master) -> tuple[float, bool]:
+        """From a round with all stretches, if there is time. And whether that found anything to save."""
+        if self.full_round > max(self.seconds_left(), 0) + LONGEST_WAIT:
+            return -np.inf, False
+        schedules = self.paths.cheapest(self.shared.priced(master.prices), self.periods)
+        self._reach_past(schedules)
+        return master.objective - float(master.savings(schedules).sum()), not master.is_settled(schedules)
+
+    def _reach_past(self, schedules: Schedules) -> None:
+        self.reach = min(schedules.longest + SPARE_REACH, self.periods)
+
+    def _work(self, reach: int) -> int:
+        return sum(length * (self.periods - length + 1) for length in range(1, reach + 1))

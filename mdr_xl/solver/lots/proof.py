@@ -7,7 +7,6 @@ both answers, and the search repeats until the gap closes.
 import numpy as np
 
 from mdr_xl.model.problem import Array
-from mdr_xl.solver.lots.held import held
 from mdr_xl.solver.lots.linear import LinearModel, Piece
 from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.standing import Standing
@@ -22,13 +21,12 @@ def prove(model: LinearModel, standing: Standing) -> None:
     form, touched, seen = model.form, list[Array](), list[bytes]()
     while standing.goes_on or not (standing.checked or seen or standing.stopped.is_set()):
         rough = FIRST_GAP if model.is_curved and not seen else 0.0
-        piece, is_solved = _searched(model, standing, touched, max(standing.wanted / 2, rough))
+        piece, is_solved = _searched(model, standing, touched, max(standing.aim.gap / 2, rough))
         if not piece.highs.has_answer:
             standing.has_no_plan = "Infeasible" in piece.highs.status and not standing.checked
             break
         x = piece.plan(piece.highs.x)
-        found = held(form, x) or held(form, rounded_up(form, x))
-        standing.offer_checked(found)
+        found = standing.solve_amounts(x, patient=True) or standing.solve_amounts(rounded_up(form, x), patient=True)
         touched += [x, found.answer.x] if found else [x]
         seen.append(np.round(x * form.sizes)[form.whole].astype(int).tobytes())
         if not is_solved or not model.is_curved or seen.count(seen[-1]) > MOST_REPEATS:

@@ -9,8 +9,8 @@ import numpy as np
 
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.ways import ways_of
-from mdr_xl.solver import diagnosis, threads, wording
-from mdr_xl.solver.check import NEAR_ZERO, OPTIMAL
+from mdr_xl.solver import diagnosis, patience, threads, wording
+from mdr_xl.solver.check import OPTIMAL
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots import workers
@@ -20,11 +20,11 @@ from mdr_xl.solver.lots.many import ManySetups
 from mdr_xl.solver.lots.proof import prove
 from mdr_xl.solver.lots.relaxation import has_many_setups
 from mdr_xl.solver.lots.rounding import rounded_up, whole_bounds, with_sums
-from mdr_xl.solver.lots.standing import Standing
+from mdr_xl.solver.lots.standing import Aim, Standing
 
 MOST_PROVABLE = 1000  # set-ups
-CLOSE_ENOUGH = 1e-4  # the gap at which a search among more stops, unless another is typed
-FOR_THE_FINISH, LEAST_FINISH = 0.05, 0.5  # of the time, at most; seconds
+CLOSE_ENOUGH = Aim(1e-4, once_stalled=1e-3)  # for a search among more, unless a gap is typed
+FOR_EXPLAINING, MOST_FOR_EXPLAINING = 0.05, 1.0  # of the time; seconds
 MOST_NAMED = 12  # places for each limit
 
 Progress = Callable[[str], None]
@@ -47,22 +47,21 @@ def search(relaxed: Solution, progress: Progress, started: float | None = None) 
         return None
     seconds, asked = problem.number("time_limit"), max(problem.number("gap"), 1e-9)
     is_provable = "setup" not in form.main or form.upper[form.main["setup"].span].sum() <= MOST_PROVABLE
-    # Finishing and explaining a large plan take about as long as its relaxation did.
-    deadline = started + seconds - min(time.monotonic() - started + LEAST_FINISH, FOR_THE_FINISH * seconds)
-    yardstick = relaxed.verdict.yardstick or NEAR_ZERO * form.expected_turnover
-    wanted = asked if is_provable or problem.has("gap") else CLOSE_ENOUGH
-    standing = Standing(form, relaxed.verdict.objective, yardstick, wanted, deadline)
+    aim = Aim(asked, asked) if is_provable or problem.has("gap") else CLOSE_ENOUGH
+    end = started + seconds - min(FOR_EXPLAINING * seconds, MOST_FOR_EXPLAINING)
+    standing = Standing(relaxed, aim, started, end)
     report = _reporter(progress, standing, started, seconds)
     with threads.only_one():
         if has_many_setups(problem):
             workers.run(ManySetups(relaxed, standing, is_provable).search, standing, report)
         else:
             workers.run(lambda _: _among_few(relaxed, standing), standing, report)
-        is_late = standing.seconds_left <= 0.05
-        best = _finished(relaxed, standing)
+        is_late = standing.seconds_left <= standing.solve_seconds + workers.GLANCE
+        with patience.by(standing.seconds_to_solve):
+            best = _finished(relaxed, standing)
     if best:
         gap = standing.gap_of(best.verdict.objective)
-        return Search(best, gap, _ending(gap, asked, wanted, is_late))
+        return Search(best, gap, _ending(gap, asked, aim, is_late))
     if standing.has_no_plan:
         return None
     raise _not_found(standing, seconds if is_late else None)
@@ -84,14 +83,14 @@ def _not_found(standing: Standing, seconds: float | None) -> NoPlanError:
 
 def _among_few(relaxed: Solution, standing: Standing) -> None:
     form = relaxed.form
-    standing.offer_checked(held(form, rounded_up(form, relaxed.answer.x)))
+    standing.solve_amounts(rounded_up(form, relaxed.answer.x), patient=True)
     prove(LinearModel(form, relaxed.answer.x), standing)
 
 
-def _ending(gap: float, asked: float, wanted: float, is_late: bool) -> Ending:
+def _ending(gap: float, asked: float, aim: Aim, is_late: bool) -> Ending:
     if gap <= max(asked, OPTIMAL):
         return "proved"
-    if gap <= wanted:
+    if gap <= (aim.gap if is_late else aim.once_stalled):
         return "close enough"
     return "out of time" if is_late else "stuck"
 
@@ -100,10 +99,10 @@ def _finished(relaxed: Solution, standing: Standing) -> Solution | None:
     """The best plan that passes the check."""
     form, best, checked = standing.form, standing.best, standing.checked
     if best and not len(best.broken) and not (checked and (best.x == checked.answer.x)[form.whole].all()):
-        standing.offer_checked(held(form, best.x))
+        standing.solve_amounts(best.x, patient=True)
     if not standing.checked and not standing.has_no_plan:
         everywhere = rounded_up(form, np.maximum(relaxed.answer.x, 1e-6))
-        standing.offer_checked(held(form, everywhere, patient=False))
+        standing.solve_amounts(everywhere)
     return standing.checked and _without_idle_setups(standing.checked)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 
-from mdr_xl.solver import general
+from mdr_xl.solver import general, patience
 from mdr_xl.solver.lots.standing import Standing
 
 THREADS = 2
@@ -21,7 +21,8 @@ def run(first: Callable[[Callable[[Job], None]], None], standing: Standing, repo
 
     def on_a_thread(job: Job) -> None:
         try:
-            job()
+            with patience.by(standing.seconds_to_solve):
+                job()
         except BaseException:
             standing.stopped.set()
             raise
@@ -37,8 +38,11 @@ def run(first: Callable[[Callable[[Job], None]], None], standing: Standing, repo
             while not all(job.done() for job in jobs):
                 wait(list(jobs), GLANCE, FIRST_EXCEPTION)
                 report()
-                if standing.gap <= standing.wanted:
+                if standing.is_close_enough:
                     standing.stopped.set()
+        except BaseException:
+            standing.is_called_off = True
+            raise
         finally:
             standing.stopped.set()
     for job in jobs:
