@@ -21,7 +21,7 @@ from mdr_xl.solver.lots.improve import improve
 from mdr_xl.solver.lots.linear import LinearModel
 from mdr_xl.solver.lots.master import Prices
 from mdr_xl.solver.lots.neighbourhoods import Neighbourhoods
-from mdr_xl.solver.lots.proof import prove
+from mdr_xl.solver.lots.proof import find_any, prove
 from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.standing import Standing
 from mdr_xl.solver.lots.stock import columns_of
@@ -29,6 +29,7 @@ from mdr_xl.solver.lots.workers import Job
 
 FOR_THE_GUIDE = 0.6  # of the time
 GRACE = 0.5  # seconds past the time, which a first good plan is worth
+MOST_FOR_HIGHS = 6000  # set-ups among which it may find a first plan, where the guide gave none
 PATIENCE = 25  # attempts in a row at a better balance
 FAR = 0.01  # a wider gap than rounding leaves: there are no paths, or they leave out limits that matter
 
@@ -66,6 +67,8 @@ class ManySetups:
             improve(model, standing, neighbourhoods, seed=1)
 
         start(second)
+        if not self.is_provable and np.isinf(standing.gap) and neighbourhoods.setup.size <= MOST_FOR_HIGHS:
+            find_any(model, standing)
         if self.is_provable:
             prove(model, standing)
         elif standing.gap > FAR:

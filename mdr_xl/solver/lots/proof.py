@@ -4,6 +4,8 @@ With curves the bound comes from tangents. The plan is solved exactly with the c
 both answers, and the search repeats until the gap closes.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mdr_xl.model.problem import Array
@@ -21,7 +23,7 @@ def prove(model: LinearModel, standing: Standing) -> None:
     form, touched, seen = model.form, list[Array](), list[bytes]()
     while standing.goes_on or not (standing.checked or seen or standing.stopped.is_set()):
         rough = FIRST_GAP if model.is_curved and not seen else 0.0
-        piece, is_solved = _searched(model, standing, touched, max(standing.aim.gap / 2, rough))
+        piece, is_solved = _searched(model, standing, touched, max(standing.aim.gap / 2, rough), lambda: True)
         if not piece.highs.has_answer:
             standing.has_no_plan = "Infeasible" in piece.highs.status and not standing.checked
             break
@@ -35,13 +37,23 @@ def prove(model: LinearModel, standing: Standing) -> None:
         standing.stopped.set()
 
 
-def _searched(model: LinearModel, standing: Standing, touched: list[Array], gap: float) -> tuple[Piece, bool]:
+def find_any(model: LinearModel, standing: Standing) -> None:
+    """Until there is some plan, or a proof that there is none."""
+    piece, _ = _searched(model, standing, [], standing.aim.gap, lambda: np.isinf(standing.gap))
+    if "Infeasible" in piece.highs.status and np.isinf(standing.gap):
+        standing.has_no_plan = True
+        standing.stopped.set()
+
+
+def _searched(
+    model: LinearModel, standing: Standing, touched: list[Array], gap: float, is_wanted: Callable[[], bool]
+) -> tuple[Piece, bool]:
     scale = OBJECTIVE / standing.yardstick
     piece = model.whole(touched, scale, mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
 
     def goes_on(bound: float) -> bool:
         standing.likely_bound = bound / scale if np.isfinite(bound) else -np.inf
-        return not standing.stopped.is_set()
+        return is_wanted() and not standing.stopped.is_set()
 
     start = best.x if (best := standing.best) and not len(best.broken) else None
     is_solved = piece.search(start, standing.deadline, goes_on, standing.offer)
