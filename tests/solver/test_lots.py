@@ -113,6 +113,13 @@ def test_the_cuts_on_a_bill_are_as_tight_as_facility_location_on_echelon_demand(
     assert bound <= lot_peers.profit(plant, 60, True, whole=False) + 1e-5 * abs(bound)
 
 
+@pytest.mark.parametrize(("curves", "by_facility_location"), list(product([False, True], repeat=2)))
+def test_the_benchmarks_peers_state_the_same_plants(curves, by_facility_location):
+    plant = lots.catalogue(2, 4, 5, curves)
+    ours, theirs = profit_or_none(plant), lot_peers.profit(plant, 60, by_facility_location)
+    assert -2e-6 <= (ours - theirs) / abs(ours) <= (3e-3 if curves else 2e-6)  # their curves are straight pieces
+
+
 def test_workable_schedules_keep_least_lots_and_multiples():
     plant = uncapacitated(5, 20, 12, curves=False) | {"min_lot": 300, "lot_multiple": 40, "safety_stock": 25}
     prices = prices_of(plant)

@@ -42,7 +42,8 @@ def held(form: Form, x: Array, patient: bool = True) -> Solution | None:
         found = _with_setups(fixed, chosen, patient, ceiling)
     if not found or not found.verdict.passed:
         return None
-    return (len(idle_setups(form, found.answer.x)) and as_it_is(form, found.answer)) or found
+    leaner = as_it_is(form, found.answer) if len(idle_setups(form, found.answer.x)) else None
+    return leaner or found
 
 
 def as_it_is(form: Form, answer: Answer) -> Solution | None:
@@ -95,8 +96,7 @@ def _with_setups(fixed: Form, chosen: Array, patient: bool, *limits: Limit) -> S
     closed = Limit(program.started, "max", np.where(is_closed, 0.0, np.nan))
     program.limits += [_least_lots(program, chosen), closed, *limits]
     form = Form(program)
-    others = [block for block in form.columns if form.whole[block.span].any()]
-    for block in others:
+    for block in (each for each in form.columns if form.whole[each.span].any()):  # workers and multiples
         own = fixed.main[block.name].span
         form.lower[block.span], form.upper[block.span] = fixed.lower[own], fixed.upper[own]
     if not (found := _solved(form, patient)):
@@ -137,6 +137,7 @@ def _without_setups(program: Program, chosen: Array) -> Program:
 
 
 def in_full(form: Form, found: Solution, chosen: Array) -> Answer:
+    """The answer to a program with no set-ups, in the columns and rows of the form that has them."""
     x, y = np.zeros(len(form.lower)), np.zeros(len(form.rhs))
     for blocks, own_blocks in ((form.main, found.form.main), (form.negative, found.form.negative)):
         for name, own in own_blocks.items():

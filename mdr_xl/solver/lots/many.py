@@ -29,9 +29,9 @@ from mdr_xl.solver.lots.workers import Job
 
 FOR_THE_GUIDE = 0.6  # of the time
 GRACE = 0.5  # seconds past the time, which a first good plan is worth
-MOST_FOR_HIGHS = 6000  # set-ups among which it may find a first plan, where the guide gave none
+MOST_FOR_HIGHS = 15_000  # set-ups. On more, it is slow even to heed a time limit
 PATIENCE = 25  # attempts in a row at a better balance
-FAR = 0.01  # a wider gap than rounding leaves: there are no paths, or they leave out limits that matter
+FAR = 0.01  # a wider gap than rounding leaves: the paths leave out limits that matter
 
 
 class ManySetups:
@@ -48,15 +48,8 @@ class ManySetups:
         return self._seconds_left() > 0 and self.standing.goes_on
 
     def search(self, start: Callable[[Job], None]) -> None:
-        standing = self.standing
-        standing.offer_checked(as_it_is(self.form, self.relaxed.answer))
-        by_prices = self._by_prices()
-        guide = by_prices or self._lot_for_lot()
-        standing.raise_bound(guide.bound)
-        if by_prices or not standing.checked:
-            start_from(guide.setups, standing)
-        if not standing.best:
-            standing.offer(rounded_up(self.form, self.relaxed.answer.x))
+        """`start` runs a job on the other thread."""
+        standing, guide = self.standing, self._first_plan()
         if standing.checked and not standing.goes_on:
             return
         model = LinearModel(self.form, (standing.checked or self.relaxed).answer.x)
@@ -67,15 +60,26 @@ class ManySetups:
             improve(model, standing, neighbourhoods, seed=1)
 
         start(second)
-        if not self.is_provable and np.isinf(standing.gap) and neighbourhoods.setup.size <= MOST_FOR_HIGHS:
-            find_any(model, standing)
         if self.is_provable:
             prove(model, standing)
-        elif standing.gap > FAR:
-            self._by_fractions(model, neighbourhoods)
-        else:
+        elif guide.alternatives and standing.gap <= FAR:
             self._balance(guide, seed=0, patience=PATIENCE)
+        elif guide.setups.size <= MOST_FOR_HIGHS:
+            self._by_highs(model, neighbourhoods)
         improve(model, standing, neighbourhoods, seed=0)
+
+    def _first_plan(self) -> Guide:
+        """It may be one that is still to be mended. Gives the guide that it came from."""
+        standing = self.standing
+        standing.offer_checked(as_it_is(self.form, self.relaxed.answer))
+        by_prices = self._by_prices()
+        guide = by_prices or self._lot_for_lot()
+        standing.raise_bound(guide.bound)
+        if by_prices or not standing.checked:
+            start_from(guide.setups, standing)
+        if not standing.best:
+            standing.offer(rounded_up(self.form, self.relaxed.answer.x))
+        return guide
 
     def _by_prices(self) -> Guide | None:
         if not catalogue.fits(self.form) or self._seconds_left() <= 0 or self.standing.is_close_enough:
@@ -100,11 +104,14 @@ class ManySetups:
             if failures >= patience:
                 break
 
-    def _by_fractions(self, model: LinearModel, neighbourhoods: Neighbourhoods) -> None:
-        fractions = Fractions(model)
-        if not (guide := fractions.guide(self._has_time)):
+    def _by_highs(self, model: LinearModel, neighbourhoods: Neighbourhoods) -> None:
+        """A first plan if there is none, and then a second guide."""
+        if np.isinf(self.standing.gap) and self.standing.goes_on:
+            find_any(model, self.standing)
+        if not self._has_time():
             return
-        if guide.bound < self.standing.bound:  # the paths knew better
+        fractions = Fractions(model)
+        if not (guide := fractions.guide(self._has_time)) or guide.bound < self.standing.bound:
             return
         self.standing.raise_bound(guide.bound)
         neighbourhoods.follow(guide)

@@ -13,7 +13,7 @@ from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots.held import held
 from mdr_xl.solver.lots.linear import PENALTY, UNMET
 
-OVER = 1.2  # seconds
+OVER = 1.2  # seconds past the end
 HEADWAY = 0.05  # of the gap
 LEAST_STALL = 6.0  # seconds with no headway. It must also be as long as the search took until then
 
