@@ -58,8 +58,9 @@ def without_lot_ceilings(solution: Solution) -> Solution:
         return solution
     form, x = copy.copy(solution.form), solution.answer.x
     form.upper = form.upper.copy()
-    form.upper[beyond.span][x[form.main["setup"].span] > 0.5] = np.inf
-    if not solution.answer.y[form.rows["beyond_lot"].span][x[form.main["setup"].span] > 0.5].any():
+    is_set_up = x[form.main["setup"].span] > 0.5
+    form.upper[beyond.span][is_set_up] = np.inf
+    if not solution.answer.y[form.rows["beyond_lot"].span][is_set_up].any():
         return Solution(form, solution.answer, solution.verdict)
     if not (freed := held(form, x)):
         return solution

@@ -140,6 +140,8 @@ class Prices:
         if self.full_round > max(self.seconds_left(), 0) + LONGEST_WAIT:
             return -np.inf, False
         schedules = self.paths.cheapest(self.shared.priced(master.prices), self.periods)
+        if not np.isfinite(schedules.cost).all():
+            return -np.inf, False
         self._reach_past(schedules)
         return master.objective - float(master.savings(schedules).sum()), not master.is_settled(schedules)
 
