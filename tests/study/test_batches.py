@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import pytest
 import mdr_xl
 from mdr_xl.study.executor import Executor
 from mdr_xl.study.jobs import DIED
-from tests.books import loaded, named, saved, small
+from tests.books import loaded, named, parts, saved, small
 
 
 @pytest.fixture
@@ -54,6 +55,11 @@ def test_a_local_worker_that_dies_fails_one_job():
     assert "ValueError" in str(found[3])
 
 
+def undated(path):
+    """A plan says in which minute it was solved."""
+    return {name: re.sub(rb"\d{4}-\d\d-\d\d \d\d:\d\d", b"", each) for name, each in parts(path.read_bytes()).items()}
+
+
 def test_a_dask_cluster_gives_the_local_results_though_a_worker_is_killed(folder, tmp_path):
     from distributed import Client, LocalCluster
 
@@ -75,7 +81,7 @@ def test_a_dask_cluster_gives_the_local_results_though_a_worker_is_killed(folder
     assert not victims
     assert remote == mdr_xl.batch(folder, tmp_path / "local")
     assert [each.profit for each in remote] == PROFITS
-    assert (tmp_path / "remote/plant 3.xlsx").read_bytes() == (tmp_path / "local/plant 3.xlsx").read_bytes()
+    assert undated(tmp_path / "remote/plant 3.xlsx") == undated(tmp_path / "local/plant 3.xlsx")
 
 
 def test_a_script_needs_no_main_guard(folder, tmp_path):
