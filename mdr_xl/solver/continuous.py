@@ -23,6 +23,7 @@ from mdr_xl.solver.algebra import Algebra, SparseAlgebra
 from mdr_xl.solver.check import Verdict, judge
 from mdr_xl.solver.concavity import require_concave
 from mdr_xl.solver.form import Answer, Form
+from mdr_xl.solver.shape import shape_of
 
 LARGEST_SPARSE_POLISH = 60_000  # columns
 HIGHS_WORK, HIGHS_GROWTH = 1000.0, 1.63  # fitted to where the two methods take equally long
@@ -51,7 +52,7 @@ def algebra_for(form: Form) -> Algebra:
         return _for_chain(form)
     plant_rows = sum(len(row.size) for row in form.rows.values() if row.axis != "product") * form.periods
     worthwhile = plant_rows <= 250 or plant_rows**3 <= 5e4 * len(form.shares) * form.periods
-    shape = structure.shape_of(form) if worthwhile else None
+    shape = shape_of(form) if worthwhile else None
     if shape:
         return structure.StructuredAlgebra(form, shape)
     is_large = len(form.shares) * form.periods >= LEAST_BANDED and not form.whole[: form.first_shared].any()

@@ -12,7 +12,8 @@ from mdr_xl.solver.algebra import SparseAlgebra
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.form import Answer, Form
 from mdr_xl.solver.optimise import optimise
-from mdr_xl.solver.structure import StructuredAlgebra, shape_of
+from mdr_xl.solver.shape import shape_of
+from mdr_xl.solver.structure import StructuredAlgebra
 from tests import plants, workshops
 from tests.benchmarks.agreement import compare
 from tests.second_model import best_profit

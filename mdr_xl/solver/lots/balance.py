@@ -13,9 +13,9 @@ from scipy import sparse
 from mdr_xl.model.problem import Array
 from mdr_xl.solver.lots.detours import Detours
 from mdr_xl.solver.lots.paths import Schedules
+from mdr_xl.solver.lots.rounding import WHOLE
 from mdr_xl.solver.lots.shared_rows import SharedRows
 
-WHOLE = 1e-6  # nearer to a whole number than this is whole
 AT_ONCE = 0.05  # of the detours that are partly taken
 OVERDRAFT = 3.0  # set-ups, for each lot's worth of a row: an overdraft is mended later by splitting lots
 UNCLEAR = 0.05  # the weight of a detour that is half taken, where that of one all but decided is 0.55

@@ -28,12 +28,19 @@ def start_from(suggested: Array, standing: Standing) -> None:
         if x is None:
             return
         standing.offer(x)
-        if standing.stopped.is_set() or standing.solve_amounts(x) or (standing.checked and not standing.goes_on):
+        if standing.stopped.is_set() or standing.solve_amounts(x):
             return
-        if "lots" in form.main:  # the next rounding will overfill other periods by about as much
-            for block in (each for each in form.columns if each.span.start >= form.first_shared):
-                block.of(held_back)[:] += block.of(x - form.upper).max(axis=1, keepdims=True).clip(0)
+        if standing.checked and not standing.goes_on:
+            return
+        if "lots" in form.main:
+            _hold_back_more(form, x, held_back)
         x = _completed(setup.of(x), standing, LEAST_LOT, held_back)
+
+
+def _hold_back_more(form: Form, x: Array, held_back: Array) -> None:
+    """The next rounding to multiples will overfill other periods by about as much as x does its worst."""
+    for block in (each for each in form.columns if each.span.start >= form.first_shared):
+        block.of(held_back)[:] += block.of(x - form.upper).max(axis=1, keepdims=True).clip(0)
 
 
 def _completed(chosen: Array, standing: Standing, lot: float, held_back: Array) -> Array | None:

@@ -6,12 +6,11 @@ import numpy as np
 
 from mdr_xl.model.problem import Array
 from mdr_xl.solver.lots.guide import Guide
-from mdr_xl.solver.lots.linear import LinearModel
+from mdr_xl.solver.lots.linear import SCALE, LinearModel
+from mdr_xl.solver.lots.rounding import WHOLE
 from mdr_xl.solver.lots.stock import columns_of
 
-SCALE = 100.0  # of the objective
 MOST_ROUNDS = 4  # of adding the cuts that the answer breaks
-WHOLE = 1e-6  # nearer to a whole number than this is whole
 AT_ONCE, LIKELY = 0.5, 0.3  # of a period's fractions, rounded together; the least that is rounded up
 
 

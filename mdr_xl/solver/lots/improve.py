@@ -9,14 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.model.problem import Array
-from mdr_xl.solver.lots.linear import LinearModel
+from mdr_xl.solver.lots.linear import SCALE, LinearModel
 from mdr_xl.solver.lots.neighbourhoods import Kind, Neighbourhoods
 from mdr_xl.solver.lots.standing import Candidate, Standing
 
 FIRST_SECONDS, MOST_SECONDS, PATIENCE = 0.5, 5.0, 1.05  # for a piece. It gets longer after each that gains nothing
 FIRST_SIZE, LEAST_SIZE, LARGER, SMALLER = 70, 12, 1.2, 0.8  # set-ups in a piece
 MEMORY, FAIR_SHARE = 0.7, 0.25  # of what a kind has paid, kept at each try; of the best one's claim, left to any other
-SCALE = 100.0  # of the objective, so that a set-up's cost is well above HiGHS' tolerances
 WORTH_HAVING = 1e-3  # of the gap: a piece is not searched for less
 BETWEEN_SOLVES = 8  # times as long as solving all the amounts again takes
 # HiGHS' own searches around a plan only repeat what is done here.

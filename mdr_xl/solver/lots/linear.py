@@ -23,6 +23,7 @@ from mdr_xl.solver.lots.rounding import whole_bounds
 
 STEPS = np.array([0.015, 0.035, 0.07, 0.12, 0.2, 0.33, 0.55, 1.0])  # each side of the centre, as shares of it
 REACH = 4  # periods in the stretches of the cuts that every model has
+SCALE = 100.0  # of the objective, so that a set-up's cost is well above HiGHS' tolerances
 LEAST_SECONDS = 0.05
 UNMET = 1e-6  # of a typical size: an equation that is out by more is broken
 PENALTY = 1e3  # times all products' money, for each typical size by which an equation is broken
@@ -127,6 +128,7 @@ class LinearModel:
     def _piece(
         self, is_free: Array, x: Array, squares: Array, segments: Segments, scale: float, is_near: bool, options: Any
     ) -> Piece:
+        """Its columns are the free ones, the segments, and the slacks. Its rows are the equations, then the squares."""
         form, columns = self.form, np.flatnonzero(is_free)
         rest, unit, count = np.where(is_free, 0.0, x), sparse.diags_array(self.unit[columns]), len(segments.square)
         matrix, rhs, slack = self._equations(columns, x, rest, is_near)
@@ -143,14 +145,17 @@ class LinearModel:
         highs = Highs(
             cost * scale, sparse.block_array(blocks), (rhs, rhs), (lower, upper), is_whole, offset * scale, **options
         )
-        places = squares[segments.square], np.arange(count)
-        falling = sparse.csr_array((1.0 * (segments.direction < 0), places), (len(self.centre), count))
-        cuts = self._cuts(is_free, rest, squares, falling, broken)
+        cuts = self._cuts(is_free, rest, squares, self._falling(squares, segments), broken)
         piece = Piece(highs, columns, self.unit[columns], form.whole[columns], x, cuts)
         if cuts and not broken:
-            rows = cuts.up_to(REACH)
-            piece.add_cuts(rows[abs(rows) @ np.append(is_whole, False).astype(float) > 0])
+            piece.add_cuts(_with_a_choice(cuts.up_to(REACH), is_whole))
         return piece
+
+    def _falling(self, squares: Array, segments: Segments) -> Any:
+        """Square by segment: 1 for those that lead below the centre."""
+        count = len(segments.square)
+        places = squares[segments.square], np.arange(count)
+        return sparse.csr_array((1.0 * (segments.direction < 0), places), (len(self.centre), count))
 
     def _equations(self, columns: Array, x: Array, rest: Array, is_near: bool) -> tuple[Any, Array, Any]:
         """Those that the columns touch, their right sides, and a column for each that may stay broken."""
@@ -177,6 +182,11 @@ class LinearModel:
         own = on_columns[:, is_free] @ sparse.diags_array(self.unit[is_free])
         blocks = [own, on_squares @ falling, sparse.csr_array((rows.shape[0], broken)), sparse.csr_array(constant)]
         return ItemCuts(cuts.need, sparse.hstack(blocks, format="csr"))
+
+
+def _with_a_choice(cuts: Any, is_whole: Array) -> Any:
+    """Those in which some whole number is free. The others only repeat the equations."""
+    return cuts[abs(cuts) @ np.append(is_whole, False).astype(float) > 0]
 
 
 def _outward(offsets: Array) -> list[tuple[float, Array]]:

@@ -7,7 +7,7 @@ from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.form import Form
 
 NOTHING = 1e-9  # of a typical size
-DUST = 1e-6  # of a whole number
+WHOLE = 1e-6  # nearer to a whole number than this is whole
 
 
 def whole_bounds(form: Form) -> tuple[Array, Array]:
@@ -20,7 +20,7 @@ def whole_bounds(form: Form) -> tuple[Array, Array]:
 
 def rounded_up(form: Form, x: Array) -> Array:
     """Whatever is made has a set-up, and is at least a least lot, in whole multiples."""
-    x, values = x.copy(), np.ceil(x * form.sizes - DUST)
+    x, values = x.copy(), np.ceil(x * form.sizes - WHOLE)
     started, inputs = form.main[form.program.started], ways_of(form.program.problem).inputs
     made, least = started.of(x), inputs.get("min_lot") / started.size
     if lots := form.main.get("lots"):
@@ -39,7 +39,7 @@ def _in_multiples(made: Array, multiple: Array, least: Array) -> Array:
     for period, (amount, step, smallest) in enumerate(zip(made.T, multiple.T, least.T)):
         is_needed = (step > 0) & (amount - spare > NOTHING)
         wanted = np.maximum(amount - spare, smallest) / np.where(is_needed, step, np.inf)
-        counts[:, period] = np.ceil(wanted - DUST).clip(0)
+        counts[:, period] = np.ceil(wanted - WHOLE).clip(0)
         spare += (counts[:, period] * step - amount) * (step > 0)
     return counts
 
