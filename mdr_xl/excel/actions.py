@@ -14,8 +14,8 @@ from mdr_xl.excel.turn import undisturbed
 from mdr_xl.hosts.files import make_folder, write_atomically
 from mdr_xl.hosts.live import LiveBook
 from mdr_xl.hosts.own_sheets import own_sheets
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.reader import read_problem
 from mdr_xl.report import status
 from mdr_xl.report.explanation import check_sheet

@@ -7,8 +7,10 @@ import numpy as np
 
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.model.dates import FIRST_YEAR, When
+from mdr_xl.model.entries import History
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import is_month_end
-from mdr_xl.model.problem import Array, History, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.timeline import timeline
 
 YEAR = 365.2425

@@ -7,10 +7,12 @@ from functools import reduce
 import numpy as np
 
 from mdr_xl.errors import Fault, InputError
+from mdr_xl.model.entries import LaborHistory
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import CHANGE_COEFFICIENTS, INVENTORY_COEFFICIENTS, LABOR_C, LABOR_K
 from mdr_xl.model.plan import Calibration, Derived
-from mdr_xl.model.problem import Array, LaborHistory, Problem
+from mdr_xl.model.problem import Problem
 
 TARGET_SHARE = 1 / 13  # the paper's target stock: one week of a quarter's sales
 _erfc = np.vectorize(math.erfc, otypes=[float])

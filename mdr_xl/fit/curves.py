@@ -6,7 +6,7 @@ import numpy as np
 
 from mdr_xl.fit.calendar import Calendar
 from mdr_xl.fit.gather import Series
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 
 SEASON_HALF_LIFE, LEVEL_HALF_LIFE = 3.0, 0.5  # years
 HARMONICS = 4

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.fit.calendar import YEAR, Calendar, first_days, months_of
-from mdr_xl.model.problem import Array, History
+from mdr_xl.model.entries import History
+from mdr_xl.model.grids import Array
 
 ENOUGH = 0.7  # a period recorded for less than this share is left out; above it, it is scaled up
 

@@ -10,9 +10,11 @@ import numpy as np
 from mdr_xl.fit import curves
 from mdr_xl.fit.calendar import calendar_for, dated_if_needed
 from mdr_xl.fit.gather import gather
+from mdr_xl.model.entries import History
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.plan import Calibration, Derived
-from mdr_xl.model.problem import Array, History, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms.revenue import SEEN
 
 MARKET = ("demand", "price", "elasticity")

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.cells import Area, Cells
 from mdr_xl.report.sheet import FIGURES_LABEL, Formula, Sheet
 

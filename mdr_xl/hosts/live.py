@@ -14,7 +14,7 @@ from mdr_xl.hosts.excel_calls import HOSTS, NumberFormats, as_days, as_grid
 from mdr_xl.hosts.footprints import areas_of
 from mdr_xl.hosts.live_drawing import draw, draw_patch, erase, range_at, set_widths
 from mdr_xl.hosts.rewriting import Earlier, Rewrite, plan_rewrite
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.cells import CLOCK, LAST_COLUMN, LAST_ROW, MOST_CELLS, Area, Cells, Name
 from mdr_xl.reading.cells.formats import described, shown_unit
 from mdr_xl.reading.cells.names import area_at

@@ -14,7 +14,7 @@ import numpy as np
 from mdr_xl.errors import Cell, Fault, InputError
 from mdr_xl.hosts.footprints import PAGE, SEAL, areas_of, around, chart_figures, gist, inside, records_for, seal_of
 from mdr_xl.hosts.own_sheets import MARKER, names_for, own_sheets, results_in, titles_for
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.cells import (
     LAST_COLUMN,
     LAST_ROW,

@@ -13,9 +13,11 @@ from mdr_xl.model.chain_building import item_labels, names_and_sites
 from mdr_xl.model.chain_rows import with_bill_rows, with_lane_rows, with_route_rows
 from mdr_xl.model.constraint_rows import with_constraint_rows
 from mdr_xl.model.crews import BY_CREW, inheriting
+from mdr_xl.model.entries import Crew, CrossElasticity
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import BY_RESOURCE, PARAMETERS, SETUP_TIME, SPACE, USAGE, Level, Parameter, size_fault
-from mdr_xl.model.problem import Array, Crew, CrossElasticity, Problem
+from mdr_xl.model.problem import Problem
 
 ByName = Mapping[str, Any]
 

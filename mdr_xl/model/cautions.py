@@ -8,9 +8,10 @@ from mdr_xl.errors import Fault
 from mdr_xl.model import chain_cautions, constraints, crews, flows, stand_ins
 from mdr_xl.model.chain import MAKE, NONE
 from mdr_xl.model.checks import missing_from_grid
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import so_are
 from mdr_xl.model.parameters import INHERITED, PARAMETERS
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import is_by_product, uses_of, ways_of
 
 # Where some cells of these are filled, a blank one is more often forgotten than meant.

@@ -4,11 +4,9 @@ An item is a product at a site. A maker is an item or a route, and the routes' p
 """
 
 from dataclasses import dataclass
-from typing import Any
-
-from numpy.typing import NDArray
 
 from mdr_xl.errors import Cell
+from mdr_xl.model.grids import Array
 
 AT = " @ "
 MAKE, BUY, NONE = range(3)  # a source among the values, by its place in the parameter's choices
@@ -49,9 +47,9 @@ class BillRow:
 class Bill:
     """An entry for each maker and row. `component` is the item at the maker's site, or -1 where there is none."""
 
-    maker: NDArray[Any]
-    component: NDArray[Any]
-    quantity: NDArray[Any]
+    maker: Array
+    component: Array
+    quantity: Array
     rows: tuple[BillRow, ...]
 
 
@@ -62,7 +60,7 @@ class Lane:
     name: str
     origin: str
     destination: str
-    senders: NDArray[Any]
-    receivers: NDArray[Any]
+    senders: Array
+    receivers: Array
     cell: Cell | None = None
     barred: bool = False

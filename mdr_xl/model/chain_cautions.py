@@ -9,7 +9,8 @@ from mdr_xl.errors import Fault
 from mdr_xl.model import flows, loops
 from mdr_xl.model.chain import BUY, MAKE, NONE
 from mdr_xl.model.chain_checks import MOST_PER_RULE, row_of, some, unobtainable
-from mdr_xl.model.problem import Array, Problem, ever
+from mdr_xl.model.grids import Array, ever
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import (
     has_routes,
     is_by_product,

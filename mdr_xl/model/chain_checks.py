@@ -7,8 +7,9 @@ import numpy as np
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model import flows, loops
 from mdr_xl.model.chain import NONE
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount, listing
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import is_by_product, uses_of, ways_of
 
 MOST_PER_RULE = 20

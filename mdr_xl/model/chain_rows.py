@@ -10,8 +10,9 @@ import numpy as np
 from mdr_xl.errors import InputError, did_you_mean
 from mdr_xl.model import chain_building
 from mdr_xl.model.chain import BillRow, name_and_site
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import OF_LANES, OF_ROUTES, PARAMETERS, Parameter
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 
 Row = Mapping[str, Any]
 ByPeriod = Callable[[Parameter, Sequence[Any], Problem], Array]

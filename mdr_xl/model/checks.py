@@ -6,9 +6,10 @@ import numpy as np
 
 from mdr_xl.errors import Fault
 from mdr_xl.model import chain_checks, constraints, crews, stand_ins
+from mdr_xl.model.grids import Array, pick
 from mdr_xl.model.labels import amount, listing
 from mdr_xl.model.parameters import EVERY_PARAMETER, LABOR_C, LABOR_K, LARGEST_NUMBER, PARAMETERS, Parameter
-from mdr_xl.model.problem import Array, Problem, pick
+from mdr_xl.model.problem import Problem
 
 MOST_PER_RULE = 20
 

@@ -8,10 +8,12 @@ import numpy as np
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model import crews
 from mdr_xl.model.chain import NONE
+from mdr_xl.model.entries import Constraint, Source, Summand
 from mdr_xl.model.flows import legs_of
+from mdr_xl.model.grids import Array, row_for_each
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import INHERITED, PARAMETERS
-from mdr_xl.model.problem import Array, Constraint, Problem, Source, Summand, row_for_each
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import started, ways_of
 
 QUANTITIES = (

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdr_xl.errors import Fault, did_you_mean
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import PARAMETERS
-from mdr_xl.model.problem import Array, Problem, once
+from mdr_xl.model.problem import Problem, once
 from mdr_xl.model.stand_ins import PLANT, PLANT_HOURS, STAND_INS
 from mdr_xl.model.ways import ways_of
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mdr_xl.model.grids import Array, row_for_each
 from mdr_xl.model.parts import Each, Map, Part, Point
-from mdr_xl.model.problem import Array, Problem, once, row_for_each
+from mdr_xl.model.problem import Problem, once
 from mdr_xl.model.ways import marked, started, uses_of, ways_of
 
 

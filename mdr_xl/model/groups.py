@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mdr_xl.model.problem import Array, Problem, once
+from mdr_xl.model.grids import Array
+from mdr_xl.model.problem import Problem, once
 from mdr_xl.model.terms.actual_stock import can_be_sold
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from mdr_xl.errors import Cell
 from mdr_xl.model import flows
 from mdr_xl.model.chain import NONE
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import Uses, uses_of, ways_of
 
 LARGEST = 500  # items in a loop whose gain is worked out

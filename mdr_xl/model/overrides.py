@@ -8,8 +8,10 @@ import numpy as np
 from mdr_xl.errors import Cell, Fault, InputError
 from mdr_xl.model import crews
 from mdr_xl.model.constraints import OF_CREWS, ON_HAND, ONLY_ACTUAL, bounds_of
+from mdr_xl.model.entries import Constraint, Override, Source, Summand
+from mdr_xl.model.grids import Array, pick
 from mdr_xl.model.groups import added_up
-from mdr_xl.model.problem import Array, Constraint, Override, Problem, Source, Summand, pick
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import revenue, stock_override
 from mdr_xl.model.terms.actual_stock import OWED_BESIDE_STOCK
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mdr_xl.model.problem import Array, between
+from mdr_xl.model.grids import Array, between
 
 Point = dict[str, Array]
 FEW_TARGETS = 16  # up to which a dense matrix is quicker to make and use than a sparse one

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.errors import Cell, NoPlanError
+from mdr_xl.model.entries import Start
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label
-from mdr_xl.model.problem import Array, Problem, Start
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.reading import LeftOut
 
 PRODUCT_TABLES = ("sales", "price", "production", "subcontracted", "inventory")

@@ -12,8 +12,9 @@ from typing import Literal
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Each, Part, Point
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import started
 
 Side = Literal["min", "max", "fixed"]

@@ -4,7 +4,8 @@ import numpy as np
 
 from mdr_xl.model.chain import NONE
 from mdr_xl.model.flows import legs_of, summed, yields
-from mdr_xl.model.problem import Array, Problem, once
+from mdr_xl.model.grids import Array
+from mdr_xl.model.problem import Problem, once
 from mdr_xl.model.ways import uses_of, ways_of
 
 MOST_SWEEPS = 60  # each goes one level up, or one lane on

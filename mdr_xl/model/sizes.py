@@ -4,7 +4,8 @@ import numpy as np
 
 from mdr_xl.model import flows
 from mdr_xl.model.chain import NONE
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.grids import Array
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import uses_of, ways_of
 
 LOOSE = 1e6  # a ceiling this many times any other sign of size is taken for "no limit"

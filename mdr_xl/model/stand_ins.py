@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdr_xl.errors import Fault
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import PARAMETERS, SPEEDS
 from mdr_xl.model.plan import Derived
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 
 # With crews, a unit's labor time still goes by the plant's hours. They are kept under names that start so.
 PLANT = "plant_"

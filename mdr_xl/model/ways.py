@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdr_xl.model.chain import BUY, MAKE, NONE
+from mdr_xl.model.entries import Source
+from mdr_xl.model.grids import Array, rows_of
 from mdr_xl.model.parameters import BY_RESOURCE, INHERITED, OF_ROUTES, Parameter
-from mdr_xl.model.problem import Array, Problem, Source, once, rows_of
+from mdr_xl.model.problem import Problem, once
 
 ONLY_IF_MADE = ("labor_time",)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mdr_xl.errors import Cell, Fault
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.reading import LeftOut, Reading, Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.meanings.numbers import Dialect, holds_a_number

@@ -10,6 +10,7 @@ from mdr_xl.errors import Fault, InputError
 from mdr_xl.model import checks
 from mdr_xl.model.chain_building import with_routes
 from mdr_xl.model.constraints import with_constraints
+from mdr_xl.model.entries import History, Source
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import (
     BY_RESOURCE,
@@ -22,7 +23,7 @@ from mdr_xl.model.parameters import (
     Level,
     size_fault,
 )
-from mdr_xl.model.problem import History, Problem, Source
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.reading import Reading
 from mdr_xl.reading.cells import Host
 from mdr_xl.reading.cells.block import Block

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.model.chain import BUY
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.roll_up import least_costs
 from mdr_xl.model.ways import started, ways_of
 from mdr_xl.report.moves import kinds_of

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from mdr_xl.model.chain import BUY, NONE
+from mdr_xl.model.grids import Array
 from mdr_xl.model.groups import added_up
 from mdr_xl.model.overrides import ALL_CREWS, ALL_PRODUCTS, LABELS
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.ways import ways_of
 from mdr_xl.report.flows import ItemFlows, cover
 from mdr_xl.report.load import Load, loads_of, tightest

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.report.styles import SERIES_COLORS, number_format
 
 ChartKind = Literal["column", "stacked", "line", "bar", "tornado", "scatter"]

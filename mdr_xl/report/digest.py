@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.groups import added_up
 from mdr_xl.model.labels import counted
 from mdr_xl.model.plan import Plan, plain
-from mdr_xl.model.problem import Array
 from mdr_xl.report import pictures
 from mdr_xl.report.actions import PRICE, actions_now
 from mdr_xl.report.chart import Chart

@@ -6,8 +6,9 @@ from itertools import groupby
 import numpy as np
 
 from mdr_xl.errors import Fault
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import BindingLimit, Explanation, Plan
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.report.chart import Chart, ChartKind
 from mdr_xl.report.grids import REWRITTEN, grid_widths, product_sheet, put_grid
 from mdr_xl.report.load import loads_of

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.model import flows
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.roll_up import least_costs
 from mdr_xl.model.terms import revenue, safety_stock
 

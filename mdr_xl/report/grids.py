@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label, label_names
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.terms.actual_stock import keeps_backlog_apart
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.styles import HEADER, TEXT, TOTAL, Style, figures, label_width, width_for

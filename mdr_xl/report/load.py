@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.model import crews
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ import numpy as np
 
 from mdr_xl.model import flows
 from mdr_xl.model.chain import BUY, MAKE
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import Plan, plain
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import started, ways_of
 from mdr_xl.report.grids import REWRITTEN, label_style
 from mdr_xl.report.sheet import Sheet

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount, listing
 from mdr_xl.model.overrides import LABELS
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.report.phrases import Money
 
 MOST_AMOUNTS, NOISE = 3, 1e-6

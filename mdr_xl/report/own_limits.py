@@ -3,8 +3,8 @@
 import numpy as np
 
 from mdr_xl.model.constraints import bounds_of
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.terms import own_limits
 from mdr_xl.report.grids import REWRITTEN, label_style
 from mdr_xl.report.sheet import Sheet

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import CREW_TABLES, Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.report.chart import Chart
 from mdr_xl.report.grids import REWRITTEN, grid_widths, put_grid
 from mdr_xl.report.sheet import Sheet

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount, listing
-from mdr_xl.model.problem import Array
 from mdr_xl.report.styles import figures
 
 LONGEST_SIGN, MOST_RUNS = 4, 3

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.report.chart import Chart
 from mdr_xl.report.styles import HEADER, HEADING, PLAIN, QUIET, TITLE, Style
 

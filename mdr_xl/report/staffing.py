@@ -3,9 +3,9 @@
 import numpy as np
 
 from mdr_xl.model import crews
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount, listing
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.terms.workforce import share_staying
 from mdr_xl.report.once import once_per_plan
 from mdr_xl.report.phrases import Money, quantity

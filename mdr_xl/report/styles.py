@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 
 NAVY, GREY, PALE, RULE = "1F3A5F", "667085", "EEF2F7", "C9D1DC"
 BLUE, ORANGE, GREEN, RED, LIGHT_BLUE = "2F6DB5", "E08A1E", "3A9668", "C4453C", "A9C4E4"

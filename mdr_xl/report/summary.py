@@ -6,9 +6,9 @@ import numpy as np
 
 from mdr_xl.model import flows
 from mdr_xl.model.chain import BUY
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import counted, listing
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.ways import ways_of
 from mdr_xl.report import moves
 from mdr_xl.report.chart import Chart

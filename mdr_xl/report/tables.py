@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import CREW_TABLES, PEOPLE_TABLES, PRODUCT_TABLES, STOCK_TABLES, Plan, plain
-from mdr_xl.model.problem import Array
 from mdr_xl.report import moves
 
 Rows = list[list[Any]]

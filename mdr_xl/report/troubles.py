@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import PARAMETERS
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.terms import safety_stock
 from mdr_xl.report.people import crews_of
 from mdr_xl.report.phrases import Money, quantity, when

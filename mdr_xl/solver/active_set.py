@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver import equations
 from mdr_xl.solver.algebra import Algebra
 from mdr_xl.solver.form import Answer, Form

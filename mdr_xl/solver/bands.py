@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack, lu_factor, lu_solve
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Map
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import PRODUCT
 from mdr_xl.solver.algebra import SparseAlgebra, Step
 from mdr_xl.solver.form import Form, Section

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver import threads
 from mdr_xl.solver.algebra import SparseAlgebra, Step
 from mdr_xl.solver.elimination import Panel, eliminate, work

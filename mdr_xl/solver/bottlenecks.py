@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mdr_xl.model import crews
-from mdr_xl.model.problem import Array, ever
+from mdr_xl.model.grids import Array, ever
 from mdr_xl.model.program import Program
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.margins import Margins

@@ -10,7 +10,7 @@ from functools import reduce
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.algebra import Algebra
 from mdr_xl.solver.form import Answer, Form, Section
 

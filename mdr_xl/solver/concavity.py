@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.errors import NoPlanError
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import LABOR_K
 from mdr_xl.model.parts import Each
-from mdr_xl.model.problem import Array
 from mdr_xl.solver.algebra import Algebra
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.structure import StructuredAlgebra

@@ -9,9 +9,10 @@ from scipy import sparse
 
 from mdr_xl.errors import Fault, NoPlanError, Remedy
 from mdr_xl.model import constraints, crews
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parts import Point
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms import formulate, setups
 from mdr_xl.model.ways import ways_of, without

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 
 WIDEST = 800  # columns in a panel
 # In floating-point operations: to move one number into another panel, and to handle a panel at all.

@@ -6,7 +6,7 @@ interior-point answer into an exact one, which is why a plan has no dust.
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.algebra import Algebra, Step
 from mdr_xl.solver.check import Verdict, judge
 from mdr_xl.solver.form import Answer, Form

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model import crews
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import EVERY_PARAMETER
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import BindingLimit, Explanation, Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms import own_limits
 from mdr_xl.solver import wording

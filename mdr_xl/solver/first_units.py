@@ -6,8 +6,8 @@ Any multiplier below that cost proves the plan the best, so the solver's says no
 import numpy as np
 
 from mdr_xl.model import flows
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Point, before
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Program
 from mdr_xl.model.roll_up import MOST_SWEEPS
 from mdr_xl.model.ways import uses_of, ways_of

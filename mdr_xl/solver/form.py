@@ -17,8 +17,8 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.model.flows import site_groups
+from mdr_xl.model.grids import Array, between
 from mdr_xl.model.parts import Each, Part, Point
-from mdr_xl.model.problem import Array, between
 from mdr_xl.model.program import PRODUCT, Program
 from mdr_xl.model.roll_up import least_costs
 

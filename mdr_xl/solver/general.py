@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver import patience
 from mdr_xl.solver.concavity import convex_objective
 from mdr_xl.solver.form import Answer, Form

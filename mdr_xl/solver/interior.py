@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver import patience
 from mdr_xl.solver.algebra import Algebra
 from mdr_xl.solver.check import NEAR_ZERO

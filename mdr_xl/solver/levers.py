@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mdr_xl.model import crews
+from mdr_xl.model.grids import Array, rows_of
 from mdr_xl.model.parameters import EVERY_PARAMETER
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import LEVER_STEP, Lever
-from mdr_xl.model.problem import Array, rows_of
 from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver import wording

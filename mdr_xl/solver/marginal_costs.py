@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Point
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import PRODUCT, WAY
 from mdr_xl.model.terms.actual_stock import can_be_sold
 from mdr_xl.solver.continuous import Solution

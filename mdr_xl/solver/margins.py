@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.program import Program
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver import continuous

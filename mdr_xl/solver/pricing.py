@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.model import crews, flows
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import CREW_TABLES, Plan
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Program
 from mdr_xl.model.terms import extra_hours, formulate, own_limits, revenue, workforce
 from mdr_xl.solver.wording import broken_limits

@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from mdr_xl.errors import NoPlanError
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.grids import Array
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import LEG, Program
 from mdr_xl.model.sizes import typical_quantity
 from mdr_xl.model.terms import formulate

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from mdr_xl.model.constraints import OF_CREWS
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount, listing
 from mdr_xl.model.plan import Plan, Shortfall
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Program
 from mdr_xl.model.roll_up import least_costs
 from mdr_xl.model.terms import own_limits, revenue, safety_stock, setups

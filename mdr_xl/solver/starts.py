@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mdr_xl.model.problem import Array, Start
+from mdr_xl.model.entries import Start
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.form import Answer, Form
 
 PRESSED = 1e-9  # of a product's money: a larger reduced cost holds a column at its bound

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Map
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import PRODUCT
 from mdr_xl.solver.algebra import Step
 from mdr_xl.solver.form import Form, Section

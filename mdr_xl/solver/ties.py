@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution, algebra_for
 from mdr_xl.solver.form import Answer, Form

@@ -9,9 +9,9 @@ import numpy as np
 from mdr_xl.errors import Cell
 from mdr_xl.model import flows
 from mdr_xl.model.chain import BUY, NONE
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount, counted, listing
 from mdr_xl.model.parts import Point
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Program
 from mdr_xl.model.terms import own_limits, safety_stock, setups
 from mdr_xl.model.ways import Uses, uses_of, ways_of

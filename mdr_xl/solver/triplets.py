@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 
 
 class Triplets:

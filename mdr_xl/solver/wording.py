@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.grids import Array, pick
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import EVERY_PARAMETER
 from mdr_xl.model.parts import Point
-from mdr_xl.model.problem import Array, Problem, pick
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms.actual_stock import can_be_sold
 

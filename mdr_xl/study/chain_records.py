@@ -14,10 +14,11 @@ from mdr_xl.errors import Fault, InputError, NoPlanError
 from mdr_xl.model import flows
 from mdr_xl.model.arrays import padded
 from mdr_xl.model.chain import NONE
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import RECORDED_SHIPMENTS
 from mdr_xl.model.parts import Each, Point
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import LEG, PRODUCT, Cost, Limit, Program, Variable
 from mdr_xl.model.terms import formulate, shelf_life
 from mdr_xl.model.terms.actual_stock import can_be_sold

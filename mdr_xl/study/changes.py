@@ -8,8 +8,10 @@ import numpy as np
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.fit.costs import TARGET_SHARE, derives_inventory
 from mdr_xl.model import checks, stand_ins
+from mdr_xl.model.entries import Change
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import EVERY_PARAMETER, OF_ROUTES, OF_STARTS, ON_RESOURCE, PARAMETERS, Blank, Level
-from mdr_xl.model.problem import Array, Change, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.stand_ins import PLANT, PLANT_HOURS
 from mdr_xl.model.ways import ways_of
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.errors import MdrError
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import EVERY_PARAMETER
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 
 FACTORS = np.linspace(0.5, 1.5, 11)
 WHAT_TO_SELECT = (

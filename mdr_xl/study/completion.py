@@ -7,9 +7,10 @@ import numpy as np
 
 from mdr_xl.errors import InputError, NoPlanError
 from mdr_xl.model import crews
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import PARAMETERS, Level
 from mdr_xl.model.parts import Point
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms import formulate, setups
 from mdr_xl.model.ways import ways_of, without

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from mdr_xl.errors import MdrError
+from mdr_xl.model.entries import Change
+from mdr_xl.model.grids import pick
 from mdr_xl.model.parameters import EVERY_PARAMETER, Level
 from mdr_xl.model.plan import LEVER_STEP, Lever, Plan
-from mdr_xl.model.problem import Change, Problem, pick
+from mdr_xl.model.problem import Problem
 from mdr_xl.solver.optimise import quiet
 from mdr_xl.study.changes import Changes
 from mdr_xl.study.effort import is_quick

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import Fault, MdrError, NoPlanError, Remedy
+from mdr_xl.model.entries import Change, Override
 from mdr_xl.model.groups import added_up
 from mdr_xl.model.labels import amount
 from mdr_xl.model.overrides import described
 from mdr_xl.model.plan import KeptOverride, Plan
-from mdr_xl.model.problem import Change, Override, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.study.effort import is_quick
 
 MOST_PRICED_ALONE = 12

@@ -7,11 +7,12 @@ import numpy as np
 
 from mdr_xl.errors import Fault, InputError
 from mdr_xl.model import crews, flows
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import RECORDS
 from mdr_xl.model.parts import Point, before
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import revenue, shelf_life, workforce
 from mdr_xl.model.terms.actual_stock import OWED_BESIDE_STOCK
 from mdr_xl.solver.pricing import price_decisions

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import Fault, InputError, NoPlanError
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import EVERY_RECORD
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import PEOPLE_TABLES, PRODUCT_TABLES, STOCK_TABLES, Plan
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import after, safety_stock
 from mdr_xl.model.ways import has_routes
 from mdr_xl.solver.optimise import Progress, optimise

@@ -13,9 +13,10 @@ import numpy as np
 
 from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.model import flows
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import Calibration, Plan, plain
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Program
 from mdr_xl.model.sizes import MONEY_PER_UNIT
 from mdr_xl.model.terms import after, formulate, lost_sales, revenue, shelf_life

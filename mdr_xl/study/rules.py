@@ -7,10 +7,11 @@ import numpy as np
 
 from mdr_xl.errors import InputError, NoPlanError
 from mdr_xl.fit import calibrate
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import plain
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Program
 from mdr_xl.model.terms import formulate, revenue
 from mdr_xl.solver import continuous, equations

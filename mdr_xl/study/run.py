@@ -8,11 +8,12 @@ import numpy as np
 from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.fit import calibrate
 from mdr_xl.model.arrays import padded
+from mdr_xl.model.entries import Change
 from mdr_xl.model.labels import listing
 from mdr_xl.model.overrides import with_overrides
 from mdr_xl.model.parameters import RECORDS
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Change, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.solver.optimise import Progress, quiet
 from mdr_xl.study import baseline
 from mdr_xl.study.chain_records import tables_of, with_recorded_moves

@@ -10,10 +10,12 @@ import numpy as np
 from mdr_xl.errors import InputError, MdrError, did_you_mean
 from mdr_xl.fit import calibrate
 from mdr_xl.model import crews
+from mdr_xl.model.entries import Change
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import EVERY_PARAMETER, ON_RESOURCE, PARAMETERS, Level, find_parameter
 from mdr_xl.model.plan import Plan, plain
-from mdr_xl.model.problem import Array, Change, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import setups
 from mdr_xl.model.ways import against_routes
 from mdr_xl.solver.optimise import Progress, quiet

@@ -8,8 +8,9 @@ import numpy as np
 
 from mdr_xl.errors import NoPlanError, first_few
 from mdr_xl.model import flows
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import Plan, plain
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import formulate, safety_stock
 from mdr_xl.model.terms.strategy import KEEPS_SIZE, NO_SUPPLY, STOCK_CEILING
 from mdr_xl.model.ways import marked, uses_of

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdr_xl.errors import MdrError
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array
 from mdr_xl.model.terms import formulate
 from mdr_xl.solver.optimise import quiet
 from mdr_xl.solver.wording import broken_limits

@@ -8,7 +8,7 @@ import numpy as np
 from mdr_xl.fit import curves
 from mdr_xl.fit.calendar import Calendar
 from mdr_xl.fit.gather import Series, gather
-from mdr_xl.model.problem import History
+from mdr_xl.model.entries import History
 
 
 def load(path):

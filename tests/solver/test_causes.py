@@ -5,7 +5,7 @@ import pytest
 
 import mdr_xl
 from mdr_xl.fit import calibrate
-from mdr_xl.model.problem import Change
+from mdr_xl.model.entries import Change
 from mdr_xl.model.terms import formulate
 from mdr_xl.solver.continuous import algebra_for
 from mdr_xl.solver.form import Form

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mdr_xl
-from mdr_xl.model.problem import Change
+from mdr_xl.model.entries import Change
 from mdr_xl.model.terms import formulate
 from mdr_xl.solver import active_set, continuous, starts
 from mdr_xl.solver.form import Form

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 
 FIRST_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], "<u8")  # masks
 EXACT_DIGITS = 15

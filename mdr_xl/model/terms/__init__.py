@@ -1,7 +1,8 @@
 """One module per cost or limit. Solving, the breakdown and the pricing of any other plan all use these."""
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Point
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import PRODUCT, Program
 from mdr_xl.model.sizes import typical_quantity
 from mdr_xl.model.terms import (

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from mdr_xl.model import crews
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Each, Point
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Cost, Limit, Program, Side, Variable
 from mdr_xl.model.terms import own_limits
 from mdr_xl.model.terms.workforce import pool_of_each, pooled

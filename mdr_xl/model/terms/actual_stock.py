@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model import flows
+from mdr_xl.model.grids import Array, ever
 from mdr_xl.model.parts import Each
-from mdr_xl.model.problem import Array, Problem, ever
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import safety_stock
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mdr_xl.model import flows
-from mdr_xl.model.problem import Array, ever
+from mdr_xl.model.grids import Array, ever
 from mdr_xl.model.program import Program
 from mdr_xl.model.roll_up import MOST_SWEEPS, least_costs
 from mdr_xl.model.terms import own_limits, shelf_life, stock_override

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Each, Point
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 
 

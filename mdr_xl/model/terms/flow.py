@@ -6,8 +6,9 @@ With no chain the arrivals are the production P, and nothing draws on the stock.
 import numpy as np
 
 from mdr_xl.model import flows
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Each, Part, Point
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import making, shipping
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from mdr_xl.model import crews
-from mdr_xl.model.problem import Array, Problem, ever
+from mdr_xl.model.grids import Array, ever
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Program
 from mdr_xl.model.sizes import most_production
 from mdr_xl.model.terms import cross_price, own_limits, revenue, shelf_life, stock_override

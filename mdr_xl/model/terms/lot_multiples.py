@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mdr_xl.model.grids import ever
 from mdr_xl.model.parts import Each
-from mdr_xl.model.problem import ever
 from mdr_xl.model.program import Limit, Program, Variable
 from mdr_xl.model.ways import ways_of
 

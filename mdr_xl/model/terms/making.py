@@ -9,8 +9,8 @@ import numpy as np
 
 from mdr_xl.model import flows
 from mdr_xl.model.chain import BUY, NONE
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Map
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import WAY, Cost, Limit, Program, Side, Variable
 from mdr_xl.model.ways import ways_of
 

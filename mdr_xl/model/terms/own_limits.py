@@ -9,8 +9,10 @@ import numpy as np
 
 from mdr_xl.errors import Fault
 from mdr_xl.model.constraints import ON_HAND, QUANTITIES, bounds_of, variable_of, weighed, width_of
+from mdr_xl.model.entries import Summand
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Each, Map, Point
-from mdr_xl.model.problem import Array, Problem, Summand
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Limit, Program, Side, Variable
 from mdr_xl.model.terms import revenue
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Each, Point, before
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Limit, Program, Side, Variable
 from mdr_xl.model.terms import revenue
 

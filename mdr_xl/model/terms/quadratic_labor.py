@@ -5,9 +5,9 @@ Labor, its (11):   c1*W + c3*(L - c4*W)^2 + c5*L - c6*W + c12*L*W
 or its (21):       k1*W + k2*W^2 + k3*L*W + k4*L + k5*L^2 + k6, which is (11) multiplied out, plus a constant.
 """
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import CHANGE_COEFFICIENTS, LABOR_C, LABOR_K
 from mdr_xl.model.parts import Each
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Cost, Program
 
 

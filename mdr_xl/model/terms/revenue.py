@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Each, Point
-from mdr_xl.model.problem import Array, Problem, once
+from mdr_xl.model.problem import Problem, once
 from mdr_xl.model.program import Cost, Limit, Program, Side
 
 NAME = "Revenue"

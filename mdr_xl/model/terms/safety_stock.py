@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.grids import Array
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Cost, Limit, Program
 
 ADVICE = "To let stock fall below it at a price, give shortfall_cost."

@@ -7,8 +7,9 @@ import numpy as np
 
 from mdr_xl.model import crews
 from mdr_xl.model.chain import NONE
+from mdr_xl.model.grids import Array, ever
 from mdr_xl.model.parts import Each, Map, Point
-from mdr_xl.model.problem import Array, Problem, ever
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import own_limits
 from mdr_xl.model.terms.largest_lot import largest_lot

@@ -6,8 +6,8 @@ Nothing leaves that would arrive after the last period.
 import numpy as np
 
 from mdr_xl.model import flows
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Map
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import LEG, Cost, Limit, Program, Variable
 
 

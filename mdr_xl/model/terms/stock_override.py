@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.grids import Array
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms import safety_stock
 

@@ -6,8 +6,9 @@ The change is W[t] - (1 - attrition)*W[t-1].
 import numpy as np
 
 from mdr_xl.model import crews
+from mdr_xl.model.grids import Array, row_for_each
 from mdr_xl.model.parts import Each, Map, Point
-from mdr_xl.model.problem import Array, Problem, once, row_for_each
+from mdr_xl.model.problem import Problem, once
 from mdr_xl.model.program import Limit, Program, Variable
 
 

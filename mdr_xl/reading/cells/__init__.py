@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from mdr_xl.errors import Cell, column_letters
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 
 LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
 MOST_CELLS = 5_000_000  # in one range: the largest plan as a long table, with room for notes

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdr_xl.errors import Cell, InputError
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.cells import MOST_CELLS, Area, Cells
 
 Places = Sequence[int] | slice | Array

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from mdr_xl.errors import Cell
+from mdr_xl.model.entries import Source
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import CAPACITY, PARAMETERS, USAGE, Level, Parameter
-from mdr_xl.model.problem import Source
 from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.cells.ranges import Ranges

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount, so_are
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import has_routes
 from mdr_xl.reading.ledger import Ledger
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from mdr_xl.model.chain import BillRow
 from mdr_xl.model.chain_building import bill_rank, with_bill
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import ANY, TINY
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.bill_lines import BillLine, BillLines
 from mdr_xl.reading.inputs.bill_units import StockUnits, refuse_mixed_units

@@ -6,9 +6,9 @@ import numpy as np
 
 from mdr_xl.errors import did_you_mean
 from mdr_xl.model.constraints import ALL_PERIODS, OF_CREWS, QUANTITIES, Row
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import ANY, LARGEST_NUMBER, name_key
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.inputs.families import Families, means_all

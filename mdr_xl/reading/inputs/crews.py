@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from mdr_xl.errors import Fault
 from mdr_xl.model import crews
+from mdr_xl.model.entries import Crew
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import PARAMETERS, Level, Parameter, name_key
-from mdr_xl.model.problem import Array, Crew, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block, filled

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 
 from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label, label_names
-from mdr_xl.model.problem import Array
 from mdr_xl.model.timeline import timeline
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.inputs.lists import Listing

@@ -7,9 +7,9 @@ import numpy as np
 
 from mdr_xl.errors import Cell
 from mdr_xl.model import checks
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount
 from mdr_xl.model.parameters import Blank, Parameter
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Figure
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.ledger import Ledger

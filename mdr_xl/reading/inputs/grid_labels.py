@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import Parameter
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.inputs.lines import Placed, Placer
 from mdr_xl.reading.inputs.list_columns import MIXED_CURRENCIES
 from mdr_xl.reading.ledger import Ledger

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mdr_xl.errors import Cell
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.grid_labels import GridLabels
 from mdr_xl.reading.inputs.lines import Placed

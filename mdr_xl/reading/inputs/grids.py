@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdr_xl.model.entries import Source
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import ON_RESOURCE, Blank, Level, Parameter
-from mdr_xl.model.problem import Array, Source
 from mdr_xl.reading.inputs.figures import Figures, read_figures, read_if_possible
 from mdr_xl.reading.inputs.grid_labels import SPLITTING, GridLabels
 from mdr_xl.reading.inputs.grid_pieces import Cutter, Piece

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdr_xl.model.entries import History
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import ANY
-from mdr_xl.model.problem import Array, History
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.inputs.history_columns import history_columns, history_table
 from mdr_xl.reading.inputs.history_grid import is_grid, read_history_grid

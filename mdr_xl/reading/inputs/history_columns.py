@@ -3,8 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import name_key
-from mdr_xl.model.problem import Array
 from mdr_xl.model.timeline import whens_of
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.meanings.headings import heading_of, is_price_unit, length_in

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model.dates import When
+from mdr_xl.model.entries import History
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import ANY, PARAMETERS
-from mdr_xl.model.problem import Array, History
 from mdr_xl.model.reading import Used
 from mdr_xl.model.timeline import ANY_YEAR, whens_of
 from mdr_xl.reading.inputs.figures import merged, read_figures

@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 
 from mdr_xl.model.dates import FIRST_YEAR, LAST_YEAR, month_names_in, readings
-from mdr_xl.model.problem import Array, History
+from mdr_xl.model.entries import History
+from mdr_xl.model.grids import Array
 from mdr_xl.model.timeline import PER_YEAR, likely_order, timeline, whens_of
 from mdr_xl.reading.inputs.records import Records
 from mdr_xl.reading.meanings.headings import length_in

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from mdr_xl.model import flows
+from mdr_xl.model.entries import LastPlan
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import ANY, Level, Parameter
-from mdr_xl.model.problem import Array, LastPlan, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs.grids import read_grid
 from mdr_xl.reading.ledger import Ledger

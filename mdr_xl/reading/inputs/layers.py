@@ -8,9 +8,11 @@ from itertools import combinations
 import numpy as np
 
 from mdr_xl.errors import Cell, Fault
+from mdr_xl.model.entries import Source
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import Level, name_key
-from mdr_xl.model.problem import Array, Problem, Source
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.figures import Figures

@@ -7,8 +7,8 @@ import numpy as np
 
 from mdr_xl.errors import Cell
 from mdr_xl.model.dates import When
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import PARAMETERS, Parameter
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.rulings import KEEP, Ruling, dropped

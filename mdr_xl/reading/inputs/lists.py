@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import Level, name_key
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Origin
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.ledger import Ledger

@@ -4,10 +4,10 @@ import numpy as np
 
 from mdr_xl.errors import Cell, did_you_mean
 from mdr_xl.model.constraints import OF_CREWS
+from mdr_xl.model.entries import Override
 from mdr_xl.model.labels import listing
 from mdr_xl.model.overrides import ALL_CREWS, ALL_PRODUCTS, LABELS
 from mdr_xl.model.parameters import ANY, name_key
-from mdr_xl.model.problem import Override
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.inputs.families import Families, means_all

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model import stand_ins
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount, counted
 from mdr_xl.model.parameters import OF_LANES, OF_RANGES
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.timeline import PER_YEAR
 from mdr_xl.reading.inputs.figures import scaled_by
 from mdr_xl.reading.inputs.layers import Layer

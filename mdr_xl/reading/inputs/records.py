@@ -7,8 +7,9 @@ from itertools import product
 import numpy as np
 
 from mdr_xl.errors import Cell
+from mdr_xl.model.entries import CrossElasticity, LaborHistory
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import ANY, Level, Parameter, name_key
-from mdr_xl.model.problem import Array, CrossElasticity, LaborHistory
 from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.inputs.figures import merged, read_figures

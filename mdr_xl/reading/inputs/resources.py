@@ -7,9 +7,10 @@ import numpy as np
 
 from mdr_xl.errors import Fault
 from mdr_xl.model.chain import MAKE
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label, listing
 from mdr_xl.model.parameters import CAPACITY, ON_RESOURCE, SETUP_TIME, SPACE, USAGE
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import maker_names, ways_of
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.layers import Layer

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mdr_xl.errors import Fault
+from mdr_xl.model.entries import Change
 from mdr_xl.model.parameters import Level, Parameter, name_key
-from mdr_xl.model.problem import Change, Problem
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.ways import against_routes
 from mdr_xl.reading.cells import Figure, Unreadable
 from mdr_xl.reading.cells.block import Block

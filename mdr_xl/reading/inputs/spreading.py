@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdr_xl.model.entries import History, Source
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import OF_ROUTES
-from mdr_xl.model.problem import Array, History, Source
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.items import Items

@@ -6,8 +6,9 @@ import numpy as np
 
 from mdr_xl.model.chain import Route, at_site
 from mdr_xl.model.chain_building import names_and_sites
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label
-from mdr_xl.model.problem import Array, places_by_name
+from mdr_xl.model.problem import places_by_name
 from mdr_xl.reading.meanings.headings import is_bare_summary
 from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
 from mdr_xl.reading.meanings.numbers import quoted

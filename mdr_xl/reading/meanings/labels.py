@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 
 from mdr_xl.errors import did_you_mean
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label, label_names
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.meanings.headings import summary_word
 from mdr_xl.reading.meanings.numbers import plain_text, quoted

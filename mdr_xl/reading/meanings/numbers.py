@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from mdr_xl.model.dates import readings
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.cells import CLOCK, Figure, Unreadable
 from mdr_xl.reading.meanings.units import CLOCKS, Unit, parts_of, unit_of
 from mdr_xl.words.months import MonthNames

@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 
 from mdr_xl.model.dates import MONTHS_IN, When, readings
+from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label, is_month_end
-from mdr_xl.model.problem import Array
 from mdr_xl.model.timeline import PER_YEAR, Timeline, timeline, whens_of
 from mdr_xl.reading.meanings.headings import is_opening
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import LARGEST_NUMBER
-from mdr_xl.model.problem import Array
 
 MOST_COLUMNS = 60  # enough to judge a line by
 EXACT, FLOAT_NOISE = 1e-9, 1e-13

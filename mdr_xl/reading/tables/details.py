@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, is_bare_summary, summary_word

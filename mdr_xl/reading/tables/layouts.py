@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mdr_xl.errors import Cell
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.cells import Origin, origin
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.meanings.headings import heading_of, length_in, summary_word

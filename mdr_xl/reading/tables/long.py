@@ -1,6 +1,6 @@
 """A grid read as a long table: a row for each figure, with its labels beside it."""
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.meanings.headings import DESCRIBING, heading_of
 from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.meanings.numbers import holds_a_number

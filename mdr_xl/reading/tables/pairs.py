@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import PARAMETERS, find_parameter, name_key
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells.block import ALL, Block
 from mdr_xl.reading.meanings.headings import heading_of
 from mdr_xl.reading.meanings.numbers import looks_numeric

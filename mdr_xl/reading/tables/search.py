@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import Parameter
-from mdr_xl.model.problem import Array
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.meanings.headings import heading_of, length_in
 from mdr_xl.reading.meanings.labels import Labels

@@ -8,7 +8,7 @@ import numpy as np
 
 from mdr_xl.errors import Cell
 from mdr_xl.model.dates import FIRST_YEAR, LAST_YEAR
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.timeline import whens_of
 from mdr_xl.reading.cells.block import ALL, Block, filled
 from mdr_xl.reading.ledger import Ledger

@@ -8,7 +8,7 @@ from enum import Enum
 import numpy as np
 
 from mdr_xl.model.dates import MONTHS_IN, When
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.timeline import PER_YEAR, whens_of
 from mdr_xl.reading.meanings.headings import is_bare_summary, is_plain_total, summary_word
 from mdr_xl.reading.meanings.labels import label_key

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.reading.meanings.headings import DESCRIBING, heading_of
 from mdr_xl.reading.meanings.labels import Labels
 from mdr_xl.reading.meanings.numbers import holds_a_number, looks_numeric, rough_numbers

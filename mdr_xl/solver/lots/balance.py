@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.lots.detours import Detours
 from mdr_xl.solver.lots.paths import Schedules
 from mdr_xl.solver.lots.rounding import WHOLE

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from mdr_xl.model import flows
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.program import PRODUCT
 from mdr_xl.model.terms import setups
 from mdr_xl.solver.form import Form

@@ -9,7 +9,8 @@ from contextlib import suppress
 import numpy as np
 
 from mdr_xl.errors import NoPlanError
-from mdr_xl.model.problem import Array, Problem
+from mdr_xl.model.grids import Array
+from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Cost, Program
 from mdr_xl.model.terms import formulate, own_limits, revenue, setups
 from mdr_xl.model.terms.largest_lot import PROVED_CEILING, largest_lot, made_for_itself

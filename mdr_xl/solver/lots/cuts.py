@@ -21,7 +21,7 @@ from scipy import sparse
 
 from mdr_xl.model import flows
 from mdr_xl.model.chain import NONE
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.ways import uses_of, ways_of
 from mdr_xl.solver.form import Form, assemble
 from mdr_xl.solver.lots.stock import columns_of, stock_of

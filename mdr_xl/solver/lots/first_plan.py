@@ -7,7 +7,7 @@ again with those set-ups counted in and some hours held back.
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots.held import with_more_setups

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.lots.guide import Guide
 from mdr_xl.solver.lots.linear import SCALE, LinearModel
 from mdr_xl.solver.lots.rounding import WHOLE

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.lots.catalogue import Market
 from mdr_xl.solver.lots.stretches import before_any_lot, from_a_lot
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.lots.balance import Alternatives
 
 

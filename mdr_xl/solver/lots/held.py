@@ -10,8 +10,8 @@ from itertools import count
 
 import numpy as np
 
+from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Map
-from mdr_xl.model.problem import Array
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import setups
 from mdr_xl.model.ways import ways_of

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.lots.linear import SCALE, LinearModel
 from mdr_xl.solver.lots.neighbourhoods import Kind, Neighbourhoods
 from mdr_xl.solver.lots.standing import Candidate, Standing

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.concavity import convex_objective
 from mdr_xl.solver.form import Form

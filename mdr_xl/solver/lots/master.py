@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.general import TIGHT
 from mdr_xl.solver.lots.balance import Alternatives

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.model import flows
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.program import PRODUCT
 from mdr_xl.model.terms import setups
 from mdr_xl.model.ways import uses_of, ways_of

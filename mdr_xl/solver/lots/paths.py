@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.lots.catalogue import Catalogue, Market
 from mdr_xl.solver.lots.detours import Detours, detours_of
 from mdr_xl.solver.lots.graph import LOTS, Graph

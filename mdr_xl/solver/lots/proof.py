@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.lots.linear import LinearModel, Piece
 from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.standing import Standing

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.form import Form
 

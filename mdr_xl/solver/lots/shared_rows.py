@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.general import Highs
 from mdr_xl.solver.lots.catalogue import Catalogue
 from mdr_xl.solver.lots.paths import Priced

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.check import NEAR_ZERO, share
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form

@@ -11,8 +11,10 @@ import numpy as np
 
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model import crews
+from mdr_xl.model.entries import Constraint
+from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import Plan
-from mdr_xl.model.problem import Array, Constraint, Problem
+from mdr_xl.model.problem import Problem
 
 SECONDS = 10.0  # for all the searches together. What they leave open is NaN
 

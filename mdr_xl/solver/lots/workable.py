@@ -6,7 +6,7 @@ cheapest way. That may miss the best schedule, so it gives plans and no bound.
 
 import numpy as np
 
-from mdr_xl.model.problem import Array
+from mdr_xl.model.grids import Array
 from mdr_xl.solver.lots.graph import LOTS, Graph
 
 
