@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from mdr_xl.model.arrays import build
     from mdr_xl.model.plan import Plan
     from mdr_xl.model.problem import Problem
+    from mdr_xl.study.forecasting import forecast
     from mdr_xl.study.risk import simulate
     from mdr_xl.study.rules import decision_rules
     from mdr_xl.study.run import replan, solve
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "InputError", "MdrError", "NoPlanError", "Plan", "Problem", "batch", "build", "compare", "decision_rules",
-    "fill_report", "read", "replan", "sensitivity", "simulate", "solve", "solve_workbook", "sweep",
+    "fill_report", "forecast", "read", "replan", "sensitivity", "simulate", "solve", "solve_workbook", "sweep",
 ]  # fmt: skip
 
 _HOMES = {
@@ -36,6 +37,7 @@ _HOMES = {
     "model.arrays": ("build",),
     "model.plan": ("Plan",),
     "model.problem": ("Problem",),
+    "study.forecasting": ("forecast",),
     "study.risk": ("simulate",),
     "study.rules": ("decision_rules",),
     "study.run": ("replan", "solve"),

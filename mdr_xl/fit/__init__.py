@@ -8,6 +8,7 @@ import numpy as np
 from mdr_xl.errors import InputError
 from mdr_xl.fit.costs import derive_costs
 from mdr_xl.fit.revenue import fill_from_history
+from mdr_xl.fit.safety import fill_safety_stock
 from mdr_xl.model import checks, stand_ins
 from mdr_xl.model.cautions import cautions
 from mdr_xl.model.plan import Calibration
@@ -23,8 +24,9 @@ def calibrate(
     filled, stood_in = stand_ins.fill(problem.warned(*cautions(problem)), adjust)
     fitted, calibration = fill_from_history(stand_ins.as_product_mix(filled))
     adjusted = adjust(fitted)
-    costed, derived, spread = derive_costs(adjusted, calibration)
-    final, derived = adjust(costed), {**stood_in, **calibration.derived, **derived}
+    buffered, of_safety = fill_safety_stock(adjusted)
+    costed, of_costs, spread = derive_costs(buffered, calibration)
+    final, derived = adjust(costed), {**stood_in, **calibration.derived, **of_safety, **of_costs}
     for before, after in ((fitted, adjusted), (costed, final)):
         for name, each in derived.items():
             if after.values.get(name) is not before.values.get(name):

@@ -9,12 +9,13 @@ from mdr_xl.errors import Fault, InputError
 from mdr_xl.model.dates import FIRST_YEAR, When
 from mdr_xl.model.entries import History
 from mdr_xl.model.grids import Array
-from mdr_xl.model.labels import is_month_end
+from mdr_xl.model.labels import is_month_end, label_names
 from mdr_xl.model.problem import Problem
 from mdr_xl.model.timeline import timeline
 
 YEAR = 365.2425
 DAYS = {13: 28, 26: 14, 52: 7, 53: 7, 365: 1, 366: 1}
+LETTERS = {4: "Q", 12: "M", 52: "W", 53: "W"}
 UNEVEN = 1.3  # the longest period over the shortest
 EPOCH = date(1970, 1, 1).toordinal()
 
@@ -58,6 +59,14 @@ class Calendar:
         if self.by_months or not self.dated:
             return periods % self.per_year
         return np.round(periods * self.days / YEAR % 1 * self.per_year).astype(int) % self.per_year
+
+    def names(self, periods: Array) -> list[str]:
+        """A dated period goes by its start."""
+        if self.dated:
+            return label_names([date.fromordinal(int(day)) for day in self.first_day(periods).tolist()])
+        letter = LETTERS.get(self.per_year, "P")
+        places = (divmod(self.start + period, self.per_year) for period in periods.tolist())
+        return [f"{year}" if self.per_year == 1 else f"{year} {letter}{season + 1}" for year, season in places]
 
 
 def dated_if_needed(problem: Problem, history: History) -> History:

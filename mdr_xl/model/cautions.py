@@ -24,6 +24,7 @@ BLANK_MEANS = {
     "capacity": "these hours are unlimited",
 }
 LONG_COVER = 4  # periods
+SAFETY = ("safety_stock", "safety_cover", "service_level")
 
 
 def cautions(problem: Problem) -> list[Fault]:
@@ -68,7 +69,8 @@ def _alone(problem: Problem) -> dict[str, str]:
     on_line = on_line & ~problem.is_given("r2")
     at_fixed_price = (problem.get("elasticity") == 0) & ~problem.is_given("r2")
     needs = {
-        "shortfall_cost": (problem.has("safety_stock", "safety_cover"), "safety_stock or safety_cover"),
+        "shortfall_cost": (problem.has(*SAFETY), "safety_stock or safety_cover"),
+        "promotion": (_learns_promotions(problem), "a history that marks past ones, and revenue_fit = combined"),
         "safety_cover": (problem.has("demand") or bool(problem.history), "a demand to cover"),
         "opening_price": (problem.has("price_change_max"), "price_change_max"),
         "price_change_max": ((on_line & problem.is_given("price_change_max")).any(), "an elasticity"),
@@ -76,6 +78,11 @@ def _alone(problem: Problem) -> dict[str, str]:
     }
     alone = {name: partner for name, (has_it, partner) in needs.items() if problem.has(name) and not has_it}
     return {name: f"{name} has no effect without {partner}." for name, partner in alone.items()}
+
+
+def _learns_promotions(problem: Problem) -> bool:
+    is_marked = problem.history is not None and problem.history.promotion is not None
+    return is_marked and problem.option("revenue_fit") == "combined"
 
 
 def _blank_cautions(problem: Problem) -> Iterator[Fault]:

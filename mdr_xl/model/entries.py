@@ -8,6 +8,8 @@ from typing import Any
 from mdr_xl.errors import Cell
 from mdr_xl.model.grids import Array, between, pick, rows_of
 
+ROW_BY_ROW = ("product", "quantity", "revenue", "day", "year", "season", "promotion")  # of a History
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -39,7 +41,12 @@ class History:
     cell: Cell | None = None
     priced: bool = True  # without prices, revenue is the quantity
     per_year: int = 0  # of `season`, where its heading says what it counts
+    promotion: Array | None = None  # 0 for a row that was none
     fits: dict[Any, Any] = field(default_factory=dict, repr=False)  # shared by scenarios and sweeps
+
+    def of_rows(self, rows: Array) -> "History":
+        columns = {name: getattr(self, name) for name in ROW_BY_ROW}
+        return replace(self, fits={}, **{name: each[rows] for name, each in columns.items() if each is not None})
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,6 +43,7 @@ class Parameter:
     axis: str = "product"  # what the rows of its values stand for, where it has several
     inequality: bool = False  # dropped by limits = off
     whole: bool = False
+    takes_marks: bool = False  # yes, x or a name is 1
     per_period: bool = False  # a longer period has more of it
     blank: Blank = Blank.OTHER
     release: int = 1  # the first to read it. Before that, a column of this name was passed over
@@ -100,6 +101,8 @@ _group(
     P("price", GRID, "money per unit", "The usual selling price.", blank=ZERO),
     P("elasticity", GRID, "ratio", "Sales lost, in %, for a 1% higher price. Blank keeps the price fixed.", low=ANY,
       blank=OFF),
+    P("promotion", GRID, "ratio", "1 or yes where a promotion is planned. The history's show what it does to demand.",
+      blank=ZERO, takes_marks=True, release=2),
     P("min_fill", GRID, "share", "At a fixed price, the least share of demand to serve.", 1, high=1),
     P("lost_sale_cost", GRID, "money per unit", "Cost of a unit of demand not sold. With it, a blank min_fill is 0.",
       only="actual", release=2),
@@ -149,6 +152,8 @@ _group(
     P("safety_stock", GRID, "units", "The least stock on hand at each period's end.", blank=OFF),
     P("safety_cover", GRID, "periods", "The least stock on hand, as the demand of so many following periods.",
       blank=OFF),
+    P("service_level", GRID, "share", "The chance of not running out in a period, such as 95%. It fills safety_stock.",
+      high=1, release=2),
     P("shortfall_cost", GRID, "money per unit", "Cost of a unit below the safety level. Blank: the level must hold.",
       per_period=True),
     P("shelf_life", GRID, "periods", "Stock on hand arrived in this many periods, this one included. 0 is no stock.",
@@ -247,8 +252,8 @@ _group(
       low=TINY, only="quadratic", workforce=True),
     P("backlog_share", GRID, "share of sales", "Backlog expected when stock is on target.", 0.05, TINY, 1,
       only="quadratic"),
-    P("revenue_fit", SETTING, "", "How curves are fitted to the sales history.", "pooled",
-      choices=("pooled", "three_point")),
+    P("revenue_fit", SETTING, "", "How demand is forecast from the sales history.", "combined",
+      choices=("combined", "pooled", "three_point")),
     P("start_date", SETTING, "date", "First day of the first period, where period labels are not dates."),
     P("periods_per_year", SETTING, "periods", "4 for quarters, 12 for months, 52 for weeks.", low=1, high=366,
       whole=True),
@@ -267,7 +272,7 @@ _group(
     P("recorded_workforce", PERIOD, "people", "People employed in a past period.", workforce=True, axis="crew"),
     P("frozen_periods", SETTING, "periods", "Coming periods whose production stays as last planned.", 0, whole=True,
       blank=OFF),
-    P("demand_error", GRID, "share of demand", "Standard deviation of demand about its forecast, for simulate.",
+    P("demand_error", GRID, "share of demand", "Standard deviation of demand about its forecast. Blank: as measured.",
       high=5, blank=OFF),
 )
 _group(

@@ -193,7 +193,7 @@ class Plan:
         return result | {"coefficients": self.coefficients}
 
 
-GRID_SHAPED = {"demand", "price", "r1", "r2", "r3"}
+GRID_SHAPED = {"demand", "price", "r1", "r2", "r3", "safety_stock"}
 PLANT_WIDE = {"c1", "c2", "c3", "c4", "c5", "c6", "c11", "c13", "k1", "k2", "k3", "k4", "k5", "k6", "labor_r_squared"}
 PLANT_WIDE |= {"hours_per_day", "hours_per_worker", "wage", "overtime_cost", "overtime_max"}
 

@@ -5,9 +5,11 @@ from datetime import date
 
 import numpy as np
 
-from mdr_xl.fit import curves
 from mdr_xl.fit.calendar import Calendar
+from mdr_xl.fit.demand.outlook import by_combination, by_pooled_fit
+from mdr_xl.fit.demand.past import Past
 from mdr_xl.fit.gather import Series, gather
+from mdr_xl.fit.three_point import three_point
 from mdr_xl.model.entries import History
 
 
@@ -21,40 +23,44 @@ def load(path):
     )
 
 
-def errors(history, per_year, years_back=0):
-    """Mean absolute error of revenue, as a share, by method.
+def on_demand_line(outlook, quantity, price):
+    """What would sell at the real price, and the price at which the real quantity would."""
+    elasticity = outlook.response.elasticity
+    sales = outlook.demand * (1 + elasticity * (1 - price / outlook.price))
+    return sales, outlook.price * (1 + (1 - quantity / outlook.demand) / np.where(elasticity > 0, elasticity, np.inf))
 
-    Each curve is asked what the held-out period's real sales would earn: the question that the plan asks of it, and
-    the only one that the three-point fit can answer. Each is also asked what would sell at the real price.
+
+def on_parabolas(past, coming, quantity, price, last_year):
+    """Sales at a price are the root of r1 + r2*S + r3*S^2 = price*S that is nearest last year's."""
+    series = (Series(past.periods, *each) for each in zip(past.quantity, past.revenue, past.promotion))
+    r1, r2, r3 = np.array([three_point(each, past.calendar, coming) for each in series]).transpose(2, 0, 1)
+    root = np.sqrt(np.maximum((r2 - price) ** 2 - 4 * r3 * r1, 0))
+    one, other = ((price - r2 + sign * root) / (2 * r3) for sign in (1, -1))
+    return np.where(abs(one - last_year) <= abs(other - last_year), one, other), r1 / quantity + r2 + r3 * quantity
+
+
+def errors(history, per_year, years_back=0):
+    """Mean absolute error as a share, by question and method.
+
+    Each curve is asked what would sell at the real price, and what the real sales would earn: the question that the
+    plan asks of it.
     """
-    end = date.fromordinal(history.day.max())
-    calendar = Calendar(per_year, date(end.year + 1, 1, 1).toordinal())
-    found = {}
-    for series in gather(history, calendar).values():
-        last = series.period.max() - years_back * per_year
-        held, seen = (series.period > last - per_year) & (series.period <= last), series.period <= last - per_year
-        past, coming = Series(series.period[seen], series.quantity[seen], series.revenue[seen]), series.period[held]
-        quantity, price = series.quantity[held], series.revenue[held] / series.quantity[held]
-        fit, (r1, r2, r3) = curves.pooled(past, calendar, coming), curves.three_point(past, calendar, coming).T
-        before = np.minimum(np.searchsorted(past.period, coming - per_year), len(past.period) - 1)
-        # The three-point curve gives sales at a price as the root of r1 + r2*S + r3*S^2 = price*S nearest last year's.
-        root = np.sqrt(np.maximum((r2 - price) ** 2 - 4 * r3 * r1, 0))
-        roots = np.array([(price - r2 + sign * root) / (2 * r3) for sign in (1, -1)])
-        on_line = fit.price * (1 + (1 - quantity / fit.demand) / fit.elasticity) if fit.elasticity else fit.price
-        guesses = {
-            ("sales", "pooled"): fit.demand * (1 + fit.elasticity * (1 - price / fit.price)) / quantity,
-            ("sales", "last year"): past.quantity[before] / quantity,
-            ("sales", "three_point"): roots[
-                np.abs(roots - past.quantity[before]).argmin(axis=0), np.arange(len(coming))
-            ]
-            / quantity,
-            ("revenue", "pooled"): on_line / price,
-            ("revenue", "last year"): past.revenue[before] / past.quantity[before] / price,
-            ("revenue", "three_point"): (r1 + r2 * quantity + r3 * quantity**2) / (price * quantity),
-        }
-        for key, ratio in guesses.items():
-            found.setdefault(key, []).append(np.abs(ratio - 1).mean())
-    return {key: float(np.mean(values)) for key, values in found.items()}
+    calendar = Calendar(per_year, date(date.fromordinal(history.day.max()).year + 1, 1, 1).toordinal())
+    whole = Past.of(calendar, list(gather(history, calendar).values())).part(None, -years_back * per_year or None)
+    past, held = whole.part(None, -per_year), whole.part(-per_year)
+    quantity, price, year_before = held.quantity, np.exp(held.log_price), past.part(-per_year)
+    unknown, no_families = np.full((len(quantity), 1), np.nan), np.arange(len(quantity))
+    answers = {
+        "combined": on_demand_line(by_combination(past, held.periods, unknown, no_families), quantity, price),
+        "last year": (year_before.quantity, np.exp(year_before.log_price)),
+        "pooled": on_demand_line(by_pooled_fit(past, held.periods, unknown), quantity, price),
+        "three_point": on_parabolas(past, held.periods, quantity, price, year_before.quantity),
+    }
+    return {
+        (question, method): float(np.nanmean(np.abs(guesses[place] / real - 1)))
+        for place, (question, real) in enumerate((("sales", quantity), ("revenue", price)))
+        for method, guesses in answers.items()
+    }
 
 
 def run(folder):

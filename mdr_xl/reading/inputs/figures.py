@@ -9,11 +9,12 @@ from mdr_xl.errors import Cell
 from mdr_xl.model import checks
 from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import amount
-from mdr_xl.model.parameters import Blank, Parameter
+from mdr_xl.model.parameters import PARAMETERS, Blank, Parameter
 from mdr_xl.reading.cells import Figure
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.conversions import Conversion, conversion
+from mdr_xl.reading.meanings.marks import is_mark, mark
 from mdr_xl.reading.meanings.meaning import Meaning
 from mdr_xl.reading.meanings.numbers import (
     DASH,
@@ -120,7 +121,7 @@ def _joined(found: list[Figures]) -> list[Figures]:
 class FigureReader:
     def __init__(self, cells: Block, meaning: Meaning, cell: Cell, ledger: Ledger, about: About) -> None:
         self.cells, self.meaning, self.cell, self.ledger, self.about = cells, meaning, cell, ledger, about
-        self.numbers = np.empty(0)
+        self.numbers, self.marks = np.empty(0), set[object]()
 
     def _fault(self, row: int, column: int, text: str) -> None:
         self.ledger.fault(self.cells, row, column, text, self.about(row, column), self.meaning.name)
@@ -135,7 +136,7 @@ class FigureReader:
         units = {Unit(): ~unusual & ~np.isnan(self.numbers)}
         for row, column in np.argwhere(unusual).tolist():
             try:
-                self.numbers[row, column], unit = self.ledger.dialect.quantity(values[row, column])
+                self.numbers[row, column], unit = self._quantity(row, column)
             except Refused as error:
                 self.numbers[row, column] = np.nan
                 self._fault(row, column, str(error))
@@ -144,6 +145,15 @@ class FigureReader:
                 units[unit] = np.zeros(values.shape, bool)
             units[unit][row, column] = True
         return {unit: where for unit, where in units.items() if where.any()} or units
+
+    def _quantity(self, row: int, column: int) -> tuple[float, Unit]:
+        value, parameter = self.cells.values[row, column], PARAMETERS.get(self.meaning.name)
+        if not (parameter and parameter.takes_marks and is_mark(value)):
+            return self.ledger.dialect.quantity(value)
+        if value not in self.marks:
+            self.marks.add(value)
+            self.ledger.convert(self.cells.cell(row, column), f"{quoted(value)} is read as {amount(mark(value))}.")
+        return mark(value), Unit()
 
     def converted(self, own_unit: Unit, where: Array) -> Figures | None:
         """The figures in one unit, or None after saying why they cannot be used."""

@@ -8,7 +8,9 @@ from mdr_xl.model.entries import History
 from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.model.parameters import ANY
+from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block, filled
+from mdr_xl.reading.inputs import history_doubts
 from mdr_xl.reading.inputs.history_columns import history_columns, history_table
 from mdr_xl.reading.inputs.history_grid import is_grid, read_history_grid
 from mdr_xl.reading.inputs.history_times import HistoryTimes
@@ -18,6 +20,7 @@ from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.items import Items, with_sites
 from mdr_xl.reading.meanings.labels import Labels, as_label, distinct, label_key
+from mdr_xl.reading.meanings.marks import mark
 from mdr_xl.reading.meanings.numbers import holds_a_number, looks_numeric, quoted, rough_numbers
 from mdr_xl.reading.tables import details
 from mdr_xl.reading.tables.table import Table, codes, is_shown_once, shown_once
@@ -47,8 +50,8 @@ class HistoryReader:
         columns = history_columns(table, products)
         if "date" in columns:
             columns = {role: column for role, column in columns.items() if role not in ("year", "period", "day")}
-        money = [role for role in ("price", "revenue") if role in columns]
-        self.spare = [columns.pop(role) for role in money if not filled(table.column(columns[role])).any()]
+        optional = [role for role in ("price", "revenue", "promotion") if role in columns]
+        self.spare = [columns.pop(role) for role in optional if not filled(table.column(columns[role])).any()]
         if "price" in columns and "revenue" in columns:
             self.spare.append(columns.pop("revenue"))
         if "price_unit" in columns and "price" not in columns:
@@ -73,8 +76,11 @@ class HistoryReader:
         all_rows = np.zeros(len(items), int)
         self._refuse_mixed("currency", all_rows, "The history has more than one currency. Convert it to one.")
         self._refuse_mixed("unit", items, "This product's history is in more than one unit. Convert it to one.")
-        history = HistoryTimes(records).added_to(self._amounts(items))
-        self._warn_of_repeats(history)
+        history = HistoryTimes(records).added_to(replace(self._amounts(items), promotion=self._promotions()))
+        if not self.ledger.fault_counts[records.body.name]:
+            history = history_doubts.without_stray_dates(history, records)
+        history_doubts.warn_of_odd_prices(history, records)
+        history_doubts.warn_of_repeats(history, records)
         records.finish(quiet=tuple(self.spare))
         return history
 
@@ -194,14 +200,15 @@ class HistoryReader:
         self.ledger.convert(self.table.heading_cell(column), f"Each row's {heading} divides its price.")
         return np.nan_to_num(self.records.numbers("price_unit", low=1, needed=False), nan=1)
 
-    def _warn_of_repeats(self, history: History) -> None:
-        """Invoices may well repeat. Where no product has two different rows for one date, a repeat was pasted twice."""
-        keys = [each for each in (history.product, history.day, history.year, history.season) if each is not None]
-        order = np.lexsort(keys)
-        again = np.flatnonzero(np.logical_and.reduce([np.diff(each[order]) == 0 for each in keys]))
-        first, second = order[again], order[again + 1]
-        body = self.records.body
-        if len(again) and (body.values[first] == body.values[second]).all():
-            text = f"This row repeats an earlier one exactly ({len(again):,} in all), and both are counted."
-            cell = body.cell(int(second.min()), self.records.columns.get("product", 0))
-            self.ledger.warn(cell, f"{text} Delete any that were pasted twice.")
+    def _promotions(self) -> Array | None:
+        """A number gives a promotion's size, and a word marks one. Release 1 passed over the column, so none fails."""
+        if "promotion" not in self.records.columns:
+            return None
+        cells = self.records.raw("promotion")
+        sizes = np.abs(rough_numbers(cells, self.ledger.dialect.decimal_mark))
+        for row in np.flatnonzero(np.isnan(sizes) & filled(cells)).tolist():
+            if isinstance(value := cells[row], Unreadable):
+                self.ledger.warn(self.records.cell(row, "promotion"), f"{value.reason} It is read as no promotion.")
+            else:
+                sizes[row] = mark(value)
+        return np.nan_to_num(sizes, posinf=0.0)

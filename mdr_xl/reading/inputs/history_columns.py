@@ -14,8 +14,9 @@ from mdr_xl.reading.tables.table import NO_HEADER, Table, best_header, table_at
 from mdr_xl.words.vocabulary import fillers, terms_in, words_in
 
 SAMPLE = 200  # rows that say what a column holds, and headings that say what a row is
-ROLES = ("product", "date", "year", "period", "quantity", "price", "revenue")
+ROLES = ("product", "date", "year", "period", "quantity", "price", "revenue", "promotion")
 OF_SALES = {"sales", "past", "order", "total", "average", "product", "demand"}  # say nothing about which figure it is
+OF_PROMOTIONS = {"promotion", "name", "code", "family", "yes", "sales"}
 COARSEST_FIRST = ("", "quarter", "month", "week")
 
 
@@ -64,6 +65,9 @@ def role_of(heading: object) -> Role:
         name = {"year": "year", "": "date"}.get(length_in(heading), "period")
         return Role(name, Clarity.FAIR if "opening" in parts.terms else Clarity.CLEAR)
     terms = parts.terms - OF_SALES
+    if "promotion" in terms:  # "Promo flag" and "Promotion name" are, but "Promo units" is not
+        is_one = parts.terms <= OF_PROMOTIONS and not parts.unit.kinds & {"unit", "money"}
+        return Role("promotion", Clarity.FAIR) if is_one else Role()
     if terms == {"date"}:
         return Role("date", Clarity.VAGUE)
     is_volume_in_own_unit = terms == {"volume"} and "(" in heading

@@ -86,6 +86,4 @@ def spread_history(history: History, items: Items, ledger: Ledger) -> History:
     order = np.argsort(history.product, kind="stable")
     firsts, lasts = (np.searchsorted(history.product[order], labels, side) for side in ("left", "right"))
     rows = np.concatenate([order[first:last] for first, last in zip(firsts, lasts)])
-    columns = {name: getattr(history, name) for name in ("quantity", "revenue", "day", "year", "season")}
-    kept = {name: values[rows] for name, values in columns.items() if values is not None}
-    return replace(history, product=np.repeat(np.arange(items.count), lasts - firsts), **kept)
+    return replace(history.of_rows(rows), product=np.repeat(np.arange(items.count), lasts - firsts))

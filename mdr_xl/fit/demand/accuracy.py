@@ -1,0 +1,98 @@
+"""How wrong the forecast would have been on the end of each product's past, and so how wrong it may be."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdr_xl.fit.demand import rows
+from mdr_xl.fit.demand.outlook import Outlook
+from mdr_xl.fit.demand.past import Past
+from mdr_xl.model.grids import Array
+
+FEWEST_TO_LEARN = 3  # periods before those held out
+HELD_OUT_WEIGHT = 0.3  # of the held-out errors in the variance, beside those of one step
+DRIFT = 0.4  # of one step's variance, added in each year by the doubt about the trend
+WIDENING = 1.15  # errors within the past understate those of the future
+MOST_ERROR = 5.0
+
+Method = Callable[[Past, Array], Outlook]
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """As shares of what was sold, a row per product. A positive bias is a forecast that was too high."""
+
+    error: Array
+    bias: Array
+
+    @classmethod
+    def of(cls, guesses: Array, sold: Array) -> "Score":
+        misses = guesses - sold
+        amount = rows.total(sold + 0 * misses)
+        return cls(rows.ratio(rows.total(np.abs(misses)), amount), rows.ratio(rows.total(misses), amount))
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The last periods of the past, with NaN in those that were not held out for a product."""
+
+    sold: Array
+    forecast: Array
+    last_year: Array
+
+    @property
+    def periods(self) -> Array:
+        return rows.count(self.sold)
+
+    @property
+    def ours(self) -> Score:
+        return Score.of(self.forecast, self.sold)
+
+    @property
+    def of_last_year(self) -> Score:
+        """Only where it has a figure for most of those periods, or the two could not be compared."""
+        is_comparable = rows.count(self.last_year) >= 0.75 * self.periods
+        return Score.of(np.where(is_comparable, self.last_year, np.nan), self.sold)
+
+
+def trial_of(past: Past, outlook: Outlook, method: Method) -> Trial:
+    """The last year is held out where that leaves one, and otherwise the last quarter. One-offs are not scored."""
+    findings = outlook.findings
+    sold = np.where(findings.not_learned, np.nan, findings.life.sales) if findings else past.quantity
+    width = min(past.per_year, len(past.periods))
+    forecast = np.full((len(sold), width), np.nan)
+    is_waiting = rows.count(sold[:, -width:]) > 0
+    for held, needed in ((past.per_year, past.per_year), (max(past.per_year // 4, 1), 0)):
+        is_able = is_waiting & (rows.count(sold[:, :-held]) >= max(0.9 * needed, FEWEST_TO_LEARN))
+        if is_able.any():
+            forecast[:, -held:] = np.where(is_able, _as_it_went(past, held, method), forecast[:, -held:])
+        is_waiting &= ~is_able
+    sold = sold[:, -width:] + 0 * forecast
+    return Trial(sold, forecast + 0 * sold, rows.shifted(past.quantity, past.per_year)[:, -width:] + 0 * sold)
+
+
+def _as_it_went(past: Past, held: int, method: Method) -> Array:
+    """The forecast of the last periods from those before, at the prices and promotions that were then decided."""
+    later = past.part(-held)
+    outlook = method(past.part(None, -held), later.periods).promoted(later.promotion)
+    price = np.clip(np.exp(later.log_price), outlook.lowest_price / 2, outlook.highest_price * 2)
+    return outlook.demand_at(price, outlook.response.elasticity)
+
+
+def spread(outlook: Outlook, trial: Trial, ahead: Array, per_year: int) -> Array:
+    """The standard deviation of demand, as a share of its forecast, so many periods after the past."""
+    gain = outlook.findings.blend.gain if outlook.findings else np.zeros((1, 1))
+
+    def variance(steps: Array) -> Array:
+        """In those of one step."""
+        return 1 + gain**2 * (np.maximum(steps, 1) - 1) + DRIFT * (steps / per_year) ** 2
+
+    steps = np.cumsum(~np.isnan(trial.sold), axis=1)
+    missed = rows.ratio(
+        rows.mean((trial.forecast - trial.sold) ** 2 / variance(steps)),
+        rows.mean((trial.forecast + trial.sold) / 2) ** 2,
+    )
+    weight = HELD_OUT_WEIGHT * trial.periods / per_year * ~np.isnan(missed)
+    of_one_step = (1 - weight) * outlook.fit_error**2 + weight * np.nan_to_num(missed)
+    return np.minimum(WIDENING * np.sqrt(of_one_step * variance(ahead)), MOST_ERROR)

@@ -1,0 +1,116 @@
+"""Demand and its price in the coming periods, by either method."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mdr_xl.fit.demand import rows
+from mdr_xl.fit.demand.blend import Blend, blend
+from mdr_xl.fit.demand.life import Life, life_of
+from mdr_xl.fit.demand.one_offs import huge_orders, odd_prices, one_offs
+from mdr_xl.fit.demand.past import Past
+from mdr_xl.fit.demand.pooled import pooled
+from mdr_xl.fit.demand.promotions import Promotions, no_promotions, promotions_in
+from mdr_xl.fit.demand.response import CLOSE_VIEW, LONG_VIEW, Response, coming_log_price, price_response
+from mdr_xl.model.grids import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What the combined method made of the past. The arrays are product by past period."""
+
+    life: Life
+    blend: Blend
+    one_offs: Array  # 1 for a spike, and -1 for a slump
+    odd_prices: Array
+
+    @property
+    def not_learned(self) -> Array:
+        return self.life.stock_outs | self.life.returns | (self.one_offs != 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """`demand` is at `price`, with no promotion. Both are by coming period; the rest have a row per product."""
+
+    demand: Array
+    price: Array
+    response: Response
+    promotions: Promotions
+    lowest_price: Array
+    highest_price: Array
+    growth: Array  # in a year, as a share
+    fit_error: Array  # the spread about the fit, as a share
+    findings: Findings | None = None
+
+    def promoted(self, planned: Array) -> "Outlook":
+        """With these promotions, at their usual prices."""
+        sizes = self.promotions.held(planned)
+        lift, cut = (np.exp(sizes * each) for each in (self.promotions.sales, self.promotions.price))
+        return replace(self, demand=self.demand * lift, price=self.price * cut)
+
+    def demand_at(self, price: Array, elasticity: Array) -> Array:
+        is_priced = (price > 0) & (self.price > 0)
+        return self.demand * np.where(is_priced, rows.ratio(price, self.price), 1) ** -elasticity
+
+
+def by_pooled_fit(past: Past, coming: Array, elasticities: Array) -> Outlook:
+    """Every period counts, and promotions do not. `elasticities` has those that are known, and NaN."""
+    past = replace(past, promotion=0 * past.promotion)
+    log_price = past.log_price
+    response, usual = price_response(past, log_price, LONG_VIEW).with_known(elasticities), rows.mean(log_price)
+    fit = pooled(past, rows.logarithm(past.quantity) + response.elasticity * (log_price - usual), coming)
+    price = coming_log_price(past, log_price, coming)
+    demand = fit.demand * np.exp(-response.elasticity * (price - usual))
+    demand = np.where(np.isnan(usual), np.maximum(np.nan_to_num(rows.mean(past.quantity)), 0), demand)
+    growth, error = (np.where(np.isnan(usual), 0.0, each) for each in (fit.growth, fit.error))
+    return Outlook(demand, _prices(price), response, no_promotions(len(usual)), *_range(log_price), growth, error)
+
+
+def by_combination(past: Past, coming: Array, elasticities: Array, families: Array) -> Outlook:
+    """Price and promotions are taken out, one-offs are set aside, and what is left is carried on."""
+    life = life_of(past)
+    past = replace(past, quantity=life.sales)
+    is_odd = odd_prices(past.log_price)
+    log_price = np.where(is_odd, np.nan, past.log_price)
+    causes = Causes.of(past, log_price, life, elasticities, families)
+    logs = rows.logarithm(causes.steady_sales)
+    unusual = np.where(life.is_slow, huge_orders(logs), one_offs(logs, past.per_year, families))
+    if unusual.any():
+        past = past.without(unusual != 0)
+        causes = Causes.of(past, log_price, life, elasticities, families)
+    steady = blend(replace(past, quantity=causes.steady_sales), life, families, coming)
+    price = coming_log_price(past, causes.regular_log_price, coming, smoothed=True)
+    demand = steady.demand * np.exp(
+        -causes.response.elasticity * np.nan_to_num(price - rows.mean(causes.regular_log_price))
+    )
+    return Outlook(
+        demand, _prices(price), causes.response, causes.promotions, *_range(log_price), steady.growth,
+        steady.step_error, Findings(life, steady, unusual, is_odd),
+    )  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Causes:
+    response: Response
+    promotions: Promotions
+    regular_log_price: Array  # as it would have been with no promotion
+    steady_sales: Array  # as they would have been with none, at the mean of that price
+
+    @classmethod
+    def of(cls, past: Past, log_price: Array, life: Life, elasticities: Array, families: Array) -> "Causes":
+        learned = log_price + 0 * past.quantity
+        response = price_response(past, learned, CLOSE_VIEW).with_known(elasticities)
+        promotions = promotions_in(past, learned, life.is_slow, families)
+        regular = log_price - promotions.price * past.promotion
+        dearness = np.nan_to_num(rows.filled(regular) - rows.mean(regular))
+        steady = past.quantity * np.exp(response.elasticity * dearness - promotions.sales * past.promotion)
+        return cls(response, promotions, regular, steady)
+
+
+def _prices(log_price: Array) -> Array:
+    return np.nan_to_num(np.exp(log_price))
+
+
+def _range(log_price: Array) -> tuple[Array, Array]:
+    return np.exp(rows.smallest(log_price)), np.exp(rows.largest(log_price))
