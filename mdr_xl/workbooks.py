@@ -27,9 +27,9 @@ def history_file(path: str | os.PathLike[str] | None) -> HistoryFile | None:
     return None if path is None else partial(history_block, Path(path))
 
 
-def problem_in(book: XlsxBook, history: str | os.PathLike[str] | None = None) -> Problem:
+def problem_in(book: XlsxBook, history: str | os.PathLike[str] | None = None, whole: bool = True) -> Problem:
     book.unpack_inputs()
-    problem = read_problem(book, history_file(history))
+    problem = read_problem(book, history_file(history), whole)
     book.forget_cells()
     return problem.warned(SIGNED) if book.is_signed else problem
 

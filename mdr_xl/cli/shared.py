@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 # The commands as --help lists them.
 GROUPS = {
     "Make a plan": ("new", "solve", "adopt", "check", "demo"),
-    "The monthly meeting": ("compare", "replan", "report"),
+    "The monthly meeting": ("forecast", "compare", "replan", "report"),
     "What if": ("sensitivity", "simulate", "rules"),
     "Servers and Excel": ("batch", "addin", "doctor"),
 }
@@ -115,8 +115,10 @@ class Task:
 
     @classmethod
     def start(
-        cls, source: Path, output: Path | None, in_place: bool, as_json: bool, history: Path | None, ending: str
-    ) -> "Task":
+        cls, source: Path, output: Path | None, in_place: bool, as_json: bool, history: Path | None, ending: str,
+        whole: bool = True,
+    ) -> "Task":  # fmt: skip
+        """Without `whole` the inputs need not add up to a problem to solve."""
         from mdr_xl.workbooks import open_book, problem_in
 
         if output and in_place:
@@ -132,7 +134,7 @@ class Task:
             require_suffix(target, book.suffix, source.suffix.lower())
         old_plan = _old_plan(book, source, target) if ending == "plan" else ""
         with terminal.busy("Reading"), failing_with(old_plan):
-            problem = problem_in(book, history)
+            problem = problem_in(book, history, whole)
         return cls(book, problem, target, as_json, in_place, "" if output else source.name, old_plan)
 
     def finish(self, result: Any, sheets: Callable[[Any], Sequence["Sheet"]], show: Callable[[Any], None]) -> None:

@@ -8,12 +8,42 @@ import typer
 from mdr_xl.cli import terminal
 from mdr_xl.cli.shared import History, InPlace, Input, Json, Output, Scheduler, Task, Workers, app
 from mdr_xl.errors import InputError
+from mdr_xl.model.labels import label_names
 
 if TYPE_CHECKING:
+    from mdr_xl.study.forecasting import Forecast
     from mdr_xl.study.risk import Simulation
     from mdr_xl.study.rules import Rules
     from mdr_xl.study.sensitivity import Sensitivity, Sweep
     from mdr_xl.study.strategies import Comparison
+
+
+@app.command()
+def forecast(
+    source: Input, output: Output = None, in_place: InPlace = False, as_json: Json = False, history: History = None
+) -> None:
+    """Forecast demand from the sales history, with a range and the error on the past."""
+    from mdr_xl.report.forecast import forecast_sheet
+    from mdr_xl.study import forecasting
+
+    task = Task.start(source, output, in_place, as_json, history, "forecast", whole=False)
+    with terminal.busy("Forecasting"):
+        result = forecasting.forecast(task.problem)
+    task.finish(result, lambda result: [forecast_sheet(result)], _show_forecast)
+
+
+def _show_forecast(result: "Forecast") -> None:
+    from mdr_xl.model.plan import plain
+    from mdr_xl.report.forecast import SCORES, verdict
+
+    def share(value: float) -> str | None:
+        return None if math.isnan(value) else f"{value:.1%}"
+
+    tables = [plain(each[:, 0]) for each in (result.demand, result.low, result.high)]
+    scores = [list(map(share, getattr(result, name))) for name in SCORES.values()]
+    header = ["Product", label_names(result.periods)[0], "Low", "High", *SCORES]
+    terminal.show_table(zip(label_names(result.products), *tables, *scores), header)
+    terminal.say(verdict(result))
 
 
 @app.command()

@@ -142,6 +142,14 @@ def _give_notice(book: LiveBook, text: str) -> None:
         book.define(status.NOTICE, status.literal(text))
 
 
+def forecast(book: LiveBook, _: str) -> None:
+    from mdr_xl.report.forecast import forecast_sheet
+    from mdr_xl.study import forecasting
+
+    book.show_progress("Forecasting")
+    book.write([forecast_sheet(forecasting.forecast(read_problem(book, whole=False)))])
+
+
 def compare(book: LiveBook, _: str) -> None:
     from mdr_xl.report.strategies import compare_sheet
     from mdr_xl.study import strategies
@@ -199,8 +207,8 @@ def report(book: LiveBook, template: str) -> Path:
 ACTIONS: dict[str, Callable[[LiveBook, str], Path | None]] = {
     each.__name__: each
     for each in (
-        new_plan, example, show_help, adopt, check, solve, replan, override, clear, compare, sweep, sensitivity,
-        simulate, report,
+        new_plan, example, show_help, adopt, check, forecast, solve, replan, override, clear, compare, sweep,
+        sensitivity, simulate, report,
     )
 }  # fmt: skip
 

@@ -1,6 +1,6 @@
 """The worksheet functions. Each takes pairs of a name and a range, and shows any failure as a sentence."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import lru_cache
@@ -20,14 +20,17 @@ from mdr_xl.model.plan import PLANT_WIDE, Calibration, Derived, Plan
 from mdr_xl.model.problem import Problem
 from mdr_xl.reading.check import check
 from mdr_xl.reading.reader import read_problem
+from mdr_xl.report.forecast import FORECAST_TABLES, everything
 from mdr_xl.report.studies import rule_table
 from mdr_xl.report.tables import TABLES, Rows, grid
+from mdr_xl.study.forecasting import Forecast, forecast
 from mdr_xl.study.rules import decision_rules
 from mdr_xl.study.run import solve
 
 PAIRS = 'Pairs of a name and a range: "settings", mdr_settings, "products", mdr_products, and so on.'
 LONGEST_TEXT = 255  # in an array that COM hands to a cell
 Pairs = tuple[Argument, ...]
+Table = Callable[[Any], Rows]
 
 
 class AsRows(xlwings.conversion.Accessor):
@@ -84,11 +87,27 @@ def _plan(pairs: Pairs) -> Plan:
     return plan
 
 
-def _table(arguments: Pairs) -> Rows:
-    name, by_key = single(arguments[0]), {name_key(each): each for each in TABLES}
+def _chosen(argument: Argument, tables: Mapping[str, Table], whose: str) -> Table:
+    name, by_key = single(argument), {name_key(each): each for each in tables}
     if name_key(name) not in by_key:
-        raise InputError(f'"{name}" is not a table of the plan.{did_you_mean(str(name), TABLES)}')
-    return TABLES[by_key[name_key(name)]](_plan(arguments[1:]))
+        raise InputError(f'"{name}" is not a table of the {whose}.{did_you_mean(str(name), tables)}')
+    return tables[by_key[name_key(name)]]
+
+
+def _table(arguments: Pairs) -> Rows:
+    return _chosen(arguments[0], TABLES, "plan")(_plan(arguments[1:]))
+
+
+@lru_cache(maxsize=4)
+def _forecast(pairs: Pairs) -> Forecast:
+    return forecast(read_problem(ArgumentBook(pairs), whole=False))
+
+
+def _forecast_table(arguments: Pairs) -> Rows:
+    """A table's name may come before the pairs."""
+    is_named = len(arguments) % 2 == 1 and len(arguments) > 1
+    table = _chosen(arguments[0], FORECAST_TABLES, "forecast") if is_named else everything
+    return table(_forecast(arguments[1:] if is_named else arguments))
 
 
 def _problems(pairs: Pairs) -> Rows:
@@ -148,6 +167,12 @@ def MDR_PROFIT(*pairs: Any) -> Any:
 def MDR_CHECK(*pairs: Any) -> Any:
     """Lists the problems with a plan's inputs, and what was converted or left out."""
     return _answer(_problems, pairs)
+
+
+@worksheet_function
+def MDR_FORECAST(*pairs: Any) -> Any:
+    """Demand from a sales history, with its range and errors. For one table, first give demand, low, high or errors."""
+    return _answer(_forecast_table, pairs)
 
 
 @worksheet_function

@@ -65,7 +65,7 @@ def _deviation(problem: Problem) -> Array:
 
 
 def _quickest(problem: Problem, ready: Array) -> Array:
-    """For each item, the periods until more can arrive, where others are to be had after `ready`. At most the plan's."""
+    """For each item, the periods until more can arrive, if others are to be had after `ready`. At most the plan's."""
     ways, legs, taken = ways_of(problem), flows.legs_of(problem), uses_of(problem).taken
     waits, found = np.zeros(len(ways)), np.full(len(problem.products), float(len(problem.periods)))
     np.maximum.at(waits, taken.way, ready[taken.component])

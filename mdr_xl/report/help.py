@@ -19,6 +19,10 @@ TOPICS = {
         "Lists every problem on the MDR Check sheet, with a link to its cell. MDR Reading shows what was read from "
         "where, what was converted, and what was left out."
     ),
+    "Forecast": (
+        "Shows the demand that Solve takes from a table named mdr_history (product, date, quantity, and any price or "
+        "promotion), with a range and the error on the past. A demand that you type wins."
+    ),
     "Solve": (
         "Writes the most profitable plan: MDR Overview first, then the board, MDR Plan. "
         "What you add beside its tables stays. Rename a sheet to keep it whole."
@@ -35,8 +39,8 @@ TOPICS = {
     "Report": "Fills the management report, or a workbook of your own with marks such as {{ profit }}.",
     "Worksheet functions": (
         'On Windows: MDR_PROFIT("settings", mdr_settings, "products", mdr_products, "periods", mdr_periods, "demand", '
-        'mdr_demand). MDR_PLAN takes a table\'s name first, such as "production". MDR_CHECK, MDR_RULE and the MDR_FIT '
-        "functions take the same pairs."
+        'mdr_demand). MDR_PLAN takes a table\'s name first, such as "production". MDR_CHECK, MDR_FORECAST, MDR_RULE '
+        "and the MDR_FIT functions take the same pairs."
     ),
     "Another input": (
         "Type its name, from the next sheet, in a spare settings row, or insert a column for it in the products or "

@@ -18,7 +18,7 @@ ROW_HEIGHT, CHART_ROWS, CHART_WIDTH = 15.0, 14, 55  # points; rows; characters
 NOTE_WIDTH, PAGE_WIDTH = 125, 210  # characters
 FIGURES_LABEL = "Chart figures: "
 # Study sheets answer for the inputs of their own run. Every other sheet of ours is renewed by a Solve.
-STUDIES = ("sensitivity", "sweep", "risk", "rules", "compare")
+STUDIES = ("sensitivity", "sweep", "risk", "rules", "compare", "forecast")
 LINKED = ("check", "reading")  # on any other sheet of ours, a link is the user's
 
 

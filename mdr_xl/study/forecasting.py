@@ -24,6 +24,8 @@ NO_HISTORY = (
     "There is no sales history to forecast from. Give a range mdr_history with product, date and quantity, "
     "or a CSV file of them."
 )
+NO_ROWS = "The sales history has no rows for this product, so it has no forecast. Check its name there."
+NEXT_TO_NOTHING = 0.05  # of demand
 DAYS_OF_QUARTER = 80  # at the least
 
 
@@ -64,6 +66,8 @@ def forecast(problem: Problem) -> Forecast:
     known, fit = fill_from_history(problem)[0], fit_of(problem, history)
     if idle := without_effect(problem).get("promotion"):
         known = known.warned(problem.fault("promotion", idle))
+    if (unknown := known.full(~known.is_given("demand"))).any():
+        known = known.warned(known.fault("demand", NO_ROWS, unknown))
     demand, trial = known.full(known.given("demand")), fit.trial
     low, high = _range(demand, problem.get("demand_error", fit.for_all(problem, fit.spread)))
     scores = (trial.ours.error, trial.ours.bias, trial.of_last_year.error, trial.of_last_year.bias)
@@ -102,7 +106,7 @@ def _range(demand: Array, spread: Array) -> tuple[Array, Array]:
 
     variance = np.maximum(spread**2, 1e-12)
     low, high = (gammaincinv(1 / variance, (1 + side * COVERED) / 2) * variance * demand for side in (-1, 1))
-    return low, np.maximum(high, demand)
+    return np.where(low < NEXT_TO_NOTHING * demand, 0.0, low), np.maximum(high, demand)
 
 
 def _patterns(problem: Problem, fit: Fit) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ import platform
 import sys
 from pathlib import Path
 
-from tests.benchmarks import agreement, holdout, reading, setups, speed, studies, supply_chains
+from tests.benchmarks import agreement, forecasts, holdout, reading, setups, speed, studies, supply_chains
 
 
 def history():
@@ -29,6 +29,9 @@ BENCHMARKS = {
     "batch": speed.batch,
     "studies": studies.run,
     "agreement": agreement.run,
+    "forecasts": forecasts.accuracy,
+    "slow": forecasts.slow,
+    "forecast-speed": forecasts.speed,
     "history": history,
 }
 

@@ -38,6 +38,10 @@ Public Sub MdrCheck()
     MdrPress "check", "", True
 End Sub
 
+Public Sub MdrForecast()
+    MdrPress "forecast", "", True
+End Sub
+
 Public Sub MdrSolve()
     MdrPress "solve", "", True
 End Sub

@@ -15,6 +15,7 @@
         </group>
         <group id="MdrPlanGroup" label="Plan">
           <button id="MdrCheck" label="Check inputs" imageMso="ErrorChecking" size="large" onAction="MdrRibbonPressed" supertip="Show what is read from where, and any problems, without solving."/>
+          <button id="MdrForecast" label="Forecast" imageMso="ChartTypeLineInsertGallery" size="large" onAction="MdrRibbonPressed" supertip="Forecast demand from the sales history, with a range and the error on the past."/>
           <button id="MdrSolve" label="Solve" imageMso="MacroPlay" size="large" onAction="MdrRibbonPressed" supertip="Work out the most profitable plan."/>
           <button id="MdrReplan" label="Re-plan" imageMso="Refresh" size="large" onAction="MdrRibbonPressed" supertip="Type what happened in past periods, and plan the rest from there."/>
         </group>

@@ -1,4 +1,4 @@
-"""Sales at a steady price and with no promotions, carried on by a mean of Theta, damped smoothing and the pooled fit."""
+"""Sales with price and promotions taken out, carried on by a mean of Theta, damped smoothing and the pooled fit."""
 
 from dataclasses import dataclass
 
@@ -16,6 +16,7 @@ from mdr_xl.model.grids import Array
 DOUBT, DOUBT_OF_SLOW = 1.5, 5.0  # how much larger than chance a season must be
 POOLED_WEIGHT = 0.3  # beside 1 for each of the others, where all fit the past equally well
 MOST_APART = 1.5  # the pooled fit grows by a share, which can run away: it stays within this factor of the others
+MOST_BORROWED = 4  # times its best period so far: as far as a borrowed season may lift a product
 NEARLY_ALL = 0.9  # of a year's periods, for a season of its own
 FEWEST_FOR_TREND = 5  # periods
 RAMP, YEARS_OF_RAMP = 0.8, 1.5  # a young product's correlation with time, above which that is no season
@@ -43,7 +44,7 @@ def blend(past: Past, life: Life, families: Array, coming: Array) -> Blend:
     is_short = (count < NEARLY_ALL * past.per_year) | ((years < YEARS_OF_RAMP) & _is_ramp(sales))
     has_trend = (years >= YEARS_FOR_TREND) & (count >= FEWEST_FOR_TREND) & ~life.is_slow
     doubt = np.where(life.is_slow, DOUBT_OF_SLOW, DOUBT)
-    seasons = seasons_of(past, sales, families, np.where(is_short, np.inf, doubt))
+    seasons = seasons_of(past, sales, families, np.where(is_short, np.nan, doubt))
     factors = seasons.factors * life.in_season
 
     found = _mean_of_three(past, factors, coming, has_trend, is_short)
@@ -51,8 +52,9 @@ def blend(past: Past, life: Life, families: Array, coming: Array) -> Blend:
         level = slow_demand(sales[slow], factors[slow][:, past.seasons], _ahead(past, coming), past.per_year)
         found.demand[slow] = level * factors[slow][:, past.calendar.season(coming)]
         found.step_error[slow], found.gain[slow] = slow_error(sales[slow]), 0.0
+    most = np.where(life.has_ended, 0.0, np.where(is_short, MOST_BORROWED * rows.largest(sales), np.inf))
     return Blend(
-        _as_recorded(past, coming, found.demand * ~life.has_ended), _with_usual_error(found.step_error, count),
+        _as_recorded(past, coming, np.minimum(found.demand, most)), _with_usual_error(found.step_error, count),
         found.gain, np.where(has_trend & ~life.has_ended, found.growth, 0.0), is_short, seasons.has_lenders,
     )  # fmt: skip
 

@@ -24,7 +24,7 @@ def one_offs(logs: Array, per_year: int, families: Array) -> Array:
     on_other_years = []
     for lag in (years * per_year for years in YEARS_COMPARED):
         change = _over_neighbours(logs - rows.shifted(logs, lag), reach)
-        on_other_years += [change, -rows.shifted(change[:, ::-1], lag)[:, ::-1]]
+        on_other_years += [change, -rows.shifted(change, -lag)]
     least = np.fmin.reduce([direction * each for each in on_other_years])
     bar = np.fmax(_far(on_other_years[0]), LEAST_JUMP)
     is_proved = (least > bar) & (np.abs(jumps) > LEAST_JUMP / 2)
@@ -32,7 +32,10 @@ def one_offs(logs: Array, per_year: int, families: Array) -> Array:
     of_kin = rows.mean_of_others(jumps, families, otherwise=0.0)
     is_unlike_kin = np.minimum(direction * (jumps - of_kin), np.abs(jumps)) > np.fmax(_far(jumps), LEAST_UNPROVED)
     stands_out = np.where(np.isnan(least), is_unlike_kin, is_proved) & (rows.count(logs) >= FEWEST)
-    return direction * (stands_out & ~_has_lasted(logs))
+    # With two years, a spike in one makes the other look like a slump. The one that is less like its neighbours is it.
+    sizes = np.where(stands_out, np.abs(jumps), 0.0)
+    twins = np.fmax(rows.shifted(sizes, per_year), rows.shifted(sizes, -per_year))
+    return direction * (stands_out & ~(twins > sizes) & ~_has_lasted(logs))
 
 
 def huge_orders(logs: Array) -> Array:

@@ -51,7 +51,9 @@ def last_place(holds: Array) -> Array:
 
 
 def shifted(values: Array, by: int) -> Array:
-    """What was there `by` periods earlier."""
+    """What was there `by` periods earlier, or with a negative number later."""
+    if by < 0:
+        return shifted(values[:, ::-1], -by)[:, ::-1]
     return np.pad(values, ((0, 0), (by, 0)), constant_values=np.nan)[:, : values.shape[1]]
 
 

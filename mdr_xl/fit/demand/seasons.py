@@ -12,6 +12,7 @@ from mdr_xl.model.grids import Array
 HALF_LIFE = 3.0  # years
 LEVEL_WIDTH = 0.75  # years
 AT_THE_ENDS = 0.05  # the weight of a period that has no half year on one side
+YEARS_TO_LEND = 1.5  # of history, among the others in a family
 LEAST_LENT = 0.1  # a product may sell when its family does not
 BETWEEN_KIN = 0.05**2  # the variance of a factor between the products of one family
 SMOOTHED_OVER = 1 / 24  # of a year, each way, for weeks and days
@@ -32,17 +33,25 @@ class Evidence:
 
 
 def seasons_of(past: Past, sales: Array, families: Array, doubt: Array) -> Seasons:
-    """A product's own season counts as far as it is `doubt` times as large as chance would make it."""
-    has_own = np.isfinite(doubt)
-    has_lenders = rows.by_group(has_own, families) > has_own
+    """A product's own season counts as far as it is `doubt` times as large as chance would make it. NaN is never."""
+    has_own = ~np.isnan(doubt)
+    years = rows.count(sales) * has_own / past.per_year
+    has_lenders = rows.by_group(years, families) - years >= YEARS_TO_LEND
     if past.per_year == 1:
         return Seasons(np.ones(has_own.shape), has_lenders)
+    doubt_of_family = np.where(has_lenders, rows.mean_of_others(doubt, families, np.nan), np.nan)
     weights = 0.5 ** (past.years_before_last(sales) / HALF_LIFE) * has_own
+
+    def factors(level: Array, trust: Array | float = 1.0) -> Array:
+        own = _evidence(past, sales, level, weights * trust)
+        lent = _shrunk(_of_family(own, families), np.ones(own.means.shape), doubt_of_family)
+        found = np.maximum(_shrunk(own, np.maximum(lent, LEAST_LENT), doubt), 0)
+        return rows.ratio(found, found.mean(axis=1, keepdims=True), 1.0)
+
     level, is_centred = _yearly_means(sales, past.per_year)
-    factors = _factors(_evidence(past, sales, level, weights * np.where(is_centred, 1, AT_THE_ENDS)), families, doubt)
+    rough = factors(level, np.where(is_centred, 1, AT_THE_ENDS))
     # With the season roughly known, the level can be followed to both ends.
-    level = local_level(sales, factors[:, past.seasons], LEVEL_WIDTH * past.per_year)
-    return Seasons(_factors(_evidence(past, sales, level, weights), families, doubt), has_lenders)
+    return Seasons(factors(_local_level(sales, rough[:, past.seasons], LEVEL_WIDTH * past.per_year)), has_lenders)
 
 
 def _yearly_means(sales: Array, per_year: int) -> tuple[Array, Array]:
@@ -60,7 +69,7 @@ def _yearly_means(sales: Array, per_year: int) -> tuple[Array, Array]:
     return (from_before(half) + from_before((per_year - 1) // 2)) / 2, (places >= first + half) & (places < end - half)
 
 
-def local_level(sales: Array, factors: Array, width: float) -> Array:
+def _local_level(sales: Array, factors: Array, width: float) -> Array:
     """A straight line through the neighbours of each period, after the season."""
     apart = np.subtract.outer(*[np.arange(sales.shape[1])] * 2) / width
     near = np.exp(-(apart**2) / 2)
@@ -85,13 +94,12 @@ def _evidence(past: Past, sales: Array, level: Array, weights: Array) -> Evidenc
     return Evidence(np.nan_to_num(means, nan=1.0), worth / (noise + 1e-12))
 
 
-def _factors(own: Evidence, families: Array, doubt: Array) -> Array:
+def _of_family(own: Evidence, families: Array) -> Evidence:
+    """That of the others in each product's family."""
     weights = own.precision / (1 + own.precision * BETWEEN_KIN)
-    of_others, sums = (rows.by_group(each, families) - each for each in (weights, weights * own.means))
-    of_family = Evidence(rows.ratio(sums, of_others * (of_others > 1e-6), 1.0), np.maximum(of_others, 0))
-    lent = np.maximum(_shrunk(of_family, np.ones(sums.shape), np.ones(doubt.shape)), LEAST_LENT)
-    factors = np.maximum(_shrunk(own, lent, doubt), 0)
-    return rows.ratio(factors, factors.mean(axis=1, keepdims=True), 1.0)
+    precision, sums = (rows.by_group(each, families) - each for each in (weights, weights * own.means))
+    precision = np.where(precision > 1e-6, precision, 0.0)  # what a subtraction leaves is no evidence
+    return Evidence(rows.ratio(sums, precision, 1.0), precision)
 
 
 def _shrunk(evidence: Evidence, expected: Array, doubt: Array) -> Array:
@@ -108,6 +116,7 @@ def _shrunk(evidence: Evidence, expected: Array, doubt: Array) -> Array:
 
 def _beyond_noise(differences: Array, precision: Array, doubt: Array) -> Array:
     """The empirical Bayes estimate: the true differences vary by what is left after the noise."""
-    chance = np.count_nonzero(precision, axis=1, keepdims=True) * np.where(np.isfinite(doubt), doubt, 0)
+    chance = np.count_nonzero(precision, axis=1, keepdims=True) * doubt
     variance = rows.ratio(np.maximum(rows.total(precision * differences**2) - chance, 0), rows.total(precision), 0.0)
+    variance = np.nan_to_num(variance)
     return differences * variance * precision / (1 + variance * precision)

@@ -15,6 +15,7 @@ GAINS = (0.05, 0.15, 0.3, 0.6, 1.0)  # of an error, into the level
 TREND_GAINS = (0.0, 0.15)  # of that, into the trend
 DAMPINGS = (0.8, 0.9, 0.98)  # of the trend, kept from period to period
 DRIFTS = (0.5, 1.0)  # of the slope of a straight line through the past
+DOUBT_OF_SLOPE = 2.0
 FULL_TRUST = 0.5  # sales in a season with a smaller factor say less about the level
 AT_ONCE = 30_000  # states, which then stay in the processor's cache
 Choices = tuple[float, ...]
@@ -44,9 +45,13 @@ class Adjusted:
 
     @property
     def slope(self) -> Array:
+        """Of a straight line through them, less what chance would give."""
         places = np.arange(self.values.shape[1]) + np.zeros((len(self.values), 1))
-        apart = places - rows.mean(places, self.trust)
-        return rows.ratio(rows.total(self.trust * apart * self.values), rows.total(self.trust * apart**2), 0.0)
+        time, amount = (each - rows.mean(each, self.trust) for each in (places, self.values))
+        spread = rows.total(self.trust * time**2)
+        slope = rows.ratio(rows.total(self.trust * time * amount), spread, 0.0)
+        by_chance = rows.ratio(rows.mean((amount - slope * time) ** 2, self.trust), spread, 0.0)
+        return slope * np.maximum(1 - DOUBT_OF_SLOPE * rows.ratio(by_chance, slope**2, 1.0), 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +91,7 @@ def _smoothed(sales: Adjusted, ahead: Array, slope: Array, grid: Grid) -> Smooth
     weights = likelihood / likelihood.sum(axis=0)
     reach = np.cumsum(grid.damping ** np.arange(1, ahead.max() + 1), axis=1)[:, ahead - 1]
     path = (weights * levels).sum(axis=0)[:, None] + (weights * trends).T @ reach
-    error = np.sqrt(rows.ratio((weights * squares).sum(axis=0), count))
+    error = np.sqrt(rows.ratio((weights * squares).sum(axis=0), count, 0.0))
     return Smoothed(path, error[:, None], weights.T @ grid.gain)
 
 
