@@ -1,4 +1,4 @@
-"""Amounts of money and runs of periods, as a manager reads them."""
+"""Amounts of money, number formats and runs of periods, as a manager reads them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from mdr_xl.model.labels import amount, listing
 from mdr_xl.report.styles import figures
 
 LONGEST_SIGN, MOST_RUNS = 4, 3
+AS_OF = "Solve does not refresh this sheet: run it again after changing the inputs."  # on each study's sheet
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,12 @@ class Money:
 
     def text(self, value: float) -> str:
         size = abs(value)
-        digits = (
-            f"{size:,.0f}" if size >= 100 or size == round(size) else f"{size:.2f}" if size >= 1 else amount(size, 2)
-        )
+        if size >= 100 or size == round(size):
+            digits = f"{size:,.0f}"
+        elif size >= 1:
+            digits = f"{size:.2f}"
+        else:
+            digits = amount(size, 2)
         return f"{'-' if value < 0 else ''}{self.sign}{digits}"
 
     def change(self, value: float) -> str:
@@ -44,7 +48,7 @@ class Money:
         if largest >= 1:
             has_cents = least_decimals or (largest < 1000 and "." in digits)
             digits = "#,##0.00" if has_cents else "#,##0"
-        return f'"{self.sign}"' * bool(self.sign) + digits
+        return f'"{self.sign}"{digits}' if self.sign else digits
 
 
 def units_format(values: Array) -> str:
@@ -59,6 +63,11 @@ def with_dash(number: str) -> str:
     return f'{number};-{number};"–"'
 
 
+def with_sign(number: str) -> str:
+    """For a difference, which shows its + too."""
+    return f"+{number};-{number};0"
+
+
 def quantity(value: float) -> str:
     return amount(value, 3)
 
@@ -70,5 +79,7 @@ def when(names: Sequence[str], places: Sequence[int] | Array) -> str:
     runs = np.split(np.asarray(places), np.flatnonzero(np.diff(places) > 1) + 1)
     if len(runs) > MOST_RUNS:
         return f"{len(places)} periods from {names[places[0]]} to {names[places[-1]]}"
-    pieces = [[f"{names[run[0]]} to {names[run[-1]]}"] if len(run) > 2 else [names[at] for at in run] for run in runs]
-    return listing([piece for run in pieces for piece in run], 2 * MOST_RUNS)
+    pieces = []
+    for run in runs:
+        pieces += [f"{names[run[0]]} to {names[run[-1]]}"] if len(run) > 2 else [names[place] for place in run]
+    return listing(pieces, 2 * MOST_RUNS)
