@@ -1,6 +1,5 @@
 """One named table on an input sheet: its marked cells, its spare lines, and labels that follow a list."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,7 +60,9 @@ def put_table(
     """`spare` is how many rows and columns to leave room for."""
     top, (header, *body) = sheet.row, padded(rows, len(rows) + spare[0], len(rows[0]) + spare[1])
     usual = INPUT.but(bold=True, align="right") if typed_header else HEADER
-    usual, on_left = label_style(rows[0][1:], usual) if len(rows[0]) > 1 else usual, HEADER.but(align="left")
+    if len(rows[0]) > 1:
+        usual = label_style(rows[0][1:], usual)
+    on_left = HEADER.but(align="left")
     looks = [on_left if not typed_header and str(heading).lower() in OVER_TEXT else usual for heading in header[1:]]
     sheet.put_styled(top, 0, [header], [[on_left, *looks]])
     labels = [row[0] for row in rows[1:]]
@@ -72,32 +73,44 @@ def put_table(
     return _named(sheet, name, len(body), len(header))
 
 
-def put_following(sheet: Sheet, name: str, rows: Rows, down: Listed | int, across: Listed) -> Corners:
-    """A grid of samples whose labels are links. A cell turns yellow once it has both. A number `down` is so many
-    spare rows with labels to type."""
-    top, keys = sheet.row, 1 if isinstance(down, int) else len(down.rows[0])
-    height = len(rows) - 1 + down if isinstance(down, int) else len(down.rows)
-    header, *body = padded(rows, height + 1, keys + len(across.rows))
-    bottom, right = top + height, len(header) - 1
-    sheet.put(top, 0, [header[:keys]], HEADER.but(align="left"))
-    sheet.put(
-        top, keys, [[across.links(place)[0] for place in range(len(across.rows))]], Style(bold=True, align="right")
-    )
-    labels: Sequence[Sequence[Any]] = (
-        [row[:1] for row in body] if isinstance(down, int) else list(map(down.links, range(height)))
-    )
-    sheet.put(top + 1, 0, labels, LABEL if isinstance(down, int) else TEXT)
-    sheet.put(top + 1, keys, [list(map(as_sample, row[keys:])) for row in body], Style(color=INPUT.color))
+def put_linked_grid(sheet: Sheet, name: str, rows: Rows, down: Listed, across: Listed) -> Corners:
+    """A grid of samples whose rows and columns both follow a list."""
+    labels = [down.links(place) for place in range(len(down.rows))]
+    return _put_samples(sheet, name, rows, labels, TEXT, across)
 
-    heading, headings = f"{column_letters(keys)}${top + 1}", (top, keys, top, right)
+
+def put_typed_grid(sheet: Sheet, name: str, rows: Rows, spare: int, across: Listed) -> Corners:
+    """A grid of samples whose columns follow a list. Its rows' labels are typed, with room for `spare` more."""
+    labels = padded([row[:1] for row in rows[1:]], len(rows) - 1 + spare, 1)
+    return _put_samples(sheet, name, rows, labels, LABEL, across)
+
+
+def _put_samples(sheet: Sheet, name: str, rows: Rows, labels: Rows, look: Style, across: Listed) -> Corners:
+    """`labels` has the first cells of each row, spare ones included, and `look` is their style."""
+    top, height, keys = sheet.row, len(labels), len(labels[0])
+    header, *body = padded(rows, height + 1, keys + len(across.rows))
+    headings = [across.links(place)[0] for place in range(len(across.rows))]
+    sheet.put(top, 0, [header[:keys]], HEADER.but(align="left"))
+    sheet.put(top, keys, [headings], Style(bold=True, align="right"))
+    sheet.put(top + 1, 0, labels, look)
+    sheet.put(top + 1, keys, [list(map(as_sample, row[keys:])) for row in body], Style(color=INPUT.color))
+    figures = (top + 1, keys, top + height, len(header) - 1)
+    mark_samples(sheet, figures)
+    _colour_when_labelled(sheet, figures)
+    return _named(sheet, name, height, len(header))
+
+
+def _colour_when_labelled(sheet: Sheet, figures: Corners) -> None:
+    """A heading shows once its list has the entry, and a cell turns yellow once it has both its labels."""
+    top, left, _, right = figures
+    headings = (top - 1, left, top - 1, right)
+    label, heading = f"$A{top + 1}", f"{column_letters(left)}${top}"
     is_day = f"AND(ISNUMBER({heading}),{heading}>{DAY_NUMBERS[0]},{heading}<{DAY_NUMBERS[1]})"
-    mark_samples(sheet, cells := (top + 1, keys, bottom, right))
     sheet.highlights += [
-        Highlight(cells, f'AND($A{top + 2}<>"",{heading}<>"")', INPUT),
+        Highlight(figures, f'AND({label}<>"",{heading}<>"")', INPUT),
         Highlight(headings, is_day, HEADER.but(number="yyyy\\-mm\\-dd")),
         Highlight(headings, f'{heading}<>""', HEADER),
     ]
-    return _named(sheet, name, height, len(header))
 
 
 def _named(sheet: Sheet, name: str, height: int, width: int) -> Corners:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from mdr_xl.report.input_table import Listed, padded, plain_label, put_following
+from mdr_xl.report.input_table import Listed, padded, plain_label, put_linked_grid, put_typed_grid
 from mdr_xl.report.inputs import RECORD_NOTES, list_sheet, records_sheet, settings_sheet
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.styles import label_width
@@ -15,13 +15,14 @@ FOLLOWS = "Its labels follow the lists, so add products and periods there."
 
 def template_sheets(title: str, about: Sequence[str], ranges: Mapping[str, Rows], grows: bool = True) -> list[Sheet]:
     """Unless it `grows`, there is room for no other product."""
-    products, periods = (
-        list_sheet(
-            kind, ranges[f"{kind}s"], spare, f"A row for each {kind}. {KEEP_ORDER}" if grows else "", samples=True
-        )
-        for kind, spare in (("product", SPARE_PRODUCTS * grows), ("period", SPARE_PERIODS))
-    )
-    items = _listed(products, "products", ranges["products"], 1 + ("site" in ranges["products"][0]))
+
+    def list_of(kind: str, spare: int) -> Sheet:
+        note = f"A row for each {kind}. {KEEP_ORDER}" if grows else ""
+        return list_sheet(kind, ranges[f"{kind}s"], spare, note, samples=True)
+
+    products, periods = list_of("product", SPARE_PRODUCTS if grows else 0), list_of("period", SPARE_PERIODS)
+    keys = 2 if "site" in ranges["products"][0] else 1
+    items = _listed(products, "products", ranges["products"], keys)
     times = _listed(periods, "periods", ranges["periods"], 1)
     sheets = [settings_sheet(title, about, ranges["settings"], samples=True), products, periods]
     if "demand" in ranges:
@@ -52,12 +53,10 @@ def _with_plain_corner(rows: Rows, keys: int) -> Rows:
 
 def _demand(rows: Rows, items: Listed, times: Listed) -> Sheet:
     note = f"The units that customers would buy at the usual price. {FOLLOWS}"
-    sheet, keys = (
-        Sheet("Demand", widths=_widths(items, times), landscape=True).start("Demand", note),
-        len(items.rows[0]),
-    )
+    sheet = Sheet("Demand", widths=_widths(items, times), landscape=True).start("Demand", note)
+    keys = len(items.rows[0])
     sheet.freeze = (sheet.row + 1, keys)
-    put_following(sheet, "demand", _with_plain_corner(rows, keys), items, times)
+    put_linked_grid(sheet, "demand", _with_plain_corner(rows, keys), items, times)
     return sheet
 
 
@@ -65,8 +64,8 @@ def _machines(capacity: Rows, usage: Rows, items: Listed, times: Listed) -> Shee
     note = f"Only if machines limit production. Name them in the first table. Blank hours are unlimited. {FOLLOWS}"
     sheet = Sheet("Machines", widths=_widths(items, times), landscape=True).start("Machines", note)
     sheet.heading("Hours available on each machine")
-    put_following(sheet, "capacity", _with_plain_corner(capacity, 1), SPARE_MACHINES, times)
+    put_typed_grid(sheet, "capacity", _with_plain_corner(capacity, 1), SPARE_MACHINES, times)
     machines = _listed(sheet, "capacity", capacity, 1)
     sheet.heading("Hours that one unit takes on each machine")
-    put_following(sheet, "usage", _with_plain_corner(usage, len(items.rows[0])), items, machines)
+    put_linked_grid(sheet, "usage", _with_plain_corner(usage, len(items.rows[0])), items, machines)
     return sheet
