@@ -10,7 +10,7 @@ from mdr_xl.model.labels import listing
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.roll_up import least_costs
 from mdr_xl.model.ways import started, ways_of
-from mdr_xl.report.moves import kinds_of
+from mdr_xl.report.moves import list_titles
 from mdr_xl.report.staffing import plan_to_act_on
 
 ALL_UP_TO, MOST = 16, 10
@@ -42,16 +42,17 @@ def actions_now(plan: Plan) -> Actions:
     ways = ways_of(problem)
     begun = plan._figures.get(started(problem), plan.production)[:, now]
     ordered = np.bincount(ways.item, begun * (ways.source == BUY), len(plan.products))
-    sales, made = plan.sales[:, now], np.bincount(ways.item, begun * (ways.source != BUY), len(plan.products))
+    made = np.bincount(ways.item, begun * (ways.source != BUY), len(plan.products))
+    sales, price = plan.sales[:, now], plan.price[:, now]
     columns = {
         "Make": made,
         "Order" if ordered.any() else "Buy in": ordered + plan.subcontracted[:, now],
         "Sell": sales,
-        PRICE: np.where((sales != 0) | ~np.bool_(problem.is_chain), plan.price[:, now], np.nan),
+        PRICE: np.where(sales != 0, price, np.nan) if problem.is_chain else price,
         "End stock": plan.on_hand[:, now],
     }
     supplied = made + ordered + plan.subcontracted[:, now]
-    busy = np.flatnonzero((supplied != 0) | (sales != 0) | (not problem.is_chain))
+    busy = np.flatnonzero((supplied != 0) | (sales != 0)) if problem.is_chain else np.arange(len(plan.products))
     shown = busy if len(busy) <= ALL_UP_TO else _worth_most(plan, busy, supplied)
     kept = {
         name: values[shown] for name, values in columns.items() if name == "Make" or np.nan_to_num(values[shown]).any()
@@ -60,8 +61,7 @@ def actions_now(plan: Plan) -> Actions:
 
 
 def where_the_rest_is(plan: Plan, actions: Actions) -> str:
-    lists = [f"MDR {key.capitalize()}" for key in kinds_of(plan._problem)]
-    largest = f"The largest by value, of {len(actions.names) + actions.rest:,}. " * (actions.rest > 0)
-    if lists:
+    largest = f"The largest by value, of {len(actions.names) + actions.rest:,}. " if actions.rest else ""
+    if lists := list_titles(plan._problem):
         return f"{largest}Every line is on {listing(lists)}."
-    return f"{largest}All are on MDR Production and MDR Sales." * (actions.rest > 0)
+    return f"{largest}All are on MDR Production and MDR Sales." if actions.rest else ""

@@ -56,8 +56,16 @@ def _formula(link: Link) -> Formula:
         text = f'TRIM(MID({first},FIND(":",{first})+1,99))'
     else:
         text = f'IF({first}="","",{first})'
-    stored = "" if link.value is None else str(link.value).upper() if isinstance(link.value, bool) else link.value
-    return Formula(text, value=stored if isinstance(stored, str | float | date) else None)
+    return Formula(text, value=_stored(link.value))
+
+
+def _stored(value: object) -> str | float | date | None:
+    """What a link's formula gives for its cell's value, where that can be stored."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    return value if isinstance(value, str | float | date) else None
 
 
 def _number_format(link: Link) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from mdr_xl.model.plan import Plan
-from mdr_xl.report.board_lines import Block, Board, Line
+from mdr_xl.report.board_lines import Board, BoardBlock, BoardLine
 from mdr_xl.report.grids import label_style
+from mdr_xl.report.period_sheet import MOST_UPRIGHT
 from mdr_xl.report.phrases import Money, units_format, when, with_dash
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.styles import HEADER, HEADING, PALE, TROUBLE, WARNING, Style, label_width
@@ -30,11 +31,11 @@ def board_sheet(plan: Plan) -> Sheet:
         *[period_width] * len(plan.periods),
         total_width,
     ]
-    recorded = (
-        f" Recorded: {when(problem.period_names, range(plan.recorded_periods))}." if plan.recorded_periods else ""
-    )
-    sheet = Sheet.own("plan", "Sales and operations plan", NOTE + money.note + recorded, widths)
-    sheet.leads, sheet.landscape = True, len(plan.periods) > 6
+    note = NOTE + money.note
+    if plan.recorded_periods:
+        note += f" Recorded: {when(problem.period_names, range(plan.recorded_periods))}."
+    sheet = Sheet.own("plan", "Sales and operations plan", note, widths)
+    sheet.leads, sheet.landscape = True, len(plan.periods) > MOST_UPRIGHT
     top = sheet.row
     sheet.put(top, 0, [["Product", "Figure"]], HEADER.but(align="left"))
     sheet.put(top, LABEL_COLUMNS, [list(plan.periods)], label_style(plan.periods, HEADER))
@@ -51,7 +52,7 @@ def _width(values: np.ndarray, number: str) -> int:
     return len(f"-{largest:,.0f}") + len(number.replace("#,##0", "").replace('"', "")) + 1
 
 
-def _section(sheet: Sheet, heading: str, formats: Mapping[Block, Mapping[str, str]]) -> None:
+def _section(sheet: Sheet, heading: str, formats: Mapping[BoardBlock, Mapping[str, str]]) -> None:
     for place, (block, numbers) in enumerate(formats.items()):
         is_first = place == 0
         sheet.keep_together((1 if block.folded else len(block.lines)) + 2 * is_first)
@@ -62,18 +63,18 @@ def _section(sheet: Sheet, heading: str, formats: Mapping[Block, Mapping[str, st
         _block(sheet, block, numbers)
 
 
-def _block(sheet: Sheet, block: Block, numbers: Mapping[str, str]) -> None:
+def _block(sheet: Sheet, block: BoardBlock, numbers: Mapping[str, str]) -> None:
     """Every row says whose it is, so that it can be looked up, filtered or overridden."""
     top = sheet.row
     labels, rows, looks = [], [], []
     for line in block.lines:
-        is_ruled = line.label == "Profit" or (line is block.lines[0] and not block.folded)
-        edge = Style(border="top" if is_ruled else "")
-        look = edge.but(number=with_dash(numbers[line.kind]), bold=line.label == "Profit")
-        who = edge.but(bold=True) if line is block.lines[0] else FAINT.but(border=edge.border)
-        labels.append([who, edge.but(bold=look.bold)])
+        is_first, is_profit = line is block.lines[0], line.label == "Profit"
+        edge = Style(border="top" if is_profit or (is_first and not block.folded) else "")
+        who = edge.but(bold=True) if is_first else FAINT.but(border=edge.border)
+        labels.append([who, edge.but(bold=is_profit)])
         rows.append([*line.values.tolist(), line.total])
-        looks.append(_cell_styles(block.summary if block.folded and line is block.lines[0] else line, look))
+        look = edge.but(number=with_dash(numbers[line.kind]), bold=is_profit)
+        looks.append(_cell_styles(block.summary if is_first and block.folded else line, look))
     sheet.put_styled(top, 0, [[block.who, line.label] for line in block.lines], labels)
     sheet.put_styled(top, LABEL_COLUMNS, np.array(rows), looks)
     sheet.row += len(rows)
@@ -81,7 +82,7 @@ def _block(sheet: Sheet, block: Block, numbers: Mapping[str, str]) -> None:
         sheet.folded.append((top + 1, sheet.row - 1))
 
 
-def _number_formats(block: Block, money: Money) -> Mapping[str, str]:
+def _number_formats(block: BoardBlock, money: Money) -> Mapping[str, str]:
     def values_of(kind: str) -> np.ndarray:
         return np.nan_to_num(np.concatenate([[], *(line.values for line in block.lines if line.kind == kind)]))
 
@@ -96,7 +97,7 @@ def _number_formats(block: Block, money: Money) -> Mapping[str, str]:
     }
 
 
-def _cell_styles(line: Line, look: Style) -> list[Style]:
+def _cell_styles(line: BoardLine, look: Style) -> list[Style]:
     styles = [look] * (len(line.values) + 1)
     for marked, colors in ((line.tight, WARNING), (line.trouble, TROUBLE)):
         colored = look.but(color=colors.color, fill=colors.fill)

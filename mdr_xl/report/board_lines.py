@@ -22,7 +22,7 @@ ORDERED, OTHERS, WHOLE_FIRM = "Ordered", "All other", "Whole firm"
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class BoardLine:
     """`total` is NaN where the periods do not add up. `trouble` marks the periods to colour."""
 
     label: str
@@ -34,24 +34,24 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class BoardBlock:
     who: str
-    lines: list[Line]
+    lines: list[BoardLine]
     folded: bool = False
 
     @property
-    def summary(self) -> Line:
+    def summary(self) -> BoardLine:
         """The first row stays in view when the rest is folded, so it takes the colour of any trouble there."""
         marks = [each.trouble for each in self.lines if each.trouble is not None]
         return replace(self.lines[0], trouble=np.any(marks, axis=0) if marks else None)
 
 
-def _flow(label: str, values: Array, kind: Kind = "units", trouble: Array | None = None) -> Line:
+def _flow(label: str, values: Array, kind: Kind = "units", trouble: Array | None = None) -> BoardLine:
     total = float(values.sum())
-    return Line(label, values, total if abs(total) > DUST * np.abs(values).max() else 0.0, kind, trouble)
+    return BoardLine(label, values, total if abs(total) > DUST * np.abs(values).max() else 0.0, kind, trouble)
 
 
-def _applying(*lines: Line) -> list[Line]:
+def _applying(*lines: BoardLine) -> list[BoardLine]:
     return [each for each in lines if np.nan_to_num(each.values).any()]
 
 
@@ -59,25 +59,25 @@ class Board:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.problem, self.flows = plan, plan._problem, ItemFlows.of(plan)
 
-    def sections(self) -> dict[str, list[Block]]:
+    def sections(self) -> dict[str, list[BoardBlock]]:
         """By heading. One that does not apply is left out."""
         problem, count = self.problem, len(self.plan.products)
         firm = added_up(problem)
         sites = {site: tuple(items.values()) for site, items in problem.items_by_site.items() if site}
+        firm_heading = f"{WHOLE_FIRM}, finished goods" if len(firm) < count else WHOLE_FIRM
+        firm_name = ALL_PRODUCTS if count > 1 else problem.product_names[0]
         found = {
-            WHOLE_FIRM + ", finished goods" * (len(firm) < count): [
-                Block(ALL_PRODUCTS if count > 1 else problem.product_names[0], self.item_lines(firm))
-            ],
+            firm_heading: [BoardBlock(firm_name, self.item_lines(firm))],
             "Families": self._groups(problem.families, "families"),
             "Sites": self._groups(sites, "sites"),
             "Products" if count <= ALL_SHOWN_UP_TO else f"Top products, of {count:,}": self._products(),
             "People": self._people(),
-            "Load": [Block(each.name, _load_lines(each)) for each in tightest(loads_of(self.plan), MOST_LOADS)],
-            "Profit": [Block(WHOLE_FIRM, self._profit_lines())],
+            "Load": [BoardBlock(each.name, _load_lines(each)) for each in tightest(loads_of(self.plan), MOST_LOADS)],
+            "Profit": [BoardBlock(WHOLE_FIRM, self._profit_lines())],
         }
         return {heading: blocks for heading, blocks in found.items() if blocks}
 
-    def _groups(self, groups: Mapping[str, Sequence[int]], plural: str) -> list[Block]:
+    def _groups(self, groups: Mapping[str, Sequence[int]], plural: str) -> list[BoardBlock]:
         members = {name: added_up(self.problem, items) for name, items in groups.items()}
         if len(members) == 1 and len(next(iter(members.values()))) == len(added_up(self.problem)):
             return []
@@ -86,12 +86,12 @@ class Board:
         shown = {name: items for name, items in members.items() if name in largest}
         if rest := [items for name, items in members.items() if name not in largest]:
             shown[f"{OTHERS} {plural}"] = added_up(self.problem, np.concatenate(rest).tolist())
-        return [Block(name, self.item_lines(items), folded=True) for name, items in shown.items()]
+        return [BoardBlock(name, self.item_lines(items), folded=True) for name, items in shown.items()]
 
     def _sizes(self) -> Array:
         return (self.flows.revenue if self.flows.revenue.any() else self.flows.sales).sum(axis=1)
 
-    def _products(self) -> list[Block]:
+    def _products(self) -> list[BoardBlock]:
         """Of a large catalogue, those that earn most and those that are shortest."""
         names, every = self.problem.product_names, np.arange(len(self.plan.products))
         if len(every) == 1:
@@ -102,12 +102,12 @@ class Board:
             shortest = np.argsort(-short, kind="stable")[: min(MOST_SHORT, np.count_nonzero(short))]
             largest = np.argsort(-self._sizes(), kind="stable")[:MOST_PRODUCTS]
             shown = np.array(list(dict.fromkeys([*largest, *shortest])))
-        blocks = [Block(names[item], self.item_lines(np.array([item])), folded=True) for item in shown.tolist()]
+        blocks = [BoardBlock(names[item], self.item_lines(np.array([item])), folded=True) for item in shown.tolist()]
         if len(rest := np.setdiff1d(added_up(self.problem), shown)):
-            blocks.append(Block(f"{OTHERS} products", self.item_lines(rest), folded=True))
+            blocks.append(BoardBlock(f"{OTHERS} products", self.item_lines(rest), folded=True))
         return blocks
 
-    def item_lines(self, items: Array) -> list[Line]:
+    def item_lines(self, items: Array) -> list[BoardLine]:
         own = self.flows.summed(items)
         dust = DUST * max(own.demand.max(), own.sales.max(), own.arrived.max(), own.on_hand.max(), own.used.max())
         for name in ("by_price", "beyond", "shipped", "recounted"):  # differences of rounded figures
@@ -117,12 +117,12 @@ class Board:
         return [
             *_market_lines(own, has_demand),
             *self._supply_lines(own, items),
-            Line(LABELS["inventory"], own.on_hand, trouble=is_below),
-            *_applying(Line("Safety stock", own.safety), Line("Cover (periods)", _cover(own), kind="ratio")),
+            BoardLine(LABELS["inventory"], own.on_hand, trouble=is_below),
+            *_applying(BoardLine("Safety stock", own.safety), BoardLine("Cover (periods)", _cover(own), kind="ratio")),
             *_money_lines(own, LABELS["price"] if len(items) == 1 else "Average price"),
         ]
 
-    def _supply_lines(self, own: ItemFlows, items: Array) -> Iterator[Line]:
+    def _supply_lines(self, own: ItemFlows, items: Array) -> Iterator[BoardLine]:
         ways = ways_of(self.problem)
         sources = set(ways.source[np.isin(ways.item, items)].tolist()) - {NONE}
         if sources:
@@ -138,36 +138,38 @@ class Board:
             _flow("Stock count difference", own.recounted),
         )
 
-    def _people(self) -> list[Block]:
+    def _people(self) -> list[BoardBlock]:
         plan = self.plan
         if plan.workforce is None:
             return []
         days = np.broadcast_to(self.problem.given("working_days"), (max(len(plan.crews), 1), len(plan.periods)))
         is_shared = bool((days == days[0]).all())
         everyone = {name: getattr(plan, name) for name in ("workforce", "hires", "layoffs", "overtime")}
-        lines = _applying(_flow("Working days", days[0])) * is_shared + _crew_lines(everyone)
-        blocks = [Block(ALL_CREWS, lines + _applying(_flow("Idle hours", np.asarray(plan.idle))))]
-        for (name, own), own_days in zip(plan.crews.items(), days) if len(plan.crews) > 1 else ():
-            lines = _crew_lines(own) + _applying(_flow("Working days", own_days)) * (not is_shared)
-            blocks.append(Block(name, lines, folded=True))
+        shared_days = _applying(_flow("Working days", days[0])) if is_shared else []
+        idle = _applying(_flow("Idle hours", np.asarray(plan.idle)))
+        blocks = [BoardBlock(ALL_CREWS, [*shared_days, *_crew_lines(everyone), *idle])]
+        if len(plan.crews) > 1:
+            for (name, own), worked in zip(plan.crews.items(), days):
+                own_days = [] if is_shared else _applying(_flow("Working days", worked))
+                blocks.append(BoardBlock(name, [*_crew_lines(own), *own_days], folded=True))
         return blocks[: MOST_LOADS + 1]
 
-    def _profit_lines(self) -> list[Line]:
+    def _profit_lines(self) -> list[BoardLine]:
         amounts = self.plan.period_breakdown
         profit = np.sum(list(amounts.values()), axis=0)
         lines = _applying(*(_flow(name, values, "money") for name, values in amounts.items()))
         return [*lines, _flow("Profit", profit, "money", (profit < 0) & self.flows.revenue.any())]
 
 
-def _market_lines(own: ItemFlows, has_demand: bool) -> list[Line]:
+def _market_lines(own: ItemFlows, has_demand: bool) -> list[BoardLine]:
     if not own.demand.any() and not own.sales.any():
-        return _applying(Line("Late", own.late, trouble=own.late > 0))
+        return _applying(BoardLine("Late", own.late, trouble=own.late > 0))
     demand = [_flow("Demand", own.demand)] if has_demand else []
     return [
         *demand,
         *_applying(_flow("Moved by price", own.by_price), _flow("Recorded beyond demand", own.beyond)),
         _flow(LABELS["sales"], own.sales),
-        *_applying(_flow("Lost", own.lost, trouble=own.lost > 0), Line("Late", own.late, trouble=own.late > 0)),
+        *_applying(_flow("Lost", own.lost, trouble=own.lost > 0), BoardLine("Late", own.late, trouble=own.late > 0)),
     ]
 
 
@@ -175,18 +177,18 @@ def _cover(own: ItemFlows) -> Array:
     return cover(own.on_hand, (own.sales + own.lost + own.used - own.shipped.clip(max=0)).clip(0))
 
 
-def _money_lines(own: ItemFlows, price: str) -> list[Line]:
+def _money_lines(own: ItemFlows, price: str) -> list[BoardLine]:
     if not own.revenue.any():
         return []
     prices = own.revenue / np.where(own.sales != 0, own.sales, np.nan)
     mean = own.revenue.sum() / own.sales.sum() if own.sales.sum() else np.nan
     margin = [_flow("Margin", own.margin, "money", own.margin < 0)] if (own.margin != own.revenue).any() else []
-    return [Line(price, prices, float(mean), "price"), _flow("Revenue", own.revenue, "money"), *margin]
+    return [BoardLine(price, prices, float(mean), "price"), _flow("Revenue", own.revenue, "money"), *margin]
 
 
-def _crew_lines(own: Mapping[str, Array]) -> list[Line]:
+def _crew_lines(own: Mapping[str, Array]) -> list[BoardLine]:
     return [
-        Line(LABELS["workforce"], own["workforce"], kind="people"),
+        BoardLine(LABELS["workforce"], own["workforce"], kind="people"),
         *_applying(
             _flow("Hires", own["hires"], "people"),
             _flow("Layoffs", own["layoffs"], "people", own["layoffs"] >= 0.05),  # less shows as 0.0
@@ -195,9 +197,9 @@ def _crew_lines(own: Mapping[str, Array]) -> list[Line]:
     ]
 
 
-def _load_lines(load: Load) -> list[Line]:
+def _load_lines(load: Load) -> list[BoardLine]:
     used = "Hours needed" if load.unit == "hour" else "Room taken"
-    worth = Line(f"Worth of one more {load.unit}", load.worth, kind="price")
+    worth = BoardLine(f"Worth of one more {load.unit}", load.worth, kind="price")
     if np.isnan(load.available).all():
         return [_flow(used, load.used), *_applying(worth)]
     is_known = ~np.isnan(load.available)
@@ -205,8 +207,8 @@ def _load_lines(load: Load) -> list[Line]:
     available = "Regular hours" if load.is_labor else "Capacity"
     totals = (load.used.sum(), load.available.sum()) if load.unit == "hour" else (np.nan, np.nan)
     return [
-        Line("Load", load.share, float(mean), "share", tight=load.share >= 1 - 1e-6),
-        Line(used, load.used, float(totals[0])),
-        Line(available, load.available, float(totals[1])),
+        BoardLine("Load", load.share, float(mean), "share", tight=load.is_full),
+        BoardLine(used, load.used, float(totals[0])),
+        BoardLine(available, load.available, float(totals[1])),
         *_applying(_flow("Extra hours", load.extra), worth),
     ]

@@ -1,5 +1,6 @@
 """A plan in a few short tables and sentences, each of a known greatest size, for a report's pages."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from mdr_xl.report.actions import PRICE, actions_now
 from mdr_xl.report.chart import Chart
 from mdr_xl.report.flows import ItemFlows
 from mdr_xl.report.gains import NO_CHANGE, changes_worth_most, hour_sentence
-from mdr_xl.report.load import loads_of, tightest
+from mdr_xl.report.load import limited_loads, tightest
 from mdr_xl.report.news import news
 from mdr_xl.report.once import once_per_plan
 from mdr_xl.report.override_list import override_sentences
@@ -25,13 +26,13 @@ from mdr_xl.report.troubles import NO_SHORTAGE, is_any_short, missed, served_on_
 MOST_SPANS, MOST_PRODUCTS, MOST_LOADS, MOST_WARNINGS, MOST_OVERRIDES = 13, 8, 6, 3, 5
 
 
-def _lines(sentences: list[str], if_none: str) -> Rows:
+def _lines(sentences: list[str], if_none: str = "") -> Rows:
     return [[each] for each in sentences or [if_none]]
 
 
 def _first(sentences: list[str], most: int, noun: str) -> list[str]:
     rest = len(sentences) - most
-    return sentences[:most] + [f"And {counted(rest, f'more {noun}')}."] * (rest > 0)
+    return [*sentences[:most], f"And {counted(rest, f'more {noun}')}."] if rest > 0 else sentences
 
 
 @once_per_plan
@@ -47,14 +48,14 @@ def overview(plan: Plan) -> dict[str, Any]:
         "people": f"{workforce_sentence(plan)} {rounding_sentence(plan)}".strip(),
         "hour": hour_sentence(plan),
         "actions": _actions(plan),
-        "troubles": _lines([NO_SHORTAGE] * (not is_any_short(plan)) + troubles(plan), ""),
+        "troubles": _lines(troubles(plan) if is_any_short(plan) else [NO_SHORTAGE, *troubles(plan)]),
         "changes": _lines(changes, NO_CHANGE),
-        "overrides": _lines(_first(override_sentences(plan), MOST_OVERRIDES, "override"), ""),
-        "news": _lines(news(plan), ""),
+        "overrides": _lines(_first(override_sentences(plan), MOST_OVERRIDES, "override")),
+        "news": _lines(news(plan)),
         "outlook": _outlook(plan, flows),
         "products": _products(plan, flows),
         "load": _load(plan),
-        "warnings": _lines(_first(list(plan.warnings), MOST_WARNINGS, "warning"), ""),
+        "warnings": _lines(_first(list(plan.warnings), MOST_WARNINGS, "warning")),
     }
 
 
@@ -69,7 +70,7 @@ def _actions(plan: Plan) -> Rows:
 def _outlook(plan: Plan, flows: ItemFlows) -> Rows:
     """A long plan's periods are taken several at a time."""
     names, firm = plan._problem.period_names, flows.summed(added_up(plan._problem))
-    starts = np.arange(0, len(names), -(-len(names) // MOST_SPANS))
+    starts = np.arange(0, len(names), math.ceil(len(names) / MOST_SPANS))
     ends = np.append(starts[1:], len(names)) - 1
 
     def flow(values: Array) -> Array:
@@ -94,23 +95,30 @@ def _outlook(plan: Plan, flows: ItemFlows) -> Rows:
 
 def _products(plan: Plan, flows: ItemFlows) -> Rows:
     shown = pictures.best_sellers(plan, MOST_PRODUCTS)
-    tables = {"Demand": flows.demand, "Sales": flows.sales, "Lost or late": missed(plan)}
-    tables |= {"Supply": flows.arrived + flows.bought + flows.receipts + flows.shipped}
-    tables |= {"Revenue": flows.revenue, "Margin": flows.margin}
-    totals = {name: values[shown].sum(axis=1) for name, values in tables.items()}
-    price = totals["Revenue"] / np.where(totals["Sales"] != 0, totals["Sales"], np.nan)
-    columns = {name: totals[name] for name in ("Demand", "Sales", "Lost or late", "Supply")}
-    columns |= {"Closing stock": flows.on_hand[shown, -1], "Price": price}
-    columns |= {"Revenue": totals["Revenue"], "Margin": np.where(plan.price.any(), totals["Margin"], np.nan)}
+
+    def total(values: Array) -> Array:
+        return values[shown].sum(axis=1)
+
+    sales, revenue = total(flows.sales), total(flows.revenue)
+    columns = {
+        "Demand": total(flows.demand),
+        "Sales": sales,
+        "Lost or late": total(missed(plan)),
+        "Supply": total(flows.arrived + flows.bought + flows.receipts + flows.shipped),
+        "Closing stock": flows.on_hand[shown, -1],
+        "Price": revenue / np.where(sales != 0, sales, np.nan),
+        "Revenue": revenue,
+        "Margin": np.where(plan.price.any(), total(flows.margin), np.nan),
+    }
     names = [plan._problem.product_names[item] for item in shown]
     return grid("Product", names, list(columns), np.column_stack(list(columns.values())))
 
 
 def _load(plan: Plan) -> Rows:
     names, rows = plan._problem.period_names, []
-    for each in tightest([each for each in loads_of(plan) if not np.isnan(each.share).all()], MOST_LOADS):
+    for each in tightest(limited_loads(plan), MOST_LOADS):
         shares = float(np.nanmean(each.share)), float(np.nanmax(each.share))
-        full = int(np.count_nonzero(each.share >= 1 - 1e-6))
+        full = int(np.count_nonzero(each.is_full))
         rows.append([each.name, *shares, names[int(np.nanargmax(each.share))], full, float(each.worth.max())])
     header = ["Resource", "Mean load", "Peak load", "Peak in", "Periods full", "Hour's worth"]
     return [header, *rows] if rows else [[None]]

@@ -51,11 +51,12 @@ def _action(plan: Plan, lever: Lever) -> str:
     problem, label = plan._problem, lever.parameter.replace("_", " ")
     usual = f"{lever.direction.capitalize()} {label}{{for_whom}} by {{step}}"
     action = DEMAND_ACTIONS[lever.direction] if lever.parameter == "demand" else ACTIONS.get(lever.parameter, usual)
-    step, for_whom = "1" if lever.by_one else f"{LEVER_STEP:.0%}", f" for {lever.item}" * bool(lever.item)
+    step = "1" if lever.by_one else f"{LEVER_STEP:.0%}"
+    for_whom = f" for {lever.item}" if lever.item else ""
     text = action.format(who=lever.item, for_whom=for_whom, step=step)
     if lever.periods and not lever.parameter.startswith("closing") and len(plan.periods) > 1:
         text += f" in {when(problem.period_names, lever.periods)}"
-    return f"{text}{f' ({lever.cell})' * bool(lever.cell)}."
+    return f"{text} ({lever.cell})." if lever.cell else f"{text}."
 
 
 def hour_sentence(plan: Plan) -> str:
@@ -64,7 +65,7 @@ def hour_sentence(plan: Plan) -> str:
     scarce = sorted((each for each in loads if each.worth.max() > 0), key=lambda each: -each.worth.max())
     if not scarce:
         has_value = any(not each.is_labor or "labor_value" in plan._figures for each in loads)
-        return "One more hour is worth nothing: none are scarce." * has_value
+        return "One more hour is worth nothing: none are scarce." if has_value else ""
     names = plan._problem.period_names
     worths: dict[str, list[str]] = {}
     for each in scarce:

@@ -8,6 +8,8 @@ from mdr_xl.model import crews
 from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import Plan
 
+DUST = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class Load:
@@ -24,6 +26,10 @@ class Load:
     @property
     def share(self) -> Array:
         return self.used / np.where(self.available > 0, self.available, np.nan)
+
+    @property
+    def is_full(self) -> Array:
+        return self.share >= 1 - DUST
 
 
 def loads_of(plan: Plan) -> list[Load]:
@@ -44,6 +50,11 @@ def loads_of(plan: Plan) -> list[Load]:
             worth = plan._figures["labor_value"][place] if "labor_value" in plan._figures else nothing
             found.append(Load(name, used, regular, worth, nothing, is_labor=True))
     return found
+
+
+def limited_loads(plan: Plan) -> list[Load]:
+    """Those that are a share of something in some period."""
+    return [each for each in loads_of(plan) if not np.isnan(each.share).all()]
 
 
 def tightest(loads: list[Load], most: int) -> list[Load]:

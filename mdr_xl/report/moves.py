@@ -42,6 +42,7 @@ def _periods(plan: Plan, places: Array) -> list[Any]:
 
 
 def _at(values: Array, rows: Array, periods: Array) -> Array:
+    """`values` may have one row for all rows, or one column for all periods."""
     return values[rows if len(values) > 1 else 0 * rows, periods if values.shape[1] > 1 else 0 * periods]
 
 
@@ -105,6 +106,10 @@ def kinds_of(problem: Problem) -> list[str]:
     return [key for key, is_wanted in wanted.items() if is_wanted]
 
 
+def list_titles(problem: Problem) -> list[str]:
+    return [f"MDR {key.capitalize()}" for key in kinds_of(problem)]
+
+
 def lists_of(plan: Plan) -> dict[str, Columns]:
     columns_of = {"orders": orders, "starts": starts, "shipments": shipments}
     return {key: columns_of[key](plan) for key in kinds_of(plan._problem)}
@@ -118,7 +123,7 @@ def _sheet(plan: Plan, key: str, columns: Columns) -> Sheet:
     table, widths = [], []
     for place, (name, values) in enumerate(columns.items()):
         if isinstance(values, np.ndarray):
-            table.append((name, values, figures(values, 2 * (name in MONEY_PER_UNIT))))
+            table.append((name, values, figures(values, 2 if name in MONEY_PER_UNIT else 0)))
             widths.append(width_for(values, max(len(name) + BUTTON, 12)))
         else:
             is_period = not place or name == "Arrives"

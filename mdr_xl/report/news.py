@@ -45,11 +45,9 @@ def _profit_sentence(plan: Plan) -> str:
         (name for name in names if abs(changes[name]) > _least_amount(plan)), key=lambda name: -abs(changes[name])
     )
     lines = listing([f"{name.lower()} {money.change(changes[name])}" for name in moved], MOST_AMOUNTS)
-    start = (
-        f"Profit is {money.text(abs(change))} {'higher' if change > 0 else 'lower'}"
-        if change
-        else "Profit is unchanged"
-    )
+    start = "Profit is unchanged"
+    if change:
+        start = f"Profit is {money.text(abs(change))} {'higher' if change > 0 else 'lower'}"
     return f"{start}: {lines}." if lines else f"{start}."
 
 
@@ -75,8 +73,5 @@ def _largest_move(plan: Plan, name: str, before: Array, now: Array) -> Iterator[
     then = np.broadcast_to(before, now.shape)[item, period]
     change = f"goes from {amount(then, 4)} to {amount(now[item, period], 4)}"
     label = "Net stock" if name == "inventory" else LABELS[name]
-    yield (
-        f"{label}{whose} in {problem.period_names[period]} {change}"
-        + f", the largest of {count:,} moves" * (count > 1)
-        + "."
-    )
+    among = f", the largest of {count:,} moves" if count > 1 else ""
+    yield f"{label}{whose} in {problem.period_names[period]} {change}{among}."

@@ -32,6 +32,8 @@ from mdr_xl.report.troubles import NO_SHORTAGE, is_any_short, served_on_time, tr
 
 LEFT, RIGHT = (0, 5), (7, 12)  # the first and last columns of each half
 CARDS = ((0, 1), (2, 5), (7, 9), (10, 12))
+CARD = Style(bold=True, size=20, color=NAVY, fill=PALE, align="center")
+FIGURE_COLUMNS, LEAD_COLUMNS = 5, 2  # beside the products' names; before a sentence
 MOST_LISTED, CHART_ROWS, LONGEST_NAME = 13, 14, 40
 BOLD = 0.92  # of as many letters fit
 LINE_SLACK = 0.97  # words wrap before a line is full
@@ -56,7 +58,7 @@ class Half:
         """`lead` is a few words to the left of it."""
         if not text:
             return
-        left = self.left + 2 * bool(lead)
+        left = self.left + LEAD_COLUMNS if lead else self.left
         width = sum(self.sheet.widths[left : self.right + 1]) * LINE_SLACK * 11 / style.size
         lines = lines_needed(text, width * (BOLD if style.bold else 1))
         bottom = self.row + max(lines, lines_needed(lead, BOLD * sum(self.sheet.widths[self.left : left]) or 1)) - 1
@@ -70,7 +72,7 @@ def overview_sheet(plan: Plan) -> Sheet:
     money, actions = Money(plan._problem.currency), actions_now(plan)
     figure = max(10, width_for(np.concatenate(list(actions.columns.values())), 0) - 2 + len(money.sign))
     names = min(max([22, *(len(name) + 1 for name in actions.names)]), LONGEST_NAME + 1)
-    widths = [names, *[figure] * 5, 2, 8, 8, *[13.25] * 4]
+    widths = [names, *[figure] * FIGURE_COLUMNS, 2, 8, 8, *[13.25] * 4]
     sheet = Sheet.own("overview", "The plan at a glance", f"{scope_of(plan)}.{money.note}", widths)
     sheet.leads, warning_row = True, sheet.row - 1
     _cards(sheet, plan, money)
@@ -90,11 +92,12 @@ def _headline_figures(plan: Plan, money: Money) -> list[tuple[str, float, str]]:
     """Each with its caption and number format."""
     earned, amounts = plan.breakdown.get("Revenue", 0.0), money.number([plan.profit, *plan.breakdown.values()])
     signed = f"+{amounts};-{amounts};{amounts}"
-    found = [("Profit", plan.profit, amounts), ("Revenue", earned, amounts)]
-    if not earned:
+    if earned:
+        found = [("Profit", plan.profit, amounts), ("Revenue", earned, amounts)]
+    else:
         found = [("Total cost", -plan.profit, amounts)]
     if (served := served_on_time(plan)) is not None:
-        found.append(("Demand served on time", served, "0%" if served == 1 else "0.0%" if served < 0.999 else "0.000%"))
+        found.append(("Demand served on time", served, _share_format(served)))
     if plan.overrides and plan.overrides_cost is not None:
         found.append(("Cost of your overrides", plan.overrides_cost, amounts))
     if (change := profit_change(plan)) is not None:
@@ -106,11 +109,18 @@ def _headline_figures(plan: Plan, money: Money) -> list[tuple[str, float, str]]:
     return found[: len(CARDS)]
 
 
+def _share_format(share: float) -> str:
+    """With enough decimals that a near miss does not show as 100%."""
+    if share == 1:
+        return "0%"
+    return "0.0%" if share < 0.999 else "0.000%"
+
+
 def _cards(sheet: Sheet, plan: Plan, money: Money) -> None:
     top = sheet.row
     for (caption, value, number), (left, right) in zip(_headline_figures(plan, money), CARDS):
         sheet.put_across((top, left, top, right), caption, Style(color=GREY, fill=PALE, align="center"))
-        sheet.put_across((top + 1, left, top + 1, right), value, Style(number, True, 20, NAVY, PALE, "center"))
+        sheet.put_across((top + 1, left, top + 1, right), value, CARD.but(number=number))
     sheet.heights |= {top: 19, top + 1: 32, top + 2: 8}
     sheet.row = top + 3
 
@@ -126,7 +136,7 @@ def _what_to_do(half: Half, plan: Plan, money: Money) -> None:
         (name, values, Style(money.number(np.nan_to_num(values), 2)) if name == PRICE else units)
         for name, values in actions.columns.items()
     ]
-    spare: list[tuple[str, Sequence[None], Style]] = [("", [None] * len(actions.names), TEXT)] * (5 - len(columns))
+    spare = [("", [None] * len(actions.names), TEXT)] * (FIGURE_COLUMNS - len(columns))
     sheet.row = half.row
     has_long_name = max(map(len, actions.names), default=0) > LONGEST_NAME
     sheet.table([("Product", actions.names, WRAPPED if has_long_name else TEXT), *spare, *columns])
@@ -136,7 +146,8 @@ def _what_to_do(half: Half, plan: Plan, money: Money) -> None:
 
 def _what_goes_wrong(half: Half, plan: Plan) -> None:
     half.heading("What goes wrong, and when")
-    half.say(NO_SHORTAGE * (not is_any_short(plan)))
+    if not is_any_short(plan):
+        half.say(NO_SHORTAGE)
     for sentence in troubles(plan):
         half.say(sentence, TROUBLE.but(border="bottom"))
 
@@ -147,7 +158,8 @@ def _changes_worth_most(half: Half, plan: Plan) -> None:
     found = changes_worth_most(plan)
     for gain, sentence in found:
         half.say(sentence, WRAPPED.but(border="bottom"), lead=gain)
-    half.say(NO_CHANGE * (not found))
+    if not found:
+        half.say(NO_CHANGE)
     half.say(hour_sentence(plan))
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from mdr_xl.model.grids import Array
 from mdr_xl.model.plan import CREW_TABLES, Plan
 from mdr_xl.report.chart import Chart
-from mdr_xl.report.grids import REWRITTEN, grid_widths, put_grid
+from mdr_xl.report.grids import REWRITTEN, put_grid
+from mdr_xl.report.period_sheet import period_sheet
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.styles import SERIES_COLORS, TOTAL, figures
 
@@ -24,16 +25,15 @@ def people_sheets(plan: Plan) -> list[Sheet]:
     if plan.idle is None or problem.quadratic or not (plan.crews or problem.has("attrition", "idle_max")):
         return []
     crews = crews_of(plan, "Workforce")
-    widths = grid_widths(plan, list(crews), np.concatenate([plan.labor, plan.idle]))
-    note = "Those who leave by attrition are not counted as laid off. " * problem.has("attrition") + REWRITTEN
-    sheet = Sheet.own("people", "People", note, widths + [12] * max(0, 8 - len(widths)))
-    sheet.landscape = len(plan.periods) > 6
+    note = "Those who leave by attrition are not counted as laid off. " if problem.has("attrition") else ""
+    hours = np.concatenate([plan.labor, plan.idle])
+    sheet = period_sheet(plan, "people", "People", note + REWRITTEN, list(crews), hours)
     sizes = {name: own["workforce"] for name, own in crews.items()}
     series = sizes if len(crews) <= len(SERIES_COLORS) else {"All crews": np.asarray(plan.workforce)}
     sheet.draw([Chart(HEADINGS["workforce"], "stacked", problem.period_names, series)], across=1)
     for name, heading in HEADINGS.items():
         values = np.array([own[name] for own in crews.values()])
-        style = figures(values if name == "overtime" else np.asarray(plan.workforce), 2 * (name != "overtime"))
+        style = figures(values) if name == "overtime" else figures(np.asarray(plan.workforce), 2)
         sheet.keep_together(min(len(crews), 12) + 3)
         sheet.heading(heading)
         put_grid(sheet, "Crew", list(crews), plan.periods, values, style, f"mdr_out_crew_{name}")

@@ -6,7 +6,7 @@ from mdr_xl.model.groups import added_up
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.terms import revenue
 from mdr_xl.report.chart import Chart, Look, line_look
-from mdr_xl.report.load import loads_of, tightest
+from mdr_xl.report.load import limited_loads, tightest
 from mdr_xl.report.styles import BLUE, GREEN, GREY, LIGHT_BLUE, NAVY, ORANGE, RED, SERIES_COLORS
 
 MOST_LINES, MOST_STEPS = 5, 7
@@ -55,14 +55,14 @@ def _against(plan: Plan, title: str, shares: dict[str, np.ndarray], whole: str) 
     """Lines in %, with one at 100."""
     count = len(plan.periods)
     shares = {name: values.round(6) for name, values in shares.items()}  # or an axis would spread out the dust
-    whole += " (100%)" * (whole in shares)
+    if whole in shares:
+        whole += " (100%)"
     looks = {name: line_look(color, count) for name, color in zip(shares, LINE_COLORS)} | {whole: Look(RED, line=True)}
     return Chart(title, "line", plan._problem.period_names, shares | {whole: np.ones(count)}, "0%", looks=looks)
 
 
 def load_chart(plan: Plan) -> Chart | None:
-    limited = [each for each in loads_of(plan) if not np.isnan(each.share).all()]
-    shares = {each.name: each.share for each in tightest(limited, MOST_LINES + 1)}
+    shares = {each.name: each.share for each in tightest(limited_loads(plan), MOST_LINES + 1)}
     return _against(plan, "Load against capacity", shares, "Capacity") if shares else None
 
 
@@ -111,14 +111,8 @@ def waterfall(plan: Plan) -> Chart:
     names = [*steps, "Profit" if has_revenue else "Total cost"]
     labels = [f"{name}\n{_short(value)}" for name, value in zip(names, [*amounts, ends[-1]])]
     title = "From revenue to profit" if has_revenue else "Where the cost comes from"
-    return Chart(
-        title,
-        "stacked",
-        labels,
-        {name: each + 0.0 for name, each in series.items()},
-        looks=WATERFALL_LOOKS,
-        keyed=False,
-    )
+    series = {name: each + 0.0 for name, each in series.items()}  # with no -0
+    return Chart(title, "stacked", labels, series, looks=WATERFALL_LOOKS, keyed=False)
 
 
 def _short(value: float) -> str:

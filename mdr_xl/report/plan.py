@@ -3,6 +3,7 @@
 from mdr_xl.model.plan import Plan
 from mdr_xl.report.board import board_sheet
 from mdr_xl.report.calibration import calibration_sheets
+from mdr_xl.report.changes import change_sheets
 from mdr_xl.report.comparisons import comparison_sheets
 from mdr_xl.report.explanation import explanation_sheets
 from mdr_xl.report.grids import product_sheets
@@ -26,6 +27,7 @@ def plan_sheets(plan: Plan) -> list[Sheet]:
         *people_sheets(plan),
         *explanation_sheets(plan),
         *own_limit_sheets(plan),
+        *change_sheets(plan),
         *comparison_sheets(plan),
         *calibration_sheets(plan),
         *([reading_sheet(plan._problem.reading)] if plan._problem.reading.used else []),

@@ -12,6 +12,7 @@ from mdr_xl.report.phrases import Money, quantity
 from mdr_xl.study.whole_people import whole_people
 
 MOST_CREWS, DUST = 4, 1e-7
+UNSEEN = 0.005  # less rounds to 0.00
 _staffing = once_per_plan(whole_people)
 
 
@@ -58,11 +59,15 @@ def rounding_sentence(plan: Plan) -> str:
     exact = plan._figures["workforce"][:, plan.recorded_periods]
     if np.allclose(exact, staffing.people, rtol=0, atol=1e-6):
         return ""
-    is_whole_in_all = abs(exact.sum() - staffing.people.sum()) < 0.005
-    start = f"The plan's tables count {'fractions of' if is_whole_in_all else amount(round(exact.sum(), 2))} people."
+    is_whole_in_all = abs(exact.sum() - staffing.people.sum()) < UNSEEN
+    count = "fractions of" if is_whole_in_all else amount(round(exact.sum(), 2))
+    start = f"The plan's tables count {count} people."
     if staffing.cost is None:
-        advice = "Set whole_workers to yes." * (not plan._problem.quadratic)
-        return f"{start} Rounded, they break a limit. {advice}".strip()
-    other = ", with output changed as on MDR Overview" * bool(staffing.other_plan)
-    cost = Money(plan._problem.currency).text(staffing.cost) if staffing.cost >= 0.005 else "nothing"
-    return f"{start} Rounding costs {'' if staffing.is_solved or cost == 'nothing' else 'at most '}{cost}{other}."
+        advice = "" if plan._problem.quadratic else " Set whole_workers to yes."
+        return f"{start} Rounded, they break a limit.{advice}"
+    cost = "nothing"
+    if staffing.cost >= UNSEEN:
+        bound = "" if staffing.is_solved else "at most "
+        cost = bound + Money(plan._problem.currency).text(staffing.cost)
+    other = ", with output changed as on MDR Overview" if staffing.other_plan else ""
+    return f"{start} Rounding costs {cost}{other}."

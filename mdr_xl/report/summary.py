@@ -11,7 +11,8 @@ from mdr_xl.model.labels import counted, listing
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.ways import ways_of
 from mdr_xl.report import moves
-from mdr_xl.report.chart import Chart
+from mdr_xl.report.actions import PRICE
+from mdr_xl.report.chart import Chart, ChartKind
 from mdr_xl.report.grids import REWRITTEN, label_style
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.staffing import plan_to_act_on, workforce_sentence
@@ -21,6 +22,8 @@ from mdr_xl.report.tables import period_columns, summary_rows
 MOST_ACTIONS, MOST_WARNINGS, MOST_LINES, MOST_BARS = 10, 200, 6, 10
 WHOLE_PEOPLE = "These take a fraction of a person. MDR Overview has them for whole people."
 NOT_ADDED_UP = ("Inventory", "Workforce")
+ACTIONS_LEFT, ACTION_COLUMNS = 3, 5  # where the coming period's table starts, and its columns of figures
+MOST_BEFORE_CHARTS = 13  # periods. A longer table follows the charts
 
 
 def largest_products(plan: Plan, most: int) -> list[int]:
@@ -33,53 +36,58 @@ def largest_products(plan: Plan, most: int) -> list[int]:
 def scope_of(plan: Plan) -> str:
     problem, names = plan._problem, plan._problem.period_names
     scope = counted(len(set(problem.bare_names or plan.products)), "product")
-    scope += f" at {counted(len(set(problem.sites)), 'site')}" * (len(set(problem.sites)) > 1)
+    if (sites := len(set(problem.sites))) > 1:
+        scope += f" at {counted(sites, 'site')}"
     return f"{scope}, {names[0]} to {names[-1]}" if len(names) > 1 else f"{scope}, {names[0]}"
 
 
 def summary_sheet(plan: Plan) -> Sheet:
-    problem, columns, rows = plan._problem, period_columns(plan), summary_rows(plan)
-    money = figures(list(plan.breakdown.values()))
+    problem, columns = plan._problem, period_columns(plan)
     width = width_for([sum(map(abs, plan.breakdown.values())), np.abs(plan.sales).sum()], 12.5)
-    names = problem.period_names
+    widths = [max(24, min(label_width(problem.period_names), 30)), *[width] * (ACTIONS_LEFT + ACTION_COLUMNS)]
     note = f"{scope_of(plan)}, {'quadratic' if problem.quadratic else 'actual'} costs. {REWRITTEN}"
-    sheet = Sheet.own(
-        "summary", "Sales and production plan", note, [max(24, min(label_width(names), 30)), *[width] * 8]
-    )
+    sheet = Sheet.own("summary", "Sales and production plan", note, widths)
 
     top = sheet.row
-    sheet.heading("Profit and where it comes from")
-    sheet.put(top + 1, 0, rows[:1], TOTAL.but(number=money.number, size=12))
-    for place, (name, value) in enumerate(rows[1:], top + 2):
-        look = (
-            TEXT
-            if name in plan.breakdown
-            else TEXT.but(color=GREY, border="top" * (place == top + 2 + len(plan.breakdown)))
-        )
-        sheet.put(place, 0, [[name]], look)
-        sheet.put(place, 1, [[value]], look.but(number="0.000%" if name == "Gap" else money.number, align="right"))
-    sheet.names["mdr_out_summary"] = (top + 1, 0, top + len(rows), 1)
-    _first_period(sheet, plan, top)
-    has_gap = plan.status != "optimal"  # its line takes the blank one, so that nothing below moves
-    sheet.row = max(sheet.row, top + len(rows) - has_gap + 1) + 1
-
-    few = len(plan.periods) <= 13
-    if not few:
+    below_profit = _profit(sheet, plan)
+    _coming_period(sheet, plan, top)
+    sheet.row = max(sheet.row, below_profit) + 1
+    if len(plan.periods) <= MOST_BEFORE_CHARTS:
+        _totals(sheet, plan, columns)
         sheet.draw(_charts(plan, columns))
+    else:
+        sheet.draw(_charts(plan, columns))
+        _totals(sheet, plan, columns)
+    put_warnings(sheet, plan.warnings, top - 1)
+    return sheet
+
+
+def _profit(sheet: Sheet, plan: Plan) -> int:
+    """Gives the first row below it. A gap's line does not count: it takes a blank one, so that nothing moves."""
+    rows, money = summary_rows(plan), figures(list(plan.breakdown.values())).number
+    sheet.heading("Profit and where it comes from")
+    top = sheet.row
+    after_amounts = top + 1 + len(plan.breakdown)
+    sheet.put(top, 0, rows[:1], TOTAL.but(number=money, size=12))
+    for row, (name, value) in enumerate(rows[1:], top + 1):
+        look = TEXT if name in plan.breakdown else TEXT.but(color=GREY, border="top" if row == after_amounts else "")
+        sheet.put(row, 0, [[name]], look)
+        sheet.put(row, 1, [[value]], look.but(number="0.000%" if name == "Gap" else money, align="right"))
+    sheet.names["mdr_out_summary"] = (top, 0, top + len(rows) - 1, 1)
+    has_gap = plan.status != "optimal"
+    return top + len(rows) - has_gap
+
+
+def _totals(sheet: Sheet, plan: Plan, columns: dict[str, Array]) -> None:
     sheet.keep_together(min(len(plan.periods) + 3, 20))
     sheet.heading("Totals by period")
     table = [(name, values, figures(values)) for name, values in columns.items()]
     sheet.table([("Period", plan.periods, label_style(plan.periods)), *table], name="mdr_out_periods")
     sheet.put(sheet.row, 0, [["Total"]], TOTAL)
     for place, (name, values, style) in enumerate(table, 1):
-        sheet.put(
-            sheet.row, place, [[None if name in NOT_ADDED_UP else float(values.sum())]], TOTAL.but(number=style.number)
-        )
+        total = None if name in NOT_ADDED_UP else float(values.sum())
+        sheet.put(sheet.row, place, [[total]], TOTAL.but(number=style.number))
     sheet.row += 2
-    if few:
-        sheet.draw(_charts(plan, columns))
-    put_warnings(sheet, plan.warnings, top - 1)
-    return sheet
 
 
 def put_warnings(sheet: Sheet, warnings: Sequence[str], top: int) -> None:
@@ -87,8 +95,9 @@ def put_warnings(sheet: Sheet, warnings: Sequence[str], top: int) -> None:
     if not warnings:
         return
     sheet.keep_together(min(len(warnings), 5) + 1)
-    others = f" (All {len(warnings):,} warnings are at the foot, from row {sheet.row + 1}.)" * (len(warnings) > 1)
-    if others:
+    others = ""
+    if len(warnings) > 1:
+        others = f" (All {len(warnings):,} warnings are at the foot, from row {sheet.row + 1}.)"
         sheet.heading("Warnings")
         for warning in warnings[:MOST_WARNINGS]:
             sheet.note(warning, WARNING)
@@ -97,58 +106,49 @@ def put_warnings(sheet: Sheet, warnings: Sequence[str], top: int) -> None:
     sheet.row = foot
 
 
-def _first_period(sheet: Sheet, plan: Plan, top: int) -> None:
-    now, shown = plan.recorded_periods, largest_products(plan, MOST_ACTIONS)
-    sheet.put(top, 3, [[f"What to do in {plan._problem.period_names[now]}"]], HEADING)
-    making, others = _supply(plan)
-    tables = {
-        making: plan.production,
-        **others,
-        "Sell": plan.sales,
-        "At price": plan.price,
-        "End stock": plan.inventory,
-    }
-    columns = [
-        (name, values[shown, now])
-        for name, values in tables.items()
-        if values[shown if plan._problem.is_chain else slice(None), now].any() or name not in (*others, "At price")
-    ]
-    spare = [("", [None] * len(shown), TEXT)] * (5 - len(columns))  # room for long names
+def _coming_period(sheet: Sheet, plan: Plan, top: int) -> None:
+    problem, shown = plan._problem, largest_products(plan, MOST_ACTIONS)
+    sheet.put(top, ACTIONS_LEFT, [[f"What to do in {problem.period_names[plan.recorded_periods]}"]], HEADING)
     sheet.row = top + 1
-    names = [plan._problem.product_names[item] for item in shown]
+    names, columns = [problem.product_names[item] for item in shown], _action_columns(plan, shown)
+    spare = [("", [None] * len(shown), TEXT)] * (ACTION_COLUMNS - len(columns))  # room for long names
     if not spare:
-        sheet.widths[3] = label_width(names, sheet.widths[3])
-    sheet.table(
-        [
-            ("Product", names, TEXT),
-            *spare,
-            *((name, values, figures(values, 2 * (name == "At price"))) for name, values in columns),
-        ],
-        left=3,
-    )
-    rest = len(plan.products) - len(shown)
-    for text, style in (
-        (f"The largest by revenue. The plan tables have {rest:,} more." * (rest > 0), QUIET),
-        (_where_lists_are(plan), QUIET),
-        (workforce_sentence(plan) if plan_to_act_on(plan) is plan else WHOLE_PEOPLE, Style(bold=True)),
-    ):
-        sheet.put(sheet.row, 3, [[text]] * bool(text), style)
-        sheet.row += bool(text)
+        sheet.widths[ACTIONS_LEFT] = label_width(names, sheet.widths[ACTIONS_LEFT])
+    table = [(name, values, figures(values, 2 if name == PRICE else 0)) for name, values in columns.items()]
+    sheet.table([("Product", names, TEXT), *spare, *table], left=ACTIONS_LEFT)
+
+    def say(text: str, style: Style) -> None:
+        sheet.put(sheet.row, ACTIONS_LEFT, [[text]], style)
+        sheet.row += 1
+
+    if rest := len(plan.products) - len(shown):
+        say(f"The largest by revenue. The plan tables have {rest:,} more.", QUIET)
+    if lists := moves.list_titles(problem):
+        say(f"For every item, see {listing(lists)}.", QUIET)
+    if people := workforce_sentence(plan) if plan_to_act_on(plan) is plan else WHOLE_PEOPLE:
+        say(people, Style(bold=True))
 
 
-def _supply(plan: Plan) -> tuple[str, dict[str, Array]]:
-    """The heading over the production, and what else comes in."""
-    problem = plan._problem
+def _action_columns(plan: Plan, shown: list[int]) -> dict[str, Array]:
+    """Prices, and what comes in besides production, are left out where there are none."""
+    problem, now = plan._problem, plan.recorded_periods
     making = "Make or order" if BUY in ways_of(problem).source else "Make"
+    getting, got = _other_supply(plan)
+    tables = {making: plan.production, getting: got, "Sell": plan.sales, PRICE: plan.price, "End stock": plan.inventory}
+    telling = shown if problem.is_chain else slice(None)
+    for name in (getting, PRICE):
+        if not tables[name][telling, now].any():
+            del tables[name]
+    return {name: values[shown, now] for name, values in tables.items()}
+
+
+def _other_supply(plan: Plan) -> tuple[str, Array]:
+    """With its heading."""
+    problem = plan._problem
     if not problem.lanes:
-        return making, {"Buy in": plan.subcontracted}
+        return "Buy in", plan.subcontracted
     shipped_in = (part.value(dict(plan._figures)) for part in flows.arrivals(problem) if part.variable == "shipped")
-    return making, {"Receive": sum(shipped_in, plan.subcontracted)}
-
-
-def _where_lists_are(plan: Plan) -> str:
-    titles = [f"MDR {key.capitalize()}" for key in moves.kinds_of(plan._problem)]
-    return f"For every item, see {listing(titles)}." * bool(titles)
+    return "Receive", sum(shipped_in, plan.subcontracted)
 
 
 def _charted(plan: Plan, most: int) -> list[int]:
@@ -158,25 +158,32 @@ def _charted(plan: Plan, most: int) -> list[int]:
     return sold if sold and plan._problem.has_materials_or_lanes else largest
 
 
-def _charts(plan: Plan, columns: dict[str, np.ndarray]) -> list[Chart]:
-    periods, names, count = plan._problem.period_names, plan._problem.product_names, len(plan.products)
-    supply: dict[str, np.ndarray] = {name: columns[name] for name in ("Production", "Bought in") if name in columns}
+def _charts(plan: Plan, columns: dict[str, Array]) -> list[Chart]:
+    def chart(title: str, kind: ChartKind, *names: str) -> Chart:
+        series = {name: columns[name] for name in names if name in columns}
+        return Chart(title, kind, plan._problem.period_names, series)
+
     charts = [
-        Chart("Sales (units)", "column", periods, {"Sales": columns["Sales"]}),
-        Chart("Production (units)", "stacked", periods, supply),
-        Chart("Inventory at period end (units)", "column", periods, {"Inventory": columns["Inventory"]}),
-        Chart("Workforce (people)", "line", periods, {"Workforce": columns["Workforce"]})
-        if "Workforce" in columns
-        else Chart("Profit", "column", periods, {"Profit": columns["Profit"]}),
+        chart("Sales (units)", "column", "Sales"),
+        chart("Production (units)", "stacked", "Production", "Bought in"),
+        chart("Inventory at period end (units)", "column", "Inventory"),
     ]
-    if count > 1:
-        lines, bars = (_charted(plan, most) for most in (MOST_LINES, MOST_BARS))
-        among = [f", largest {len(shown)} of {count:,}" * (len(shown) < count) for shown in (lines, bars)]
-        charts.append(
-            Chart(f"Sales by product{among[0]}", "line", periods, {names[item]: plan.sales[item] for item in lines})
-        )
-        if (earned := (plan.sales * plan.price).sum(axis=1)).any():
-            charts.append(
-                Chart(f"Revenue by product{among[1]}", "bar", [names[item] for item in bars], {"Revenue": earned[bars]})
-            )
+    if "Workforce" in columns:
+        charts.append(chart("Workforce (people)", "line", "Workforce"))
+    else:
+        charts.append(chart("Profit", "column", "Profit"))
+    return charts + _product_charts(plan) if len(plan.products) > 1 else charts
+
+
+def _product_charts(plan: Plan) -> list[Chart]:
+    periods, names = plan._problem.period_names, plan._problem.product_names
+
+    def title(what: str, shown: list[int]) -> str:
+        which = f", largest {len(shown)} of {len(names):,}" if len(shown) < len(names) else ""
+        return f"{what} by product{which}"
+
+    lines, bars = _charted(plan, MOST_LINES), _charted(plan, MOST_BARS)
+    charts = [Chart(title("Sales", lines), "line", periods, {names[item]: plan.sales[item] for item in lines})]
+    if (earned := (plan.sales * plan.price).sum(axis=1)).any():
+        charts.append(Chart(title("Revenue", bars), "bar", [names[item] for item in bars], {"Revenue": earned[bars]}))
     return charts

@@ -65,7 +65,7 @@ def _shortages(plan: Plan) -> Iterator[str]:
     if len(ranked) > MOST_SHORT:
         count = np.count_nonzero((tables["unserved"] + tables["late"]).any(axis=1))
         lost = float((tables["unserved"] * plan.price).sum())
-        worth = f", and the sales lost are worth {Money(plan._problem.currency).text(lost)}" * (lost > 0)
+        worth = f", and the sales lost are worth {Money(plan._problem.currency).text(lost)}" if lost > 0 else ""
         yield f"In all, {count:,} products are short or late{worth}. MDR Limits says why."
 
 
@@ -84,7 +84,8 @@ def _shortage(plan: Plan, kind: str, item: int, units: Array) -> str:
     if worst is None:
         return f"{name}: {what}"
     is_dated = is_once or worst.period in worst.reason
-    return f"{name}: {what} {'' if is_dated else f'In {worst.period}: '}{_in_plain_words(worst.reason)}"
+    lead = "" if is_dated else f"In {worst.period}: "
+    return f"{name}: {what} {lead}{_in_plain_words(worst.reason)}"
 
 
 def _in_plain_words(sentence: str) -> str:
@@ -117,5 +118,6 @@ def _layoffs(plan: Plan) -> str:
     if not (count := int(whole.sum())):
         return ""
     periods = when(plan._problem.period_names, np.flatnonzero(whole.any(axis=0)))
-    whose = listing([name for name, own in zip(plan.crews, whole) if own.any()])
-    return f"{headcount(count)} {'is' if count == 1 else 'are'} laid off in {periods}{f' ({whose})' * bool(whose)}."
+    crews = listing([name for name, own in zip(plan.crews, whole) if own.any()])
+    whose = f" ({crews})" if crews else ""
+    return f"{headcount(count)} {'is' if count == 1 else 'are'} laid off in {periods}{whose}."
