@@ -7,7 +7,7 @@ from typing import Any
 from mdr_xl.errors import Cell, InputError, did_you_mean
 from mdr_xl.hosts.excel_calls import as_grid, from_com
 from mdr_xl.model.parameters import PARAMETERS, find_parameter, name_key
-from mdr_xl.reading.cells import Area, Cells, Name
+from mdr_xl.reading.cells import EPOCH_1900, EPOCH_1904, Area, Cells, Name
 from mdr_xl.reading.cells.formats import described
 from mdr_xl.reading.cells.names import area_at
 from mdr_xl.reading.cells.ranges import KNOWN, TABLES
@@ -54,12 +54,13 @@ class ArgumentBook:
     def __init__(self, arguments: Sequence[Argument]) -> None:
         if len(arguments) % 2 or not arguments:
             raise InputError('Give pairs of a name and a range, such as "products", mdr_products.')
-        self.epoch = date(1899, 12, 30)
+        self.epoch = EPOCH_1900
         self.ranges: dict[str, tuple[Area, Cells]] = {}
         self.merges: list[Area] = []
         settings = []
         for name, argument in zip(map(single, arguments[::2]), arguments[1::2]):
-            key, parameter = name_key(name).removeprefix("mdr"), find_parameter(name_key(name).removeprefix("mdr"))
+            key = name_key(name).removeprefix("mdr")
+            parameter = find_parameter(key)
             if key not in KNOWN and not parameter:
                 raise InputError(
                     f'"{name}" is not the name of a range.{did_you_mean(str(name), [*TABLES, *PARAMETERS])}'
@@ -78,7 +79,7 @@ class ArgumentBook:
         if str(argument[0][0]).startswith(TAG):
             _, row, column, is_1904, merged, sheet = argument[0][0].split("|", 5)
             top, left = int(row) - 1, int(column) - 1
-            self.epoch = date(1904, 1, 1) if is_1904 == "1" else self.epoch
+            self.epoch = EPOCH_1904 if is_1904 == "1" else self.epoch
             self.merges += [area_at(sheet, address) for address in merged.split()]
         rows = _values(argument)
         cells = Cells.of(rows, top, left)

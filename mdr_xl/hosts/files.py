@@ -9,15 +9,16 @@ from pathlib import Path
 
 from mdr_xl.errors import InputError, MdrError
 
+ADVICE = {errno.ENOSPC: "The disk is full: free some space.", errno.ENOENT: "Its folder does not exist."}
+USUAL_ADVICE = "Close it if it is open in Excel, or write to another folder."
+
 
 def read_bytes(path: Path, largest: int) -> bytes:
     try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, not a file.")
         if not path.is_file():
-            raise InputError(
-                f"{path} is a folder, not a file."
-                if path.is_dir()
-                else f"There is no file {path}. Check its name and folder."
-            )
+            raise InputError(f"There is no file {path}. Check its name and folder.")
         if path.stat().st_size > largest:
             raise InputError(f"{path.name} is larger than the limit of {largest / 2**20:,.0f} MiB.")
         return path.read_bytes()
@@ -39,6 +40,26 @@ def _require_closed(path: Path) -> None:
             raise MdrError(
                 f"{path.name} is open in {program}. Close it (or delete a leftover {lock}), or write to another name."
             )
+
+
+def _require_writable(path: Path) -> None:
+    if path.exists() and (not path.is_file() or not os.access(path, os.W_OK)):
+        state = "read-only" if path.is_file() else "not a file"
+        raise MdrError(f"{path} is {state}, and was left as it is. Write to another name.")
+
+
+def _remove_leftovers(folder: Path, prefix: str) -> None:
+    """Those of a run that was killed."""
+    for stale in [each for each in folder.iterdir() if each.name.startswith(prefix) and each.suffix == ".tmp"]:
+        with suppress(OSError):
+            stale.unlink()
+
+
+def _write_named(data: bytes, temporary: Path) -> None:
+    with open(temporary, "xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _write_unnamed(data: bytes, temporary: Path) -> bool:
@@ -69,31 +90,17 @@ def write_atomically(path: Path, data: bytes, *, expected: bytes | None = None, 
     prefix = f".{path.name[:100]}.mdr-"
     temporary = path.with_name(f"{prefix}{secrets.token_hex(4)}.tmp")
     try:
-        if path.exists() and (not path.is_file() or not os.access(path, os.W_OK)):
-            raise MdrError(
-                f"{path} is {'read-only' if path.is_file() else 'not a file'}, and was left as it is. "
-                "Write to another name."
-            )
+        _require_writable(path)
         if not _write_unnamed(data, temporary):
-            for stale in [
-                each for each in path.parent.iterdir() if each.name.startswith(prefix) and each.suffix == ".tmp"
-            ]:
-                with suppress(OSError):  # left by a run that was killed
-                    stale.unlink()
-            with open(temporary, "xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
+            _remove_leftovers(path.parent, prefix)
+            _write_named(data, temporary)
         if path.exists():
             shutil.copymode(path, temporary)
         if expected is not None and path.exists() and path.read_bytes() != expected:
             raise MdrError(f"{path.name} was saved while it was being solved, and is left as it is. Solve it again.")
         _put_in_place(temporary, path, keep_as)
     except OSError as error:
-        advice = {
-            errno.ENOSPC: "The disk is full: free some space.",
-            errno.ENOENT: "Its folder does not exist.",
-        }.get(error.errno or 0, "Close it if it is open in Excel, or write to another folder.")
+        advice = ADVICE.get(error.errno or 0, USUAL_ADVICE)
         raise MdrError(f"{path} could not be written ({error.strerror}), and nothing was changed. {advice}") from None
     finally:
         with suppress(OSError):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from mdr_xl.hosts.footprints import areas_of
 from mdr_xl.hosts.live_drawing import draw, draw_patch, erase, range_at, set_widths
 from mdr_xl.hosts.rewriting import Earlier, Rewrite, plan_rewrite
 from mdr_xl.model.grids import Array
-from mdr_xl.reading.cells import CLOCK, LAST_COLUMN, LAST_ROW, MOST_CELLS, Area, Cells, Name
+from mdr_xl.reading.cells import CLOCK, EPOCH_1900, EPOCH_1904, LAST_ROW, MOST_CELLS, Area, Cells, Name
 from mdr_xl.reading.cells.formats import described, shown_unit
 from mdr_xl.reading.cells.names import area_at
 from mdr_xl.report.sheet import Corners, Patch, Sheet
@@ -50,7 +50,7 @@ def _number_formats(shared_format: Callable[[Corners], str | None], rows: Array,
 class LiveBook:
     def __init__(self, book: Any) -> None:
         self.book, self.calls = book, HOSTS[book.app.engine.name]()
-        self.epoch = date(1904, 1, 1) if self.calls.is_1904(book) else date(1899, 12, 30)
+        self.epoch = EPOCH_1904 if self.calls.is_1904(book) else EPOCH_1900
         self.formats = NumberFormats(self.calls, book.app)
         self.notes: list[str] = []  # what the user should be told about their own part of the workbook
         self.focus: Cell | None = None  # where to go once Excel draws again
@@ -80,7 +80,7 @@ class LiveBook:
         return self._read(area, most_rows, with_formats=True)
 
     def written(self, title: str) -> Cells:
-        return self._read(Area(title, 0, 0, LAST_ROW, LAST_COLUMN), LAST_ROW + 1, with_formats=False)
+        return self._read(Area.whole(title), LAST_ROW + 1, with_formats=False)
 
     def _read(self, area: Area, most_rows: int, with_formats: bool) -> Cells:
         sheet, area = self._used(area)
@@ -118,17 +118,10 @@ class LiveBook:
         """Excel says only whether a range has merged cells, so halve it until they are found."""
         sheet, area = self._used(area)
         found: list[Area] = []
-        waiting = (
-            [(area.top, area.left, area.bottom, area.right)]
-            if area.bottom >= area.top and area.right >= area.left
-            else []
-        )
+        waiting = [area.corners] if area.bottom >= area.top and area.right >= area.left else []
         while waiting:
             top, left, bottom, right = corners = waiting.pop()
-            known = any(
-                each.top <= top and each.left <= left and each.bottom >= bottom and each.right >= right
-                for each in found
-            )
+            known = any(each.holds_cell(top, left) and each.holds_cell(bottom, right) for each in found)
             if known or (cells := range_at(sheet, corners)).merge_cells is False:
                 continue
             if top < bottom:

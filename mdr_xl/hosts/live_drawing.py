@@ -10,7 +10,7 @@ import numpy as np
 from mdr_xl.hosts.excel_calls import Calls, NumberFormats
 from mdr_xl.hosts.rewriting import Earlier
 from mdr_xl.model.plan import plain
-from mdr_xl.reading.cells import Area
+from mdr_xl.reading.cells import Area, sheet_prefix
 from mdr_xl.report.chart import Chart, Look
 from mdr_xl.report.sheet import ROW_HEIGHT, Corners, Formula, Patch, PlacedChart, Sheet
 from mdr_xl.report.styles import RULE, Style
@@ -62,11 +62,7 @@ def draw(sheet: Sheet, target: Any, calls: Calls, formats: NumberFormats) -> Non
     for row, height in sheet.heights.items():
         range_at(target, (row, 0, row, 0)).row_height = height
     for row, column, title, address in sheet.links:
-        place, text = (
-            each.replace('"', '""')
-            for each in (Area(title, 0, 0, 0, 0).reference.removesuffix("$A$1"), f"{title}!{address}")
-        )
-        range_at(target, (row, column, row, column)).formula = f'=HYPERLINK("#{place}{address}","{text}")'
+        range_at(target, (row, column, row, column)).formula = _link_formula(title, address)
     for placed in sheet.charts:
         _add_chart(placed, target, calls, formats)
     for first, last in sheet.folded:
@@ -86,6 +82,11 @@ def draw(sheet: Sheet, target: Any, calls: Calls, formats: NumberFormats) -> Non
             calls.freeze(target, *sheet.freeze)
         target.page_setup.print_area = Area("", *sheet.printed).address
         calls.fit_to_pages(target, sheet)
+
+
+def _link_formula(title: str, address: str) -> str:
+    prefix, text = (each.replace('"', '""') for each in (sheet_prefix(title), f"{title}!{address}"))
+    return f'=HYPERLINK("#{prefix}{address}","{text}")'
 
 
 def _entered(value: Any) -> Any:

@@ -6,14 +6,13 @@ from the input's name. Whatever saves it again, or changes a part, breaks the se
 
 import hashlib
 import time
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from mdr_xl.errors import InputError
 from mdr_xl.hosts.files import read_bytes, write_atomically
 from mdr_xl.hosts.xlsx.package import MOST_UNPACKED, Package
-
-Moment = tuple[int, int, int, int, int, int]
+from mdr_xl.hosts.xlsx.zipping import Moment
 
 
 def _contents(package: Package) -> list[tuple[str, int, int]]:
@@ -44,7 +43,8 @@ def is_free(path: Path, data: bytes) -> bool:
 
 def _keeping_place(path: Path) -> Path:
     day = time.strftime("%Y-%m-%d")
-    names = (f"{path.stem} (kept {day}{f', {number}' * (number > 1)}){path.suffix}" for number in count(1))
+    marks = chain([day], (f"{day}, {number}" for number in count(2)))
+    names = (f"{path.stem} (kept {mark}){path.suffix}" for mark in marks)
     return next(each for each in map(path.with_name, names) if not each.exists())
 
 

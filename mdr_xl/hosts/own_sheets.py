@@ -12,7 +12,7 @@ RESULT, MARKER = "mdr_out_", "mdr_out_sheet_"
 BLANK_ROW = 2  # between a sheet's note and its content
 
 
-def _numbered(title: str) -> Iterator[str]:
+def numbered(title: str) -> Iterator[str]:
     yield title
     yield from (f"{title} {number}" for number in count(2))
 
@@ -34,7 +34,7 @@ def own_sheets(book: Host) -> dict[str, str]:
     for name, area in results_in(book).items():
         if name.startswith(MARKER):
             key = name.removeprefix(MARKER)
-            if area.sheet.casefold() in takewhile(taken.__contains__, _numbered(f"mdr {key.replace('_', ' ')}")):
+            if area.sheet.casefold() in takewhile(taken.__contains__, numbered(f"mdr {key.replace('_', ' ')}")):
                 found[key] = area.sheet
     return found
 
@@ -44,7 +44,7 @@ def titles_for(book: Host, sheets: Sequence[Sheet]) -> list[Sheet]:
     own, taken = own_sheets(book), {name.casefold() for name in book.sheet_names()}
 
     def free(title: str) -> str:
-        return next(each for each in _numbered(title) if each.casefold() not in taken)
+        return next(each for each in numbered(title) if each.casefold() not in taken)
 
     return [replace(sheet, title=own.get(sheet.key) or free(sheet.title)) for sheet in sheets]
 
@@ -60,5 +60,6 @@ def names_for(book: Host, sheets: Sequence[Sheet]) -> dict[str, Area]:
     found = {name: Area(title, BLANK_ROW, 0, BLANK_ROW, 0) for name, title in earlier.items()}
     for sheet in sheets:
         found |= {name: Area(sheet.title, *corners) for name, corners in sheet.names.items()}
-        found |= {MARKER + sheet.key: Area(sheet.title, 0, 0, LAST_ROW, 0)} if sheet.key else {}
+        if sheet.key:
+            found[MARKER + sheet.key] = Area(sheet.title, 0, 0, LAST_ROW, 0)
     return found

@@ -6,14 +6,13 @@ copied. Where neither would do, nothing is written, and the error names the cell
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import Protocol
 
 import numpy as np
 
 from mdr_xl.errors import Cell, Fault, InputError
 from mdr_xl.hosts.footprints import PAGE, SEAL, areas_of, around, chart_figures, gist, inside, records_for, seal_of
-from mdr_xl.hosts.own_sheets import MARKER, names_for, own_sheets, results_in, titles_for
+from mdr_xl.hosts.own_sheets import MARKER, names_for, numbered, own_sheets, results_in, titles_for
 from mdr_xl.model.grids import Array
 from mdr_xl.reading.cells import (
     LAST_COLUMN,
@@ -120,11 +119,12 @@ class Survey:
         figures = chart_figures(sheet.title, cells.within(Area(sheet.title, 0, page.right + 1, LAST_ROW, LAST_COLUMN)))
         areas = [page, *(area for _, area in figures)]
         ours = inside(areas, cells)
-        fixed = ours & ~_status_line(cells)
-        written = cells.part(fixed)
-        sealed = seal_of(written, page, self.book.epoch) == self._seal(sheet.key)
-        changed = not sealed if recorded else self.book.has_foreign_look(page)
-        changed = not sheet.hidden and (changed or any(map(_has_formula, written.values[written.unusual].tolist())))
+        written = cells.part(ours & ~_status_line(cells))
+        if recorded:
+            differs = seal_of(written, page, self.book.epoch) != self._seal(sheet.key)
+        else:
+            differs = self.book.has_foreign_look(page)
+        changed = not sheet.hidden and (differs or _has_formulas(written))
 
         self._require_room(sheet, cells, ~ours)
         self._require_no_range([*areas, *areas_of(sheet)], changed)
@@ -170,7 +170,7 @@ class Survey:
 
     def _copy_title(self, title: str) -> str:
         taken = {each.casefold() for each in self.titles}
-        choices = (f"{title} (kept{f' {number}' * (number > 1)})" for number in count(1))
+        choices = (f"{title} ({mark})" for mark in numbered("kept"))
         return next(each for each in choices if each.casefold() not in taken)
 
 
@@ -184,5 +184,5 @@ def _status_line(cells: Cells) -> Array:
     return found
 
 
-def _has_formula(value: object) -> bool:
-    return type(value) is not float and (value is UNCALCULATED or origin(value) != Origin.TYPED)
+def _has_formulas(cells: Cells) -> bool:
+    return any(value is UNCALCULATED or origin(value) != Origin.TYPED for value in cells.values[cells.unusual].tolist())

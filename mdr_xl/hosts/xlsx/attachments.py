@@ -3,16 +3,14 @@
 from lxml import etree
 
 from mdr_xl.hosts.rewriting import Earlier
-from mdr_xl.hosts.xlsx.drawing import DRAWING, chart_xml, drawing_xml
+from mdr_xl.hosts.xlsx.drawing import ANCHOR, CHART, DRAWING, chart_xml, drawing_xml
 from mdr_xl.hosts.xlsx.package import OFFICE, RELATIONSHIP, Element, Package, relationships_part
 from mdr_xl.report.sheet import Sheet
-
-CHART = f"{{{DRAWING}/chart}}"
 
 
 def _chart_link(anchor: Element) -> str:
     """Of an anchor that holds one chart and no more."""
-    chart = anchor.find(f"{{{DRAWING}/spreadsheetDrawing}}graphicFrame//{CHART}chart")
+    chart = anchor.find(f"{ANCHOR}graphicFrame//{CHART}chart")
     return "" if chart is None else chart.get(f"{{{RELATIONSHIP}}}id", "")
 
 

@@ -24,6 +24,8 @@ from mdr_xl.reading.cells.formats import origin_of
 from mdr_xl.reading.cells.names import column_number
 
 CHUNK, LONGEST_ROW, MOST_HELD = 2**19, 2**22, 2**26  # bytes
+BATCH = 20_000  # cells that the slow path gives at a time
+STORED_NUMBER = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*")
 ANY_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"([^>/]*)(?:/>|>((?s:.*?))</c>)')
 SHARED_GROUP = re.compile(rb' si="(\d+)"')
 SIMPLE_TEXT = re.compile(rb"<is><t>([^<&\r]*)</t></is>")
@@ -101,38 +103,44 @@ class Meanings:
         return WorkSheetParser("", self.strings, data_only=True, epoch=self.epoch, date_formats=self.date_styles)
 
     def value(self, element: Element, formulas: Formulas) -> tuple[int, int, object]:
-        kind, stored = element.get("t", "n"), element.findtext(tag("v"))
-        value: object
-        if kind == "inlineStr":
+        """With its row and column."""
+        kind, stored, formula = element.get("t", "n"), element.findtext(tag("v")), element.find(tag("f"))
+        is_no_number = kind == "n" and stored and not STORED_NUMBER.fullmatch(stored)
+        if kind == "inlineStr" or is_no_number:  # such as NaN, which the reader then refuses by name
             element.set("t", "str")
-        elif kind == "n" and stored and not re.fullmatch(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*", stored):
-            element.set("t", "str")  # such as NaN, which the reader then refuses by name
         with warnings.catch_warnings(action="ignore"):
             cell = self.parser.parse_cell(element)
-        value = text_of(element) or cell["value"] if kind == "inlineStr" else cell["value"]
-        if element.find(tag("f")) is not None and (
-            (value is None and (kind != "str" or stored is None)) or (stored == "0" and self.never_calculated())
-        ):
-            value = worked_out(element.findtext(tag("f"), ""))
-            self.echoes.update([value] if isinstance(value, Echo) else [])
+
+        value: object = (text_of(element) or cell["value"]) if kind == "inlineStr" else cell["value"]
+        has_no_result = value is None and (kind != "str" or stored is None)
+        if formula is not None and (has_no_result or (stored == "0" and self.never_calculated())):
+            value = worked_out(formula.text or "")
+            if isinstance(value, Echo):
+                self.echoes.add(value)
         elif cell["data_type"] == "e":
             value = Unreadable.error(str(value or "#VALUE!"))
-        elif kind == "str" and isinstance(value, str):
-            value = unescaped(value)
-        elif type(value) is int:
-            value = float(str(value))
-        elif value is not None and not isinstance(value, str | float | bool | date):
-            value = Unreadable("The cell is formatted as a date, but holds none. Format it as a number.")
-        if not (0 < cell["row"] <= LAST_ROW + 1 and cell["column"] <= LAST_COLUMN + 1):
+        else:
+            value = _in_our_types(value, kind)
+
+        row, column = cell["row"] - 1, cell["column"] - 1
+        if not (0 <= row <= LAST_ROW and column <= LAST_COLUMN):
             raise ValueError("a cell lies outside the sheet")
-        row, column, formula = cell["row"] - 1, cell["column"] - 1, element.find(tag("f"))
-        unit = self.units.get(int(element.get("s") or 0), "")
-        origin = (
-            Origin.TYPED if formula is None else formulas.origin(formula.text or "", formula.get("si"), row, column)
-        )
+        unit, origin = self.units.get(int(element.get("s") or 0), ""), Origin.TYPED
+        if formula is not None:
+            origin = formulas.origin(formula.text or "", formula.get("si"), row, column)
         if isinstance(value, float) and (unit or formula is not None):
             value = Figure.of(value, unit, origin)
         return row, column, value
+
+
+def _in_our_types(value: object, kind: str) -> object:
+    if kind == "str" and isinstance(value, str):
+        return unescaped(value)
+    if type(value) is int:
+        return float(str(value))  # one that is too large becomes infinite, and raises nothing
+    if value is None or isinstance(value, str | float | bool | date):
+        return value
+    return Unreadable("The cell is formatted as a date, but holds none. Format it as a number.")
 
 
 def by_openpyxl(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
@@ -143,7 +151,7 @@ def by_openpyxl(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
         for element in row.iterchildren(tag("c")):
             if is_filled((cell := meanings.value(element, formulas))[2]):
                 found.append(cell)
-        if len(found) >= 20_000 or stream.tell() > due:
+        if len(found) >= BATCH or stream.tell() > due:
             yield Cells.listed(found)
             found, due = [], stream.tell() + LONGEST_ROW
     yield Cells.listed(found)
@@ -152,12 +160,8 @@ def by_openpyxl(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
 def by_pattern(stream: IO[bytes], meanings: Meanings) -> Iterator[Cells]:
     head, opened, pending = stream.read(CHUNK).partition(b"<sheetData>")
     declared = re.search(rb'encoding=["\']([^"\']*)', head[:100])
-    if (
-        not opened
-        or f'xmlns="{MAIN}"'.encode() not in head
-        or b"<!" in head
-        or (declared and declared[1].lower() != b"utf-8")
-    ):
+    is_utf8 = not declared or declared[1].lower() == b"utf-8"
+    if not opened or not is_utf8 or f'xmlns="{MAIN}"'.encode() not in head or b"<!" in head:
         raise Unusual
     formulas = Formulas()
     while True:
@@ -182,6 +186,7 @@ def _kind(attributes: bytes, meanings: Meanings) -> int:
 
 
 def _matched(xml: bytes, meanings: Meanings, formulas: Formulas) -> Cells:
+    # A comment, an instruction or a prefix. Looking for its one rare character first is quicker.
     if any(rare in xml and text in xml for rare, text in ((b"!", b"<!"), (b"?", b"<?"), (b":", b":c "))):
         raise Unusual
     try:
@@ -199,7 +204,7 @@ def _matched(xml: bytes, meanings: Meanings, formulas: Formulas) -> Cells:
         raise Unusual from None
     simple = Cells(plain.rows, plain.columns, values, np.where(plain.kinds == NUMBER, plain.numbers, np.nan))
     found = Cells.joined([simple if filled.all() else simple.part(filled), others])
-    if not Area("", 0, 0, LAST_ROW, LAST_COLUMN).holds(found.rows, found.columns).all():
+    if not Area.whole("").holds(found.rows, found.columns).all():
         raise Unusual
     order = np.argsort(found.rows.astype(np.int64) * (LAST_COLUMN + 1) + found.columns, kind="stable")
     return found.part(order)

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Name
+from mdr_xl.reading.cells import Area, Name
 from mdr_xl.reading.cells.names import area_at
 
 TEXT = r'"(?:[^"]|"")*"'
@@ -51,10 +51,10 @@ class References:
             word = (token["word"] or "").casefold()
             if token["column"]:  # of the table that the formula stands in, or in the totals of
                 above = Area(home.sheet, home.top - 1, home.left, home.top, home.left)
-                yield from (table for table in self.tables if table.sheet == home.sheet and table.overlaps(above))
+                yield from filter(above.shares_cells, self.tables)
             elif word in ("indirect", "offset"):
                 titles = self._within_reach(word, text, home.sheet)
-                yield from (Area(title, 0, 0, LAST_ROW, LAST_COLUMN) for title in titles)
+                yield from map(Area.whole, titles)
             for name in self.names.get(word, ()) if word not in followed else ():
                 if isinstance(name.target, Area):
                     yield name.target
@@ -105,10 +105,7 @@ class Watched:
         self.corners = np.array(corners, np.int32).reshape(-1, 4).T.copy()
 
     def take(self, area: Area) -> list[Area]:
-        if area.is_one_cell:
-            cells = self.cells & {area}
-        else:
-            cells = {cell for cell in self.cells if cell.sheet == area.sheet and cell.overlaps(area)}
+        cells = self.cells & {area} if area.is_one_cell else set(filter(area.shares_cells, self.cells))
         self.cells -= cells
         top, left, bottom, right = self.corners
         hit = self.left & (self.sheets == hash(area.sheet))

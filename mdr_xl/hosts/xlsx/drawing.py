@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from mdr_xl.hosts.xlsx.package import DECLARATION, RELATIONSHIP
-from mdr_xl.hosts.xlsx.worksheet import NOT_XML, escaped
+from mdr_xl.hosts.xlsx.worksheet import escaped, legible
 from mdr_xl.reading.cells import Area
 from mdr_xl.report.chart import GAP, GRID_COLOR, TITLE_SIZE, Chart, Look, Scale
 from mdr_xl.report.sheet import Corners, PlacedChart, Sheet
 from mdr_xl.report.styles import GREY, NAVY, RULE, SERIES_COLORS
 
 DRAWING = "http://schemas.openxmlformats.org/drawingml/2006"
+CHART, ANCHOR = f"{{{DRAWING}/chart}}", f"{{{DRAWING}/spreadsheetDrawing}}"  # before a tag's name, for lxml
 NO_LINE = "<a:ln><a:noFill/></a:ln>"
 
 
@@ -30,14 +31,16 @@ def _font(element: str, size: int, color: str, bold: bool = False) -> str:
 
 
 def _shown(text: object) -> str:
-    return escaped(NOT_XML.sub(lambda match: match[0] if match[0] == "_" else " ", str(text)))
+    return escaped(legible(str(text)))
 
 
 def _title(text: str, size: int = 900, color: str = GREY) -> str:
+    if not text:
+        return ""
     font = _font("rPr", size, color, size > 900)
     return (
         f"<c:title><c:tx><c:rich><a:bodyPr/><a:p><a:r>{font}<a:t>{_shown(text[:250])}</a:t></a:r></a:p></c:rich></c:tx>"
-        '<c:overlay val="0"/></c:title>' * bool(text)
+        '<c:overlay val="0"/></c:title>'
     )
 
 
@@ -58,8 +61,9 @@ def _data(area: Area, values: Sequence[Any], numeric: bool) -> str:
 
 
 def _series(placed: PlacedChart, sheet: str, number: int) -> str:
-    chart, (top, left, bottom, _), look = placed.chart, placed.data, placed.chart.series_looks[number]
-    (name, values), column, scatter = list(chart.series.items())[number], left + 1 + number, chart.kind == "scatter"
+    chart, (top, left, bottom, _) = placed.chart, placed.data
+    name, values = list(chart.series.items())[number]
+    look, column, scatter = chart.series_looks[number], left + 1 + number, chart.kind == "scatter"
     if look.line or scatter:
         stroke = _line(look.color, 22225) if look.line else NO_LINE
         drawn, end = f"<c:spPr>{stroke}</c:spPr><c:marker>{_marker(look)}</c:marker>", '<c:smooth val="0"/>'
@@ -111,7 +115,8 @@ def _category_axis(chart: Chart, second: bool) -> str:
 def _value_axis(chart: Chart, second: bool) -> str:
     (other, own), scale = _axis_ids(second), chart.value_scales[second]
     least = "" if scale.least is None else f'<c:min val="{scale.least:.10g}"/>'
-    side = "r" if second else "b" if chart.is_sideways else "l"
+    first_side = "b" if chart.is_sideways else "l"
+    side = "r" if second else first_side
     grid = "" if second else f"<c:majorGridlines><c:spPr>{_line(GRID_COLOR)}</c:spPr></c:majorGridlines>"
     position, crosses = ("nextTo", "max") if second or chart.is_sideways else ("low", "autoZero")
     return (
@@ -131,10 +136,8 @@ def _plot(chart: Chart, series: str, is_line: bool, second: bool) -> str:
     elif is_line:
         kind, body = "lineChart", f'<c:grouping val="standard"/>{series}<c:marker val="1"/>'
     else:
-        direction, grouping = (
-            "bar" if chart.is_sideways else "col",
-            "stacked" if chart.kind == "stacked" else "clustered",
-        )
+        direction = "bar" if chart.is_sideways else "col"
+        grouping = "stacked" if chart.kind == "stacked" else "clustered"
         kind, body = "barChart", f'<c:barDir val="{direction}"/><c:grouping val="{grouping}"/>{series}'
         body += f'<c:gapWidth val="{GAP}"/><c:overlap val="{chart.overlap}"/>'
     axes = "".join(f'<c:axId val="{each}"/>' for each in _axis_ids(second))
@@ -149,7 +152,7 @@ def chart_xml(placed: PlacedChart, sheet: str) -> str:
     plots = "".join(_plot(chart, series, *kind) for kind, series in groups.items())
     sides = (False, True)[: len(chart.value_scales)]
     axes = "".join(_category_axis(chart, second) + _value_axis(chart, second) for second in sides)
-    legend = f'<c:legend><c:legendPos val="b"/><c:overlay val="0"/>{SMALL_TEXT}</c:legend>' * chart.has_legend
+    legend = f'<c:legend><c:legendPos val="b"/><c:overlay val="0"/>{SMALL_TEXT}</c:legend>' if chart.has_legend else ""
     return (
         f'{DECLARATION}<c:chartSpace xmlns:c="{DRAWING}/chart" xmlns:a="{DRAWING}/main">'
         '<c:roundedCorners val="0"/><c:chart>'
@@ -170,29 +173,33 @@ def _anchored(frame: Corners, content: str) -> str:
     return f"<xdr:twoCellAnchor>{corners}{content}<xdr:clientData/></xdr:twoCellAnchor>"
 
 
-def drawing_xml(sheet: Sheet, chart_ids: Sequence[str], first_id: int = 2) -> str:
+def _chart_frame(number: int, title: str, link: str) -> str:
+    return (
+        f'<xdr:graphicFrame macro=""><xdr:nvGraphicFramePr><xdr:cNvPr id="{number}" name="MDR chart {number}" '
+        f'descr="{_shown(title)}"/><xdr:cNvGraphicFramePr/></xdr:nvGraphicFramePr>'
+        '<xdr:xfrm><a:off x="0" y="0"/><a:ext cx="0" cy="0"/></xdr:xfrm>'
+        f'<a:graphic><a:graphicData uri="{DRAWING}/chart"><c:chart xmlns:c="{DRAWING}/chart" '
+        f'xmlns:r="{RELATIONSHIP}" r:id="{link}"/></a:graphicData></a:graphic></xdr:graphicFrame>'
+    )
+
+
+def _button(number: int, caption: str, macro: str) -> str:
+    return (
+        f'<xdr:sp macro="[0]!{macro}" textlink=""><xdr:nvSpPr><xdr:cNvPr id="{number}" name="{caption}"/>'
+        "<xdr:cNvSpPr/></xdr:nvSpPr>"
+        f'<xdr:spPr><a:prstGeom prst="roundRect"><a:avLst/></a:prstGeom>{_fill(SERIES_COLORS[0])}</xdr:spPr>'
+        f'<xdr:txBody><a:bodyPr anchor="ctr"/><a:p><a:pPr algn="ctr"/><a:r>{_font("rPr", 1100, "FFFFFF", True)}'
+        f"<a:t>{caption}</a:t></a:r></a:p></xdr:txBody></xdr:sp>"
+    )
+
+
+def drawing_xml(sheet: Sheet, chart_links: Sequence[str], first_id: int = 2) -> str:
     anchors = [
-        _anchored(
-            placed.frame,
-            f'<xdr:graphicFrame macro=""><xdr:nvGraphicFramePr><xdr:cNvPr id="{number}" name="MDR chart {number}" '
-            f'descr="{_shown(placed.chart.title)}"/>'
-            '<xdr:cNvGraphicFramePr/></xdr:nvGraphicFramePr><xdr:xfrm><a:off x="0" y="0"/>'
-            '<a:ext cx="0" cy="0"/></xdr:xfrm>'
-            f'<a:graphic><a:graphicData uri="{DRAWING}/chart"><c:chart xmlns:c="{DRAWING}/chart" '
-            f'xmlns:r="{RELATIONSHIP}" r:id="{identifier}"/>'
-            "</a:graphicData></a:graphic></xdr:graphicFrame>",
-        )
-        for number, (placed, identifier) in enumerate(zip(sheet.charts, chart_ids), first_id)
+        _anchored(placed.frame, _chart_frame(number, placed.chart.title, link))
+        for number, (placed, link) in enumerate(zip(sheet.charts, chart_links), first_id)
     ]
     anchors += [
-        _anchored(
-            frame,
-            f'<xdr:sp macro="[0]!{macro}" textlink=""><xdr:nvSpPr><xdr:cNvPr id="{number}" name="{caption}"/>'
-            "<xdr:cNvSpPr/></xdr:nvSpPr>"
-            f'<xdr:spPr><a:prstGeom prst="roundRect"><a:avLst/></a:prstGeom>{_fill(SERIES_COLORS[0])}</xdr:spPr>'
-            f'<xdr:txBody><a:bodyPr anchor="ctr"/><a:p><a:pPr algn="ctr"/><a:r>{_font("rPr", 1100, "FFFFFF", True)}'
-            f"<a:t>{caption}</a:t></a:r></a:p></xdr:txBody></xdr:sp>",
-        )
+        _anchored(frame, _button(number, caption, macro))
         for number, (frame, caption, macro) in enumerate(sheet.buttons, first_id + len(anchors))
     ]
     return (

@@ -1,6 +1,7 @@
 """Fill a report template's marks in place, so that its logos, charts, formats and formulas stay."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from mdr_xl.errors import Cell, Fault, InputError
 from mdr_xl.hosts.xlsx.graft import ORDER, drop_calculation_chain
@@ -17,15 +18,14 @@ from mdr_xl.report.marks import MARK, MarkTable, UnknownMark, look_up
 from mdr_xl.report.phrases import Money
 
 
-def _fill_sheet(sheet: TemplateSheet, plan: Plan, headers: list[Area]) -> Iterator[Fault]:
+def _fill_sheet(sheet: TemplateSheet, plan: Plan, tables: list[Area]) -> Iterator[Fault]:
+    """`tables` are the workbook's Excel tables."""
     pages = Pages(sheet)
+    headers = [replace(table, bottom=table.top) for table in tables if table.sheet == sheet.title]
     for place, text in sheet.marks():
         cell, lone = Cell(sheet.title, *place), MARK.fullmatch(text.strip())
         try:
-            if any(
-                area.sheet == sheet.title and place[0] == area.top and area.left <= place[1] <= area.right
-                for area in headers
-            ):
+            if any(header.holds_cell(*place) for header in headers):
                 raise UnknownMark(
                     "A mark cannot stand in an Excel table's header. Move it, or convert the table to a range."
                 )
@@ -78,23 +78,22 @@ def _has_any_mark(book: XlsxBook, sheets: dict[str, TemplateSheet]) -> bool:
 def fill_template(book: XlsxBook, plan: Plan) -> None:
     package = book.package
     with package.guarded():
-        styles, names = Styles(package, book.part), book.names()
-        parts = {
-            title: part for title, part in book.sheet_parts().items() if package.tree(part).tag == tag("worksheet")
-        }
+        styles, names, sign = Styles(package, book.part), book.names(), Money(plan._problem.currency).sign
         sheets = {
-            title: TemplateSheet(book, title, part, styles, Money(plan._problem.currency).sign)
-            for title, part in parts.items()
+            title: TemplateSheet(book, title, part, styles, sign)
+            for title, part in book.sheet_parts().items()
+            if package.tree(part).tag == tag("worksheet")
         }
         if not _has_any_mark(book, sheets):
             raise InputError(
                 f"{package.name} has no marks. Type one such as {{{{ profit }}}} in each cell that should be filled."
             )
-        headers = [name.target for name in names if isinstance(name.target, Area)]
-        faults = [fault for sheet in sheets.values() for fault in _fill_sheet(sheet, plan, headers)]
+        tables = [name.target for name in names if isinstance(name.target, Area)]
+        faults = [fault for sheet in sheets.values() for fault in _fill_sheet(sheet, plan, tables)]
         for title, part in book.sheet_parts().items():
             faults += _fill_drawings(book, plan, title, sheets)
-            faults += fill_headers(package.edit(part), plan, title) if has_marks(package.tree(part)) else ()
+            if has_marks(package.tree(part)):
+                faults += fill_headers(package.edit(part), plan, title)
         if faults:
             raise InputError(faults)
         for identifier in package.related("", "thumbnail"):  # a picture of the old figures

@@ -29,7 +29,7 @@ from mdr_xl.hosts.xlsx.package import (
 )
 from mdr_xl.hosts.xlsx.styles import Styles, child
 from mdr_xl.hosts.xlsx.worksheet import Additions, worksheet_xml
-from mdr_xl.reading.cells import Area
+from mdr_xl.reading.cells import Area, sheet_prefix
 from mdr_xl.report.sheet import LINKED, Sheet
 
 WORKSHEET = f"{OFFICE}.spreadsheetml.worksheet+xml"
@@ -95,15 +95,18 @@ def graft(package: Package, workbook: str, rewrite: Rewrite, parts: Mapping[str,
         drop_calculation_chain(package, workbook)
     if parts:  # the user's formulas may point at what changed
         child(root, "calcPr", ORDER).set("fullCalcOnLoad", "1")
+    _open_at(package, workbook, titles.index(sheets[0].title))
+
+
+def _open_at(package: Package, workbook: str, place: int) -> None:
+    """Not if another sheet says that it is selected. It would be grouped with ours, and typing would change both."""
+    root = package.edit(workbook)
     if not len(views := child(root, "bookViews", ORDER)):
         etree.SubElement(views, tag("workbookView"))
-    # A sheet that says it is selected would stay so, grouped with ours, and typing would then change both.
-    others = [part for part in package.related(workbook).values() if "sheets/" in part and package.has(part)]
-    if (
-        not any(re.search("tabSelected=.(1|true)", _head(package, part)) for part in others)
-        and listed[titles.index(sheets[0].title)].get("state", "visible") == "visible"
-    ):
-        views[0].set("activeTab", str(titles.index(sheets[0].title)))
+    sheets = [part for part in package.related(workbook).values() if "sheets/" in part and package.has(part)]
+    has_selection = any(re.search("tabSelected=.(1|true)", _head(package, part)) for part in sheets)
+    if not has_selection and child(root, "sheets", ORDER)[place].get("state", "visible") == "visible":
+        views[0].set("activeTab", str(place))
 
 
 def drop_calculation_chain(package: Package, workbook: str) -> None:
@@ -121,7 +124,8 @@ def _add_sheet(package: Package, workbook: str, title: str, hidden: bool = False
     listed, part = child(package.edit(workbook), "sheets", ORDER), package.free_name("xl/worksheets/sheet{}.xml")
     number = max([0, *(int(each.get("sheetId", 0)) for each in listed)]) + 1
     entry = etree.SubElement(listed, tag("sheet"), name=title, sheetId=str(number), nsmap={"r": RELATIONSHIP})
-    entry.attrib.update({"state": "hidden"} if hidden else {})
+    if hidden:
+        entry.set("state", "hidden")
     entry.set(f"{{{RELATIONSHIP}}}id", package.relate(workbook, part, "worksheet"))
     return part
 
@@ -138,20 +142,27 @@ def _move_last_sheet(root: Element, follower: str) -> None:
                 each.set(attribute, str(int(each.get(attribute)) + 1))
 
 
+def _excels_own_names(sheet: Sheet) -> dict[str, str]:
+    """Those by which Excel knows what to print and what is filtered."""
+    prefix, (rows, columns), found = sheet_prefix(sheet.title), sheet.freeze, {}
+    repeated = [f"{prefix}$A:${column_letters(columns - 1)}"] if columns else []
+    repeated += [f"{prefix}${rows}:${rows}"] if rows else []
+    if repeated:
+        found["_xlnm.Print_Titles"] = ",".join(repeated)
+    if (sheet.key or sheet.charts) and not sheet.hidden:
+        found["_xlnm.Print_Area"] = Area(sheet.title, *sheet.printed).reference
+    if sheet.filtered:
+        found[FILTERED] = Area(sheet.title, *sheet.filtered).reference
+    return found
+
+
 def _define(defined: Element, titles: list[str], sheets: Sequence[Sheet], names: Mapping[str, Area | str]) -> None:
     wanted: dict[tuple[str, str | None], str] = {
         (name, None): target.reference if isinstance(target, Area) else target for name, target in names.items()
     }
     for sheet in sheets:
-        scope, area = str(titles.index(sheet.title)), Area(sheet.title, *sheet.printed)
-        prefix, (rows, columns) = area.reference.rpartition("!")[0], sheet.freeze
-        repeated = [f"{prefix}!$A:${column_letters(columns - 1)}"] if columns else []
-        repeated += [f"{prefix}!${rows}:${rows}"] if rows else []
-        wanted |= {("_xlnm.Print_Titles", scope): ",".join(repeated)} if repeated else {}
-        wanted |= (
-            {("_xlnm.Print_Area", scope): area.reference} if (sheet.key or sheet.charts) and not sheet.hidden else {}
-        )
-        wanted |= {(FILTERED, scope): Area(sheet.title, *sheet.filtered).reference} if sheet.filtered else {}
+        own_scope = str(titles.index(sheet.title))
+        wanted |= {(name, own_scope): formula for name, formula in _excels_own_names(sheet).items()}
     replaced = {(name.lower(), scope) for name, scope in wanted}
     for each in list(defined):
         if (each.get("name", "").lower(), each.get("localSheetId")) in replaced:
@@ -159,7 +170,9 @@ def _define(defined: Element, titles: list[str], sheets: Sequence[Sheet], names:
     for (name, place), formula in wanted.items():
         entry = etree.SubElement(defined, tag("definedName"), name=name)
         entry.text = formula
-        entry.attrib.update({"localSheetId": place} if place else {})
-        entry.attrib.update({"hidden": "1"} if name.startswith((PRIVATE, FILTERED)) else {})
+        if place:
+            entry.set("localSheetId", place)
+        if name.startswith((PRIVATE, FILTERED)):
+            entry.set("hidden", "1")
     if not len(defined):
         defined.getparent().remove(defined)

@@ -17,6 +17,7 @@ from urllib.parse import unquote
 from lxml import etree
 
 from mdr_xl.errors import InputError
+from mdr_xl.hosts.xlsx.zipping import DIRECTORY_HEADER, LARGE_PART, Moment, PackedPart, copied, packed, zip_of
 
 MOST_UNPACKED, LARGEST_TREE, MOST_PARTS = 2**30, 24 * 2**20, 30_000
 MOST_NODES = 2_000_000  # a parsed tag or attribute takes up to 200 bytes
@@ -60,24 +61,16 @@ def _why_not_a_zip(data: bytes) -> str:
     return "is empty. Save the workbook again." if not data else f"is not an Excel workbook. {SAVE_AGAIN}"
 
 
-LARGE_PART = 2**18  # bytes
-
-
-def _packed(data: bytes) -> tuple[bytes, int]:
-    """With its checksum."""
-    return zlib.compress(data, 1 if len(data) > LARGE_PART else 6, wbits=-15), zlib.crc32(data)
-
-
 class Package:
     def __init__(self, data: bytes, name: str = "The file") -> None:
         self.data, self.name = data, name
         self.changed: dict[str, bytes | None] = {}
         self.trees: dict[str, Element] = {}
         self.edited: set[str] = set()
-        self._packing: dict[str, Future[tuple[bytes, int]]] = {}
+        self._packing: dict[str, Future[PackedPart]] = {}
         if not zipfile.is_zipfile(io.BytesIO(data)) or not data.startswith(b"PK"):
             raise InputError(f"{name} {_why_not_a_zip(data)}")
-        if data.count(b"PK\x01\x02") > MOST_PARTS:
+        if data.count(DIRECTORY_HEADER) > MOST_PARTS:
             raise InputError(f"{name} has more than the limit of {MOST_PARTS:,} parts.")
         with self.guarded():
             self.zip = zipfile.ZipFile(io.BytesIO(data))
@@ -146,7 +139,7 @@ class Package:
         self._packing.pop(part, None)
         if len(content := self.changed[part] or b"") > LARGE_PART:  # on the other core, while the next is written
             worker = ThreadPoolExecutor(1)
-            self._packing[part] = worker.submit(_packed, content)
+            self._packing[part] = worker.submit(packed, part, content)
             worker.shutdown(wait=False)
         self.edited.discard(part)
         listed = [each for each in self.tree(TYPES) if each.get("PartName", "").lower() == f"/{part.lower()}"]
@@ -177,14 +170,10 @@ class Package:
         """By relationship id, the parts of one kind (such as "worksheet") that a part refers to."""
         found = {}
         for each in self.tree(relationships_part(part)) if self.has(relationships_part(part)) else ():
-            if (
-                each.get("Type", "").endswith(kind and f"/{kind}")
-                and each.get("Target")
-                and each.get("TargetMode") != "External"
-            ):
-                target = posixpath.normpath(
-                    posixpath.join("/", posixpath.dirname(part), each.get("Target").replace("\\", "/"))
-                ).lstrip("/")
+            is_of_kind = not kind or each.get("Type", "").endswith(f"/{kind}")
+            if is_of_kind and each.get("Target") and each.get("TargetMode") != "External":
+                path = posixpath.join("/", posixpath.dirname(part), each.get("Target").replace("\\", "/"))
+                target = posixpath.normpath(path).lstrip("/")
                 found[each.get("Id")] = target if self.has(target) else unquote(target)
         return found
 
@@ -209,51 +198,18 @@ class Package:
         tree = self.edit(relationships_part(part))
         tree.remove(next(each for each in tree if each.get("Id") == identifier))
 
-    def _stored(self, entry: zipfile.ZipInfo) -> bytes:
-        signature, name, extra = struct.unpack_from("<4s22xHH", self.data, entry.header_offset)
-        start = entry.header_offset + 30 + name + extra
-        if signature != b"PK\x03\x04" or start + entry.compress_size > len(self.data):
-            raise ValueError(f"{entry.filename} is cut off")
-        return self.data[start : start + entry.compress_size]
-
-    def to_bytes(self, moment: tuple[int, ...] = NO_MOMENT) -> bytes:
-        """The zip, the same for the same content. The standard library cannot copy a part without recompressing it."""
+    def to_bytes(self, moment: Moment = NO_MOMENT) -> bytes:
+        """The zip, the same for the same content."""
         for part in self.edited:
             self.changed[part] = etree.tostring(
                 self.trees[part].getroottree(), xml_declaration=True, encoding="UTF-8", standalone=True
             )
-        changed = {part.lower(): (part, data) for part, data in self.changed.items()}
-        year, month, day, hour, minute, second = moment
-        stamp = hour << 11 | minute << 5 | second // 2, (year - 1980) << 9 | month << 5 | day
-        body, directory = io.BytesIO(), []
+        changed, parts = {part.lower(): part for part in self.changed}, []
         for key in dict.fromkeys([*self.entries, *changed]):
-            name, data = changed.get(key, (key, b""))
-            if data is None:
-                continue
-            if key in changed:
-                is_packed = name in self._packing and name not in self.edited
-                stored, check = self._packing[name].result() if is_packed else _packed(data)
-                method, size = zipfile.ZIP_DEFLATED, len(data)
-            else:
+            if key not in changed:
                 with self.guarded():
-                    entry = self.entries[key]
-                    name, stored, method, check, size = (
-                        entry.filename,
-                        self._stored(entry),
-                        entry.compress_type,
-                        entry.CRC,
-                        entry.file_size,
-                    )
-            label = name.encode()
-            fields = struct.pack(
-                "<5H3I2H", 20, 0 if name.isascii() else 0x800, method, *stamp, check, len(stored), size, len(label), 0
-            )
-            directory.append(b"PK\x01\x02\x14\x00" + fields + struct.pack("<3H2I", 0, 0, 0, 0, body.tell()) + label)
-            body.writelines([b"PK\x03\x04", fields, label, stored])
-        listing, start = b"".join(directory), body.tell()
-        body.write(
-            listing
-            + b"PK\x05\x06"
-            + struct.pack("<4H2IH", 0, 0, len(directory), len(directory), len(listing), start, 0)
-        )
-        return body.getvalue()
+                    parts.append(copied(self.entries[key], self.data))
+            elif (data := self.changed[part := changed[key]]) is not None:
+                is_packed = part in self._packing and part not in self.edited
+                parts.append(self._packing[part].result() if is_packed else packed(part, data))
+        return zip_of(parts, moment)

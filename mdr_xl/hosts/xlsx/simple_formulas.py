@@ -42,7 +42,7 @@ def with_echoes(cells: Cells, cells_in: Callable[[Area], Cells | None]) -> Cells
     for sheet, sources in by_sheet.items():
         corners = np.array([each.corners for each in sources.values()])
         there = cells_in(Area(sheet, *corners.min(axis=0)[:2].tolist(), *corners.max(axis=0)[2:].tolist()))
-        known = dict(zip(zip(there.rows.tolist(), there.columns.tolist()), there.values)) if there else {}
+        known = there.by_place() if there else {}
         for place, source in sources.items():
             value = known.get((source.top, source.left))
             values[place] = UNCALCULATED if there is None or isinstance(value, Echo) else value

@@ -8,27 +8,24 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cache, cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from lxml import etree
 
 from mdr_xl.errors import Cell, InputError
 from mdr_xl.hosts.footprints import areas_of
 from mdr_xl.hosts.own_sheets import MARKER, own_sheets
-from mdr_xl.hosts.rewriting import Rewrite
+from mdr_xl.hosts.rewriting import Rewrite, Writable
 from mdr_xl.hosts.xlsx.additions import SharedFormulas, placed_cells
-from mdr_xl.hosts.xlsx.astray import Moves, Values
-from mdr_xl.hosts.xlsx.attachments import CHART
+from mdr_xl.hosts.xlsx.astray import Moves
 from mdr_xl.hosts.xlsx.dependents import TOKEN, Calculation, References, dependents
-from mdr_xl.hosts.xlsx.package import Element, tag
+from mdr_xl.hosts.xlsx.drawing import CHART
+from mdr_xl.hosts.xlsx.package import Element, Package, tag
 from mdr_xl.hosts.xlsx.worksheet import serial, storable
-from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Cells
+from mdr_xl.reading.cells import Area
 from mdr_xl.reading.cells.names import area_at
 from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.report import status
-
-if TYPE_CHECKING:
-    from mdr_xl.hosts.xlsx.workbook import XlsxBook
 
 RECALCULATE = "until the workbook is opened in Excel, or recalculated in LibreOffice, and saved."
 CHART_FORMULAS = f".//{CHART}f"
@@ -36,22 +33,27 @@ THEIR_FORMULA = rb"(?s)<(?:\w+:)?f(?: [^>]*)?>(?=.{25})(?!%s)" % re.escape(statu
 MOST_LOOKED_AT = 1000  # rows, for the name of one of our sheets
 
 
-def _by_place(cells: Cells) -> Values:
-    return dict(zip(zip(cells.rows.tolist(), cells.columns.tolist()), cells.values))
+class PackagedBook(Writable, Protocol):
+    """What is needed of the XlsxBook."""
+
+    package: Package
+
+    def sheet_parts(self) -> dict[str, str]: ...
+    def scan(self, part: str, pattern: bytes) -> Iterator[re.Match[bytes]]: ...
 
 
 class StoredValues:
     """Of a workbook whose sheets have just been rewritten. `tables` is where the plan's tables were before."""
 
-    def __init__(self, book: "XlsxBook", rewrite: Rewrite, tables: Mapping[str, Area]) -> None:
+    def __init__(self, book: PackagedBook, rewrite: Rewrite, tables: Mapping[str, Area]) -> None:
         self.book, self.rewrite, self.tables = book, rewrite, tables
         self.parts, self.references = book.sheet_parts(), References(book.names(), book.sheet_names(), self._words_in)
         self.written = [area for sheet in rewrite.sheets for area in areas_of(sheet)]
         self.written += [area for each in rewrite.earlier.values() for area in each.areas]
         self.cells: dict[str, dict[tuple[int, int], Element]] = {}
         self.warnings: list[str] = []
-        self.now = cache(lambda title: _by_place(book.cells(Area(title, 0, 0, LAST_ROW, LAST_COLUMN), LAST_ROW + 1)))
-        self.before = cache(lambda title: _by_place(rewrite.earlier[title].cells))
+        self.now = cache(lambda title: book.written(title).by_place())
+        self.before = cache(lambda title: rewrite.earlier[title].cells.by_place())
         self._is_astray = cache(self._has_moved)
 
     def _words_in(self, area: Area) -> list[str]:
@@ -72,7 +74,7 @@ class StoredValues:
         for each in stale:
             if source := self._plain_source(each):
                 self._store(each.area, self.now(source.sheet).get((source.top, source.left), 0.0))
-            elif any(area.sheet == each.area.sheet and area.overlaps(each.area) for area in inputs):
+            elif any(map(each.area.shares_cells, inputs)):
                 kept.append(each)
             else:
                 self._store(each.area, None)
@@ -131,7 +133,7 @@ class StoredValues:
         read = list(self.references.addresses(text, calculation.area.sheet)) if TOKEN.fullmatch(text) else []
         if len(read) != 1 or not read[0].is_one_cell or not calculation.area.is_one_cell:
             return None
-        return read[0] if any(area.sheet == read[0].sheet and area.overlaps(read[0]) for area in self.written) else None
+        return read[0] if any(map(read[0].shares_cells, self.written)) else None
 
     def _store(self, area: Area, value: object) -> None:
         self.book.package.edit(self.parts[area.sheet])
@@ -157,7 +159,7 @@ class StoredValues:
         for chart in self._their_charts:
             for place, formula in enumerate(package.tree(chart).findall(CHART_FORMULAS)):
                 read = list(self.references.areas(formula.text or "", Area("", 0, 0, 0, 0)))
-                if any(area.sheet == each.sheet and area.overlaps(each) for each in read for area in changed):
+                if any(area.shares_cells(each) for each in read for area in changed):
                     reference = package.edit(chart).findall(CHART_FORMULAS)[place].getparent()
                     for stored in [each for each in reference if str(each.tag).endswith("Cache")]:
                         reference.remove(stored)

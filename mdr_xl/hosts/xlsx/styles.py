@@ -20,6 +20,8 @@ DEFAULTS = {
     "cellStyles": ['<cellStyle name="Normal" xfId="0" builtinId="0"/>'],
 }
 DIGIT_SHARES = {"Calibri": 0.507, "Arial": 0.556, "Aptos": 0.534, "Tahoma": 0.546, "Verdana": 0.636}  # of the size
+BUILT_IN = {"General": 0, "#,##0": 3, "#,##0.00": 4, "0%": 9}  # the number formats that we use
+LAST_BUILT_IN = 163
 PIXEL = 0.75  # points
 CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.styles+xml"
 
@@ -39,6 +41,28 @@ def child(parent: Element, name: str, order: tuple[str, ...]) -> Element:
 
 def _identity(element: Element) -> tuple[object, ...]:
     return element.tag, tuple(sorted(element.attrib.items())), *map(_identity, element.iterchildren("*"))
+
+
+def _font(style: Style) -> str:
+    return (
+        f'<font>{"<b/>" if style.bold else ""}<sz val="{style.size}"/><color rgb="FF{style.color}"/>'
+        f'<name val="{style.font}"/><family val="2"/></font>'
+    )
+
+
+def _fill(style: Style) -> str:
+    colors = f'<fgColor rgb="FF{style.fill}"/><bgColor indexed="64"/>'
+    return f'<fill><patternFill patternType="solid">{colors}</patternFill></fill>'
+
+
+def _alignment(style: Style) -> str:
+    settings = [f'horizontal="{style.align}"'] if style.align else []
+    settings.append('vertical="center"')
+    if style.wrap:
+        settings.append('wrapText="1"')
+    if style.shrink:
+        settings.append('shrinkToFit="1"')
+    return f"<alignment {' '.join(settings)}/>"
 
 
 def _border(style: Style) -> str:
@@ -79,46 +103,38 @@ class Styles:
         return self.places[name][identity]
 
     def _number_format(self, code: str) -> int:
-        if code in (built_in := {"General": 0, "#,##0": 3, "#,##0.00": 4, "0%": 9}):
-            return built_in[code]
+        if code in BUILT_IN:
+            return BUILT_IN[code]
         custom = {each.get("formatCode"): int(each.get("numFmtId")) for each in self._list("numFmts")}
         if code not in custom:
-            custom[code] = max([163, *(int(each.get("numFmtId")) for each in self.root.iter(tag("numFmt")))]) + 1
+            taken = [int(each.get("numFmtId")) for each in self.root.iter(tag("numFmt"))]
+            custom[code] = max([LAST_BUILT_IN, *taken]) + 1
             self._place("numFmts", etree.Element(tag("numFmt"), numFmtId=str(custom[code]), formatCode=code))
         return custom[code]
 
     def index(self, style: Style) -> int:
         if style not in self.known:
-            font = (
-                f'<font>{"<b/>" * style.bold}<sz val="{style.size}"/><color rgb="FF{style.color}"/>'
-                f'<name val="{style.font}"/><family val="2"/></font>'
-            )
-            fill = (
-                f'<fill><patternFill patternType="solid"><fgColor rgb="FF{style.fill}"/><bgColor indexed="64"/>'
-                "</patternFill></fill>"
-            )
-            alignment = (
-                f' horizontal="{style.align}"' * bool(style.align) + ' vertical="center"' + ' wrapText="1"' * style.wrap
-            )
-            alignment += ' shrinkToFit="1"' * style.shrink
+            number, font = self._number_format(style.number), self._place("fonts", parsed(_font(style)))
+            fill = self._place("fills", parsed(_fill(style))) if style.fill else 0
+            border = self._place("borders", parsed(_border(style)))
             xf = (
-                f'<xf numFmtId="{self._number_format(style.number)}" fontId="{self._place("fonts", parsed(font))}" '
-                f'fillId="{self._place("fills", parsed(fill)) if style.fill else 0}" '
-                f'borderId="{self._place("borders", parsed(_border(style)))}" xfId="0" '
+                f'<xf numFmtId="{number}" fontId="{font}" fillId="{fill}" borderId="{border}" xfId="0" '
                 'applyNumberFormat="1" applyFont="1" applyFill="1" applyBorder="1" applyAlignment="1">'
-                f"<alignment{alignment}/></xf>"
+                f"{_alignment(style)}</xf>"
             )
             self.known[style] = self._place("cellXfs", parsed(xf))
         return self.known[style]
 
     def highlight(self, style: Style) -> int:
         """The place of a conditional format's colours."""
-        font = f'<font>{"<b/>" * style.bold}<color rgb="FF{style.color}"/></font>'
-        fill = f'<fill><patternFill><bgColor rgb="FF{style.fill}"/></patternFill></fill>' * bool(style.fill)
-        border = _border(style) * bool(style.border)
-        number = f'<numFmt numFmtId="{self._number_format(style.number)}" formatCode="{style.number}"/>'
-        font += number * (style.number != Style().number)
-        return self._place("dxfs", parsed(f"<dxf>{font}{fill}{border}</dxf>"))
+        xml = f'<font>{"<b/>" if style.bold else ""}<color rgb="FF{style.color}"/></font>'
+        if style.number != "General":
+            xml += f'<numFmt numFmtId="{self._number_format(style.number)}" formatCode="{style.number}"/>'
+        if style.fill:
+            xml += f'<fill><patternFill><bgColor rgb="FF{style.fill}"/></patternFill></fill>'
+        if style.border:
+            xml += _border(style)
+        return self._place("dxfs", parsed(f"<dxf>{xml}</dxf>"))
 
     def format_of(self, index: int) -> Element:
         formats = self._list("cellXfs")

@@ -5,7 +5,7 @@ from itertools import product
 
 from lxml import etree
 
-from mdr_xl.hosts.xlsx.drawing import DRAWING
+from mdr_xl.hosts.xlsx.drawing import CHART
 from mdr_xl.hosts.xlsx.package import Element
 from mdr_xl.hosts.xlsx.template_sheet import Place, TemplateSheet
 from mdr_xl.hosts.xlsx.workbook import XlsxBook
@@ -13,7 +13,7 @@ from mdr_xl.hosts.xlsx.worksheet import DATE_FORMAT, storable
 from mdr_xl.reading.cells import Area, Name
 from mdr_xl.reading.cells.names import resolve
 
-CHART = f"{{{DRAWING}/chart}}"
+MOST_STORED = 10**5  # values of one range
 
 
 def drop_spare_series(root: Element, sheets: dict[str, TemplateSheet], names: list[Name]) -> None:
@@ -52,15 +52,16 @@ def refresh_chart(book: XlsxBook, part: str, sheets: dict[str, TemplateSheet], n
         if isinstance(area, Area) and (fitted := sheets[area.sheet].without_spare_room(area)) != area:
             area, reference.find(f"{CHART}f").text = fitted, fitted.reference
         for cache in [each for each in reference if each.tag.endswith("Cache")]:
-            if (
-                not isinstance(area, Area)
-                or "multiLvl" in cache.tag
-                or (area.bottom - area.top + 1) * (area.right - area.left + 1) > 10**5
-            ):
+            if isinstance(area, Area) and "multiLvl" not in cache.tag and (places := _places_in(area)):
+                _store(cache, sheets[area.sheet], places)
+            else:
                 reference.remove(cache)
-                continue
-            places = product(range(area.top, area.bottom + 1), range(area.left, area.right + 1))
-            _store(cache, sheets[area.sheet], list(places))
+
+
+def _places_in(area: Area) -> list[Place]:
+    """None at all, where they are too many to store."""
+    rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
+    return list(product(rows, columns)) if len(rows) * len(columns) <= MOST_STORED else []
 
 
 def _store(cache: Element, sheet: TemplateSheet, places: list[Place]) -> None:

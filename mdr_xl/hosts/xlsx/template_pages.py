@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from lxml import etree
 
-from mdr_xl.hosts.xlsx.drawing import DRAWING
+from mdr_xl.hosts.xlsx.drawing import ANCHOR
 from mdr_xl.hosts.xlsx.package import Element, tag
 from mdr_xl.hosts.xlsx.styles import child
 from mdr_xl.hosts.xlsx.template_sheet import Place, TemplateSheet
@@ -18,10 +18,10 @@ from mdr_xl.hosts.xlsx.worksheet import ORDER
 from mdr_xl.report.sheet import ROW_HEIGHT, lines_needed
 
 END, STRETCH = LAYOUT_MARKS = "end", "stretch"
-PAPERS = {"9": (595.0, 842.0), "1": (612.0, 792.0), "8": (842.0, 1191.0), "5": (612.0, 1008.0)}  # in points
+A4, LETTER = (595.0, 842.0), (612.0, 792.0)  # in points
+PAPERS = {"9": A4, "1": LETTER, "8": (842.0, 1191.0), "5": (612.0, 1008.0)}  # by Excel's number
 SMALL_TABLE, TALLEST_ROW, SAFE_SHARE = 30, 409.0, 0.98
 POINTS_PER_INCH, USUAL_WIDTH = 72, 9.14
-ANCHOR = f"{{{DRAWING}/spreadsheetDrawing}}"
 YES = ("1", "true")
 
 
@@ -115,7 +115,7 @@ class Pages:
         if fits and self._setting("pageSetup", "fitToHeight", "1") != "0":
             return 0.0
         named = self._setting("pageSetup", "paperSize")
-        papers = [PAPERS[named]] if named in PAPERS else [PAPERS["9"], PAPERS["1"]]
+        papers = [PAPERS[named]] if named in PAPERS else [A4, LETTER]
         return SAFE_SHARE * min(self._room_on(paper, fits) for paper in papers)
 
     def _room_on(self, paper: tuple[float, float], fits: bool) -> float:
@@ -133,11 +133,9 @@ class Pages:
     @cached_property
     def _kept_together(self) -> dict[int, int]:
         """Last rows by first. A table's heading stays with it."""
-        spans = list(self._drawn)
+        spans, bottoms = list(self._drawn), {each.bottom for each in self.sheet.tables}
         for table in (each for each in self.sheet.tables if each.bottom - each.top < SMALL_TABLE):
-            has_heading = table.top - 1 in self._filled_rows and not any(
-                each.bottom == table.top - 1 for each in self.sheet.tables
-            )
+            has_heading = table.top - 1 in self._filled_rows and table.top - 1 not in bottoms
             spans.append((table.top - has_heading, table.bottom))
         return dict(sorted(spans))
 

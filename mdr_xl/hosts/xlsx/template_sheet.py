@@ -21,6 +21,7 @@ from mdr_xl.report.marks import MARK, MarkTable, in_sentence
 
 Place = tuple[int, int]
 ANY_CURRENCY = re.compile(r'"¤"|\\?¤')
+TEXT_FORMAT = "49"  # the built-in number format "@"
 SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 
 
@@ -59,15 +60,11 @@ class TemplateSheet:
         kind, stored = cell.get("t", "n"), cell.findtext(tag("v"))
         if kind == "inlineStr":
             return text_of(cell)
-        return (
-            None
-            if not stored
-            else self.book.meanings.strings[int(stored)]
-            if kind == "s"
-            else float(stored)
-            if kind == "n"
-            else stored
-        )
+        if not stored:
+            return None
+        if kind == "s":
+            return self.book.meanings.strings[int(stored)]
+        return float(stored) if kind == "n" else stored
 
     def marks(self) -> list[tuple[Place, str]]:
         texts = ((place, self.value(place)) for place in self.cells if not self.has_formula(place))
@@ -76,10 +73,11 @@ class TemplateSheet:
     def write(self, place: Place, value: Any, style: int) -> None:
         if isinstance(value, date) and style not in self.book.meanings.date_styles:
             style = self.styles.renumbered(style, DATE_FORMAT)
-        elif isinstance(value, float | int) and self.styles.format_of(style).get("numFmtId") == "49":  # text
+        elif isinstance(value, float | int) and self.styles.format_of(style).get("numFmtId") == TEXT_FORMAT:
             style = self.styles.renumbered(style, "General")
         elif isinstance(value, float | int) and ANY_CURRENCY.search(code := self.styles.code_of(style)):
-            style = self.styles.renumbered(style, ANY_CURRENCY.sub(lambda _: f'"{self.sign}"' * bool(self.sign), code))
+            sign = f'"{self.sign}"' if self.sign else ""
+            style = self.styles.renumbered(style, ANY_CURRENCY.sub(lambda _: sign, code))
         if place[0] not in self.rows:
             self.rows[place[0]] = etree.Element(tag("row"))
         self.cells[place] = parsed(cell_xml(Cell("", *place).address, value, style, self.book.epoch))
@@ -96,21 +94,13 @@ class TemplateSheet:
         area = self._area_of(origin, table)
         if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
             return "the edge of the sheet"
-        filled = sorted(
-            place
-            for place in self.taken
-            if place != origin and area.top <= place[0] <= area.bottom and area.left <= place[1] <= area.right
-        )
-        if filled:
-            return f"the filled cell {Cell(self.title, *filled[0])}"
-        for other in self.merged + self.spills:
-            overlap = (
-                min(other.bottom, area.bottom) - max(other.top, area.top),
-                min(other.right, area.right) - max(other.left, area.left),
-            )
-            if min(overlap) >= 0 and (
-                max(overlap) > 0 or other.top < area.top or other.left < area.left or other in self.spills
-            ):
+        if filled := [place for place in self.taken if place != origin and area.holds_cell(*place)]:
+            return f"the filled cell {Cell(self.title, *min(filled))}"
+        for other in filter(area.overlaps, self.merged + self.spills):
+            # A merge does no harm if the table has only its first cell.
+            reaches = min(other.bottom, area.bottom), min(other.right, area.right)
+            has_only_first_cell = area.holds_cell(other.top, other.left) and reaches == (other.top, other.left)
+            if not has_only_first_cell or other in self.spills:
                 return f"the merged or array cells {self.title}!{other.address}"
         return ""
 
@@ -121,17 +111,16 @@ class TemplateSheet:
         for down, values in enumerate(table.rows):
             for across, value in enumerate(values):
                 place = origin[0] + down, origin[1] + across
-                above, left = (
-                    used.get((down - 1, across), 0) * (down > 1),
-                    used.get((down, across - 1), 0) * (across > 1 or not down),
-                )
+                # The header's look does not carry down, nor the labels' across.
+                above = used[down - 1, across] if down > 1 else 0
+                left = used.get((down, across - 1), 0) if across > 1 or down == 0 else 0
                 used[down, across] = self.formats.get(place) or above or left or self._line_format(place)
                 self.write(place, value, used[down, across])
 
     def without_spare_room(self, area: Area) -> Area:
         """A chart's range that runs from inside a table on into blank cells, cut back to the table."""
         for table in self.tables:
-            if table.top <= area.top <= table.bottom and table.left <= area.left <= table.right:
+            if table.holds_cell(area.top, area.left):
                 cut = replace(area, bottom=min(area.bottom, table.bottom), right=min(area.right, table.right))
                 rows, columns = np.array(list(self.taken)).T
                 return area if (area.holds(rows, columns) & ~cut.holds(rows, columns)).any() else cut
@@ -155,16 +144,7 @@ class TemplateSheet:
 
     def write_sentence(self, place: Place, plan: Plan) -> None:
         """Rich text keeps its runs, wherever no mark is split between two."""
-        cell, text = self.cells[place], str(self.value(place))
-        source = cell.find(tag("is"))
-        if source is None and cell.get("t") == "s":
-            strings = self.book.package.tree(
-                next(iter(self.book.package.related(self.book.part, "sharedStrings").values()))
-            )
-            source = strings.findall(tag("si"))[int(cell.findtext(tag("v")))]
-        runs: list[Element] = (
-            [] if source is None else [etree.fromstring(etree.tostring(run)) for run in source.iterchildren(tag("r"))]
-        )
+        text, runs = str(self.value(place)), self._runs_of(self.cells[place])
         self.write(place, MARK.sub(lambda mark: in_sentence(plan, mark[1]), text), self.formats[place])
         if runs and sum(len(MARK.findall(text_of(run))) for run in runs) == len(MARK.findall(text)):
             for run in runs:
@@ -172,14 +152,19 @@ class TemplateSheet:
                 run.find(tag("t")).set(SPACE, "preserve")
             self.cells[place].find(tag("is"))[:] = runs
 
+    def _runs_of(self, cell: Element) -> list[Element]:
+        """Copies of a rich text's runs, whether it is in the cell or among the shared strings."""
+        source, package = cell.find(tag("is")), self.book.package
+        if source is None and cell.get("t") == "s":
+            strings = package.tree(next(iter(package.related(self.book.part, "sharedStrings").values())))
+            source = strings.findall(tag("si"))[int(cell.findtext(tag("v")))]
+        if source is None:
+            return []
+        return [etree.fromstring(etree.tostring(run)) for run in source.iterchildren(tag("r"))]
+
     def finish(self) -> None:
         """Drop every stored formula result, which may now be stale, and put rows and cells in order."""
-        spilled = [
-            place
-            for place in self.cells
-            for area in self.spills
-            if area.top <= place[0] <= area.bottom and area.left <= place[1] <= area.right
-        ]
+        spilled = [place for place in self.cells for area in self.spills if area.holds_cell(*place)]
         for place in {*filter(self.has_formula, self.cells), *spilled}:
             if (stored := self.cells[place].find(tag("v"))) is not None:
                 self.cells[place].remove(stored)

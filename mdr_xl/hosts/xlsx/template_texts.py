@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from mdr_xl.errors import Fault
 from mdr_xl.hosts.xlsx.drawing import DRAWING
 from mdr_xl.hosts.xlsx.package import Element, tag
-from mdr_xl.hosts.xlsx.worksheet import NOT_XML
+from mdr_xl.hosts.xlsx.worksheet import legible
 from mdr_xl.model.plan import Plan
 from mdr_xl.report.marks import MARK, UnknownMark, in_sentence
 
@@ -22,7 +22,7 @@ def has_marks(root: Element) -> bool:
 
 
 def _text_for(plan: Plan, mark: str) -> str:
-    return NOT_XML.sub(lambda match: match[0] if match[0] == "_" else " ", in_sentence(plan, mark))
+    return legible(in_sentence(plan, mark))
 
 
 def fill_shapes(root: Element, plan: Plan, where: str) -> Iterator[Fault]:

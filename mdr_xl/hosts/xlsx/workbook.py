@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import datetime
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -24,7 +24,7 @@ from mdr_xl.hosts.xlsx.package import MOST_UNPACKED, RELATIONSHIP, SAVE_AGAIN, T
 from mdr_xl.hosts.xlsx.simple_formulas import with_echoes
 from mdr_xl.hosts.xlsx.stored_values import StoredValues
 from mdr_xl.hosts.xlsx.styles import Styles
-from mdr_xl.reading.cells import CLOCK, LAST_COLUMN, LAST_ROW, MOST_CELLS, Area, Cells, Name
+from mdr_xl.reading.cells import CLOCK, EPOCH_1900, EPOCH_1904, LAST_ROW, MOST_CELLS, Area, Cells, Name
 from mdr_xl.reading.cells.formats import shown_unit
 from mdr_xl.reading.cells.names import area_at
 from mdr_xl.report.sheet import Sheet
@@ -32,6 +32,8 @@ from mdr_xl.report.sheet import Sheet
 LARGE_SHEET, KEPT_BELOW = 50_000, 2**24  # bytes of sheet XML
 MOST_UNPACKED_AHEAD = 2**26
 MOST_STRINGS, MOST_TEXT = 3_000_000, 200 * 2**20
+MOST_MERGES = 200_000
+MERGE = rb"mergeCell\s+ref=[\"']([\w:$]+)[\"']"
 LAST_PLAIN_FORMAT = 4  # up to #,##0.00, the built-in ones show no unit
 EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59)}
 
@@ -46,16 +48,12 @@ class XlsxBook:
         self.part = next(iter(package.related("", "officeDocument").values()), "")
         if self.part.endswith(".bin"):
             raise InputError(f"{name} is a binary (.xlsb) workbook. {SAVE_AGAIN}")
-        if (
-            not self.part
-            or not package.has(self.part)
-            or not package.has(TYPES)
-            or not package.tree(self.part).tag.endswith("}workbook")
-        ):
+        has_parts = self.part and package.has(self.part) and package.has(TYPES)
+        if not has_parts or not package.tree(self.part).tag.endswith("}workbook"):
             raise InputError(f"{name} is a zip file, but not an Excel workbook. {SAVE_AGAIN}")
         if package.tree(self.part).tag != tag("workbook"):
             raise InputError(f"{name} is a Strict Open XML workbook. {SAVE_AGAIN}")
-        self.epoch = date(1904, 1, 1) if self._flag("workbookPr", "date1904") else date(1899, 12, 30)
+        self.epoch = EPOCH_1904 if self._flag("workbookPr", "date1904") else EPOCH_1900
         self._small: dict[str, list[Cells | None]] = {}
         self._unpacked: dict[str, Future[bytes]] = {}
         self._merged: dict[str, list[Area]] = {}
@@ -80,20 +78,14 @@ class XlsxBook:
     @property
     def suffix(self) -> str:
         """The file name ending that Excel insists on for this content."""
-        kinds = [
-            each.get("ContentType", "")
-            for each in self.package.tree(TYPES)
-            if each.get("PartName", "").lower() == f"/{self.part.lower()}"
-        ]
-        return (
-            ".xl" + ("t" if "template" in "".join(kinds) else "s") + ("m" if "macroEnabled" in "".join(kinds) else "x")
-        )
+        own = (each for each in self.package.tree(TYPES) if each.get("PartName", "").lower() == f"/{self.part.lower()}")
+        kind = "".join(each.get("ContentType", "") for each in own)
+        stem = ".xlt" if "template" in kind else ".xls"
+        return stem + ("m" if "macroEnabled" in kind else "x")
 
     def sheet_parts(self) -> dict[str, str]:
-        parts, sheets = (
-            self.package.related(self.part),
-            self.package.tree(self.part).iterfind(f"{tag('sheets')}/{tag('sheet')}"),
-        )
+        parts = self.package.related(self.part)
+        sheets = self.package.tree(self.part).iterfind(f"{tag('sheets')}/{tag('sheet')}")
         return {
             streaming.unescaped(each.get("name", "")): parts.get(each.get(f"{{{RELATIONSHIP}}}id"), "")
             for each in sheets
@@ -104,14 +96,12 @@ class XlsxBook:
 
     def names(self) -> list[Name]:
         sheets, found = self.sheet_parts(), []
+        titles = dict(enumerate(sheets))
         with self.package.guarded():
             for each in self.package.tree(self.part).iter(tag("definedName")):
-                scope = each.get("localSheetId")
-                found.append(
-                    Name(
-                        each.get("name", ""), each.text or "", scope and dict(enumerate(sheets)).get(int(scope), scope)
-                    )
-                )
+                place = each.get("localSheetId")
+                scope = place and titles.get(int(place), place)
+                found.append(Name(each.get("name", ""), each.text or "", scope))
             for sheet, part in sheets.items():
                 for table in map(self.package.tree, self.package.related(part, "table").values() if part else ()):
                     area = area_at(sheet, table.get("ref"))
@@ -210,7 +200,7 @@ class XlsxBook:
         return with_echoes(found, source) if self.meanings.echoes else found
 
     def written(self, title: str) -> Cells:
-        return self.cells(Area(title, 0, 0, LAST_ROW, LAST_COLUMN), LAST_ROW + 1)
+        return self.cells(Area.whole(title), LAST_ROW + 1)
 
     def _stored_cells(self, area: Area, most_rows: int) -> Cells:
         """A small sheet is read once and kept. A large one is streamed, and only the area's cells are kept."""
@@ -245,22 +235,18 @@ class XlsxBook:
     def merged(self, area: Area) -> list[Area]:
         if area.sheet not in self._merged:
             with self.package.guarded():
-                matches = islice(
-                    self.scan(self.sheet_parts()[area.sheet], rb"mergeCell\s+ref=[\"']([\w:$]+)[\"']"), 200_000
-                )
-                self._merged[area.sheet] = [
-                    area_at(area.sheet, address) for address in dict.fromkeys(match[1].decode() for match in matches)
-                ]
+                matches = islice(self.scan(self.sheet_parts()[area.sheet], MERGE), MOST_MERGES)
+                addresses = dict.fromkeys(match[1].decode() for match in matches)
+                self._merged[area.sheet] = [area_at(area.sheet, address) for address in addresses]
         return list(filter(area.overlaps, self._merged[area.sheet]))
 
     def number_format(self, cell: Cell) -> str:
-        part, start = (
-            self.sheet_parts().get(cell.sheet, ""),
-            rb'<(?:\w+:)?c [^>]*?\br="%s"[^>]*>' % cell.address.encode(),
-        )
+        part = self.sheet_parts().get(cell.sheet, "")
+        start = rb'<(?:\w+:)?c [^>]*?\br="%s"[^>]*>' % cell.address.encode()
         with self.package.guarded():
             found = next(self.scan(part, start), None) if part else None
-            style, codes = re.search(rb'\bs="(\d+)"', found[0]) if found else None, self._number_formats[0]
+            style = re.search(rb'\bs="(\d+)"', found[0]) if found else None
+            codes, _ = self._number_formats
         return codes[int(style[1])] if style and int(style[1]) < len(codes) else ""
 
     def has_foreign_look(self, area: Area) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 from mdr_xl.errors import Cell, column_letters
 from mdr_xl.hosts.xlsx.package import DECLARATION, MAIN, RELATIONSHIP
 from mdr_xl.hosts.xlsx.styles import Styles
-from mdr_xl.reading.cells import Area
+from mdr_xl.reading.cells import Area, sheet_prefix
 from mdr_xl.report.sheet import ROW_HEIGHT, Corners, Formula, Highlight, Patch, Sheet
 from mdr_xl.report.styles import NAVY, Style
 
@@ -59,6 +59,11 @@ def storable(text: str) -> str:
     return NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text[:LONGEST_TEXT])
 
 
+def legible(text: str) -> str:
+    """For charts and headers, which have no such escape: a space for each of those characters."""
+    return NOT_XML.sub(lambda match: match[0] if match[0] == "_" else " ", text)
+
+
 def escaped(text: str) -> str:
     return storable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
 
@@ -73,7 +78,7 @@ def address(corners: Corners) -> str:
 
 @lru_cache(2**16)  # every table has the products' names
 def _rest_of_text_cell(text: str) -> str:
-    space = ' xml:space="preserve"' * (text != text.strip() or "\n" in text)
+    space = ' xml:space="preserve"' if text != text.strip() or "\n" in text else ""
     return f' t="inlineStr"><is><t{space}>{escaped(text)}</t></is></c>' if text else "/>"
 
 
@@ -108,34 +113,36 @@ def _rows_of(patch: Patch, index: Callable[[Style], int], epoch: date) -> Iterat
             yield f'<c r="{letters[0]}{row}" s="{style}"{_rest_of_text_cell(text)}'
         return
     dated = patch.style if patch.style.number != "General" else patch.style.but(number=DATE_FORMAT)
-    for row, values in enumerate(
-        patch.values.tolist() if isinstance(patch.values, np.ndarray) else patch.values, patch.top + 1
-    ):
+    lines = patch.values.tolist() if isinstance(patch.values, np.ndarray) else patch.values
+    for row, values in enumerate(lines, patch.top + 1):
         cells = []
         for column, (letter, value) in enumerate(zip(letters, values), patch.left):
             if isinstance(value, Formula):
                 place = (row - 1, column, row + value.spill[0] - 2, column + value.spill[1] - 1)
                 cells.append(_formula_xml(f"{letter}{row}", value, address(place), style, epoch))
             else:
-                cells.append(
-                    cell_xml(f"{letter}{row}", value, index(dated) if isinstance(value, date) else style, epoch)
-                )
+                own_style = index(dated) if isinstance(value, date) else style
+                cells.append(cell_xml(f"{letter}{row}", value, own_style, epoch))
         yield "".join(cells)
 
 
+def _frozen_pane(rows: int, columns: int) -> str:
+    if rows and columns:
+        splits, active = f'xSplit="{columns}" ySplit="{rows}"', "bottomRight"
+    elif rows:
+        splits, active = f'ySplit="{rows}"', "bottomLeft"
+    else:
+        splits, active = f'xSplit="{columns}"', "topRight"
+    return f'<pane {splits} topLeftCell="{Cell("", rows, columns).address}" activePane="{active}" state="frozen"/>'
+
+
 def _view(sheet: Sheet) -> str:
-    rows, columns = sheet.freeze
-    splits = f' xSplit="{columns}"' * (columns > 0) + f' ySplit="{rows}"' * (rows > 0)
-    active = "bottomRight" if rows and columns else "bottomLeft" if rows else "topRight"
-    pane = (
-        f'<pane{splits} topLeftCell="{Cell("", rows, columns).address}" activePane="{active}" state="frozen"/>'
-        * bool(splits)
-    )
+    pane = _frozen_pane(*sheet.freeze) if any(sheet.freeze) else ""
     return f'<sheetViews><sheetView showGridLines="0" workbookViewId="0">{pane}</sheetView></sheetViews>'
 
 
 def _wrapped(name: str, items: list[str], counted: bool = True) -> str:
-    count = f' count="{len(items)}"' * counted
+    count = f' count="{len(items)}"' if counted else ""
     return f"<{name}{count}>{''.join(items)}</{name}>" if items else ""
 
 
@@ -190,14 +197,14 @@ def _sheet_data(
 
 
 def _link(row: int, column: int, target: str, place: str) -> str:
-    location = Area(target, 0, 0, 0, 0).reference.removesuffix("$A$1") + place
+    location = sheet_prefix(target) + place
     return f'<hyperlink ref="{Cell("", row, column).address}" location="{escaped(location)}"/>'
 
 
 def worksheet_xml(sheet: Sheet, styles: Styles, epoch: date, drawing: str, added: Additions) -> str:
     below = {row: height for row, height in added.heights.items() if row > sheet.printed[2]}
     data, extent = _sheet_data(replace(sheet, heights=below | sheet.heights), styles.index, epoch, added.cells)
-    code = f' codeName="{escaped(added.code_name)}"' * bool(added.code_name)
+    code = f' codeName="{escaped(added.code_name)}"' if added.code_name else ""
     columns = [
         f'<col min="{n}" max="{n}" width="{width:g}" customWidth="1"/>' for n, width in enumerate(sheet.widths, 1)
     ]
@@ -221,7 +228,7 @@ def worksheet_xml(sheet: Sheet, styles: Styles, epoch: date, drawing: str, added
         "pageSetup": f'<pageSetup orientation="{orientation}" fitToWidth="{sheet.pages_wide}" fitToHeight="0"/>',
         "headerFooter": "" if "headerFooter" in added.after else FOOTER.format(escaped(sheet.footer)),
         "rowBreaks": _wrapped("rowBreaks", breaks).replace(" count=", f' manualBreakCount="{len(breaks)}" count='),
-        "drawing": f'<drawing r:id="{drawing}"/>' * bool(drawing),
+        "drawing": f'<drawing r:id="{drawing}"/>' if drawing else "",
     }
     pieces = [f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATIONSHIP}"{added.declarations}>']
     for name in ORDER:

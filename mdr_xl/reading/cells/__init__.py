@@ -13,6 +13,7 @@ from mdr_xl.errors import Cell, column_letters
 from mdr_xl.model.grids import Array
 
 LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
+EPOCH_1900, EPOCH_1904 = date(1899, 12, 30), date(1904, 1, 1)  # day 0 in Excel's two date systems
 MOST_CELLS = 5_000_000  # in one range: the largest plan as a long table, with room for notes
 
 
@@ -73,6 +74,10 @@ class Area:
     bottom: int
     right: int
 
+    @classmethod
+    def whole(cls, sheet: str) -> "Area":
+        return cls(sheet, 0, 0, LAST_ROW, LAST_COLUMN)
+
     def holds(self, rows: Array, columns: Array) -> Array:
         return (rows >= self.top) & (rows <= self.bottom) & (columns >= self.left) & (columns <= self.right)
 
@@ -83,6 +88,9 @@ class Area:
         """Were they on one sheet."""
         down = self.top <= other.bottom and other.top <= self.bottom
         return down and self.left <= other.right and other.left <= self.right
+
+    def shares_cells(self, other: "Area") -> bool:
+        return self.sheet == other.sheet and self.overlaps(other)
 
     @property
     def corners(self) -> tuple[int, int, int, int]:
@@ -105,7 +113,12 @@ class Area:
     def reference(self) -> str:
         corners = ((self.left, self.top), (self.right, self.bottom))
         ends = dict.fromkeys(f"${column_letters(column)}${row + 1}" for column, row in corners)
-        return "'{}'!{}".format(self.sheet.replace("'", "''"), ":".join(ends))
+        return sheet_prefix(self.sheet) + ":".join(ends)
+
+
+def sheet_prefix(title: str) -> str:
+    """What comes before an address in a formula."""
+    return "'{}'!".format(title.replace("'", "''"))
 
 
 @dataclass(frozen=True)
@@ -137,6 +150,10 @@ class Cells:
     def unusual(self) -> Array:
         return np.flatnonzero(np.isnan(self.numbers))
 
+    def by_place(self) -> dict[tuple[int, int], object]:
+        """By row and column."""
+        return dict(zip(zip(self.rows.tolist(), self.columns.tolist()), self.values.tolist()))
+
     def part(self, kept: Array) -> "Cells":
         known = None if self.known_numbers is None else self.known_numbers[kept]
         return Cells(self.rows[kept], self.columns[kept], self.values[kept], known)
@@ -160,7 +177,9 @@ class Cells:
     @classmethod
     def joined(cls, parts: Sequence["Cells"]) -> "Cells":
         parts = parts or [cls.listed([])]
-        names = ["rows", "columns", "values", *["numbers"] * any(part.known_numbers is not None for part in parts)]
+        names = ["rows", "columns", "values"]
+        if any(part.known_numbers is not None for part in parts):
+            names.append("numbers")
         return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
