@@ -179,6 +179,11 @@ def test_the_currency_may_be_in_a_label_and_the_setting_wins():
     assert "settings!B1" in refusal(small(settings=[["currency", "kEUR"]]))
 
 
+@pytest.mark.parametrize("label", ["currency", "Currency code", "Währung", "Moneda"])
+def test_the_currency_may_be_the_only_setting(label):
+    assert mdr_xl.read(saved(small(settings=[[label, "EUR"]]))).currency == "EUR"
+
+
 @pytest.mark.parametrize("price", [10, 3, None])
 def test_the_waterfall_steps_from_each_amount_to_the_next(price):
     plan = mdr_xl.solve(mdr_xl.build(["Fan"], [1, 2], demand=[[10, 20]], price=price, unit_cost=4, setup_cost=7))

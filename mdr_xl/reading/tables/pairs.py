@@ -16,6 +16,7 @@ from mdr_xl.reading.meanings.units import is_unit
 from mdr_xl.reading.tables.table import is_year, turned
 
 CHOICES = {name_key(choice) for parameter in PARAMETERS.values() for choice in parameter.choices}
+TEXT_SETTINGS = {name for name, parameter in PARAMETERS.items() if parameter.unit == "text"}
 NAME_LINES, HEADER_ROWS = 3, 10  # the names are in one of the first few columns or rows, and so is a header
 
 
@@ -48,15 +49,14 @@ class PairList:
 
     @cached_property
     def value_column(self) -> int | None:
-        """The column headed Value, else the first with values; else the next one, unless it has only units."""
+        """The column headed Value, else the first with values; else the next one, unless it holds the rows' units."""
         columns, cells = range(1, len(self.block.columns)), self.block.values[self.body]
         headed = [column for column in columns if heading_of(self.headings[column]) == "value"]
         holding = [column for column in columns if any(map(is_value, cells[:, column]))]
         if headed or holding:
             return (headed or holding)[0]
         is_next = len(columns) > 0 and self.block.columns[1] == self.block.columns[0] + 1
-        has_currency = "currency" in map(name_key, cells[:, 0])  # the one setting whose value is a unit
-        return 1 if is_next and (has_currency or not all(map(is_unit, filter(None, cells[:, 1])))) else None
+        return 1 if is_next and not _gives_only_units(cells) else None
 
 
 def pair_lists(block: Block) -> tuple[list[PairList], Block]:
@@ -69,6 +69,16 @@ def pair_lists(block: Block) -> tuple[list[PairList], Block]:
 
 def is_value(value: object) -> bool:
     return looks_numeric(value) or isinstance(value, bool | date) or (value is not None and name_key(value) in CHOICES)
+
+
+def _gives_only_units(rows: Array) -> bool:
+    """Whether the second cells only say what the values would be in. Beside a currency, "EUR" is the value itself."""
+    return all(map(is_unit, filter(None, rows[:, 1]))) and not any(map(_takes_text, rows[:, 0]))
+
+
+def _takes_text(name: object) -> bool:
+    meaning = meaning_of(name)
+    return meaning is not None and meaning.is_sure and meaning.name in TEXT_SETTINGS
 
 
 def _is_name(value: object) -> bool:
