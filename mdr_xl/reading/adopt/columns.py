@@ -19,7 +19,7 @@ from mdr_xl.reading.meanings.numbers import rough_numbers
 from mdr_xl.reading.meanings.units import is_unit
 from mdr_xl.reading.tables.layouts import summed
 from mdr_xl.reading.tables.table import is_shown_once, is_year, shown_once, with_years
-from mdr_xl.reading.tables.totals import ADDS_UP, Entries, Evidence, among_items, among_periods
+from mdr_xl.reading.tables.totals import ADDS_UP, AxisLines, Evidence, among_items, among_periods
 
 NAMING = ("name", "product", "resource", "", "code")  # headings of labels, the best to show first
 SAMPLE_LINES = 20
@@ -137,7 +137,7 @@ class ColumnFinder:
         lines = self.extent.lines[:SAMPLE_LINES]
         cells = np.array([[self.page.at(line.row, column) for line in lines] for column in self.run.columns], object)
         formulas = summed(cells, Origin.SUM_DOWN if self.page.flipped else Origin.SUM_ACROSS)
-        entries = Entries(self.run.labels, rough_numbers(cells), formulas)
+        entries = AxisLines(self.run.labels, rough_numbers(cells), formulas)
         if self.run.kind == "period":  # a quarter or a year among its months
             evidence = among_periods(entries)
             return [own or evidence.get(at) == Evidence.TOTAL for at, own in enumerate(found)]

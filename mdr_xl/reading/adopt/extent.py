@@ -39,7 +39,7 @@ class Extent:
         return next(filter(None, (self.run.page.text(row, column) for column in self.label_columns)), "")
 
 
-class Row:
+class RowSample:
     """One row's cells under the first of a run's labels."""
 
     def __init__(self, run: Run, row: int) -> None:
@@ -67,7 +67,7 @@ def _add_columns_of_sheet(extent: Extent, step: int) -> None:
     """A table that runs down a sheet may have columns on both sides of its labels, and ends at a blank one."""
     run, after_gap = extent.run, False
     for place in count(run.row + step, step):
-        row = Row(run, place)
+        row = RowSample(run, place)
         if not row.filled and not row.label:
             if after_gap:
                 return
@@ -84,7 +84,7 @@ def _add_columns_of_sheet(extent: Extent, step: int) -> None:
             extent.lines.append(Line(place))
 
 
-def _holds_labels(row: Row) -> bool:
+def _holds_labels(row: RowSample) -> bool:
     """Under "Material" stand either its numbers in an ERP system, or what it costs."""
     is_material = heading_of(row.label) == "product" and terms_in(row.label) & {"material", "code"} == {"material"}
     if is_material and row.figures == row.filled:
@@ -92,7 +92,7 @@ def _holds_labels(row: Row) -> bool:
     return heading_of(row.label) in (*DESCRIBING, "parameter") or is_most(len(row.words), row.filled)
 
 
-def _lines_up(run: Run, place: int, row: Row) -> bool:
+def _lines_up(run: Run, place: int, row: RowSample) -> bool:
     """Whether a column beyond a gap has a heading and figures just where the table's own have."""
     goes_further = run.page.is_figure(place, run.columns[-1] + 2)
     return bool(row.label) and row.figures >= NEARLY_ALL * row.width and not goes_further
@@ -108,7 +108,7 @@ def _add_rows_of_sheet(extent: Extent) -> None:
     """A table across a sheet goes on past blank rows and headings, as far as the next table."""
     run, blanks, section = extent.run, 0, ""
     for place in count(run.row + 1):
-        row = Row(run, place)
+        row = RowSample(run, place)
         if blanks > MOST_BLANK_ROWS or _starts_another_table(run, row):
             return
         if _is_line(run, place, row, blanks):
@@ -118,7 +118,7 @@ def _add_rows_of_sheet(extent: Extent) -> None:
         blanks = 0 if row.filled or row.label else blanks + 1
 
 
-def _starts_another_table(run: Run, row: Row) -> bool:
+def _starts_another_table(run: Run, row: RowSample) -> bool:
     if row.filled < 2:
         return False
     if heading_of(row.label) == "period" or row.values == run.labels[:SAMPLE] or are_periods(row.values):
@@ -130,7 +130,7 @@ def _starts_another_table(run: Run, row: Row) -> bool:
     return (not row.label and is_serial(row.values)) or heads_names or is_mostly_words
 
 
-def _is_line(run: Run, place: int, row: Row, blanks: int) -> bool:
+def _is_line(run: Run, place: int, row: RowSample, blanks: int) -> bool:
     """A lone figure in the first column is more likely a setting that lies there, unless it follows a full line."""
     if not row.figures or (row.words and not is_most(row.figures, row.width)):
         return False

@@ -117,7 +117,7 @@ class TableFacts:
         columns = self.run.columns[:MOST_COLUMNS]
         cells = np.array([[self.page.at(each.line.row, column) for column in columns] for each in lines], object)
         across = Origin.SUM_ACROSS if self.page.flipped else Origin.SUM_DOWN
-        entries = totals.Entries([each.text for each in lines], rough_numbers(cells), summed(cells, across))
+        entries = totals.AxisLines([each.text for each in lines], rough_numbers(cells), summed(cells, across))
         findings = totals.among_items(entries)
         return [findings.get(at) in totals.ADDS_UP for at in range(len(lines))]
 

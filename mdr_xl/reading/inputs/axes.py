@@ -18,7 +18,7 @@ from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.inputs.list_columns import ListColumns
 from mdr_xl.reading.inputs.lists import Listing, find_listing
 from mdr_xl.reading.inputs.resources import resource_labels
-from mdr_xl.reading.inputs.rulings import Chosen
+from mdr_xl.reading.inputs.rulings import ChosenLines
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, length_in
 from mdr_xl.reading.meanings.items import Items
@@ -70,7 +70,7 @@ class AxisFinder:
     def products(self) -> Items:
         return self._items(self._chosen["product"])
 
-    def _items(self, chosen: Chosen) -> Items:
+    def _items(self, chosen: ChosenLines) -> Items:
         listing, codes = self._listings.get("product"), self._aliases("product", chosen.rows)
         listed = Labels("product", chosen.labels, codes, chosen.dropped, self.homes["product"])
         sites = [listing.sites[row] for row in chosen.rows] if listing else []
@@ -154,17 +154,17 @@ class AxisFinder:
             Periods(periods.labels, self._aliases("period", periods.rows), dialect=self.ledger.dialect),
         )
 
-    def _all_listed(self, kind: str) -> Chosen:
-        found, listing = Chosen(), self._listings.get(kind)
+    def _all_listed(self, kind: str) -> ChosenLines:
+        found, listing = ChosenLines(), self._listings.get(kind)
         for row, value in enumerate(listing.labels if listing else ()):
             if (label := as_label(value)) is not None:
                 found.add(label, row)
         return found
 
     @cached_property
-    def _chosen(self) -> dict[str, Chosen]:
+    def _chosen(self) -> dict[str, ChosenLines]:
         if any(listing is None for listing in self._listings.values()):
-            return {kind: Chosen() for kind in KINDS}
+            return {kind: ChosenLines() for kind in KINDS}
         sizing = next((PARAMETERS[name] for name in ("demand", "r2") if self._is_grid(name)), None)
         demand = self.layout(sizing, self._provisional) if sizing else None
         return {
@@ -175,7 +175,7 @@ class AxisFinder:
     def _is_grid(self, name: str) -> bool:
         return self.ranges.get(name) is not None and not self.ranges.areas[name].is_one_cell
 
-    def _from_list(self, listing: Listing, demand: Layout | None) -> Chosen:
+    def _from_list(self, listing: Listing, demand: Layout | None) -> ChosenLines:
         chosen = entries.ListEntries(listing, demand, self.ledger).choose()
         if chosen.rows:
             cells = listing.table.body.part(chosen.rows, [listing.column])
@@ -189,11 +189,11 @@ class AxisFinder:
         if kind == "period":
             self.period_heading, self.periods_cell = length_in(heading), cells.cell(0, 0)
 
-    def _unlisted(self, kind: str) -> Chosen:
+    def _unlisted(self, kind: str) -> ChosenLines:
         for parameter, axes in self._naming_ranges(kind):
             layout = self.layout(parameter, axes)
             if layout is None:
-                return Chosen()
+                return ChosenLines()
             if not layout.has(kind):
                 continue
             chosen = entries.from_grid(layout, kind, self.ledger, adds_up=parameter.name == "demand")
@@ -205,8 +205,8 @@ class AxisFinder:
         block = self.csv(Labels("product")) if self.csv else self.ranges.get("history")
         if kind == "product" and block and (labels := history.products_in(block)):
             self.homes[kind] = block.name
-            return Chosen([label for each in labels if (label := as_label(each)) is not None])
-        return Chosen([self.unnamed[kind]])
+            return ChosenLines([label for each in labels if (label := as_label(each)) is not None])
+        return ChosenLines([self.unnamed[kind]])
 
     def _naming_ranges(self, kind: str) -> list[tuple[Parameter, GridAxes]]:
         """The grids that may have an axis' labels, the demand first."""

@@ -33,7 +33,7 @@ BY_TERM = {
     "sales": "sales", "production": "production", "inventory": "inventory", "subcontract": "subcontracted",
     "setup": "setups", "price": "price", "workforce": "workforce", "person": "workforce", "overtime": "overtime",
 }  # fmt: skip
-Cells = dict[str, object]
+RowValues = dict[str, object]
 
 
 class ConstraintReader:
@@ -81,7 +81,7 @@ class ConstraintReader:
                 names.append("")
         return names
 
-    def _row(self, name: str, cells: Cells) -> Row:
+    def _row(self, name: str, cells: RowValues) -> Row:
         for column, value in cells.items():
             if isinstance(value, Unreadable) and column not in ("min", "max"):
                 raise Refused(value.reason, column)

@@ -11,7 +11,14 @@ from mdr_xl.model.labels import Label, label_names
 from mdr_xl.model.timeline import timeline
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.inputs.lists import Listing
-from mdr_xl.reading.inputs.rulings import KEEP, Chosen, Ruling, period_ruling, product_ruling, unlisted_product_ruling
+from mdr_xl.reading.inputs.rulings import (
+    KEEP,
+    ChosenLines,
+    Ruling,
+    period_ruling,
+    product_ruling,
+    unlisted_product_ruling,
+)
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import (
     heading_of,
@@ -49,8 +56,8 @@ class ListEntries:
         pairs = zip(in_grid, listed.places(in_grid))
         return {label_key(labels[row]): label_key(label) for label, row in pairs if row >= 0}
 
-    def choose(self) -> Chosen:
-        chosen, first_rows = Chosen(), dict[str, int]()
+    def choose(self) -> ChosenLines:
+        chosen, first_rows = ChosenLines(), dict[str, int]()
         for row, value in enumerate(self.listing.labels):
             if (label := as_label(value)) is None:
                 self._unlabelled(row, value)
@@ -136,7 +143,7 @@ class ListEntries:
         listed = rough_numbers(self.listing.cells_of("demand"))
         return listed[row] if np.nan_to_num(listed).any() else np.ones(1)
 
-    def _check(self, chosen: Chosen) -> None:
+    def _check(self, chosen: ChosenLines) -> None:
         if not chosen.labels:
             text = f"{self.body.name} on sheet {self.body.sheet} lists no {self.kind}."
             cell = self.listing.table.heading_cell(self.listing.column)
@@ -167,9 +174,9 @@ def _check_order(labels: list[Label], cells: list[Cell], ledger: Ledger) -> None
         (ledger.faults if is_certain else ledger.warnings).append(Fault(text, cells[place]))
 
 
-def from_grid(layout: Layout, kind: str, ledger: Ledger, adds_up: bool) -> Chosen:
+def from_grid(layout: Layout, kind: str, ledger: Ledger, adds_up: bool) -> ChosenLines:
     """A grid's own labels, in its order. Only in one whose figures `adds_up` does a sum say anything."""
-    chosen, values = Chosen(), layout.labels(kind)
+    chosen, values = ChosenLines(), layout.labels(kind)
     first_lines = {value: line for line, value in reversed(list(enumerate(values)))}
     rule = period_ruling if kind == "period" else product_ruling
     for label in _entries_among(layout, kind):
@@ -193,7 +200,7 @@ def from_grid(layout: Layout, kind: str, ledger: Ledger, adds_up: bool) -> Chose
     return chosen
 
 
-def _sort_by_date(chosen: Chosen) -> None:
+def _sort_by_date(chosen: ChosenLines) -> None:
     if days := timeline(chosen.labels).days:
         order = sorted(range(len(days)), key=days.__getitem__)
         chosen.labels, chosen.rows = [chosen.labels[each] for each in order], [chosen.rows[each] for each in order]

@@ -7,7 +7,7 @@ import numpy as np
 
 from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import Parameter
-from mdr_xl.reading.inputs.lines import Placed, Placer
+from mdr_xl.reading.inputs.lines import PlacedLines, Placer
 from mdr_xl.reading.inputs.list_columns import MIXED_CURRENCIES
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
@@ -25,7 +25,7 @@ class GridLabels:
     def __init__(self, layout: Layout, parameter: Parameter, ledger: Ledger) -> None:
         self.layout, self.table, self.body = layout, layout.table, layout.table.body
         self.parameter, self.ledger = parameter, ledger
-        self.placed: dict[str, Placed] = {}
+        self.placed: dict[str, PlacedLines] = {}
         self.kept = np.ones(len(self.body.rows), bool)
 
     def match(self, axes: GridAxes) -> None:
@@ -103,7 +103,7 @@ class GridLabels:
                 self.ledger.fault(self.body, row, self.layout.own_figures[0], text, parameter=self.parameter.name)
             self.kept[row] = False
 
-    def _twice(self, placed: Placed, line: int, first: int) -> None:
+    def _twice(self, placed: PlacedLines, line: int, first: int) -> None:
         kind, name = placed.axis.kind, placed.axis.names[placed.places[line]]
         text = f"The {kind} {quoted(name)} is also in {self.layout.label_cell(kind, first)}. Each must appear once."
         self.ledger.fault_at(self.body.name, self.layout.label_cell(kind, line), text, parameter=self.parameter.name)

@@ -9,7 +9,7 @@ from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import listing
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.grid_labels import GridLabels
-from mdr_xl.reading.inputs.lines import Placed
+from mdr_xl.reading.inputs.lines import PlacedLines
 from mdr_xl.reading.meanings.headings import heading_of
 from mdr_xl.reading.meanings.labels import as_label
 from mdr_xl.reading.meanings.meaning import Meaning
@@ -22,7 +22,7 @@ from mdr_xl.words.vocabulary import terms_in
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class GridPiece:
     """`cell` is its label's. A side line, such as a price beside the months, has no labels on one axis."""
 
     rows: Array
@@ -48,7 +48,7 @@ class Cutter:
         """Only then can its lines hold other parameters too."""
         return not self.placed.keys() & {"resource", "crew", "shipment"}
 
-    def pieces(self) -> list[Piece]:
+    def pieces(self) -> list[GridPiece]:
         self._refuse_running_totals()
         whole = [self._wide_body()] if self.layout.across else self._long_columns()
         found = [each for piece in whole if not piece.is_empty for each in self._by_row(piece)]
@@ -83,11 +83,11 @@ class Cutter:
     def _labelled_columns(self) -> Array:
         return np.array(self.layout.figures, int)[self.placed[self.layout.across].places >= 0]
 
-    def _wide_body(self) -> Piece:
+    def _wide_body(self) -> GridPiece:
         columns, corner = self._labelled_columns(), self.table.heading_cell(self.layout.corner)
         if self.parameter.unit in ("units", "hours"):
             self._warn_of_merges(self.body.part(self.rows, columns))
-        return Piece(self.rows, columns, self._own_meaning(), corner, is_own=True)
+        return GridPiece(self.rows, columns, self._own_meaning(), corner, is_own=True)
 
     def _warn_of_merges(self, cells: Block) -> None:
         for area in (each for each in cells.merged if each.left in cells.columns):
@@ -95,7 +95,7 @@ class Cutter:
                 text = f"This merged cell is read as the {self.parameter.name} of each cell that it covers"
                 self.ledger.warn(Cell(cells.sheet, area.top, area.left), f"{text}, not as their total.")
 
-    def _long_columns(self) -> list[Piece]:
+    def _long_columns(self) -> list[GridPiece]:
         """The range's own column first, as prices are weighted by the demand."""
         name, (own, *rivals) = self.parameter.name, self.layout.own
         heading, cell = self.table.headings[own], self.table.heading_cell(own)
@@ -106,14 +106,14 @@ class Cutter:
             return []
         meaning = self._own_meaning().with_unit(self._unit_of_heading(heading), str(heading))
         others = [self._other_column(column, heading) for column in self.layout.figures if column != own]
-        return [Piece(self.rows, np.array([own]), meaning, cell, is_own=True), *filter(None, others)]
+        return [GridPiece(self.rows, np.array([own]), meaning, cell, is_own=True), *filter(None, others)]
 
-    def _other_column(self, column: int, own_heading: object) -> Piece | None:
+    def _other_column(self, column: int, own_heading: object) -> GridPiece | None:
         heading, cell = self.table.headings[column], self.table.heading_cell(column)
         meaning = meaning_of(heading, "" if "period" in self.layout.keys else "per product")
         is_another_parameter = meaning and meaning.is_sure and meaning.clear_name not in ("", self.parameter.name)
         if meaning and is_another_parameter and self._is_by_product:
-            return Piece(self.rows, np.array([column]), meaning, cell)
+            return GridPiece(self.rows, np.array([column]), meaning, cell)
         read = f"{self.parameter.name} is read from {quoted(own_heading or 'the other')}"
         reason = f"The column {quoted(as_label(heading) or '')} is not read: {read}."
         self.ledger.leave_out(self.body.column(column), cell, reason)
@@ -124,7 +124,7 @@ class Cutter:
         with_units = [column for column in unheaded if all(map(is_unit, filter(None, self.table.column(column))))]
         return self.layout.details_headed("unit") + with_units
 
-    def _by_row(self, piece: Piece) -> list[Piece]:
+    def _by_row(self, piece: GridPiece) -> list[GridPiece]:
         """Split the rows by the parameter and the unit that each names."""
         unit_columns, measure_column = self._unit_columns(), self.layout.measure
         if not piece.is_own or (measure_column is None and not unit_columns):
@@ -144,7 +144,7 @@ class Cutter:
                 found.append(_with_units(measured, units))
         return found
 
-    def _by_unit_in_label(self, piece: Piece, placed: Placed) -> list[Piece]:
+    def _by_unit_in_label(self, piece: GridPiece, placed: PlacedLines) -> list[GridPiece]:
         """Split the lines of one axis by the unit that each label gives, as "Lathe (min)" does."""
         if not piece.is_own or not placed.units:
             return [piece]
@@ -159,7 +159,7 @@ class Cutter:
             found.append(_with_units(replace(part, cell=cell), [unit]) if unit else part)
         return found
 
-    def _measured(self, piece: Piece, measure: object, column: int, enough: int) -> Piece | None:
+    def _measured(self, piece: GridPiece, measure: object, column: int, enough: int) -> GridPiece | None:
         """A measure whose rank is `enough` is the range's own parameter."""
         cell, meaning = self.body.cell(int(piece.rows[0]), column), meaning_of(measure, "per period")
         if own_rank(measure, self.parameter) >= enough:
@@ -172,7 +172,7 @@ class Cutter:
             self.ledger.leave_out(self.body.row(row), self.body.cell(row, column), reason, warn=row == piece.rows[0])
         return None
 
-    def _side_lines(self) -> list[Piece]:
+    def _side_lines(self) -> list[GridPiece]:
         """A price column beside the months, or a row of working days below the products."""
         found = []
         for kind, placed in self.placed.items():
@@ -181,11 +181,13 @@ class Cutter:
                     rows, columns = self.rows, np.array([self.layout.figures[line]])
                 else:
                     rows, columns = np.array([line]), self._labelled_columns()
-                found.append(Piece(rows, columns, meaning, self.layout.label_cell(kind, line), unlabelled_axis=kind))
+                found.append(
+                    GridPiece(rows, columns, meaning, self.layout.label_cell(kind, line), unlabelled_axis=kind)
+                )
         return found
 
 
-def _with_units(piece: Piece, texts: list[object]) -> Piece:
+def _with_units(piece: GridPiece, texts: list[object]) -> GridPiece:
     meaning = piece.meaning
     for text in (each for each in texts if isinstance(each, str)):
         meaning = meaning.with_unit(replace(unit_of(text), measure=""), text)  # each product has its own measure

@@ -9,7 +9,7 @@ from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import ON_RESOURCE, Blank, Level, Parameter
 from mdr_xl.reading.inputs.figures import Figures, read_figures, read_if_possible
 from mdr_xl.reading.inputs.grid_labels import SPLITTING, GridLabels
-from mdr_xl.reading.inputs.grid_pieces import Cutter, Piece
+from mdr_xl.reading.inputs.grid_pieces import Cutter, GridPiece
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.tables.layouts import GridAxes, Layout
@@ -37,7 +37,7 @@ class GridReader:
         self.is_long_demand = labels.parameter.name == "demand" and not self.layout.across
         self.demands = np.zeros(len(labels.kept))  # of each row, for averaging prices over customers
 
-    def read(self, piece: Piece) -> list[Layer]:
+    def read(self, piece: GridPiece) -> list[Layer]:
         cells = self.layout.table.body.part(piece.rows, piece.columns)
         places = [self._places(piece, axis.kind) for axis in self.axes]
 
@@ -51,14 +51,14 @@ class GridReader:
             self.demands[piece.rows] += sum(np.nan_to_num(figures.values[:, 0]) for figures in found)
         return [layer for figures in found if (layer := self._layer(piece, figures, places))]
 
-    def _places(self, piece: Piece, kind: str) -> Array | None:
+    def _places(self, piece: GridPiece, kind: str) -> Array | None:
         if kind not in self.placed or kind == piece.unlabelled_axis:
             return None
         if kind == self.layout.across:
             return self.placed[kind].places[np.searchsorted(self.layout.figures, piece.columns)][None, :]
         return self.placed[kind].places[piece.rows][:, None]
 
-    def _layer(self, piece: Piece, figures: Figures, places: Places) -> Layer | None:
+    def _layer(self, piece: GridPiece, figures: Figures, places: Places) -> Layer | None:
         """The figures in their places. `spots` counts those row by row."""
         shape = tuple(1 if each is None else len(axis.labels) for axis, each in zip(self.axes, places))
         first, second = (np.zeros((1, 1), int) if each is None else each for each in places)
@@ -80,7 +80,7 @@ class GridReader:
             target.ravel()[spots[::-1]] = np.broadcast_to(lines, figures.values.shape).ravel()[::-1]
         return Source(cells.sheet, rows, columns, ~np.isnan(values))
 
-    def _combined(self, layer: Layer, piece: Piece, spots: Array, places: Places) -> Layer | None:
+    def _combined(self, layer: Layer, piece: GridPiece, spots: Array, places: Places) -> Layer | None:
         """Several figures fall on one spot: customers of one product, or months of one quarter."""
         figures, parameter = layer.figures, layer.figures.parameter
         finer = self.placed["period"].finer if "period" in self.placed and places[1] is not None else ""

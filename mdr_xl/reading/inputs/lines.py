@@ -35,7 +35,7 @@ LEFT_OUT = -2  # the place of a line that is accounted for
 
 
 @dataclass(eq=False)
-class Placed:
+class PlacedLines:
     """For each line its place on the axis, or -1, and which part of that period it is."""
 
     axis: Labels
@@ -57,10 +57,10 @@ class Placer:
     def __init__(self, layout: Layout, axis: Labels, parameter: Parameter, ledger: Ledger) -> None:
         self.layout, self.axis, self.parameter, self.ledger = layout, axis, parameter, ledger
         self.labels = layout.labels(axis.kind)
-        self.placed = Placed(axis, self.labels, axis.places(self.labels), np.zeros(len(self.labels), int))
+        self.placed = PlacedLines(axis, self.labels, axis.places(self.labels), np.zeros(len(self.labels), int))
         self.warned: set[object] = set()
 
-    def place(self, skipped: Array | None = None) -> Placed:
+    def place(self, skipped: Array | None = None) -> PlacedLines:
         """`skipped` marks rows that are already accounted for."""
         placed = self.placed
         if isinstance(self.axis, Periods):

@@ -12,7 +12,7 @@ from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.inputs.figures import read_figures, read_if_possible
 from mdr_xl.reading.inputs.layers import Layer, layer_of
 from mdr_xl.reading.inputs.lists import ABOUT_ENTRIES, Listing
-from mdr_xl.reading.inputs.rulings import Chosen
+from mdr_xl.reading.inputs.rulings import ChosenLines
 from mdr_xl.reading.inputs.sources import read_sources
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, is_price_unit, summary_word
@@ -30,7 +30,7 @@ MIXED_CURRENCIES = "There is more than one currency, and none is converted."
 
 
 class ListColumns:
-    def __init__(self, listing: Listing, chosen: Chosen, ledger: Ledger, periods: int, is_chain: bool) -> None:
+    def __init__(self, listing: Listing, chosen: ChosenLines, ledger: Ledger, periods: int, is_chain: bool) -> None:
         """`is_chain` says that the workbook has a range of a supply chain, and so is not from release 1."""
         self.periods, self.is_chain = periods, is_chain
         self.listing, self.kind, self.table, self.ledger = listing, listing.kind, listing.table, ledger

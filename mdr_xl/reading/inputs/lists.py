@@ -36,7 +36,7 @@ from mdr_xl.reading.tables.table import (
     turned,
     with_years,
 )
-from mdr_xl.reading.tables.totals import Entries
+from mdr_xl.reading.tables.totals import AxisLines
 
 Mentions = Callable[[object], bool]  # whether another range has figures for a label
 ABOUT_ENTRIES = ("product", "period", "name", "code", "serial", "family", "customer", "note", "unit", "currency")
@@ -160,10 +160,10 @@ class Listing:
         return self.table.body.values[:, [column for column, each in self.meanings.items() if each.name in names]]
 
     @cached_property
-    def entries(self) -> Entries:
+    def entries(self) -> AxisLines:
         cells = self.table.body.values[:, list(self.meanings)]
         direction = Origin.SUM_ACROSS if self.table.body.flipped else Origin.SUM_DOWN
-        return Entries(self.labels, rough_numbers(cells), summed(cells, direction))
+        return AxisLines(self.labels, rough_numbers(cells), summed(cells, direction))
 
 
 def find_listing(

@@ -32,7 +32,7 @@ def _kept_in_doubt(doubt: str) -> Ruling:
 
 
 @dataclass
-class Chosen:
+class ChosenLines:
     """`rows` are the lines behind `labels`, and `dropped` has the reason for each other label, by its key."""
 
     labels: list[Label] = field(default_factory=list)

@@ -29,7 +29,7 @@ COLUMNS: Wanted = {
     "change": ("change",),
     "value": ("value",),
 }
-Row = dict[str, object]
+RowValues = dict[str, object]
 
 
 class ScenarioReader:
@@ -63,7 +63,7 @@ class ScenarioReader:
             self.ledger.faults.append(Fault(text, records.table.heading_cell(0)))
         return {name: tuple(changes) for name, changes in scenarios.items()}
 
-    def _change(self, cells: Row) -> Change:
+    def _change(self, cells: RowValues) -> Change:
         parameter, how, value = self._parameter(cells["parameter"]), name_key(cells["change"] or ""), cells["value"]
         allowed = ("set", "scale", "add") if parameter.is_number else ("set",)
         if how not in allowed:
@@ -96,7 +96,7 @@ class ScenarioReader:
             raise Refused(f"{quoted(name or '')} is not a parameter.{suggestion(name)}", "parameter")
         return meaning.parameter()
 
-    def _amount(self, parameter: Parameter, how: str, cells: Row) -> float:
+    def _amount(self, parameter: Parameter, how: str, cells: RowValues) -> float:
         value = cells["value"]
         if how == "scale":
             if isinstance(value, str) and value.strip()[0] in "+-":
@@ -117,7 +117,7 @@ class ScenarioReader:
         return number
 
 
-def _checked(cells: Row) -> Row:
+def _checked(cells: RowValues) -> RowValues:
     for name, value in cells.items():
         if isinstance(value, Unreadable):
             raise Refused(value.reason, name)

@@ -15,7 +15,7 @@ MOST_ROUNDING = 0.02  # of a typed total
 MAJORITY = 0.5
 
 
-class Stretch(NamedTuple):
+class LineRun(NamedTuple):
     """Lines from `start` up to, and without, `stop`."""
 
     start: int
@@ -37,13 +37,13 @@ class Adder:
         weights = 1 / np.sqrt(np.arange(self.lines.shape[1]) + 2)
         self.own, self.keys = np.nan_to_num(self.lines) @ weights, self.running @ weights
 
-    def runs(self, line: int) -> list[Stretch]:
+    def runs(self, line: int) -> list[LineRun]:
         """The runs that a line could be the total of."""
         breaks = np.flatnonzero(self.skipped)
         start, stop = breaks[breaks < line].max(initial=-1) + 1, breaks[breaks > line].min(initial=len(self.lines))
         above, below = (int(each[0]) for each in self.matching(np.array([line])))
         found = [(start, line), (0, line), (0, len(self.lines)), (line + 1, stop), (above, line), (line + 1, below)]
-        return [Stretch(int(start), int(stop)) for start, stop in found if 0 <= start < stop]
+        return [LineRun(int(start), int(stop)) for start, stop in found if 0 <= start < stop]
 
     def matching(self, lines: Array) -> tuple[Array, Array]:
         """Where the run above each line that comes to the same starts, and where that below stops; else -1."""
@@ -54,13 +54,13 @@ class Adder:
             found.append(np.where((self.own[lines] > 0) & (np.abs(self.keys[place] - wanted) <= slack), place, -1))
         return found[0], found[1]
 
-    def size(self, run: Stretch) -> int:
+    def size(self, run: LineRun) -> int:
         return int(self.members[run.stop] - self.members[run.start])
 
-    def total(self, run: Stretch) -> Array:
+    def total(self, run: LineRun) -> Array:
         return self.running[run.stop] - self.running[run.start]
 
-    def mean(self, run: Stretch) -> Array:
+    def mean(self, run: LineRun) -> Array:
         return self.total(run) / np.maximum(self.counts[run.stop] - self.counts[run.start], 1)
 
     def share_fitting(self, line: int, guesses: Sequence[Array], rounded: bool = False) -> float:
@@ -77,7 +77,7 @@ class Adder:
     def mostly_fits(self, line: int, guesses: Sequence[Array]) -> bool:
         return self.share_fitting(line, guesses, rounded=True) > MAJORITY
 
-    def exact_sums(self) -> dict[int, Stretch]:
+    def exact_sums(self) -> dict[int, LineRun]:
         """Each line that equals the sum of two or more just above or below it, with those."""
         lines = np.flatnonzero(~self.skipped)
         above, below = self.matching(lines)
@@ -86,9 +86,9 @@ class Adder:
         for starts, stops in ((above, lines), (lines + 1, below)):
             has_two = (starts >= 0) & (stops >= 0) & (with_figures[stops] - with_figures[starts] > 1)
             for line, start, stop in zip(*(each[has_two].tolist() for each in (lines, starts, stops))):
-                if self._is_total(line, Stretch(start, stop)):
-                    found[line] = Stretch(start, stop)
+                if self._is_total(line, LineRun(start, stop)):
+                    found[line] = LineRun(start, stop)
         return found
 
-    def _is_total(self, line: int, run: Stretch) -> bool:
+    def _is_total(self, line: int, run: LineRun) -> bool:
         return np.allclose(self.total(run), np.nan_to_num(self.lines[line]), EXACT, EXACT)

@@ -123,19 +123,19 @@ class Layout:
     def _numbers(self) -> Array:
         return rough_numbers(self._cells)
 
-    def _entries(self, kind: str) -> list[totals.Entries]:
+    def _entries(self, kind: str) -> list[totals.AxisLines]:
         """The ways of looking at an axis' lines in which a total would show."""
         labels = self.labels(kind)
         if kind == self.across:
-            return [totals.Entries(labels, self._numbers.T, summed(self._cells.T, Origin.SUM_ACROSS))]
+            return [totals.AxisLines(labels, self._numbers.T, summed(self._cells.T, Origin.SUM_ACROSS))]
         if len(self.keys) == 1:
-            return [totals.Entries(labels, self._numbers, summed(self._cells, Origin.SUM_DOWN))]
+            return [totals.AxisLines(labels, self._numbers, summed(self._cells, Origin.SUM_DOWN))]
         lines = list(dict.fromkeys(labels))
         grid, no_formulas = self._as_grid(kind), np.zeros(len(lines), bool)
         views = [grid]
         if any(map(summary_word, lines)):  # a grand total stands in no one column of the grid
             views.append(grid.sum(axis=1, keepdims=True))
-        return [totals.Entries(lines, view, no_formulas) for view in views]
+        return [totals.AxisLines(lines, view, no_formulas) for view in views]
 
     def _as_grid(self, kind: str) -> Array:
         """The grid that a long table stands for, with a row for each of this axis' labels."""

@@ -30,7 +30,7 @@ ADDS_UP = (Evidence.TOTAL, Evidence.LIKELY_TOTAL)
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
+class AxisLines:
     """A table's lines along one axis. `summed` marks those whose cells are formulas that add up their neighbours."""
 
     labels: Sequence[object]
@@ -41,7 +41,7 @@ class Entries:
         return {label_key(self.labels[line]): finding for line, finding in findings.items()}
 
 
-def among_items(entries: Entries) -> dict[int, Evidence]:
+def among_items(entries: AxisLines) -> dict[int, Evidence]:
     """A finding for each line that reads like a total and has figures, and for each other line that adds up."""
     worded = _worded_lines(entries)
     adder = Adder(entries.numbers, worded)
@@ -56,11 +56,11 @@ def among_items(entries: Entries) -> dict[int, Evidence]:
     return found | unworded
 
 
-def _worded_lines(entries: Entries) -> Array:
+def _worded_lines(entries: AxisLines) -> Array:
     return np.array([bool(summary_word(label)) or label is None for label in entries.labels], bool)
 
 
-def _with_lookalikes_counted(entries: Entries, found: dict[int, Evidence], worded: Array) -> dict[int, Evidence]:
+def _with_lookalikes_counted(entries: AxisLines, found: dict[int, Evidence], worded: Array) -> dict[int, Evidence]:
     """Products such as "Total Care" and "Average" are part of the Total, which is judged again with them in it."""
     doubtful = [line for line, finding in found.items() if finding in (Evidence.OWN, Evidence.MAYBE_TOTAL)]
     plain_totals = [line for line in doubtful if entries.labels[line] is None or is_plain_total(entries.labels[line])]
@@ -73,7 +73,7 @@ def _with_lookalikes_counted(entries: Entries, found: dict[int, Evidence], worde
 
 
 def _with_subtotals_skipped(
-    entries: Entries, found: dict[int, Evidence], worded: Array, subtotals: list[int]
+    entries: AxisLines, found: dict[int, Evidence], worded: Array, subtotals: list[int]
 ) -> dict[int, Evidence]:
     """A Grand Total counts each product once, and not again in its family's line."""
     doubtful = [line for line, finding in found.items() if finding == Evidence.OWN]
@@ -84,13 +84,13 @@ def _with_subtotals_skipped(
     return _confirmed(entries, doubtful, skipped)
 
 
-def _confirmed(entries: Entries, lines: list[int], skipped: Array) -> dict[int, Evidence]:
+def _confirmed(entries: AxisLines, lines: list[int], skipped: Array) -> dict[int, Evidence]:
     """Those of the lines that are totals once the `skipped` ones count in none."""
     adder = Adder(entries.numbers, skipped)
     return {line: Evidence.TOTAL for line in lines if _worded(entries, adder, line) == Evidence.TOTAL}
 
 
-def _worded(entries: Entries, adder: Adder, line: int) -> Evidence:
+def _worded(entries: AxisLines, adder: Adder, line: int) -> Evidence:
     if entries.summed[line]:
         return Evidence.TOTAL
     runs, bare = adder.runs(line), is_bare_summary(entries.labels[line])
@@ -106,7 +106,7 @@ def _worded(entries: Entries, adder: Adder, line: int) -> Evidence:
     return Evidence.MAYBE_TOTAL if adder.share_fitting(line, of_one) == 1 else Evidence.OWN
 
 
-def _unworded(entries: Entries, adder: Adder) -> dict[int, Evidence]:
+def _unworded(entries: AxisLines, adder: Adder) -> dict[int, Evidence]:
     """Lines that equal the sum of two or more next to them, such as a family's, or a total in an unknown language."""
     groups = adder.exact_sums()
     if groups:  # a total of those totals
@@ -127,7 +127,7 @@ def _digits(figures: Array) -> int:
     return sum(len(f"{value:.9g}".replace(".", "").strip("0-")) for value in set(figures[~np.isnan(figures)].tolist()))
 
 
-def among_periods(entries: Entries) -> dict[int, Evidence]:
+def among_periods(entries: AxisLines) -> dict[int, Evidence]:
     """As among_items, and a quarter or year among months may be their sum or a longer period of its own."""
     whens = whens_of(entries.labels)
     per_year = list(map(_per_year, entries.labels, whens))
@@ -153,7 +153,7 @@ def _per_year(label: object, when: When | None) -> float:
     return MONTHLY if when.length == "day" else PER_YEAR.get(when.length, 0.0)  # a date stands for any length
 
 
-def _worded_period(entries: Entries, adder: Adder, line: int) -> Evidence:
+def _worded_period(entries: AxisLines, adder: Adder, line: int) -> Evidence:
     guesses = [guess(run) for run in adder.runs(line) for guess in (adder.total, adder.mean)]
     is_empty = not np.nan_to_num(adder.lines[line]).any()
     return Evidence.TOTAL if entries.summed[line] or is_empty or adder.mostly_fits(line, guesses) else Evidence.OWN
@@ -164,7 +164,7 @@ def _is_to_date(label: object) -> bool:
     return bool(terms & {"to_date", "year", "fiscal"}) and terms <= {"to_date", "year", "fiscal", "number"}
 
 
-def _longer_period(entries: Entries, adder: Adder, whens: list[When | None], line: int) -> Evidence | None:
+def _longer_period(entries: AxisLines, adder: Adder, whens: list[When | None], line: int) -> Evidence | None:
     shorter_follows = not adder.skipped[line + 1 :].all()
     inside = [place for place in np.flatnonzero(~adder.skipped).tolist() if _lies_in(whens[place], whens[line])]
     guesses = [np.nansum(adder.lines[inside], axis=0)] if len(inside) > 1 else []
