@@ -49,6 +49,10 @@ class Ledger:
             columns = np.searchsorted(account.block.columns, upright.columns)
             account.settled[np.ix_(rows, columns)] = True
 
+    def use(self, name: str, cells: Block, count: int, heading: str) -> None:
+        """Enter a line of labels or words as read. Figures are entered with their layer."""
+        self.used.append(Used(name, cells.cell(0, 0), cells.address, count, heading))
+
     def leave_out(self, line: Block, cell: Cell, reason: str, warn: bool = True) -> None:
         """Drop a line. One with no number in it is not worth an entry."""
         self.settle(line)

@@ -1,4 +1,4 @@
-"""Evidence the inputs in a workbook that has no names.
+"""Find the inputs in a workbook that has no names.
 
 page.py       a sheet's cells, either way round
 naming.py     whether a label is a name, or that of a figure

@@ -50,8 +50,7 @@ class Draft:
         self.given.add(each.parameter.name)
         products, periods = (range(len(rows) - 1) for rows in (self.products, self.periods))
         if each.parameter is CAPACITY or each.parameter is USAGE:
-            across, unnamed = (self.periods, UNNAMED[1]) if each.parameter is CAPACITY else (self.products, UNNAMED[0])
-            self.grids[each.parameter.name] = _grid(each, "resource", self.resources, _labels(across) or [unnamed])
+            self._add_resource_grid(each)
             return
         levels = {(product != ALL, period != ALL) for product, period in each.versions}
         if (False, False) in levels:
@@ -63,6 +62,14 @@ class Draft:
             _add_column(self.periods, each, [(ALL, period) for period in periods])
         if (True, True) in levels:
             self.grids[each.parameter.name] = _grid(each, "product", _labels(self.products), _labels(self.periods))
+
+    def _add_resource_grid(self, each: Input) -> None:
+        one_product, one_period = UNNAMED
+        if each.parameter is CAPACITY:
+            across = _labels(self.periods) or [one_period]
+        else:
+            across = _labels(self.products) or [one_product]
+        self.grids[each.parameter.name] = _grid(each, "resource", self.resources, across)
 
 
 def drafted(inputs: list[Fact], facts: list[Fact], notes: Notes) -> Draft:

@@ -1,6 +1,7 @@
 """Resources: a figure is one's hours where a product's use of the same name is found, and the other way round."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from mdr_xl.model.adoption import Link
@@ -116,6 +117,12 @@ def _in_time(fact: Fact) -> bool:
     return bool(_unit_of(fact, CAPACITY).kinds & CLOCKS)
 
 
+def _best_lines(facts: list[Fact], rank: Callable[[Fact], tuple[bool, ...]]) -> list[Fact]:
+    """The facts of the lines that rank highest, each line going by its first."""
+    ranks = {heading: rank(own[0]) for heading, own in by_heading(facts).items()}
+    return [fact for fact in facts if ranks[fact.heading] == max(ranks.values())]
+
+
 def _clearest(candidates: list[Fact]) -> list[Fact]:
     """Of one resource's figures, those that say they are a limit. In its own table, a formula nets the others."""
 
@@ -123,8 +130,7 @@ def _clearest(candidates: list[Fact]) -> list[Fact]:
         nets = fact.is_calculated and fact.resource is not None
         return _says_limit(fact), _in_time(fact), nets, fact.period is not None
 
-    ranks = {heading: rank(own[0]) for heading, own in by_heading(candidates).items()}
-    return [fact for fact in candidates if ranks[fact.heading] == max(ranks.values())]
+    return _best_lines(candidates, rank)
 
 
 def _clearest_use(candidates: list[Fact], notes: Notes) -> list[Fact]:
@@ -135,8 +141,7 @@ def _clearest_use(candidates: list[Fact], notes: Notes) -> list[Fact]:
         is_time = bool(fact.unit.kinds & CLOCKS) or "time" in fact.heading.terms
         return "setup" not in fact.heading.terms, in_a_routing and is_time, in_a_routing and says_time
 
-    ranks = {heading: rank(own[0]) for heading, own in by_heading(candidates).items()}
-    found = [fact for fact in candidates if ranks[fact.heading] == max(ranks.values())]
+    found = _best_lines(candidates, rank)
     setups = [fact for fact in set(candidates) - set(found) if "setup" in fact.heading.terms and fact.number]
     notes.pass_over(sorted(setups, key=lambda fact: fact.cell.row), "Set-up times are not planned with.", warn=True)
     return found

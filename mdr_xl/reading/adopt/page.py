@@ -8,7 +8,7 @@ from itertools import product, takewhile
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.adoption import Link
 from mdr_xl.reading.adopt.facts import DECISION, Notes
-from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Figure, Host
+from mdr_xl.reading.cells import LAST_ROW, Area, Figure, Host
 from mdr_xl.reading.cells.names import REFERENCE, resolve
 from mdr_xl.reading.meanings.numbers import is_not_applicable, looks_numeric
 from mdr_xl.reading.tables.table import is_year
@@ -104,9 +104,8 @@ def pages_of(host: Host, titles: list[str], notes: Notes) -> list[Page]:
 
 
 def _page(host: Host, title: str) -> Page:
-    whole = Area(title, 0, 0, LAST_ROW, LAST_COLUMN)
-    cells = host.cells(whole, LAST_ROW + 1)
-    values = dict(zip(zip(cells.rows.tolist(), cells.columns.tolist()), cells.values.tolist()))
+    whole = Area.whole(title)
+    values = host.cells(whole, LAST_ROW + 1).by_place()
     merged: dict[Place, Place] = {}
     for area in host.merged(whole):
         rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
@@ -124,9 +123,10 @@ def _decision_areas(host: Host, title: str) -> Iterator[Area]:
 
 
 def _note_decisions(page: Page, areas: list[Area], notes: Notes) -> None:
-    for row, column in page.values if areas else ():
-        if any(area.top <= row <= area.bottom and area.left <= column <= area.right for area in areas):
-            notes.reasons[page.cell(row, column)] = DECISION
-    if areas:
-        text = "Solver's own constraints are not read. Check that each limit of yours is among the inputs."
-        notes.warnings.append(Fault(text, Cell(page.sheet, areas[0].top, areas[0].left)))
+    if not areas:
+        return
+    for place in page.values:
+        if any(area.holds_cell(*place) for area in areas):
+            notes.reasons[page.cell(*place)] = DECISION
+    text = "Solver's own constraints are not read. Check that each limit of yours is among the inputs."
+    notes.warnings.append(Fault(text, Cell(page.sheet, areas[0].top, areas[0].left)))

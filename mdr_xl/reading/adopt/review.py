@@ -54,11 +54,16 @@ class DraftHost:
 
 def reviewed(draft: Draft, host: Host, not_used: tuple[NotUsed, ...], notes: Notes) -> Adoption:
     titles = _free_titles(host, list(draft.ranges))
-    asked = _without_work(draft)
-    found = check(DraftHost(draft.ranges, titles, host.epoch))
-    while asked := asked or _missing(found, draft):
-        draft.ask(asked, MISSING[asked])
-        found, asked = check(DraftHost(draft.ranges, titles, host.epoch)), ""
+
+    def read() -> Checked:
+        return check(DraftHost(draft.ranges, titles, host.epoch))
+
+    found = read()
+    wanted = _without_work(draft) or _missing(found, draft)
+    while wanted:
+        draft.ask(wanted, MISSING[wanted])
+        found = read()
+        wanted = _missing(found, draft)
     for _ in range(SPARE_SETTINGS):
         draft.set(None, None)
     questions = tuple(fault for fault in found.faults if not _has_its_own_row(fault, draft))

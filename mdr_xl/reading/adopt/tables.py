@@ -116,8 +116,8 @@ class TableFacts:
     def _adding_up(self, lines: list[Labelled]) -> list[bool]:
         columns = self.run.columns[:MOST_COLUMNS]
         cells = np.array([[self.page.at(each.line.row, column) for column in columns] for each in lines], object)
-        across = Origin.SUM_ACROSS if self.page.flipped else Origin.SUM_DOWN
-        entries = totals.AxisLines([each.text for each in lines], rough_numbers(cells), summed(cells, across))
+        direction = Origin.SUM_ACROSS if self.page.flipped else Origin.SUM_DOWN
+        entries = totals.AxisLines([each.text for each in lines], rough_numbers(cells), summed(cells, direction))
         findings = totals.among_items(entries)
         return [findings.get(at) in totals.ADDS_UP for at in range(len(lines))]
 
@@ -181,7 +181,9 @@ class TableFacts:
             is_headed = own_rank(over, CAPACITY) >= SAYS_WHAT
             if (is_headed or self.page.text(row, column - 1) in AT_MOST) and self.page.is_figure(row, column):
                 self.page.take(row, column)
-                units = [over] * (is_headed or is_unit(over)) + [after] * is_unit(after)
+                units = [over] if is_headed or is_unit(over) else []
+                if is_unit(after):
+                    units.append(after)
                 own = Heading(None, " ".join(["Available", *(f"({text})" for text in units)]), heading.cell)
                 return [Fact(own, self.page.link(row, column), table=self.run, resource=Item.named(heading.text))]
         return []

@@ -7,6 +7,8 @@ from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Name
 
 REFERENCE = re.compile(r"(?:'((?:[^']|'')+)'|([^'!:,;()\[\]]+))!([$\w]+(?::[$\w]+)?)")
 CORNER = re.compile(r"\$?([A-Za-z]{0,3})\$?(\d{0,7})")
+OTHER_NAME = re.compile(r"(?i)([^\[\]!(),]+)(\[(#all|#data|\[#headers\], ?\[#data\])?\])?")  # or a whole table
+MOST_FOLLOWED = 5  # names that stand for names
 
 
 def column_number(letters: str) -> int:
@@ -15,10 +17,11 @@ def column_number(letters: str) -> int:
 
 def area_at(sheet: str, address: str) -> Area:
     """An address such as B2:D9, B:D or 2:9. Raises ValueError for anything else."""
-    corners = [
-        match.groups() for part in address.split(":") if (match := CORNER.fullmatch(part)) and any(match.groups())
-    ]
-    if len(corners) != address.count(":") + 1 or len(corners) > 2 or (len(corners) == 1 and not all(corners[0])):
+    parts = address.split(":")
+    corners = [match.groups() for part in parts if (match := CORNER.fullmatch(part)) and any(match.groups())]
+    is_cell = len(parts) == len(corners) == 1 and all(corners[0])
+    is_span = len(parts) == len(corners) == 2
+    if not (is_cell or is_span):
         raise ValueError(address)
     columns = [column_number(letters) for letters, _ in corners if letters] or [0, LAST_COLUMN]
     rows = [int(digits) - 1 for _, digits in corners if digits] or [0, LAST_ROW]
@@ -41,10 +44,10 @@ def resolve(name: Name, names: Sequence[Name], sheets: Sequence[str], depth: int
             return area_at(sheet, match[3]) if sheet else f'refers to "{wanted}", which is not a sheet of this workbook'
         except ValueError:
             text = match[3]
-    other = re.fullmatch(r"(?i)([^\[\]!(),]+)(\[(#all|#data|\[#headers\], ?\[#data\])?\])?", text)
-    for each in names if other and depth < 5 else ():
-        if other and each is not name and each.name.casefold() == other[1].casefold():
-            return resolve(each, names, sheets, depth + 1)
+    if depth < MOST_FOLLOWED and (other := OTHER_NAME.fullmatch(text)):
+        for each in names:
+            if each is not name and each.name.casefold() == other[1].casefold():
+                return resolve(each, names, sheets, depth + 1)
     if len(REFERENCE.findall(text)) > 1 and not re.search(r"\w\(", text):
         return f"has several areas ({text[:80]})"
     return f"is a formula ({text[:80]}), not a range of cells"

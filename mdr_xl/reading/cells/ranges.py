@@ -1,6 +1,4 @@
-"""Finding a host's mdr_ ranges, and noticing what lies just outside them."""
-
-from collections.abc import Iterator
+"""Finding a host's mdr_ ranges, and reading each as a block."""
 
 import numpy as np
 
@@ -10,13 +8,11 @@ from mdr_xl.model.watch import Watch
 from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Cells, Host, Name, Origin, origin
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.cells.names import resolve
+from mdr_xl.reading.cells.surroundings import ROWS_BELOW, Surroundings
 from mdr_xl.reading.cells.watching import watches_of
 from mdr_xl.reading.ledger import Ledger
-from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.labels import as_label
-from mdr_xl.reading.meanings.numbers import holds_a_number, quoted
-from mdr_xl.reading.meanings.parameters import meaning_of
-from mdr_xl.reading.meanings.units import unit_of
+from mdr_xl.reading.meanings.numbers import quoted
 
 FIRST_TABLES = (
     "settings", "coefficients", "products", "periods", "capacity", "usage", "cross_elasticity", "history",
@@ -32,7 +28,7 @@ KNOWN = {name_key(name): name for name in TABLES} | {
     "billofmaterials": "bom",
     "constraint": "constraints",
 }
-ROWS_BELOW = 4  # looked at for entries that were added under a gap or a total
+LONGEST_NAME = 39  # that may be a misspelt one of ours
 SPARE_ROWS = 1000  # for titles and totals
 MOST_ROWS = {"products": MAX_PRODUCTS, "periods": MAX_PERIODS}
 SURELY_MEANT, PERHAPS_MEANT = 0.8, 0.88  # how like a known name a misspelt one is, with and without its mdr_
@@ -61,24 +57,30 @@ class Ranges:
         self._names: dict[str, Name] = {}
         self._watches: dict[str, list[Watch]] = {}
         self._blocks: dict[str, Block] = {}
-        names, sheets = host.names(), host.sheet_names()
-        of_workbook = set()
+        self._find_areas()
+
+    def _find_areas(self) -> None:
+        """The workbook's own names come before those of one sheet."""
+        names, sheets = self.host.names(), self.host.sheet_names()
         for name in sorted(names, key=lambda each: each.scope is not None):
-            if not (key := range_key(name.name)):
+            if key := range_key(name.name):
+                self._add(key, name, resolve(name, names, sheets))
+            else:
                 self._misspelt(name.name)
-                continue
-            area = resolve(name, names, sheets)
-            if key not in self.areas and isinstance(area, Area):
-                self.areas[key], self._names[key] = area, name
-                of_workbook |= {key} if name.scope is None else set()
-            elif key.startswith(RESULTS) or area == self.areas.get(key):
-                continue
-            elif isinstance(area, Area):
-                self._twice(name.name, self.areas[key], area, outranked=bool(name.scope) and key in of_workbook)
-            elif key not in self.areas:
-                self.broken.add(key)
-                text = f"{name.name} {area}. Point it at one block of cells in Formulas > Name Manager."
-                self.ledger.faults.append(Fault(text, parameter=key))
+
+    def _add(self, key: str, name: Name, area: Area | str) -> None:
+        """In place of an area there may be the reason why the name has none."""
+        if key not in self.areas and isinstance(area, Area):
+            self.areas[key], self._names[key] = area, name
+        elif key.startswith(RESULTS) or area == self.areas.get(key):
+            return
+        elif isinstance(area, Area):
+            outranked = bool(name.scope) and self._names[key].scope is None
+            self._twice(name.name, self.areas[key], area, outranked)
+        elif key not in self.areas:
+            self.broken.add(key)
+            text = f"{name.name} {area}. Point it at one block of cells in Formulas > Name Manager."
+            self.ledger.faults.append(Fault(text, parameter=key))
 
     @property
     def inputs(self) -> list[str]:
@@ -86,7 +88,7 @@ class Ranges:
 
     def _misspelt(self, name: str) -> None:
         prefixed = name.lower().startswith("mdr_")
-        if len(name) >= 40 or sorted(name.lower()[:3]) != sorted("mdr"):
+        if len(name) > LONGEST_NAME or sorted(name.lower()[:3]) != sorted("mdr"):
             return
         choices = [f"mdr_{each}" for each in (*TABLES, *PARAMETERS)]
         near = did_you_mean(name, choices, 0.0 if prefixed else PERHAPS_MEANT)
@@ -127,17 +129,16 @@ class Ranges:
             )
         if not key.startswith(RESULTS):
             self._watches[key] = watches_of(self._names[key], area, inside, cells, self.host.epoch)
-            others = inside.unusual
-            marked = others[[origin(value) is Origin.SAMPLE for value in inside.values[others].tolist()]].tolist()
-            self.samples += [Cell(area.sheet, int(inside.rows[place]), int(inside.columns[place])) for place in marked]
-        if not key.startswith(RESULTS) and len(inside.rows) < len(cells.rows):
-            self._look_outside(key, area, cells)
+            self.samples += _samples_in(area.sheet, inside)
+            if len(inside.rows) < len(cells.rows):
+                self._look_outside(key, area, cells)
         return Block.of(f"mdr_{key}", area.sheet, inside, self.host.merged(area), area.top)
 
     def _look_outside(self, key: str, area: Area, cells: Cells) -> None:
         stray = np.ones(len(cells.rows), bool)
         for other in self.areas.values():
-            stray &= ~other.holds(cells.rows, cells.columns) | (other.sheet != area.sheet)
+            if other.sheet == area.sheet:
+                stray &= ~other.holds(cells.rows, cells.columns)
         outside = Surroundings(area, Cells(cells.rows[stray], cells.columns[stray], cells.values[stray]))
         for where, line in outside.of_settings() if key in ("settings", "coefficients") else outside.of_table():
             text = (
@@ -147,48 +148,7 @@ class Ranges:
             self.ledger.warn(Cell(area.sheet, int(line.rows[0]), int(line.columns[0])), text)
 
 
-class Surroundings:
-    """The lines around a range that seem to belong in it."""
-
-    def __init__(self, area: Area, cells: Cells) -> None:
-        self.area, self.cells = area, cells
-
-    def _line(self, top: int, left: int, bottom: int, right: int) -> Cells | None:
-        found = self.cells.within(Area(self.area.sheet, top, left, bottom, right))
-        if not len(found.rows) or summary_word(found.values[0]) or heading_of(found.values[0]) in ("note", "name"):
-            return None
-        return found
-
-    def _row(self, row: int) -> Cells | None:
-        return self._line(row, self.area.left, row, self.area.right)
-
-    def _below(self) -> Cells | None:
-        rows = range(self.area.bottom + 1, self.area.bottom + 1 + ROWS_BELOW)
-        return next(filter(None, map(self._row, rows)), None)
-
-    def _beside(self) -> Iterator[tuple[str, Cells]]:
-        beside = self._line(self.area.top, self.area.right + 1, self.area.bottom, self.area.right + 1)
-        if beside and (len(beside.values) == 1 or holds_a_number(beside.values)):
-            yield "beside", beside
-
-    def of_table(self) -> Iterator[tuple[str, Cells]]:
-        below, above = self._below(), self._row(self.area.top - 1)
-        if below:
-            is_entry = below.columns[0] == self.area.left and holds_a_number(below.values[1:])
-            if below.rows[0] == self.area.bottom + 1 or is_entry:
-                yield "below", below
-        if above and any(unit_of(value).scale != 1 for value in above.values):  # a title that says "in thousands"
-            yield "above", above
-        yield from self._beside()
-
-    def of_settings(self) -> Iterator[tuple[str, Cells]]:
-        def is_setting(line: Cells) -> bool:
-            meaning = meaning_of(line.values[0])
-            return len(line.values) > 1 and meaning is not None and bool(meaning.clear_name)
-
-        if (below := self._below()) and (below.rows[0] == self.area.bottom + 1 or is_setting(below)):
-            yield "below", below
-        if (above := self._row(self.area.top - 1)) and is_setting(above):
-            yield "above", above
-        if self.area.right == self.area.left:
-            yield from self._beside()
+def _samples_in(sheet: str, cells: Cells) -> list[Cell]:
+    others = cells.unusual
+    marked = others[[origin(value) is Origin.SAMPLE for value in cells.values[others].tolist()]]
+    return [Cell(sheet, int(cells.rows[place]), int(cells.columns[place])) for place in marked.tolist()]

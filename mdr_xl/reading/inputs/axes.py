@@ -9,7 +9,6 @@ from mdr_xl.errors import Cell
 from mdr_xl.model.entries import Source
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import CAPACITY, PARAMETERS, USAGE, Level, Parameter
-from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs import entries, history
@@ -30,17 +29,8 @@ from mdr_xl.reading.tables.layouts import GridAxes, Layout
 
 KINDS = ("product", "period")
 LISTS = (
-    "products",
-    "periods",
-    "settings",
-    "coefficients",
-    "crews",
-    "constraints",
-    "routes",
-    "lanes",
-    "bom",
-    "overrides",
-)
+    "products", "periods", "settings", "coefficients", "crews", "constraints", "routes", "lanes", "bom", "overrides",
+)  # fmt: skip
 LABEL_LINES, SAMPLE_LINES = 3, 12  # at the top or left of a range: those that may have labels, and those looked at
 
 
@@ -111,9 +101,8 @@ class AxisFinder:
         for kind, listing in self._listings.items():
             chosen = self._chosen[kind]
             if listing and chosen.rows:
-                found += ListColumns(
-                    listing, chosen, self.ledger, len(self._chosen["period"].labels), is_chain
-                ).layers()
+                periods = len(self._chosen["period"].labels)
+                found += ListColumns(listing, chosen, self.ledger, periods, is_chain).layers()
         return found
 
     def _aliases(self, kind: str, rows: list[int]) -> list[tuple[object, int]]:
@@ -185,7 +174,7 @@ class AxisFinder:
         return chosen
 
     def _enter(self, kind: str, cells: Block, heading: object, count: int) -> None:
-        self.ledger.used.append(Used(f"{kind}s", cells.cell(0, 0), cells.address, count, str(heading or "")))
+        self.ledger.use(f"{kind}s", cells, count, str(heading or ""))
         if kind == "period":
             self.period_heading, self.periods_cell = length_in(heading), cells.cell(0, 0)
 

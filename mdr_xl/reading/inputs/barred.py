@@ -23,16 +23,16 @@ def with_bars(problem: Problem, ledger: Ledger) -> Problem:
     )
     ordinary = amounts[(amounts > 0) & ~np.isin(np.floor(amounts), NINES)]
     bars = Bars(DWARFS * float(np.median(ordinary)) if len(ordinary) else 0.0, ledger)
-    problem = problem.with_values(subcontract_cost=bars.found(problem, "subcontract_cost", "bought in")[0])
-    costs, is_barred = bars.found(problem, "lane_cost", "shipped on this lane")
-    closed = np.broadcast_to(is_barred[:, 0], len(problem.lanes)) if is_barred.any() else [False] * len(problem.lanes)
-    lanes = tuple(replace(lane, barred=bool(each)) for lane, each in zip(problem.lanes, closed))
-    of_routes = problem.of_routes and bars.on_making(problem.of_routes, np.ones((1, 1), bool))
-    problem = replace(problem, lanes=lanes, of_routes=of_routes).with_values(lane_cost=costs)
+    costs, _ = bars.found(problem, "subcontract_cost", "bought in")
+    problem = bars.on_lanes(problem.with_values(subcontract_cost=costs))
+    if problem.of_routes:
+        problem = replace(problem, of_routes=bars.on_making(problem.of_routes, np.ones((1, 1), bool)))
     return bars.on_making(problem, ~has_routes(problem)[:, None])
 
 
 class Bars:
+    """Only a cost above `least` can be a bar."""
+
     def __init__(self, least: float, ledger: Ledger) -> None:
         self.least, self.ledger = least, ledger
 
@@ -46,6 +46,12 @@ class Bars:
         text = f'{amount(np.where(is_bar, values, 0).max())} is read as "not allowed", so nothing is {what}.{count}'
         self.ledger.warn(problem.fault(name, "", is_bar).cell, text)
         return np.where(is_bar, np.nan, values), is_bar
+
+    def on_lanes(self, problem: Problem) -> Problem:
+        costs, is_bar = self.found(problem, "lane_cost", "shipped on this lane")
+        closed = np.broadcast_to(is_bar[:, 0] if is_bar.any() else False, len(problem.lanes))
+        lanes = tuple(replace(lane, barred=bool(each)) for lane, each in zip(problem.lanes, closed))
+        return replace(problem, lanes=lanes).with_values(lane_cost=costs)
 
     def on_making(self, problem: Problem, among: Array) -> Problem:
         costs, is_bar = self.found(problem, "unit_cost", "made or bought at it", among)

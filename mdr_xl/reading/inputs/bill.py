@@ -49,14 +49,10 @@ class BillReader:
 
     def _find_quantity(self) -> None:
         """Such as "Quantity per 100"; but not one that is summed over the levels."""
-        for column, heading in enumerate(self.records.table.headings):
-            terms = terms_in(heading)
-            if (
-                "quantity" in terms
-                and not terms & {"total", "cumulative"}
-                and column not in self.records.columns.values()
-            ):
-                self.records.columns.setdefault("quantity", column)
+        columns = self.records.columns
+        for column, terms in enumerate(map(terms_in, self.records.table.headings)):
+            if "quantity" in terms and not terms & {"total", "cumulative"} and column not in columns.values():
+                columns.setdefault("quantity", column)
 
     def _quantities(self, lines: list[BillLine], tops: list[int]) -> Array:
         records = self.records

@@ -43,20 +43,21 @@ class BillLines:
         if staircase := self._staircase():
             return self._indented(*staircase)
         if "component" not in records.columns:
-            records.ledger.fault(records.table.head, 0, 0, UNCLEAR, parameter="source")
-            return []
-        labels, indents = zip(*map(self._unindented, records.raw("component")))
+            return self._unclear()
+        labels, indents = map(list, zip(*map(self._unindented, records.raw("component"))))
         has_parents = "product" in records.columns
         if has_parents:
             records.fill_down("product")
-        if "level" in records.columns and not self._names_each_parent(labels):
-            return self._indented(list(labels), self._levels(labels))
-        if has_parents and not (any(indents) and len(set(indents)) > 1 and not self._names_each_parent(labels)):
-            return self._flat(list(labels))
-        if not any(indents):
-            records.ledger.fault(records.table.head, 0, 0, UNCLEAR, parameter="source")
-            return []
-        return self._indented(list(labels), list(indents))
+        has_levels, has_indents = "level" in records.columns, len(set(indents)) > 1
+        if (has_levels or has_indents) and not self._names_each_parent(labels):
+            return self._indented(labels, self._levels(labels) if has_levels else indents)
+        if has_parents:
+            return self._flat(labels)
+        return self._indented(labels, indents) if any(indents) else self._unclear()
+
+    def _unclear(self) -> list[BillLine]:
+        self.records.ledger.fault(self.records.table.head, 0, 0, UNCLEAR, parameter="source")
+        return []
 
     def _unindented(self, label: object) -> tuple[object, int]:
         bare, depth = outlines.without_indent(label)
@@ -71,10 +72,11 @@ class BillLines:
         columns = self.records.columns
         if "parent" in columns:
             columns["product"] = columns.pop("parent")
-        vague = [each for each in columns_with("product", self.headings, columns.values()) if self._hits(each)]
-        vague += [
-            each for each in columns_with("name", self.headings, columns.values()) if not vague and self._hits(each)
-        ]
+
+        def with_products(role: str) -> list[int]:
+            return list(filter(self._hits, columns_with(role, self.headings, columns.values())))
+
+        vague = with_products("product") or with_products("name")
         own = [column for column, heading in enumerate(self.headings) if name_key(heading) == "product"]
         vague = sorted({*vague, *own} - {*columns.values()})
         if "component" not in columns and vague:
@@ -90,7 +92,7 @@ class BillLines:
         is_own = name_key(self.headings[column]) == "product"
         return not is_own and all(self.items.find(one) == self.items.find(other) for one, other in pairs)
 
-    def _names_each_parent(self, components: tuple[object, ...]) -> bool:
+    def _names_each_parent(self, components: list[object]) -> bool:
         """And not only the product at the top of each bill."""
         return bool(set(map(label_key, self.records.raw("product"))) & set(map(label_key, filter(None, components))))
 
@@ -106,7 +108,7 @@ class BillLines:
         self.records.columns["component"] = steps[-1]
         return cells[np.arange(len(cells)), depths].tolist(), depths
 
-    def _levels(self, labels: tuple[object, ...]) -> list[int]:
+    def _levels(self, labels: list[object]) -> list[int]:
         """A product at the top may have a blank."""
         depths = outlines.depths_of_levels(self.records.raw("level").tolist())
         for row, (depth, level) in enumerate(zip(depths, self.records.raw("level"))):

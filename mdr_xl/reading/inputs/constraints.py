@@ -61,7 +61,7 @@ class ConstraintReader:
                 row = self._row(names[place], dict(zip(COLUMNS, values)))
                 found.append(replace(row, bounds=own, cells=cells))
             except Refused as error:
-                records.fault(place, error.args[1], error.args[0])
+                records.fault(place, error.column, str(error))
         records.finish()
         return [] if self.ledger.fault_counts[block.name] else found
 

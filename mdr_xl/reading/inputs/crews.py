@@ -9,7 +9,6 @@ from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import PARAMETERS, Level, Parameter, name_key
 from mdr_xl.model.problem import Problem
-from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells import Unreadable
 from mdr_xl.reading.cells.block import Block, filled
 from mdr_xl.reading.inputs.figures import read_figures, read_if_possible
@@ -29,6 +28,7 @@ from mdr_xl.words.vocabulary import terms_in
 
 PER_PERSON = unit_of("per person")
 SURE = 3  # points for a heading that could be nothing else
+HEADER_ROWS = 4
 HOURS_FIRST = ("hours_per_day", "working_days")  # conversions of the others depend on them
 
 
@@ -45,17 +45,27 @@ def _meaning(heading: object) -> Meaning | None:
     return None
 
 
+def _is_skill(heading: object) -> bool:
+    return terms_in(heading) == {"skill"}
+
+
 def _known_headings(row: Array) -> int:
     """A mere "Staff" may head a column of people, but is as likely a crew's name. It counts for less."""
     meanings = [found for found in map(meaning_of, row[1:]) if found and found.clear_name]
     points = sum(SURE if each.is_sure and each.section != "state" else 1 for each in meanings)
-    return points + SURE * sum(terms_in(each) == {"skill"} for each in row[1:])
+    return points + SURE * sum(map(_is_skill, row[1:]))
+
+
+def _runs_across(block: Block) -> bool:
+    """Whether the first column makes a sure header, and a better one than any of the first rows."""
+    in_column = _known_headings(turned(block).values[0])
+    return in_column >= SURE and in_column > max(map(_known_headings, block.values[:HEADER_ROWS]))
 
 
 class CrewTable:
     def __init__(self, block: Block, ledger: Ledger) -> None:
         ledger.open(block)
-        if _known_headings(turned(block).values[0]) >= max(SURE, 1 + max(map(_known_headings, block.values[:4]))):
+        if _runs_across(block):
             block = turned(block)
         header = best_header(block, lambda row: _known_headings(row) + ("crew" in map(name_key, row)))
         self.table, self.ledger = table_at(block, 0 if header == NO_HEADER else header), ledger
@@ -70,18 +80,17 @@ class CrewTable:
     def _column_of_names(self) -> int:
         """The one headed so; else the first of words, which a serial number may come before."""
         headings, table = self.table.headings, self.table
-        worded = [place for place in range(len(headings)) if not holds_a_number(table.column(place))]
-        worded = [
-            place for place in worded if filled(table.column(place)).any() and terms_in(headings[place]) != {"skill"}
-        ]
-        worded = [place for place in worded if "site" not in roles_of(headings[place])] or worded
+
+        def has_words(place: int) -> bool:
+            return bool(filled(table.column(place)).any()) and not holds_a_number(table.column(place))
+
+        def says_name(place: int) -> bool:
+            return heading_of(headings[place]) == "name" or terms_in(headings[place]) == {"workforce"}
+
         headed = [place for place, each in enumerate(headings) if name_key(each) == "crew"]
-        named = [
-            place
-            for place in worded
-            if heading_of(headings[place]) == "name" or terms_in(headings[place]) == {"workforce"}
-        ]
-        return next(iter(headed or named or worded), 0)
+        worded = [place for place, each in enumerate(headings) if has_words(place) and not _is_skill(each)]
+        worded = [place for place in worded if "site" not in roles_of(headings[place])] or worded
+        return next(iter(headed or list(filter(says_name, worded)) or worded), 0)
 
     def _rows(self) -> list[int]:
         body, found, seen = self.table.body, [], dict[str, int]()
@@ -103,7 +112,7 @@ class CrewTable:
         return found
 
     def _column_of_skills(self) -> int | None:
-        return next((place for place, each in enumerate(self.table.headings) if terms_in(each) == {"skill"}), None)
+        return next((place for place, each in enumerate(self.table.headings) if _is_skill(each)), None)
 
     def _skill(self, row: int) -> object:
         return None if self.skill_column is None else self.table.body.values[row, self.skill_column]
@@ -153,8 +162,12 @@ class CrewTable:
                 found += self._figures(column, meaning)
             elif column == self.site_column:
                 self._enter(column, "crews: site")
-            elif meaning or column in (self.column, self.skill_column):
-                self._enter(column, "crews" if column == self.column else meaning.name if meaning else "skill")
+            elif column == self.column:
+                self._enter(column, "crews")
+            elif meaning:
+                self._enter(column, meaning.name)
+            elif column == self.skill_column:
+                self._enter(column, "skill")
             else:
                 self._unknown(column)
         return found
@@ -163,9 +176,7 @@ class CrewTable:
         cells = self.table.body.part(self.rows, [column])
         self.ledger.settle(self.table.body.column(column))
         if count := int(filled(cells.values).sum()):
-            self.ledger.used.append(
-                Used(name, cells.cell(0, 0), cells.address, count, str(self.table.headings[column]))
-            )
+            self.ledger.use(name, cells, count, str(self.table.headings[column]))
 
     def _figures(self, column: int, meaning: Meaning) -> list[Layer]:
         def about(row: int, _: int) -> str:
@@ -174,9 +185,8 @@ class CrewTable:
         if not self.rows:
             return []
         read = read_figures if meaning.is_own_name else read_if_possible
-        found = read(
-            self.table.body.part(self.rows, [column]), meaning, self.table.heading_cell(column), self.ledger, about
-        )
+        cells = self.table.body.part(self.rows, [column])
+        found = read(cells, meaning, self.table.heading_cell(column), self.ledger, about)
         return [layer_of(each, Level.PRODUCT, tentative=not meaning.is_own_name) for each in found]
 
     def _unknown(self, column: int) -> None:

@@ -13,6 +13,7 @@ from mdr_xl.reading.meanings.numbers import CURRENCY
 SYMBOL = re.compile(rf"(?i)(?<![^\W\d_]){CURRENCY}(?![^\W\d_])")
 WITH_LOCALE = re.compile(r"\[\$([^\]-]+)")
 NOT_SHOWN = re.compile(r'\[[^\]]*\]|[_*].|["\\]')
+MIXED_CURRENCIES = "There is more than one currency, and none is converted."
 
 
 def currency_in(number_format: str) -> str:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 from mdr_xl.errors import Cell, Fault
 from mdr_xl.model.parameters import name_key
-from mdr_xl.model.reading import Used
 from mdr_xl.reading.inputs.lists import Listing
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of
@@ -37,11 +36,8 @@ class Families:
         for column in sorted(columns, key=lambda each: name_key(headings[each]) != "family"):
             found = _families_in(listing, column, rows)
             if found and name_key(headings[column]) == "family":
-                cells, count = (
-                    listing.table.body.part(rows, [column]),
-                    sum(len(each.members) for each in found.values()),
-                )
-                ledger.used.append(Used("family", cells.cell(0, 0), cells.address, count, str(headings[column])))
+                count = sum(len(each.members) for each in found.values())
+                ledger.use("family", listing.table.body.part(rows, [column]), count, str(headings[column]))
                 self.clashes += [self._clash(each) for each in found.values() if self._is_also_a_product(each)]
             self.by_key = found | self.by_key
 
@@ -68,8 +64,9 @@ class Families:
         if not (self.by_key or items.sites.labels) or as_label(label) is None or "@" in str(label):
             raise Refused(items.unknown(label), "product")
         near = Labels("product", [*self.members, *items.sites.names, *items.names]).nearest(label)
-        kinds = "a product" + " or a family" * bool(self.by_key) + " or a site" * bool(items.sites.labels)
-        text = f"{quoted(as_label(label))} is not {kinds} in {items.home}."
+        kinds = {"a product": True, "a family": bool(self.by_key), "a site": bool(items.sites.labels)}
+        choices = " or ".join(kind for kind, exists in kinds.items() if exists)
+        text = f"{quoted(as_label(label))} is not {choices} in {items.home}."
         raise Refused(f"{text} Add it there, or mend the label.{near}", "product")
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import Parameter
+from mdr_xl.reading.inputs.currency import MIXED_CURRENCIES
 from mdr_xl.reading.inputs.lines import PlacedLines, Placer
-from mdr_xl.reading.inputs.list_columns import MIXED_CURRENCIES
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, summary_word
 from mdr_xl.reading.meanings.numbers import quoted, rough_numbers

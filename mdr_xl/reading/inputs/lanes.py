@@ -47,10 +47,9 @@ class LaneReader:
         records.fill_down("from")
         lanes = dict(self._lanes())
         problem = with_lanes(self.problem, lanes.values())
-        layers = [
-            layer for name in OF_LANES if name in records.columns for layer in self._column(name, [*lanes], problem)
-        ]
-        records.finish(done=[records.columns[name] for name in OF_LANES if name in records.columns], advice=UNREAD)
+        given = [name for name in OF_LANES if name in records.columns]
+        layers = [layer for name in given for layer in self._column(name, list(lanes), problem)]
+        records.finish(done=[records.columns[name] for name in given], advice=UNREAD)
         return problem, layers
 
     def _find_other_columns(self) -> None:
@@ -67,7 +66,7 @@ class LaneReader:
                 ends = self._site(origin, "from"), self._site(destination, "to")
                 lane = replace(self._lane(*ends, product), cell=records.cell(row, "from"))
             except Refused as error:
-                records.fault(row, error.args[1], error.args[0], "source")
+                records.fault(row, error.column, str(error), "source")
                 continue
             if ends[0] == ends[1] or not len(lane.senders):
                 why = "it leads to where it starts" if ends[0] == ends[1] else "its two sites have no product in common"

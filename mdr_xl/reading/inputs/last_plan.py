@@ -17,18 +17,21 @@ from mdr_xl.reading.meanings.numbers import Refused, rough_numbers
 from mdr_xl.reading.meanings.periods import Periods
 from mdr_xl.reading.tables.finder import find_layout
 
+GRIDS = ("sales", "price", "production", "inventory", "workforce")
+
 
 def last_plan(ranges: Ranges, problem: Problem, products: Labels, periods: Periods) -> LastPlan:
     if len(ranges.inputs) == len(ranges.areas):
         return LastPlan()
     listed = sales.values[1:, 0] if (sales := ranges.get("out_sales")) else np.zeros(0, object)
     gone = tuple(str(as_label(each)) for each in listed[products.places(listed) < 0] if each is not None)
-    return LastPlan(_tables(ranges, problem, products, periods), _amounts(ranges, periods), gone)
+    tables = _grids(ranges, problem, products, periods) | _lists(ranges, problem, periods)
+    return LastPlan(tables, _amounts(ranges, periods), gone)
 
 
-def _tables(ranges: Ranges, problem: Problem, products: Labels, periods: Periods) -> dict[str, Array]:
+def _grids(ranges: Ranges, problem: Problem, products: Labels, periods: Periods) -> dict[str, Array]:
     found: dict[str, Array] = {}
-    for name in ("sales", "price", "production", "inventory", "workforce", *["subcontracted"] * problem.is_chain):
+    for name in (*GRIDS, "subcontracted") if problem.is_chain else GRIDS:
         axes = (Labels("product", ["Workforce"]) if name == "workforce" else products, periods)
         parameter = Parameter(name, Level.GRID, "ratio", "", low=ANY)
         keys = ("out_periods" if name == "workforce" else f"out_{name}", f"out_planned_{name}")
@@ -39,15 +42,17 @@ def _tables(ranges: Ranges, problem: Problem, products: Labels, periods: Periods
                 continue
             for layer in (each for each in layers if each.name == name):
                 found[name] = np.where(layer.filled, layer.values, found.get(name, np.nan))
-    legs = flows.legs_of(problem)
+    return found
+
+
+def _lists(ranges: Ranges, problem: Problem, periods: Periods) -> dict[str, Array]:
+    legs, routes = flows.legs_of(problem), [(each.name,) for each in problem.routes]
     shipped = [(problem.lanes[lane].name, problem.bare_name(item)) for lane, item in zip(legs.lane, legs.sender)]
     lists = {
-        "routes": _listed(
-            ranges, ("out_starts", "out_orders"), ("Route",), [(each.name,) for each in problem.routes], periods
-        ),
+        "routes": _listed(ranges, ("out_starts", "out_orders"), ("Route",), routes, periods),
         "shipped": _listed(ranges, ("out_shipments",), ("Lane", "Product"), shipped, periods),
     }
-    return found | {name: table for name, table in lists.items() if table is not None}
+    return {name: table for name, table in lists.items() if table is not None}
 
 
 def _amounts(ranges: Ranges, periods: Periods) -> dict[str, float]:
@@ -71,10 +76,8 @@ def _listed(
     table = np.zeros((len(rows), len(periods.labels)))
     for block in blocks:
         header, body = block.values[0].tolist(), block.values[1:]
-        labels, quantities = (
-            body[:, list(map(header.index, headings))],
-            rough_numbers(body[:, header.index("Quantity")]),
-        )
+        labels = body[:, list(map(header.index, headings))]
+        quantities = rough_numbers(body[:, header.index("Quantity")])
         for own, period, quantity in zip(labels, periods.places(body[:, 0]), np.nan_to_num(quantities)):
             if period >= 0 and (place := places.get(tuple(map(label_key, own)))) is not None:
                 table[place, period] += quantity

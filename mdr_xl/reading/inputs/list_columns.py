@@ -7,8 +7,8 @@ import numpy as np
 from mdr_xl.errors import Fault
 from mdr_xl.model.labels import amount, label_names, listing
 from mdr_xl.model.parameters import Level, Parameter, name_key
-from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells import Unreadable
+from mdr_xl.reading.inputs.currency import MIXED_CURRENCIES
 from mdr_xl.reading.inputs.figures import read_figures, read_if_possible
 from mdr_xl.reading.inputs.layers import Layer, layer_of
 from mdr_xl.reading.inputs.lists import ABOUT_ENTRIES, Listing
@@ -26,7 +26,6 @@ from mdr_xl.reading.tables.table import is_serial
 BY_PRICE_UNIT = ("price", "price_min", "price_max", "unit_cost", "subcontract_cost")
 OF_CHAINS = ("lead_time", "yield", "lot_multiple")
 LARGEST_YIELD = 2  # with no unit
-MIXED_CURRENCIES = "There is more than one currency, and none is converted."
 
 
 class ListColumns:
@@ -52,7 +51,7 @@ class ListColumns:
     def _enter_sites(self, column: int) -> None:
         cells, heading = self.table.body.part(self.rows, [column]), str(self.table.headings[column])
         self.ledger.settle(self.table.body.column(column))
-        self.ledger.used.append(Used("site", cells.cell(0, 0), cells.address, len(self.rows), heading))
+        self.ledger.use("site", cells, len(self.rows), heading)
         if name_key(heading) != "site":
             self.ledger.convert(self.table.heading_cell(column), f"{quoted(heading)} is read as site.")
 
@@ -110,10 +109,9 @@ class ListColumns:
             return []
         if meaning.clear_name and self.listing.level not in meaning.parameter().level:
             return self._other_level(column, meaning)
+        cells, heading = self.table.body.part(self.rows, [column]), self.table.heading_cell(column)
         if meaning.name == "source":
-            return read_sources(
-                self.table.body.part(self.rows, [column]), meaning.label, self.table.heading_cell(column), self.ledger
-            )
+            return read_sources(cells, meaning.label, heading, self.ledger)
         if question := self._in_what_unit(column, meaning):
             self._leave_out(column, f"The column {quoted(meaning.label)} is not read. {question}")
             return []
@@ -122,10 +120,10 @@ class ListColumns:
         def about(row: int, _: int) -> str:
             return f"{self.names[row]}, {meaning.clear_name or meaning.label}"
 
-        is_meant = meaning.name in OF_CHAINS and (self.is_chain or meaning.label == meaning.name != "yield")
-        read = read_figures if _is_firm(meaning) or is_meant else read_if_possible
-        cells, found = self.table.body.part(self.rows, [column]), []
-        for figures in read(cells, meaning, self.table.heading_cell(column), self.ledger, about):
+        is_spelt_exactly = meaning.label == meaning.name and meaning.name != "yield"  # which is an ordinary word too
+        is_meant = meaning.name in OF_CHAINS and (self.is_chain or is_spelt_exactly)
+        read, found = read_figures if _is_firm(meaning) or is_meant else read_if_possible, []
+        for figures in read(cells, meaning, heading, self.ledger, about):
             if self.listing.level in figures.parameter.level:
                 found.append(layer_of(figures, self.listing.level, tentative=not _is_firm(meaning)))
             else:  # the unit in its cells made it another parameter
@@ -198,5 +196,5 @@ class ListColumns:
 
 
 def _is_firm(meaning: Meaning) -> bool:
-    """A bad column is an error only under a name of format 1. Files with any other must go on opening."""
+    """A bad column is an error only under a name of release 1. Files with any other must go on opening."""
     return meaning.is_own_name and meaning.parameter().release == 1

@@ -48,7 +48,7 @@ class OverrideReader:
                 if first is not override:
                     raise Refused(f"{first.cell} overrides the same figure. Keep one row.", "value")
             except Refused as error:
-                records.fault(row, error.args[1], error.args[0])
+                records.fault(row, error.column, str(error))
         records.finish(quiet=tuple(range(len(records.table.headings))))
         return () if self.ledger.fault_counts[block.name] else tuple(found.values())
 

@@ -31,6 +31,7 @@ EVERY_DAY = ("holding_cost", "backlog_cost", "holding_rate", "shortfall_cost")
 DAYS_IN = {"day": 1, "week": 7, "month": 30, "quarter": 90, "year": 360}  # as planners count a shelf life
 WHOLE_WEEKS = (52, 26, 13)  # periods in a year
 LONG_YEAR, DAYS_IN_52_WEEKS = 53, 364
+DUST = 1e-9  # of a period, which is not worth rounding for
 
 
 def with_period_length(problem: Problem, layers: list[Layer], ledger: Ledger) -> Problem:
@@ -102,17 +103,20 @@ class Rates:
         exact = layer.values * factor
         if layer.name.endswith("lead_time"):
             return self._rounded_up(layer, exact)
-        values = np.floor(exact + 1e-9) if layer.figures.parameter.whole else exact
-        if (exact - values > 1e-9).any():
+        return self._rounded_down(layer, exact) if layer.figures.parameter.whole else replace(layer, values=exact)
+
+    def _rounded_down(self, layer: Layer, exact: Array) -> Layer:
+        values, typed = np.floor(exact + DUST), quoted(layer.figures.typed)
+        if (exact - values > DUST).any():
             self.ledger.convert(layer.figures.cell, f"{layer.name} is rounded down to whole periods.")
         if ((values == 0) & (exact > 0)).any():
             self.ledger.warn(layer.figures.cell, f"{typed} is shorter than a period for some, so they keep no stock.")
         return replace(layer, values=values)
 
     def _rounded_up(self, layer: Layer, exact: Array) -> Layer:
-        values = np.ceil(exact - 1e-9) + 0.0
-        if (rounded := values - exact > 1e-9).any():
-            first, others = np.argwhere(rounded)[0], " Others are too." * bool(rounded.sum() > 1)
+        values = np.ceil(exact - DUST) + 0.0
+        if (rounded := values - exact > DUST).any():
+            first, others = np.argwhere(rounded)[0], " Others are too." if rounded.sum() > 1 else ""
             change = f"from {amount(exact[*first], 2)} to {counted(int(values[*first]), 'period')}"
             self.ledger.warn(layer.source.cell(*first), f"The lead time is rounded up, {change}.{others}")
             self.ledger.convert(layer.figures.cell, f"{layer.name} is rounded up to whole periods.")

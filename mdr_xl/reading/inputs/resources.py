@@ -81,32 +81,38 @@ def warn_of_idle(block: Block | None, ledger: Ledger) -> None:
 
 def with_usage(problem: Problem, layers: list[Layer], items: Items, ledger: Ledger) -> Problem:
     """Move the tables on resources out of the values, where they were gathered like any parameter."""
-    tables, sources, rows = {}, dict(problem.sources), {}
-    for name in (each.name for each in ON_RESOURCE):
-        own = rows[name] = _deciding_rows([layer for layer in layers if layer.name == name], items)
+    names = [each.name for each in ON_RESOURCE]
+    rows = {name: _deciding_rows([layer for layer in layers if layer.name == name], items) for name in names}
+    tables, sources = {}, dict(problem.sources)
+    for name, own in rows.items():
         values = np.zeros((len(items.labels), len(problem.resources))) + problem.get(name)
         tables[name] = np.ascontiguousarray(values[own].T)
-        sources |= {name: tuple(each.of_rows(own) for each in sources[name])} if name in sources else {}
+        if name in sources:
+            sources[name] = tuple(each.of_rows(own) for each in sources[name])
     usage, space, setup_time = tables[USAGE.name], tables[SPACE.name][:, : items.count], tables[SETUP_TIME.name]
-    of_routes = [place for place, label in enumerate(rows[SPACE.name]) if items.members[label][0] >= items.count]
     problem = replace(
-        problem.with_values(**dict.fromkeys(tables)), usage=usage, space=space if space.any() else None,
+        problem.with_values(**dict.fromkeys(names)), usage=usage, space=space if space.any() else None,
         setup_time=setup_time if setup_time.any() else None, sources=sources,
     )  # fmt: skip
-    for place in of_routes:
-        ledger.faults.append(
-            Fault("A route has no stock, and so takes no space. Name its product.", problem.cell(SPACE.name, place))
-        )
+
+    for maker, label in enumerate(rows[SPACE.name]):
+        if items.members[label][0] >= items.count:
+            text = "A route has no stock, and so takes no space. Name its product."
+            ledger.faults.append(Fault(text, problem.cell(SPACE.name, maker)))
     if any(ledger.fault_counts[name] for name in ("mdr_usage", "mdr_space", "mdr_setup_time", "mdr_capacity")):
         return problem
     if problem.sources.get(USAGE.name):
         _warn_of_free_products(problem, ledger)
+    _warn_of_unused(problem, np.hstack([usage, space, setup_time]), ledger)
+    return problem
+
+
+def _warn_of_unused(problem: Problem, uses: Array, ledger: Ledger) -> None:
+    """`uses` has a row for each resource."""
     limited = np.broadcast_to(problem.is_given(CAPACITY.name), (len(problem.resources), len(problem.periods)))
-    is_used = np.hstack([usage, space, setup_time]).any(axis=1)
-    for resource in np.flatnonzero(~is_used & limited.any(axis=1)).tolist():
+    for resource in np.flatnonzero(~uses.any(axis=1) & limited.any(axis=1)).tolist():
         text = f"No product uses {problem.resource_names[resource]} in mdr_usage, so its hours limit nothing."
         ledger.warn(problem.cell(CAPACITY.name, resource, int(limited[resource].argmax())), text)
-    return problem
 
 
 def _deciding_rows(layers: list[Layer], items: Items) -> Array:
@@ -126,10 +132,8 @@ def _warn_of_free_products(problem: Problem, ledger: Ledger) -> None:
     unlisted = np.all([(each.of_rows(made).rows < 0).all(axis=1) for each in cells], axis=0)
     blank = ~np.any([each.of_rows(made).filled.any(axis=1) for each in cells], axis=0)
     if unlisted.any():
-        ledger.warn(
-            None,
-            f"mdr_usage has no row for {listing([names[each] for each in made[unlisted]])}, so it uses no resource.",
-        )
+        missing = listing([names[each] for each in made[unlisted]])
+        ledger.warn(None, f"mdr_usage has no row for {missing}, so it uses no resource.")
     elif blank.any() and not blank.all():
         maker = int(made[blank.argmax()])
         ledger.warn(

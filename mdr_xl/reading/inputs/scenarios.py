@@ -56,7 +56,7 @@ class ScenarioReader:
                 if any(value is not None for value in values[1:]):
                     changes.append(replace(self._change(cells), cell=records.body.cell(row, records.columns["value"])))
             except Refused as error:
-                records.fault(row, error.args[1] if len(error.args) > 1 else "value", error.args[0])
+                records.fault(row, error.column or "value", str(error))
         records.finish()
         if len(scenarios) > MOST_SCENARIOS:
             text = f"There are {len(scenarios):,} scenarios, and the limit is {MOST_SCENARIOS}."

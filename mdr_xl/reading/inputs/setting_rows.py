@@ -212,12 +212,9 @@ def _points_elsewhere(value: object) -> bool:
 def _would_change(meaning: Meaning, note: str) -> bool:
     """Whether a remark beside a value speaks of a multiple, or of a time that the parameter does not."""
     parameter, unit = PARAMETERS.get(meaning.name), unit_of(note)
-    if (
-        not parameter
-        or not parameter.is_number
-        or name_key(note) == name_key(parameter.help)
-        or parameter.unit == "periods"
-    ):
+    if not parameter or not parameter.is_number or parameter.unit == "periods":
+        return False
+    if name_key(note) == name_key(parameter.help):  # the template's own words
         return False
     said = meaning.unit | unit_of(parameter.unit)
     has_other_multiple = unit.has_multiple and (unit.scale, unit.per_scale) != (said.scale, said.per_scale)

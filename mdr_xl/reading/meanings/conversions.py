@@ -9,13 +9,7 @@ from mdr_xl.reading.meanings.units import CLOCKS, SECONDS, SPANS, Unit, unit_of
 
 SHARES = {"percent", "share"}
 PER_PERSON = ("hours_per_worker", "hours_per_day", "working_days", "overtime_max", "overtime_share", "labor_time")
-ANY_MEASURE = (
-    "usage",
-    "capacity",
-    "space",
-    "extra_capacity",
-    "setup_time",
-)  # a resource may be counted in kilos or money too
+ANY_MEASURE = ("usage", "capacity", "space", "extra_capacity", "setup_time")  # a resource may be in kilos or money too
 WORK = ("labor_time", "hours_per_worker", "overtime_max", *ANY_MEASURE)  # any measure of time will do, if shared
 DURATIONS = ("shelf_life", "safety_cover", "lead_time", "lane_lead_time")
 ADVICE = {
@@ -91,7 +85,8 @@ def _counted(found: Conversion, wanted: Unit) -> Conversion:
         return found
     if wanted.kinds & CLOCKS:
         return _timed(found, min(wanted.kinds))
-    if kinds - wanted.kinds - {"person"} - ({"unit"} if "person" in wanted.kinds else set()):
+    harmless = {"person", "unit"} if "person" in wanted.kinds else {"person"}
+    if kinds - wanted.kinds - harmless:
         raise _misfit(parameter)
     if "person" in kinds and not kinds & wanted.kinds:
         raise _misfit(parameter)

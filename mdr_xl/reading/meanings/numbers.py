@@ -12,7 +12,7 @@ import numpy as np
 
 from mdr_xl.model.dates import readings
 from mdr_xl.model.grids import Array
-from mdr_xl.reading.cells import CLOCK, Figure, Unreadable
+from mdr_xl.reading.cells import CLOCK, EPOCH_1900, Figure, Unreadable
 from mdr_xl.reading.meanings.units import CLOCKS, Unit, parts_of, unit_of
 from mdr_xl.words.months import MonthNames
 from mdr_xl.words.vocabulary import tokens
@@ -29,6 +29,13 @@ NUMBER = re.compile(
     r"(?P<unit>(?:[^\W\d]|[/$€£¥₹₩₽₺₪₫฿₦₱×(]).*)?"
 )
 TIME = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?(?: ?h(?:rs?|ours?)?)?")
+BRACKETED = re.compile(rf"({CURRENCY})? ?\(([^()]+)\) ?(%|{CURRENCY})?")  # an accountant's minus
+RAISED_OR_CIRCLED = re.compile("[²³¹⁰-₟①-⓿]")  # plain_text would make ordinary digits of these
+# For each decimal mark: its sign, and the ways of grouping the digits before it. India has 1,23,456.
+DECIMAL_MARKS = {
+    "point": (".", r"[1-9]\d{0,2}([,' ])\d{3}(\1\d{3})*|[1-9]\d?(,\d\d)+,\d{3}"),
+    "comma": (",", r"[1-9]\d{0,2}([.' ])\d{3}(\1\d{3})*"),
+}
 LONGEST_NUMBER, LONGEST_QUOTE = 100, 60  # characters
 # Terms that may stand in a unit, as in "4 labor hours" and "24% of unit cost".
 IN_A_UNIT = {"labor", "work", "regular", "cost", "wage", "price", "value", "time", "product", "workforce", "inventory"}
@@ -38,7 +45,11 @@ SHARE, HOURS = Unit(frozenset({"share"})), Unit(frozenset({"hour"}))
 
 
 class Refused(ValueError):
-    """A cell's value cannot be used. The message is a sentence."""
+    """A cell's value cannot be used. The message is a sentence. In a row of a table, `column` names the cell."""
+
+    def __init__(self, text: str, column: str = "") -> None:
+        super().__init__(text)
+        self.column = column
 
 
 @lru_cache(2**16)
@@ -113,7 +124,7 @@ def rough_numbers(values: Array, decimal_mark: str | None = None) -> Array:
 class Dialect:
     """How this workbook writes numbers and dates as text, and the evidence met while reading it."""
 
-    epoch: date = date(1899, 12, 30)
+    epoch: date = EPOCH_1900
     decimal_mark: str | None = None
     date_order: str | None = None
     marks_seen: set[str] = field(default_factory=set)
@@ -156,10 +167,12 @@ class Dialect:
         if time := TIME.fullmatch(text):
             return int(time[1]) + int(time[2]) / 60 + int(time[3] or 0) / 3600, HOURS
         text = re.sub(r"(?<=\d)[.,/]--?(?!\d)", "", text)  # 60,- and 60/- are whole amounts
-        bracketed = re.fullmatch(rf"({CURRENCY})? ?\(([^()]+)\) ?(%|{CURRENCY})?", text)
+        bracketed = BRACKETED.fullmatch(text)
         match = NUMBER.fullmatch("".join(filter(None, bracketed.groups())).strip() if bracketed else text)
-        signs = "".join(match.group("sign", "late_sign", "end_sign")) + "-" * bool(bracketed) if match else ""
-        if not match or len(signs) > 1 or len(original) > LONGEST_NUMBER or re.search("[²³¹⁰-₟①-⓿]", original):
+        signs = "".join(match.group("sign", "late_sign", "end_sign")) if match else ""
+        if bracketed:
+            signs += "-"
+        if not match or len(signs) > 1 or len(original) > LONGEST_NUMBER or RAISED_OR_CIRCLED.search(original):
             raise Refused(f"{quoted(original)} is not a number. Type a number, or leave the cell blank.")
         size = self._size(original, match)
         return (-size if signs == "-" else size) + 0.0, _typed_unit(original, match)
@@ -175,14 +188,7 @@ class Dialect:
 
     def _digits(self, original: str, digits: str, scientific: bool) -> str:
         """The digits with no grouping, and a point for the decimal mark."""
-        readings = {}
-        for mark, sign, grouping in (("point", ".", ","), ("comma", ",", ".")):
-            whole, _, fraction = digits.partition(sign)
-            grouped = rf"[1-9]\d{{0,2}}([{grouping}' ])\d{{3}}(\1\d{{3}})*" + (
-                r"|[1-9]\d?(,\d\d)+,\d{3}" if mark == "point" else ""
-            )
-            if re.fullmatch(r"\d*" if scientific else rf"\d*|{grouped}", whole) and re.fullmatch(r"\d*", fraction):
-                readings[mark] = f"{re.sub(r'[^0-9٠-٩۰-۹०-९]', '', whole) or 0}.{fraction or 0}"
+        readings = _ways_to_read(digits, scientific)
         if not readings:
             raise Refused(f"{quoted(original)} is not a number that can be read. Type a plain number.")
         if len(readings) == 1:
@@ -219,6 +225,16 @@ class Dialect:
                 f"{quoted(value)} could be {first} or {second}. Type it as a date, or set date_order to dmy or mdy."
             )
         return found[self.date_order]
+
+
+def _ways_to_read(digits: str, scientific: bool) -> dict[str, str]:
+    """By each decimal mark that they fit."""
+    found = {}
+    for mark, (sign, grouped) in DECIMAL_MARKS.items():
+        whole, _, fraction = digits.partition(sign)
+        if re.fullmatch(r"\d*" if scientific else rf"\d*|{grouped}", whole) and re.fullmatch(r"\d*", fraction):
+            found[mark] = f"{re.sub(r'[^0-9٠-٩۰-۹०-९]', '', whole) or 0}.{fraction or 0}"
+    return found
 
 
 def _as_shown(number: float) -> tuple[float, Unit]:

@@ -55,12 +55,12 @@ def _with_site(layout: Layout, axis: Labels) -> Layout:
     if not isinstance(axis, Items) or "product" not in layout.keys:
         return layout
     table, taken = layout.table, {*layout.keys.values(), layout.measure}
-    site = axis.site_column(
-        table.headings, table.body.values, [each for each in range(len(table.headings)) if each not in taken]
-    )
+    free = [column for column in range(len(table.headings)) if column not in taken]
+    site = axis.site_column(table.headings, table.body.values, free)
     figures, own = ([column for column in each if column != site] for each in (layout.figures, layout.own))
-    fits = site is not None and (layout.across or own)
-    return layout if not fits else replace(layout, site=site, figures=figures, own=own)
+    if site is None or not (layout.across or own):
+        return layout
+    return replace(layout, site=site, figures=figures, own=own)
 
 
 def _best_layouts(search: GridSearch, axes: GridAxes) -> list[Layout]:

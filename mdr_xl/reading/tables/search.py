@@ -21,6 +21,8 @@ NEVER_NAMES = ("note", "unit", "currency", "customer")
 
 
 class KeyRank(NamedTuple):
+    """Of a column as the one with an axis' labels. The weightiest first."""
+
     fit: float
     has_own_heading: bool
     has_some_heading: bool
@@ -58,9 +60,8 @@ class GridSearch:
                 cells = cells[[not isinstance(value, float) for value in cells]]
             fit = self.fit(axis, cells) if filled(cells).any() else 0
             if fit or is_headed:
-                ranks[column] = KeyRank(
-                    fit, heading_of(heading) == axis.kind, is_headed and not is_serial(cells), -column
-                )
+                has_own_heading = heading_of(heading) == axis.kind
+                ranks[column] = KeyRank(fit, has_own_heading, is_headed and not is_serial(cells), -column)
         return max(ranks, key=ranks.__getitem__, default=None)
 
     def first_names(self, table: Table, among: list[int]) -> int | None:
