@@ -69,11 +69,8 @@ def test_solves_keep_the_users_parts_and_one_with_no_news_changes_nothing(schema
 def test_a_renamed_plan_sheet_is_the_users_to_keep():
     data = edited(mdr_xl.solve_workbook(saved(small()))[0], "xl/workbook.xml", b"MDR Sales", b"Old sales")
     book = loaded(mdr_xl.solve_workbook(edited(data, DEMAND, b"<v>10</v>", b"<v>11</v>"))[0])
-    assert (book["Old sales"]["B5"].value, book["MDR Sales"]["B5"].value, named(book, "mdr_out_sales")[1][1]) == (
-        10,
-        11,
-        11,
-    )
+    assert (book["Old sales"]["B5"].value, book["MDR Sales"]["B5"].value) == (10, 11)
+    assert named(book, "mdr_out_sales")[1][1] == 11
 
 
 def test_files_saved_by_excel_survive_two_solves(samples, schema_errors, tmp_path):
@@ -151,12 +148,8 @@ def test_stored_zeros_are_no_calculation_and_nan_is_no_number():
 def test_xml_with_prefixes_and_without_addresses_is_read():
     contents = parts(saved(small()))
     bare = re.sub(rb' r="\w+"', b"", contents[DEMAND])
-    assert (
-        plan_of(
-            zipped(contents | {DEMAND: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", bare).replace(b"xmlns=", b"xmlns:x=")})
-        ).profit
-        == 675
-    )
+    prefixed = re.sub(rb"<(/?)(?=\w)", rb"<\1x:", bare).replace(b"xmlns=", b"xmlns:x=")
+    assert plan_of(zipped(contents | {DEMAND: prefixed})).profit == 675
 
 
 def test_a_file_that_is_no_workbook_says_what_it_is():
@@ -210,10 +203,8 @@ def test_a_fuzzed_package_ends_in_a_plan_or_a_refusal():
         contents = parts(original := rng.choice(originals))
         name = rng.choice([each for each in contents if "chart" not in each and "theme" not in each])
         spots = list(re.finditer(rb'(?<=")[^"<>= ]*(?=")|(?<=>)[^<>]+(?=<)|<\w+ [^<>]*/>', contents[name]))
-        spot, junk = (
-            rng.choice(spots),
-            rng.choice([b"", b"-1", b"x", b"99999999999", b"1e400", b"A0", b"#REF!", b"../..", b"s", b"d", b"b"]),
-        )
+        spot = rng.choice(spots)
+        junk = rng.choice([b"", b"-1", b"x", b"99999999999", b"1e400", b"A0", b"#REF!", b"../..", b"s", b"d", b"b"])
         data = zipped(contents | {name: contents[name][: spot.start()] + junk + contents[name][spot.end() :]})
         if rng.random() < 0.1:
             data = zipped({key: value for key, value in contents.items() if key != name})

@@ -271,9 +271,8 @@ def nameless(typist):
     blocks = [[[typist.said(TITLES[name])], *rows] for name, rows in typist.ranges().items() if name in TITLES]
     way, sheets, row, column = typist.rng.choice(["sheets", "down", "across"]), {}, 1, 1
     for number, block in enumerate(typist.shuffled(blocks)):
-        sheets.setdefault(f"Sheet{number + 1}" if way == "sheets" else "Sheet1", {})[xl_rowcol_to_cell(row, column)] = (
-            block
-        )
+        title = f"Sheet{number + 1}" if way == "sheets" else "Sheet1"
+        sheets.setdefault(title, {})[xl_rowcol_to_cell(row, column)] = block
         row += (len(block) + typist.rng.randint(1, 3)) * (way == "down")
         column += (max(map(len, block)) + 1) * (way == "across")
     return sheets

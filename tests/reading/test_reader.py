@@ -323,11 +323,8 @@ def disguised(ranges, rng):
         if rng.random() < 0.6:
             return value
         text = f"{value:,.12f}" if rng.random() < 0.5 else f"{value:.12f}"
-        return (
-            rng.choice(["{}", "€ {}", "{} units", " {}"])
-            .item()
-            .format(text.translate(str.maketrans(",.", ".,")) if comma else text)
-        )
+        wording = rng.choice(["{}", "€ {}", "{} units", " {}"]).item()
+        return wording.format(text.translate(str.maketrans(",.", ".,")) if comma else text)
 
     changed = {}
     for name, rows in ranges.items():
@@ -341,11 +338,8 @@ def disguised(ranges, rng):
             elif rng.random() < 0.5:
                 rows = [[None, *rows[0][1:], "Total"], *([*row, sum(row[1:])] for row in rows[1:])]
                 rows = [list(line) for line in zip(*rows)] if rng.random() < 0.5 else rows
-        rows, gap, indent = (
-            [row if row[0] == "overtime_max" else [value and typed(value) for value in row] for row in rows],
-            rng.integers(1, 4),
-            [None] * rng.integers(3),
-        )
+        rows = [row if row[0] == "overtime_max" else [value and typed(value) for value in row] for row in rows]
+        gap, indent = rng.integers(1, 4), [None] * rng.integers(3)
         rows = [indent + row[:gap] + [None] * (name != "settings") + row[gap:] for row in rows]
         rows.insert(rng.integers(len(rows)), [None])
         changed[name] = [[f"Plan {name}"], [None]] * rng.integers(3) + rows
@@ -355,10 +349,8 @@ def disguised(ranges, rng):
 @pytest.mark.parametrize("seed", range(25))
 def test_a_disguised_workbook_gives_the_same_plan(seed):
     plant = plants.actual(seed, 3, 4) if seed % 2 else plants.quadratic(seed, 3, 3, 1)
-    clean, plan = (
-        mdr_xl.solve(mdr_xl.build(**plant)),
-        plan_of(disguised(ranges_of(plant, grids=["price"]), np.random.default_rng(seed))),
-    )
+    clean = mdr_xl.solve(mdr_xl.build(**plant))
+    plan = plan_of(disguised(ranges_of(plant, grids=["price"]), np.random.default_rng(seed)))
     assert (plan.profit, plan.warnings) == (pytest.approx(clean.profit, rel=1e-8), ())
     np.testing.assert_allclose(plan.sales, clean.sales, rtol=1e-6, atol=1e-6)
 

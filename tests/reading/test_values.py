@@ -80,10 +80,8 @@ def test_reads_a_date_typed_as_text(text):
 
 
 def test_fuzzed_text_is_a_finite_number_a_date_or_refused():
-    rng, pieces = (
-        random.Random(0),
-        [*"0123456789" * 3, *".,/-+() %$e'E:²½٣\0", "Jan", "unit", "per", "q", "2027", "0000", "9" * 40],
-    )
+    rng = random.Random(0)
+    pieces = [*"0123456789" * 3, *".,/-+() %$e'E:²½٣\0", "Jan", "unit", "per", "q", "2027", "0000", "9" * 40]
     read = 0
     for _ in range(20_000):
         text = "".join(rng.choices(pieces, k=rng.randint(1, 8)))
