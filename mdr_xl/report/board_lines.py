@@ -12,7 +12,7 @@ from mdr_xl.model.groups import added_up
 from mdr_xl.model.overrides import ALL_CREWS, ALL_PRODUCTS, LABELS
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.ways import ways_of
-from mdr_xl.report.flows import ItemFlows, cover
+from mdr_xl.report.flows import ItemFlows, cover, profit_by_period
 from mdr_xl.report.load import Load, loads_of, tightest
 
 Kind = Literal["units", "money", "price", "people", "ratio", "share"]
@@ -155,8 +155,7 @@ class Board:
         return blocks[: MOST_LOADS + 1]
 
     def _profit_lines(self) -> list[BoardLine]:
-        amounts = self.plan.period_breakdown
-        profit = np.sum(list(amounts.values()), axis=0)
+        amounts, profit = self.plan.period_breakdown, profit_by_period(self.plan)
         lines = _applying(*(_flow(name, values, "money") for name, values in amounts.items()))
         return [*lines, _flow("Profit", profit, "money", (profit < 0) & self.flows.revenue.any())]
 

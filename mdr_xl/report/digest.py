@@ -12,7 +12,7 @@ from mdr_xl.model.plan import Plan, plain
 from mdr_xl.report import pictures
 from mdr_xl.report.actions import PRICE, actions_now
 from mdr_xl.report.chart import Chart
-from mdr_xl.report.flows import ItemFlows
+from mdr_xl.report.flows import ItemFlows, profit_by_period
 from mdr_xl.report.gains import NO_CHANGE, changes_worth_most, hour_sentence
 from mdr_xl.report.load import limited_loads, tightest
 from mdr_xl.report.news import news
@@ -87,7 +87,7 @@ def _outlook(plan: Plan, flows: ItemFlows) -> Rows:
         "Closing stock": level(firm.on_hand),
         "People": level(plan.workforce),
         "Revenue": flow(firm.revenue),
-        "Profit": flow(np.sum(list(plan.period_breakdown.values()), axis=0)),
+        "Profit": flow(profit_by_period(plan)),
     }
     spans = [names[first] if first == last else f"{names[first]} to {names[last]}" for first, last in zip(starts, ends)]
     return grid("Period", [*spans, "Whole plan"], list(columns), np.column_stack(list(columns.values())))

@@ -79,7 +79,10 @@ def _moves(plan: Plan) -> tuple[Array, Array, Array]:
     problem, point = plan._problem, {"production": plan.production, **plan._figures}
     arrived, shipped, used = np.zeros((3, *problem.shape))
     for part in flows.arrivals(problem):
-        (shipped if part.variable == "shipped" else arrived)[:] += part.value(point)
+        if part.variable == "shipped":
+            shipped += part.value(point)
+        else:
+            arrived += part.value(point)
     for part in flows.draws(problem):
         if part.variable == "shipped":
             shipped += part.value(point)
@@ -94,6 +97,10 @@ def _recounted(plan: Plan, gained: Array) -> Array:
     opening = plan._problem.full(plan._problem.get("opening_inventory"))[:, :1]
     found[:, :done] = np.diff(plan.inventory[:, :done], axis=1, prepend=opening) - gained[:, :done]
     return found
+
+
+def profit_by_period(plan: Plan) -> Array:
+    return np.sum(list(plan.period_breakdown.values()), axis=0)
 
 
 def cover(stock: Array, wanted: Array) -> Array:

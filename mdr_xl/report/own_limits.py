@@ -10,6 +10,7 @@ from mdr_xl.report.grids import REWRITTEN, label_style
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.styles import HEADER, QUIET, TEXT, figures, label_width, width_for
 
+DUST = 1e-9  # of a limit's largest sum
 WHOLE_NUMBERS = (
     "For a limit on set-ups or whole workers the plan was searched for again, and a blank is a search that took too "
     "long. The other values hold with the set-ups and whole workers kept as they are."
@@ -26,22 +27,31 @@ def own_limit_sheets(plan: Plan) -> list[Sheet]:
     widths = [label_width(names, 24), *[width] * (len(plan.periods) + 3)]
     sheet = Sheet.own("constraints", "Limits of your own", note, widths)
     sheet.landscape, sheet.freeze = len(plan.periods) > 4, (0, 1)
-    is_total = own_limits.over_plan(problem)
-    by_period = np.where(is_total, np.diff(sums, axis=1, prepend=0), sums)
-    by_period[np.abs(by_period) < 1e-9 * np.abs(sums).max(axis=1, keepdims=True)] = 0
-    bounds = [bounds_of(problem, side) for side in ("min", "max")]
-    sheet.heading("In the plan")
-    totals = np.where(is_total, sums[:, -1:], np.nan)
-    _table(sheet, plan, np.hstack([by_period, totals, *bounds]), ["Whole plan", "Min", "Max"], "mdr_out_constraints", 0)
 
-    gains = np.array([np.broadcast_to(value, len(plan.periods)) for value in plan.constraint_value.values()])
-    gains = np.hstack([np.where(is_total, np.nan, gains), np.where(is_total, gains[:, -1:], np.nan)])
+    sheet.heading("In the plan")
+    _table(sheet, plan, _standings(plan), ["Whole plan", "Min", "Max"], "mdr_out_constraints", 0)
     sheet.keep_together(min(len(names), 12) + 2)
     sheet.heading("Profit from easing it by one")
-    _table(sheet, plan, gains, ["Whole plan"], "mdr_out_constraint_value", 2)
+    _table(sheet, plan, _gains(plan), ["Whole plan"], "mdr_out_constraint_value", 2)
     if plan.explanation and plan.explanation.choices_fixed:
         sheet.note(WHOLE_NUMBERS, QUIET)
     return [sheet]
+
+
+def _standings(plan: Plan) -> Array:
+    """Each period, the whole plan, the min and the max. The plan holds a limit on the whole plan as a running sum."""
+    sums, is_total = plan._figures[own_limits.NAME], own_limits.over_plan(plan._problem)
+    by_period = np.where(is_total, np.diff(sums, axis=1, prepend=0), sums)
+    by_period[np.abs(by_period) < DUST * np.abs(sums).max(axis=1, keepdims=True)] = 0
+    totals = np.where(is_total, sums[:, -1:], np.nan)
+    return np.hstack([by_period, totals, *(bounds_of(plan._problem, side) for side in ("min", "max"))])
+
+
+def _gains(plan: Plan) -> Array:
+    """Each period, and the whole plan. A limit has either the former or the latter."""
+    is_total = own_limits.over_plan(plan._problem)
+    gains = np.array([np.broadcast_to(value, len(plan.periods)) for value in plan.constraint_value.values()])
+    return np.hstack([np.where(is_total, np.nan, gains), np.where(is_total, gains[:, -1:], np.nan)])
 
 
 def _table(sheet: Sheet, plan: Plan, values: Array, last: list[str], name: str, decimals: int) -> None:

@@ -6,6 +6,7 @@ from mdr_xl.model.groups import added_up
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.terms import revenue
 from mdr_xl.report.chart import Chart, Look, line_look
+from mdr_xl.report.flows import profit_by_period
 from mdr_xl.report.load import limited_loads, tightest
 from mdr_xl.report.styles import BLUE, GREEN, GREY, LIGHT_BLUE, NAVY, ORANGE, RED, SERIES_COLORS
 
@@ -121,7 +122,7 @@ def _short(value: float) -> str:
 
 
 def profit_chart(plan: Plan) -> Chart:
-    profit = np.sum(list(plan.period_breakdown.values()), axis=0)
+    profit = profit_by_period(plan)
     name, values = ("Profit", profit) if plan.breakdown.get("Revenue") else ("Cost", -profit)
     return Chart(f"{name} by period", "column", plan._problem.period_names, {name: values})
 

@@ -22,7 +22,8 @@ STATUS_ROW = 1
 LONGEST_LITERAL = 120  # a formula's text may have 255 characters, with its quotes doubled
 LONGEST_IN_ARRAY = 255  # in older Excels, IF can fail on a longer text in an array
 CHECK_COLUMNS = ("Inputs on", "Checksum then", "Checksum now", "Texts changed", "Unchanged")
-LAST_SAFE_ROW, TOP_LINES = 65_000, 12
+LAST_SAFE_ROW, TOP_LINES = 65_000, 12  # an .xls has few more rows
+COLUMN_WIDTH = 24.0
 # Spaces and control characters alone make no entry, and no change.
 TIDY = 'TRIM(CLEAN(SUBSTITUTE({},"\u00a0"," ")))'
 
@@ -64,24 +65,32 @@ def _changed(where: str) -> str:
 
 def _status_sheet(watches: Sequence[Watch], stamp: str) -> Sheet:
     note = "This sheet keeps the inputs' text, and a checksum of their numbers, as they were at the last Solve."
-    sheet = Sheet.own(KEY, "Is the plan up to date?", note, [24.0] * len(CHECK_COLUMNS))
+    sheet = Sheet.own(KEY, "Is the plan up to date?", note, [COLUMN_WIDTH] * len(CHECK_COLUMNS))
     sheet.hidden, sheet.definitions = True, {SOLVED: literal(stamp), NOTICE: '""'}
     answer, top = sheet.row, sheet.row + 2
     sheet.put(top - 1, 0, [CHECK_COLUMNS], QUIET)
-    row, left = top + len(watches) + 1, 0
-    for place, watch in enumerate(watches):
-        if row + watch.shape[0] > LAST_SAFE_ROW and row > top + len(watches) + 1:
-            row, left = top + len(watches) + 1, len(sheet.widths)
-        sheet.widths += [24.0] * (left + watch.shape[1] - len(sheet.widths))
-        _copy_texts(sheet, watch, row, left)
-        _check(sheet, watch, top + place, Cell("", row, left))
-        row += watch.shape[0]
+    _put_watches(sheet, watches, top)
+
     first, last = top + 1, top + len(watches)
     changed = _changed(f'"&INDEX(A{first}:A{last},MATCH(0,E{first}:E{last},0))&"')
     verdict = f'IF(MIN(E{first}:E{last})=0,"{changed}","{FRESH}")' if watches else f'"{FRESH}"'
     sheet.put(answer, 0, [[Formula(f'IF({NOTICE}<>"",{NOTICE},{verdict})', value=FRESH)]], TEXT)
     sheet.names[STATUS] = (answer, 0, answer, 0)
     return sheet
+
+
+def _put_watches(sheet: Sheet, watches: Sequence[Watch], top: int) -> None:
+    """A row of checks for each. Their copies go below, one under another, and in new columns when the rows run out."""
+    below_checks = top + len(watches) + 1
+    row, left = below_checks, 0
+    for place, watch in enumerate(watches):
+        height, width = watch.shape
+        if row + height > LAST_SAFE_ROW and row > below_checks:
+            row, left = below_checks, len(sheet.widths)
+        sheet.widths += [COLUMN_WIDTH] * (left + width - len(sheet.widths))
+        _copy_texts(sheet, watch, row, left)
+        _check(sheet, watch, top + place, Cell("", row, left))
+        row += height
 
 
 def _copy_texts(sheet: Sheet, watch: Watch, top: int, left: int) -> None:

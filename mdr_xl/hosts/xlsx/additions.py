@@ -79,12 +79,7 @@ def additions_in(package: Package, part: str, ours: Sequence[Area], columns: int
     (root, rows), found = _split(package, part), Additions()
     properties = root.find(tag("sheetPr"))
     found.code_name = "" if properties is None else properties.get("codeName", "")
-    place = ""
-    for element in root.iterchildren("*"):
-        name = etree.QName(element).localname
-        place = name if element.tag == tag(name) else place  # a wrapper from a later Excel stays where it was
-        if name not in REWRITTEN and not _is_our_highlight(element):
-            found.after.setdefault(place, []).append(_xml(element))
+    found.declarations, found.after = _declarations(root), _other_elements(root)
     found.merges = [_xml(each) for each in root.iter(tag("mergeCell")) if _is_theirs(each.get("ref"), ours)]
     links = root.iter(tag("hyperlink"))
     found.links = [_xml(each) for each in links if not has_our_links or _is_theirs(each.get("ref"), ours)]
@@ -92,10 +87,27 @@ def additions_in(package: Package, part: str, ours: Sequence[Area], columns: int
     found.heights = {row: height for row, height in heights if row > ours[0].bottom}
     found.columns = [_xml(each) for each in root.iter(tag("col")) if int(each.get("min")) > columns]
     found.cells = [] if _all_lie_in(rows, ours[0]) else list(_cells_outside(package, part, ours))
-    if prefixes := [each for each in root.get(IGNORABLE, "").split() if each in root.nsmap and each != "r"]:
-        declared = "".join(f' xmlns:{each}="{root.nsmap[each]}"' for each in prefixes if each != "mc")
-        found.declarations = f' xmlns:mc="{etree.QName(IGNORABLE).namespace}"{declared}'
-        found.declarations += f' mc:Ignorable="{" ".join(prefixes)}"'
+    return found
+
+
+def _declarations(root: Element) -> str:
+    prefixes = [each for each in root.get(IGNORABLE, "").split() if each in root.nsmap and each != "r"]
+    if not prefixes:
+        return ""
+    declared = "".join(f' xmlns:{each}="{root.nsmap[each]}"' for each in prefixes if each != "mc")
+    return f' xmlns:mc="{etree.QName(IGNORABLE).namespace}"{declared} mc:Ignorable="{" ".join(prefixes)}"'
+
+
+def _other_elements(root: Element) -> dict[str, list[str]]:
+    """Those that we do not write, by their place in the schema. A wrapper from a later Excel stays where it was."""
+    found: dict[str, list[str]] = {}
+    place = ""
+    for element in root.iterchildren("*"):
+        name = etree.QName(element).localname
+        if element.tag == tag(name):
+            place = name
+        if name not in REWRITTEN and not _is_our_highlight(element):
+            found.setdefault(place, []).append(_xml(element))
     return found
 
 
