@@ -9,7 +9,6 @@ from mdr_xl.errors import Cell
 from mdr_xl.model.entries import Source
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import CAPACITY, PARAMETERS, USAGE, Level, Parameter
-from mdr_xl.model.reading import Used
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs import entries, history
@@ -18,7 +17,7 @@ from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.inputs.list_columns import ListColumns
 from mdr_xl.reading.inputs.lists import Listing, find_listing
 from mdr_xl.reading.inputs.resources import resource_labels
-from mdr_xl.reading.inputs.rulings import Chosen
+from mdr_xl.reading.inputs.rulings import ChosenLines
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.headings import heading_of, length_in
 from mdr_xl.reading.meanings.items import Items
@@ -30,17 +29,8 @@ from mdr_xl.reading.tables.layouts import GridAxes, Layout
 
 KINDS = ("product", "period")
 LISTS = (
-    "products",
-    "periods",
-    "settings",
-    "coefficients",
-    "crews",
-    "constraints",
-    "routes",
-    "lanes",
-    "bom",
-    "overrides",
-)
+    "products", "periods", "settings", "coefficients", "crews", "constraints", "routes", "lanes", "bom", "overrides",
+)  # fmt: skip
 LABEL_LINES, SAMPLE_LINES = 3, 12  # at the top or left of a range: those that may have labels, and those looked at
 
 
@@ -70,7 +60,7 @@ class AxisFinder:
     def products(self) -> Items:
         return self._items(self._chosen["product"])
 
-    def _items(self, chosen: Chosen) -> Items:
+    def _items(self, chosen: ChosenLines) -> Items:
         listing, codes = self._listings.get("product"), self._aliases("product", chosen.rows)
         listed = Labels("product", chosen.labels, codes, chosen.dropped, self.homes["product"])
         sites = [listing.sites[row] for row in chosen.rows] if listing else []
@@ -111,9 +101,8 @@ class AxisFinder:
         for kind, listing in self._listings.items():
             chosen = self._chosen[kind]
             if listing and chosen.rows:
-                found += ListColumns(
-                    listing, chosen, self.ledger, len(self._chosen["period"].labels), is_chain
-                ).layers()
+                periods = len(self._chosen["period"].labels)
+                found += ListColumns(listing, chosen, self.ledger, periods, is_chain).layers()
         return found
 
     def _aliases(self, kind: str, rows: list[int]) -> list[tuple[object, int]]:
@@ -154,17 +143,17 @@ class AxisFinder:
             Periods(periods.labels, self._aliases("period", periods.rows), dialect=self.ledger.dialect),
         )
 
-    def _all_listed(self, kind: str) -> Chosen:
-        found, listing = Chosen(), self._listings.get(kind)
+    def _all_listed(self, kind: str) -> ChosenLines:
+        found, listing = ChosenLines(), self._listings.get(kind)
         for row, value in enumerate(listing.labels if listing else ()):
             if (label := as_label(value)) is not None:
                 found.add(label, row)
         return found
 
     @cached_property
-    def _chosen(self) -> dict[str, Chosen]:
+    def _chosen(self) -> dict[str, ChosenLines]:
         if any(listing is None for listing in self._listings.values()):
-            return {kind: Chosen() for kind in KINDS}
+            return {kind: ChosenLines() for kind in KINDS}
         sizing = next((PARAMETERS[name] for name in ("demand", "r2") if self._is_grid(name)), None)
         demand = self.layout(sizing, self._provisional) if sizing else None
         return {
@@ -175,7 +164,7 @@ class AxisFinder:
     def _is_grid(self, name: str) -> bool:
         return self.ranges.get(name) is not None and not self.ranges.areas[name].is_one_cell
 
-    def _from_list(self, listing: Listing, demand: Layout | None) -> Chosen:
+    def _from_list(self, listing: Listing, demand: Layout | None) -> ChosenLines:
         chosen = entries.ListEntries(listing, demand, self.ledger).choose()
         if chosen.rows:
             cells = listing.table.body.part(chosen.rows, [listing.column])
@@ -185,15 +174,15 @@ class AxisFinder:
         return chosen
 
     def _enter(self, kind: str, cells: Block, heading: object, count: int) -> None:
-        self.ledger.used.append(Used(f"{kind}s", cells.cell(0, 0), cells.address, count, str(heading or "")))
+        self.ledger.use(f"{kind}s", cells, count, str(heading or ""))
         if kind == "period":
             self.period_heading, self.periods_cell = length_in(heading), cells.cell(0, 0)
 
-    def _unlisted(self, kind: str) -> Chosen:
+    def _unlisted(self, kind: str) -> ChosenLines:
         for parameter, axes in self._naming_ranges(kind):
             layout = self.layout(parameter, axes)
             if layout is None:
-                return Chosen()
+                return ChosenLines()
             if not layout.has(kind):
                 continue
             chosen = entries.from_grid(layout, kind, self.ledger, adds_up=parameter.name == "demand")
@@ -205,8 +194,8 @@ class AxisFinder:
         block = self.csv(Labels("product")) if self.csv else self.ranges.get("history")
         if kind == "product" and block and (labels := history.products_in(block)):
             self.homes[kind] = block.name
-            return Chosen([label for each in labels if (label := as_label(each)) is not None])
-        return Chosen([self.unnamed[kind]])
+            return ChosenLines([label for each in labels if (label := as_label(each)) is not None])
+        return ChosenLines([self.unnamed[kind]])
 
     def _naming_ranges(self, kind: str) -> list[tuple[Parameter, GridAxes]]:
         """The grids that may have an axis' labels, the demand first."""

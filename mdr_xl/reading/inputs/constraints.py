@@ -33,7 +33,7 @@ BY_TERM = {
     "sales": "sales", "production": "production", "inventory": "inventory", "subcontract": "subcontracted",
     "setup": "setups", "price": "price", "workforce": "workforce", "person": "workforce", "overtime": "overtime",
 }  # fmt: skip
-Cells = dict[str, object]
+RowValues = dict[str, object]
 
 
 class ConstraintReader:
@@ -61,7 +61,7 @@ class ConstraintReader:
                 row = self._row(names[place], dict(zip(COLUMNS, values)))
                 found.append(replace(row, bounds=own, cells=cells))
             except Refused as error:
-                records.fault(place, error.args[1], error.args[0])
+                records.fault(place, error.column, str(error))
         records.finish()
         return [] if self.ledger.fault_counts[block.name] else found
 
@@ -81,7 +81,7 @@ class ConstraintReader:
                 names.append("")
         return names
 
-    def _row(self, name: str, cells: Cells) -> Row:
+    def _row(self, name: str, cells: RowValues) -> Row:
         for column, value in cells.items():
             if isinstance(value, Unreadable) and column not in ("min", "max"):
                 raise Refused(value.reason, column)
