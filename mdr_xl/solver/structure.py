@@ -6,7 +6,6 @@ Arrays here are period by product.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -17,64 +16,8 @@ from mdr_xl.model.program import PRODUCT
 from mdr_xl.solver.algebra import Step
 from mdr_xl.solver.form import Form, Section
 from mdr_xl.solver.shape import Shape, shared_parts
+from mdr_xl.solver.tridiagonal import Tridiagonals
 from mdr_xl.solver.triplets import Triplets
-
-CACHED = 100_000  # numbers that stay in a processor's cache
-FEW_PRODUCTS = 250  # up to which a loop over the periods costs more than its arithmetic
-FEW_CARRIES = 30_000  # products times periods squared, likewise
-
-
-def _end_to_end(off_diagonals: Array) -> Array:
-    """All products' as that of one long matrix, the way LAPACK takes it."""
-    joined = np.zeros((off_diagonals.shape[1], len(off_diagonals) + 1))
-    joined[:, :-1] = off_diagonals.T
-    return joined.ravel()[:-1]
-
-
-class Chains:
-    """LDL' factors of one tridiagonal matrix per product, with diagonal `own + rest` and off-diagonal `-link`."""
-
-    def __init__(self, own: Array, rest: Array, link: Array) -> None:
-        self.own, self.rest, self.link = own, rest, link
-        self.is_few = own.shape[1] <= FEW_PRODUCTS and len(own) > 1
-        self.pivots = self._pivots(own + rest, link)
-        self.carry = link / self.pivots[:-1]
-
-    def _pivots(self, diagonal: Array, link: Array) -> Array:
-        """Overwrites `diagonal`."""
-        if self.is_few:
-            pivots, _, failed = lapack.dpttrf(diagonal.T.ravel(), _end_to_end(link))
-            if not failed:
-                return np.ascontiguousarray(pivots.reshape(-1, len(diagonal)).T)
-        for pivot, following, off in zip(diagonal, diagonal[1:], link):
-            following -= off / pivot * off
-        return diagonal
-
-    def solve(self, values: Array) -> Array:
-        """Overwrites `values` with the solution."""
-        if self.is_few:
-            solved = lapack.dpttrs(*self._long_factors, values.T.ravel())[0]
-            values[:] = solved.reshape(-1, len(values)).T
-            return values
-        rows, scratch = list(values), np.empty(values.shape[1])
-        for row, following, carry in zip(rows, rows[1:], self.carry):
-            following += np.multiply(carry, row, out=scratch)
-        values /= self.pivots
-        for row, following, carry in zip(rows[-2::-1], rows[::-1], self.carry[::-1]):
-            row += np.multiply(carry, following, out=scratch)
-        return values
-
-    @cached_property
-    def _long_factors(self) -> tuple[Array, Array]:
-        return self.pivots.T.ravel(), _end_to_end(-self.carry)
-
-    def others(self) -> Array:
-        """For each period, 1/(the inverse's diagonal) less `own`, found without subtracting a huge `own`."""
-        backward = self._pivots((self.own + self.rest)[::-1], self.link[::-1])[::-1]
-        others = self.rest.copy()
-        others[:-1] -= self.link / backward[1:] * self.link
-        others[1:] -= self.carry * self.link
-        return np.maximum(others, 0, out=others)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,34 +47,6 @@ class LinkPairs:
             grid = distinct.reshape(len(early.weights), -1)
             distinct, copies = np.unique(np.minimum(grid, grid.T).ravel(), return_inverse=True)
         return cls(early, late, weights[distinct], copies, np.ix_(early.rows.ravel(), late.rows.ravel()))
-
-
-def _sums_by_period(reach: Array, carry: Array, kept: Array, weights: Array) -> Array:
-    """Over products, reach[earlier] * the carries from then to later * kept[later] * weights. Overwrites `reach`."""
-    periods = len(reach)
-    sums = np.zeros((periods, periods, len(weights)))
-    width = max(CACHED // periods, 256)
-    for some in (slice(start, start + width) for start in range(0, weights.shape[1], width)):
-        part, carries, keeps = np.ascontiguousarray(reach[:, some]), carry[:, some], kept[:, some]
-        for period in range(1, periods):
-            earlier = part[:period]
-            earlier *= carries[period - 1]
-            if period % 8 == 0:
-                earlier[np.abs(earlier) < 1e-100] = 0  # subnormal numbers are very slow
-            sums[period, :period] += earlier.dot((weights[:, some] * keeps[period]).T)
-    return sums
-
-
-def _sums_at_once(reach: Array, carry: Array, kept: Array, weights: Array) -> Array:
-    """The same in far fewer calls, by way of one array of later period by earlier period by product."""
-    periods, count = reach.shape
-    carried = np.zeros((periods, periods, count))
-    carried.reshape(-1, count)[:: periods + 1] = reach
-    for period in range(1, periods):
-        np.multiply(carried[period - 1, :period], carry[period - 1], out=carried[period, :period])
-    carried.reshape(-1, count)[:: periods + 1] = 0
-    carried *= kept[:, None]
-    return carried.reshape(-1, count).dot(weights.T).reshape(periods, periods, -1)
 
 
 class StructuredAlgebra:
@@ -205,9 +120,8 @@ class StructuredAlgebra:
         """Each link's weighted sum of production, as a vector over the plant rows."""
         sums = np.zeros(self.plant.shape[0])
         for links in self.links:
-            sums[links.rows] = (
-                links.weights @ (production if links.by_period is None else production * links.by_period).T
-            )
+            counted = production if links.by_period is None else production * links.by_period
+            sums[links.rows] = links.weights @ counted.T
         return sums
 
     def _spread(self, multipliers: Array) -> Array:
@@ -258,7 +172,7 @@ class StructuredAlgebra:
         self._apply_transpose(gradient, y, self._spread(y[self.first_row :]), -1.0)
         return gradient
 
-    def eliminate_products(self, extra: Array, free: Array, give: float) -> tuple[Array, Array | None, Chains]:
+    def eliminate_products(self, extra: Array, free: Array, give: float) -> tuple[Array, Array | None, Tridiagonals]:
         """The inverse of H + extra as its diagonal and its sales-stock entry, and the balance rows' factors."""
         inverse, bond = self.form.diagonal + extra, None
         inverse[self.first_column :][self.coupled] = np.inf
@@ -281,35 +195,16 @@ class StructuredAlgebra:
         rest += give / self.form.shares
         for block in self.other_flows:
             rest += self._view(inverse, block)
-        return inverse, bond, Chains(self._view(inverse, self.made), rest, link[:-1])
+        return inverse, bond, Tridiagonals(self._view(inverse, self.made), rest, link[:-1])
 
-    def link_matrix(self, chains: Chains) -> Array:
-        """How the links' sums respond to their multipliers: W (D - D T^-1 D) W', summed over products.
-
-        T^-1[t, s] is T^-1[s, s] times the carries from t to s, so one period's column follows from the last.
-        """
-        others = chains.others()
-        kept = chains.own / (chains.own + others + 1e-300)
-        others *= kept
-        matrix = np.zeros((self.plant.shape[0],) * 2)
+    def link_matrix(self, balances: Tridiagonals) -> Array:
+        """How the links' sums respond to their multipliers: W (D - D T^-1 D) W', summed over products."""
+        response, matrix = balances.response(), np.zeros((self.plant.shape[0],) * 2)
         for pairs in self.link_pairs:
-            sums = self._pair_sums(chains, kept, others, pairs.early.by_period, pairs.late.by_period, pairs.weights)
+            sums = balances.pair_sums(response, pairs.early.by_period, pairs.late.by_period, pairs.weights)
             sums = sums[:, :, pairs.copies].reshape(self.periods, self.periods, len(pairs.early.weights), -1)
             matrix[pairs.places] = sums.transpose(2, 1, 3, 0).reshape(pairs.early.rows.size, -1)
         return matrix + matrix.T
-
-    def _pair_sums(
-        self, chains: Chains, kept: Array, same: Array, early: Array | None, late: Array | None, weights: Array
-    ) -> Array:
-        """[later period, earlier period, pair of links], with half of each same-period entry."""
-        reach = chains.own.copy() if early is None else chains.own * early
-        kept, same = (kept, same) if late is None else (kept * late, same * late)
-        is_small = self.periods * reach.size <= FEW_CARRIES
-        sums = (_sums_at_once if is_small else _sums_by_period)(reach, chains.carry, kept, weights)
-        np.negative(sums, out=sums)
-        same = same if early is None else same * early
-        sums.reshape(-1, len(weights))[:: self.periods + 1] = 0.5 * (same @ weights.T)
-        return sums
 
     def _factor_plant(self, rows: Array, extra: Array, moving: Array, give: float) -> tuple[Array, Array]:
         """The LU factors of the plant's rows, bordered by the columns whose costs are coupled."""
@@ -328,11 +223,11 @@ class StructuredAlgebra:
         return factors, order
 
     def factor(self, extra: Array, free: Array, give: float) -> Step:
-        inverse, bond, chains = self.eliminate_products(extra, free, give)
+        inverse, bond, balances = self.eliminate_products(extra, free, give)
         plant, coupled = slice(self.first_column, None), self.coupled
         moving, count = free[plant][coupled], len(coupled)
         rows = self.plant.weighted_square(inverse[plant])
-        rows += self.link_matrix(chains)
+        rows += self.link_matrix(balances)
         factors, order = self._factor_plant(rows, extra, moving, give)
 
         def apply_inverse(vector: Array) -> Array:
@@ -346,13 +241,13 @@ class StructuredAlgebra:
             trial, dy = apply_inverse(first), second.copy()
             balance = dy[: self.first_row].reshape(self.periods, -1)
             self._subtract_balance(trial, balance)
-            made = self._view(trial, self.made) - chains.own * chains.solve(balance.copy())
+            made = self._view(trial, self.made) - balances.own * balances.solve(balance.copy())
             links = second[self.first_row :] - self.plant.times(trial[plant]) + self._gather(made)
             solved = lapack.dgetrs(factors, order, np.concatenate([first[plant][coupled] * moving, links]), trans=1)[0]
             dy[self.first_row :] = solved[count:]
             spread = self._spread(solved[count:])
-            balance -= chains.own * spread
-            chains.solve(balance)
+            balance -= balances.own * spread
+            balances.solve(balance)
             trial[:] = first
             self._apply_transpose(trial, dy, spread, 1.0)
             dx = np.multiply(trial, inverse, out=trial) if bond is None else apply_inverse(trial)
