@@ -60,6 +60,11 @@ class Limit:
     advice: str = ""  # another way out, where it cannot be kept
     inputs: Problem | None = None  # where the parameter is found, if not in the program's problem
 
+    @property
+    def is_typed(self) -> bool:
+        """Whether typing another number would move it."""
+        return self.slope is not None
+
 
 @dataclass(frozen=True, eq=False)
 class Cost:

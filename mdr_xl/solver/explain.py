@@ -26,7 +26,7 @@ PER = {"hours": "hour", "units": "unit", "people": "person"}
 
 def _shown(limit: Limit) -> bool:
     """Limits that a number can ease. A price of 0 or a missing option is not one, but regular hours are."""
-    return (limit.slope is not None or bool(limit.worth_per)) and limit.parameter != "min_lot"
+    return (limit.is_typed or bool(limit.worth_per)) and limit.parameter != "min_lot"
 
 
 def explain(plan: Plan, solution: Solution, point: Point, choices_fixed: bool) -> Plan:

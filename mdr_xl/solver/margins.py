@@ -19,7 +19,7 @@ from mdr_xl.solver import continuous
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Answer
-from mdr_xl.solver.general import Highs
+from mdr_xl.solver.highs import Highs
 from mdr_xl.solver.lots.held import held
 
 LARGEST_EXACT, MOST_EXACT = 15_000, 400  # columns; bounds

@@ -12,6 +12,7 @@ from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import formulate, revenue
 from mdr_xl.solver import diagnosis, starts, wording
+from mdr_xl.solver.easing import ease
 from mdr_xl.solver.explain import explain
 from mdr_xl.solver.lots.ceilings import with_near_ceilings
 from mdr_xl.solver.lots.relaxation import relaxation
@@ -48,7 +49,7 @@ def optimise(
 def _without_seen_prices(problem: Problem) -> Problem:
     """Drop the price limits that came from history, for the products that need it."""
     program, names = formulate(problem), revenue.SEEN.values()
-    eased = diagnosis.ease(program, lambda limit: limit.parameter in names)
+    eased = ease(program, lambda limit: limit.parameter in names)
     freed = np.full(len(problem.products), eased.point is None)
     for limit in program.limits:
         if limit.parameter in names and eased.point:

@@ -4,7 +4,7 @@ import numpy as np
 
 from mdr_xl.solver.algebra import Algebra
 from mdr_xl.solver.form import Answer, Form
-from mdr_xl.solver.general import TIGHT, Highs
+from mdr_xl.solver.highs import TIGHT, Highs
 from mdr_xl.solver.starts import PRESSED
 
 # HiGHS' own scaling and its usual pricing take longer to set up than a few steps take. These are none, and Devex.

@@ -6,7 +6,7 @@ from mdr_xl.model.grids import Array
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution, algebra_for
 from mdr_xl.solver.form import Answer, Form
-from mdr_xl.solver.general import TIGHT, Highs
+from mdr_xl.solver.highs import TIGHT, Highs
 
 LARGEST = 60_000  # columns
 

@@ -6,9 +6,9 @@ from scipy import sparse
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model import loops
 from mdr_xl.model.grids import Array
-from mdr_xl.solver.diagnosis import SECONDS
+from mdr_xl.solver.easing import SECONDS
 from mdr_xl.solver.form import Form
-from mdr_xl.solver.general import Highs
+from mdr_xl.solver.highs import Highs
 
 
 def unboundedness(form: Form) -> NoPlanError | None:

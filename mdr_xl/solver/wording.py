@@ -82,6 +82,10 @@ def as_fault(program: Program, limit: Limit, item: int, period: int) -> Fault:
     )
 
 
+def faults_at(program: Program, limit: Limit, where: Array, most: int) -> list[Fault]:
+    return [as_fault(program, limit, item, period) for item, period in np.argwhere(where)[:most]]
+
+
 def excess(program: Program, limit: Limit, point: Point, tolerance: float = 1e-7) -> Array:
     """How far a point is past a limit, signed like the variable; 0 where it keeps it."""
     over = point[limit.variable] - limit.bound

@@ -14,7 +14,8 @@ from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms import formulate, setups
 from mdr_xl.model.ways import ways_of, without
-from mdr_xl.solver import continuous, diagnosis
+from mdr_xl.solver import continuous
+from mdr_xl.solver.easing import ease
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots.ceilings import with_near_ceilings
 from mdr_xl.solver.optimise import quiet
@@ -55,8 +56,8 @@ def completed_chain(problem: Problem, sales: Array, bought: Array) -> Point:
         if best := _cheapest(whole, whole.limits):
             return _decisions(whole, best)
     loose = with_typed(without(problem, *setups.OF_LOTS))
-    for is_soft in (lambda limit: limit.slope is not None, _may_give_way):
-        if point := diagnosis.ease(loose, is_soft, whole=False).point:
+    for is_soft in (lambda limit: limit.is_typed, _may_give_way):
+        if point := ease(loose, is_soft, whole=False).point:
             widened = [_widened(limit, point[limit.variable]) if is_soft(limit) else limit for limit in loose.limits]
             return _decisions(loose, _cheapest(loose, widened) or point)
     raise InputError([problem.fault("baseline_production", "The routes of management's plan do not add up to this.")])
@@ -94,7 +95,7 @@ def _workforce_for(problem: Problem, production: Array, typed: Array) -> Array:
     hours = program.problem.get("demand")
     given = [Limit("production", "fixed", hours), Limit("sales", "fixed", hours), Limit("workforce", "fixed", typed)]
     every = [limit for limit in program.limits if program.variables[limit.variable].axis in ("crew", "pool")]
-    options = [limit for limit in every if limit.slope is None and limit.parameter != "idle_max"]  # such as no hiring
+    options = [limit for limit in every if not limit.is_typed and limit.parameter != "idle_max"]  # such as no hiring
     kept_in_turn = [
         [limit for limit in options if (limit.variable, limit.side) not in dropped]
         for dropped in ((), [("change", "max")], [("change", "max"), ("change", "min")])

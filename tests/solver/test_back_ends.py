@@ -7,10 +7,11 @@ from scipy.linalg import null_space
 
 import mdr_xl
 from mdr_xl.model.terms import formulate
-from mdr_xl.solver import bands, concavity, continuous, general
+from mdr_xl.solver import bands, concavity, continuous
 from mdr_xl.solver.algebra import SparseAlgebra
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.form import Answer, Form
+from mdr_xl.solver.highs import Highs
 from mdr_xl.solver.optimise import optimise
 from mdr_xl.solver.shape import shape_of
 from mdr_xl.solver.structure import StructuredAlgebra
@@ -152,4 +153,4 @@ def test_a_large_plant_with_several_rows_for_each_product_is_solved_by_the_bande
 def test_a_model_that_highs_refuses_is_not_run():
     entry_given_twice = sparse.csc_array(([1.0, 2.0], [0, 0], [0, 2]), shape=(1, 1))
     one = np.ones(1)
-    assert not general.Highs(one, entry_given_twice, (one, one), (0 * one, one), presolve="off").run()
+    assert not Highs(one, entry_given_twice, (one, one), (0 * one, one), presolve="off").run()

@@ -25,7 +25,7 @@ LONG_SEARCH = plants.with_setups(plants.actual(0, 40, 12)) | {"time_limit": 600}
 ANNOUNCED = """
 import sys
 from mdr_xl.cli import main
-from mdr_xl.solver.general import Highs
+from mdr_xl.solver.highs import Highs
 search = Highs.search
 def announce():
     sys.stdout.write("searching\\n")

@@ -17,7 +17,7 @@ from mdr_xl.model.grids import Array
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver.concavity import convex_objective
 from mdr_xl.solver.form import Form
-from mdr_xl.solver.general import Highs
+from mdr_xl.solver.highs import Highs
 from mdr_xl.solver.lots.cuts import Cuts, ItemCuts
 from mdr_xl.solver.lots.rounding import whole_bounds
 

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from mdr_xl.model.grids import Array
 from mdr_xl.solver.form import Form
-from mdr_xl.solver.general import TIGHT
+from mdr_xl.solver.highs import TIGHT
 from mdr_xl.solver.lots.balance import Alternatives
 from mdr_xl.solver.lots.catalogue import Catalogue
 from mdr_xl.solver.lots.guide import Guide

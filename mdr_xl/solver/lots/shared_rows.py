@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.model.grids import Array
-from mdr_xl.solver.general import Highs
+from mdr_xl.solver.highs import Highs
 from mdr_xl.solver.lots.catalogue import Catalogue
 from mdr_xl.solver.lots.paths import Priced
 

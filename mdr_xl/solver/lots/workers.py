@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 
-from mdr_xl.solver import general, patience
+from mdr_xl.solver import highs, patience
 from mdr_xl.solver.lots.standing import Standing
 
 THREADS = 2
@@ -27,7 +27,7 @@ def run(first: Callable[[Callable[[Job], None]], None], standing: Standing, repo
             standing.stopped.set()
             raise
         finally:
-            general.leave_thread()
+            highs.leave_thread()
 
     def start(job: Job) -> None:
         jobs.append(pool.submit(on_a_thread, job))
