@@ -4,7 +4,7 @@ With the columns eliminated, the rows form a sparse matrix of dense blocks, one 
 Cholesky factor is made panel by panel, so nearly all the work is done by BLAS.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,7 +17,7 @@ from mdr_xl.model.grids import Array
 from mdr_xl.solver import threads
 from mdr_xl.solver.algebra import SparseAlgebra, Step
 from mdr_xl.solver.elimination import Panel, eliminate, work
-from mdr_xl.solver.form import Form
+from mdr_xl.solver.form import Form, Section
 
 LIFTS = (0.0, 1e-12, 1e-9, 1e-6)  # of a panel's diagonal, tried in turn until rounding leaves every pivot positive
 LEAST_LIFT = 4e-15
@@ -37,7 +37,7 @@ class Update:
     rows: Array
 
 
-def _grouping(sections: Any, count: int) -> tuple[Array, Array]:
+def _grouping(sections: Iterable[Section], count: int) -> tuple[Array, Array]:
     """For each row or column: its node, and its period."""
     nodes, periods, start = np.empty(count, int), np.empty(count, int), 0
     for section in sections:
@@ -52,7 +52,7 @@ class BlockAlgebra(SparseAlgebra):
 
     def __init__(self, form: Form) -> None:
         super().__init__(form)
-        self.periods, self.transposed = form.periods, form.matrix.T
+        self.periods = form.periods
         self.movable = np.flatnonzero(form.lower < form.upper)
         nodes, periods = _grouping(form.rows.values(), len(form.rhs))
         entries, count = self.matrix[:, self.movable].tocoo(), len(form.rhs) // form.periods
@@ -183,9 +183,8 @@ class BlockAlgebra(SparseAlgebra):
         store, diagonal = self._store, np.empty(len(self.places))
         store.fill(0)
         store[positions] = products @ inverse
-        diagonal[self.places] = store[self._diagonal] = (
-            store[self._diagonal] * (1 + LEAST_LIFT) + give / self._row_weights
-        )
+        lifted = store[self._diagonal] * (1 + LEAST_LIFT) + give / self._row_weights
+        diagonal[self.places] = store[self._diagonal] = lifted
         for place, panel in enumerate(self.panels):
             with threads.all_of_them(panel.width * self.periods >= WORTH_THREADS):
                 self._factor_panel(place, diagonal[panel.start * self.periods : panel.stop * self.periods])

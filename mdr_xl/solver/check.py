@@ -17,6 +17,7 @@ from mdr_xl.solver.form import Answer, Form, Section
 FEASIBLE = 1e-8  # of the largest term in an item's equation
 OPTIMAL = 1e-7  # of profit
 EVEN = 1e-5  # of each product's own money
+VISIBLE = 1e-3  # of a typical product's money: a larger product shows in the gap
 NEAR_ZERO = 1e-3  # of turnover: a smaller profit is no measure
 ROUNDING = 1e-11  # of the terms of a reduced cost
 
@@ -60,7 +61,7 @@ def judge(form: Form, algebra: Algebra, answer: Answer) -> Verdict:
     if not turnover:  # beside a plan that does nothing, even rounding would count
         loss[np.abs(reduced) <= ROUNDING * _reduced_terms(form, answer.y)] = 0
     gap = share(float(loss.sum() + abs(residual @ answer.y)), max(abs(objective), NEAR_ZERO * turnover))
-    even = bool(form.shares.min() > 1e-3 or (loss <= EVEN * form.weights).all())
+    even = bool(form.shares.min() > VISIBLE or (loss <= EVEN * form.weights).all())
     violation = max(_unbalanced(form, x, residual), _past_bounds(form, x))
     return Verdict(violation, gap, objective, turnover, reduced, even)
 

@@ -6,6 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from mdr_xl.model.program import PRODUCT
 from mdr_xl.solver import (
     active_set,
     bands,
@@ -29,8 +30,12 @@ LARGEST_SPARSE_POLISH = 60_000  # columns
 HIGHS_WORK, HIGHS_GROWTH = 1000.0, 1.63  # fitted to where the two methods take equally long
 LEAST_BANDED = 2000  # product-periods
 LEAST_INTERIOR = 2000  # product-periods of a linear problem: below, the simplex method is quicker
+LEAST_CURVED_INTERIOR = 500  # the same for one with curves: below, Clarabel is quicker
+FEW_PLANT_ROWS = 250  # a dense system for so few always pays
+DENSE_WORK = 5e4  # for each product-period: what a larger one may take, as its rows cubed
 FEW_CHANGES = 4  # limits in a round. With more, and no curve on stock, the active-set method seldom settles
 EXACT = ("equations", "highs")  # back ends whose answers need no polish
+INTERIOR = ("interior", "cautious interior")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,24 +44,32 @@ class Solution:
     answer: Answer
     verdict: Verdict
 
+    @property
+    def profit(self) -> float:
+        return -self.verdict.objective * self.form.money
+
 
 def _for_chain(form: Form) -> Algebra:
-    is_large = len(form.shares) * form.periods >= LEAST_BANDED and "setup" not in form.main and "lots" not in form.main
+    is_large = form.product_periods >= LEAST_BANDED and "setup" not in form.main and "lots" not in form.main
     algebra = blocks.BlockAlgebra(form) if is_large and not form.pairs else None
     return algebra if algebra and algebra.fits else SparseAlgebra(form)
 
 
 def algebra_for(form: Form) -> Algebra:
-    """The structured algebra ends in a dense system for the plant, which pays unless the plant dwarfs the products."""
     if form.program.problem.is_linked:
         return _for_chain(form)
-    plant_rows = sum(len(row.size) for row in form.rows.values() if row.axis != "product") * form.periods
-    worthwhile = plant_rows <= 250 or plant_rows**3 <= 5e4 * len(form.shares) * form.periods
-    shape = shape_of(form) if worthwhile else None
-    if shape:
+    if _plant_dwarfs_products(form):
+        return SparseAlgebra(form)
+    if shape := shape_of(form):
         return structure.StructuredAlgebra(form, shape)
-    is_large = len(form.shares) * form.periods >= LEAST_BANDED and not form.whole[: form.first_shared].any()
-    return bands.BandedAlgebra(form) if worthwhile and is_large and bands.fits(form) else SparseAlgebra(form)
+    is_large = form.product_periods >= LEAST_BANDED and not form.whole[: form.first_shared].any()
+    return bands.BandedAlgebra(form) if is_large and bands.fits(form) else SparseAlgebra(form)
+
+
+def _plant_dwarfs_products(form: Form) -> bool:
+    """The structured and banded algebras end in a dense system for the plant, which then does not pay."""
+    rows = sum(len(row.size) for row in form.rows.values() if row.axis != PRODUCT) * form.periods
+    return rows > FEW_PLANT_ROWS and rows**3 > DENSE_WORK * form.product_periods
 
 
 def _one(answer: Answer | None) -> Iterator[Answer]:
@@ -83,17 +96,27 @@ def _work_of_highs(form: Form) -> float:
 
 def _order(form: Form, algebra: Algebra, termwise_concave: bool) -> list[str]:
     """Fastest first. The thresholds are where the benchmark's times cross."""
-    cells, structured = len(form.shares) * form.periods, algebra.name != SparseAlgebra.name
     if not (form.lower < form.upper).any():
         return ["equations"]
-    ours, last = ["interior", "cautious interior"], ["cautious interior"]
-    if isinstance(algebra, blocks.BlockAlgebra) and form.is_linear and algebra.work > _work_of_highs(form):
-        return ["highs", *ours, "clarabel"]
     if form.is_linear:
-        return [*ours, "highs", "clarabel"] if structured and cells >= LEAST_INTERIOR else ["highs", "clarabel", *last]
-    ours_first = structured and (cells >= 500 or not termwise_concave)
-    first = ["equations"] if form.program.problem.quadratic and (structured or cells < 500) else []
-    return first + ([*ours, "clarabel"] if ours_first else ["clarabel", *last])
+        return _linear_order(form, algebra)
+    is_small = form.product_periods < LEAST_CURVED_INTERIOR
+    first = ["equations"] if form.program.problem.quadratic and (_uses_shape(algebra) or is_small) else []
+    if _uses_shape(algebra) and not (is_small and termwise_concave):
+        return [*first, *INTERIOR, "clarabel"]
+    return [*first, "clarabel", "cautious interior"]
+
+
+def _linear_order(form: Form, algebra: Algebra) -> list[str]:
+    if isinstance(algebra, blocks.BlockAlgebra) and algebra.work > _work_of_highs(form):
+        return ["highs", *INTERIOR, "clarabel"]
+    if _uses_shape(algebra) and not _is_for_simplex(form):
+        return [*INTERIOR, "highs", "clarabel"]
+    return ["highs", "clarabel", "cautious interior"]
+
+
+def _uses_shape(algebra: Algebra) -> bool:
+    return algebra.name != SparseAlgebra.name
 
 
 @cache
@@ -120,21 +143,29 @@ def solve(
         termwise_concave = require_concave(form, algebra)
         if start and not _is_for_simplex(form) and (solution := _by_ours_from(start, form, algebra)):
             return solution
-        uneven = None
-        for name in back_ends or _order(form, algebra, termwise_concave):
-            if not patience.seconds_left():
-                break
-            solution = _first_passed(form, algebra, partial(BACK_ENDS[name], form, algebra), name in EXACT)
-            if solution and (solution.verdict.even or ("interior" in name and len(form.lower) > LARGEST_SPARSE_POLISH)):
+        return _by_each_in_turn(form, algebra, back_ends or _order(form, algebra, termwise_concave), after_failure)
+
+
+def _by_each_in_turn(
+    form: Form, algebra: Algebra, back_ends: Sequence[str], after_failure: Callable[[], None]
+) -> Solution | None:
+    """An answer that is not `even` is kept in case none is. The interior-point method's is the best of those."""
+    uneven = None
+    for name in back_ends:
+        if not patience.seconds_left():
+            break
+        if solution := _first_passed(form, algebra, partial(BACK_ENDS[name], form, algebra), name in EXACT):
+            if solution.verdict.even or (name in INTERIOR and len(form.lower) > LARGEST_SPARSE_POLISH):
                 return solution
-            uneven = solution if "interior" in name and solution else uneven or solution
-            if name != "equations" and not uneven:
-                after_failure()
+            if name in INTERIOR or not uneven:
+                uneven = solution
+        if name != "equations" and not uneven:
+            after_failure()
     return uneven
 
 
 def _is_for_simplex(form: Form) -> bool:
-    return form.is_linear and len(form.shares) * form.periods < LEAST_INTERIOR
+    return form.is_linear and form.product_periods < LEAST_INTERIOR
 
 
 def _by_simplex_from(start: Answer, form: Form) -> Solution | None:
@@ -160,7 +191,7 @@ def _if_even(solution: Solution | None) -> Solution | None:
 def _first_passed(
     form: Form, algebra: Algebra, answers: Callable[[], Iterator[Answer]], is_exact: bool
 ) -> Solution | None:
-    affordable = algebra.name != SparseAlgebra.name or len(form.lower) <= LARGEST_SPARSE_POLISH
+    affordable = _uses_shape(algebra) or len(form.lower) <= LARGEST_SPARSE_POLISH
     unpolished = None
     try:
         for answer in answers():

@@ -8,7 +8,7 @@ A variable whose cost has a kink becomes two columns: itself, but no less than t
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any
@@ -67,14 +67,10 @@ class Form:
         self.periods = len(program.problem.periods)
         self.bounds = {name: program.bounds(name) for name in program.variables}
         self.kinks = self._kinks() if costs else {}
-        split = [
-            name for name in self.kinks if (self._is_kinked(name) & (self.bounds[name][0] < self._level(name))).any()
-        ]
-        self.columns = self._blocks([(name, 1.0) for name in program.variables] + [(name, -1.0) for name in split])
-        self.rows = {
-            block.name: block
-            for block in self._blocks([(name, 1.0) for name, v in program.variables.items() if v.parts])
-        }
+        split = [(name, -1.0) for name in self.kinks if self._can_lie_below_kink(name)]
+        self.columns = self._blocks([(name, 1.0) for name in program.variables] + split)
+        defined = [(name, 1.0) for name, variable in program.variables.items() if variable.parts]
+        self.rows = {block.name: block for block in self._blocks(defined)}
         self.main = {block.name: block for block in self.columns if block.sign > 0}
         self.negative = {block.name: block for block in self.columns if block.sign < 0}
         count = self.columns[-1].span.stop
@@ -113,6 +109,9 @@ class Form:
     def _level(self, name: str) -> Array:
         """Where a variable is split. A kink below that one lies at or below its lower bound."""
         return np.asarray(reduce(np.maximum, (kink.level for kink in self.kinks[name])))
+
+    def _can_lie_below_kink(self, name: str) -> bool:
+        return bool((self._is_kinked(name) & (self.bounds[name][0] < self._level(name))).any())
 
     def _set_bounds(self) -> None:
         for name, (lower, upper) in self.bounds.items():
@@ -153,7 +152,6 @@ class Form:
 
     def _scale_money(self) -> None:
         """Choose the unit of money, and each product's share of it, which evens out an interior-point method's care."""
-
         money = np.abs(self.linear) + np.abs(self.diagonal)
 
         def magnitude(block: Section) -> Array:
@@ -187,6 +185,13 @@ class Form:
     def blocks_of(self, name: str) -> list[Section]:
         return [blocks[name] for blocks in (self.main, self.negative) if name in blocks]
 
+    def marked(self, *names: str) -> Array:
+        """True in the columns of those of these variables that it has."""
+        found = np.zeros(len(self.lower), bool)
+        for block in (each for name in names for each in self.blocks_of(name)):
+            found[block.span] = True
+        return found
+
     @property
     def is_linear(self) -> bool:
         return not self.pairs and not self.diagonal.any()
@@ -197,8 +202,13 @@ class Form:
         return max(block.span.stop for block in self.columns if block.axis == PRODUCT)
 
     @property
-    def expected_turnover(self) -> float:
+    def product_periods(self) -> int:
         return len(self.shares) * self.periods
+
+    @property
+    def expected_turnover(self) -> float:
+        """The unit of money is a typical product's in one period."""
+        return self.product_periods
 
     @property
     def crossed(self) -> bool:
@@ -233,12 +243,7 @@ class Form:
 
     def swept(self, answer: Answer) -> Answer:
         """The answer within its bounds, and with 0 for each item that is only rounding errors all through."""
-        x, y = answer.x.copy(), answer.y.copy()
-        for blocks, vector, dust in ((self.columns, x, DUST), (self.rows.values(), y, DUST**2)):
-            has_dust = ((np.abs(vector) < dust) & (vector != 0)).any()
-            for block in blocks if has_dust else ():
-                values = block.of(vector)
-                values[np.abs(values).max(axis=1) < dust] = 0
+        x, y = _without_dust(answer.x, self.columns, DUST), _without_dust(answer.y, self.rows.values(), DUST**2)
         return Answer(np.clip(x, self.lower, self.upper, out=x), y, answer.method)
 
     def fixing(self, columns: Array, values: Array) -> "Form":
@@ -295,6 +300,15 @@ class Form:
         for name, block in self.negative.items():
             point[name] += block.of(x) * (block.size if gross else -block.size)
         return point
+
+
+def _without_dust(vector: Array, blocks: Iterable[Section], dust: float) -> Array:
+    clean = vector.copy()
+    if ((np.abs(clean) < dust) & (clean != 0)).any():
+        for block in blocks:
+            values = block.of(clean)
+            values[np.abs(values).max(axis=1) < dust] = 0
+    return clean
 
 
 def _flat(values: Array, shape: tuple[int, ...]) -> Array:

@@ -9,6 +9,7 @@ step goes as far as nearly all allow, and holds those few back; later steps make
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,10 @@ from mdr_xl.solver.form import Answer, Form
 MOST_ITERATIONS = 80
 TOLERANCES = (1e-9, 1e-11, 1e-13)
 TOLERANCES_FROM_START = (1e-10, 1e-13)
+MOST_STALLS, STALL = 5, 1e-3  # steps in a row; each shorter than this
 BOLD_UNTIL = 1e-6  # relative gap
 FEW_COLUMNS = 5000  # up to which picking them out one by one is quicker than many slices
+MANY_COLUMNS = 10**6  # among more, some limits are still in doubt at the first tolerance
 PULL, GIVE = 1e-9, 1e-11  # regularisation of columns and rows
 
 
@@ -110,7 +113,9 @@ def _tolerances(form: Form, start: Answer | None) -> list[float]:
         return [1e-6, *TOLERANCES]
     if start:  # steps are long by then, and cheaper than a finish that fails
         return list(TOLERANCES_FROM_START)
-    return list(TOLERANCES[len(form.lower) > 10**6 :])  # among so many, some are still in doubt at the first
+    if len(form.lower) > MANY_COLUMNS:
+        return list(TOLERANCES[1:])
+    return list(TOLERANCES)
 
 
 def _step(change: Array, damping: float, spared: int) -> tuple[float, bool]:
@@ -122,85 +127,122 @@ def _step(change: Array, damping: float, spared: int) -> tuple[float, bool]:
     return 1.0 if len(falls) <= spared else max(safe, -damping / np.partition(falls, spared)[spared]), True
 
 
-def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer | None = None) -> Iterator[Answer]:
-    """Ever more accurate answers, until the caller is content or the method stalls."""
-    lower, upper = form.near_bounds()
-    free = lower < upper
-    bounds = Bounds(form, lower, upper, free)
-    if not bounds.count:
-        return
-    pace = _pace(form, start)
-    x, y = _first_point(start or _guess(form), lower, upper, pace)
-    slack, weights = bounds.gather(x - lower, upper - x), bounds.gather(form.weights, form.weights)
-    del lower, upper
-    dual, total_weight = weights / np.maximum(slack, 0.0) * pace.centre, weights.sum()
-    if start:
-        push = algebra.reduced(algebra.gradient(start.x), y)
-        np.maximum(dual, bounds.gather(push, -push), out=dual)
-    change, pull = np.empty(bounds.count), PULL * form.weights
-    tolerances, unmet, stalled = _tolerances(form, start), 1.0, 0
-    gaps: list[float] = []
-    for _ in range(MOST_ITERATIONS):
-        descent, residual, products = algebra.gradient(x), algebra.residual(x), slack * dual
-        gap = float(products.sum())
-        objective = form.constant + 0.5 * float(x @ descent + x @ form.linear)
-        relative_gap = gap / max(abs(objective), NEAR_ZERO * form.expected_turnover)
-        if not np.isfinite(relative_gap) or stalled >= 5 or not patience.seconds_left():
-            return
-        if relative_gap <= max(tolerances[0], TOLERANCES[0] * (stalled == 2)) and unmet < max(10 * tolerances[0], 1e-6):
-            yield Answer(x.copy(), y.copy(), method)
-            if not (tolerances := tolerances[1:]):
-                return
-        np.negative(algebra.reduced(descent, y), out=descent)
-        step = algebra.factor(bounds.add_to(pull.copy(), dual / slack, signed=False), free, GIVE)
+class FullStep(NamedTuple):
+    """Each dual's change is relative."""
+
+    dx: Array
+    dy: Array
+    dual_change: Array
+
+
+class Iterate:
+    """The columns `x`, the multipliers `y`, and each bound's slack and dual.
+
+    The arrays can be vast, so a step overwrites those that it is given, and `change` is used over and over.
+    """
+
+    def __init__(self, form: Form, algebra: Algebra, start: Answer | None) -> None:
+        lower, upper = form.near_bounds()
+        self.algebra, self.pace, self.free = algebra, _pace(form, start), lower < upper
+        bounds = self.bounds = Bounds(form, lower, upper, self.free)
+        self.x, self.y = _first_point(start or _guess(form), lower, upper, self.pace)
+        self.slack = bounds.gather(self.x - lower, upper - self.x)
+        self.weights = bounds.gather(form.weights, form.weights)
+        self.dual, self.total_weight = self.weights / np.maximum(self.slack, 0.0) * self.pace.centre, self.weights.sum()
+        if start:
+            push = algebra.reduced(algebra.gradient(start.x), self.y)
+            np.maximum(self.dual, bounds.gather(push, -push), out=self.dual)
+        self.pull = PULL * form.weights
+        self.change = np.empty(bounds.count)  # each slack's relative change, in the last direction found
+
+    def direction(self, gradient: Array, products: Array, gap: float, most_centring: float) -> FullStep:
+        """`products` are each slack times its dual, and `gap` is their sum."""
+        bounds, algebra, residual = self.bounds, self.algebra, self.algebra.residual(self.x)
+        descent = np.negative(algebra.reduced(gradient, self.y), out=gradient)
+        step = algebra.factor(bounds.add_to(self.pull.copy(), self.dual / self.slack, signed=False), self.free, GIVE)
 
         # Predictor: a slack changes by the factor 1 + change, and its dual by -change.
-        bounds.relative_change(step(descent, residual)[0], slack, change)
-        primal_step, dual_step = 1 / max(-change.min(), 1), 1 / max(1 + change.max(), 1)
+        change = bounds.relative_change(step(descent, residual)[0], self.slack, self.change)
         products *= change
-        first, second = float(products.sum()), float(products @ change)
-        predicted = (
-            gap * (1 - dual_step)
-            + first * (primal_step * (1 - dual_step) - dual_step)
-            - second * primal_step * dual_step
-        )
-        centring = min(max(predicted / gap, 0.0), 1.0) ** 3
-        centre = min(centring, pace.most_centring if bold else 1.0) * gap / total_weight
+        centring = min(max(_predicted_gap(gap, products, change) / gap, 0.0), 1.0) ** 3
+        centre = min(centring, most_centring) * gap / self.total_weight
 
         # Corrector: aim each slack times its dual at the centre, less the predictor's second-order error.
         change += 1
-        target = products
-        target *= change
-        if pace.most_correction:
-            most = pace.most_correction * slack * dual
+        target = np.multiply(products, change, out=products)
+        if self.pace.most_correction:
+            most = self.pace.most_correction * self.slack * self.dual
             np.maximum(np.minimum(target, most, out=target), -most, out=target)
-        target += centre * weights
-        target /= slack
+        target += centre * self.weights
+        target /= self.slack
         dx, dy = step(bounds.add_to(descent, target, signed=True), residual)
-        bounds.relative_change(dx, slack, change)
-        target /= dual
+        bounds.relative_change(dx, self.slack, change)
+        target /= self.dual
         target -= change
-        target -= 1  # now each dual's relative change in a full step
-        damping = 1 - min(0.01, max(relative_gap, 1e-4))
-        gaps.append(relative_gap)
-        bold = bold and relative_gap > BOLD_UNTIL and (len(gaps) < 12 or relative_gap < gaps[-6])
-        spared = int(pace.spared * bounds.count) * bold
-        (primal_step, overshot), (dual_step, duals_overshot) = (
-            _step(each, damping, spared) for each in (change, target)
-        )
+        target -= 1
+        return FullStep(dx, dy, dual_change=target)
+
+    def advance(self, direction: FullStep, damping: float, bold: bool) -> float:
+        """Gives the share of a full step that was taken."""
+        (dx, dy, dual_change), change, pace = direction, self.change, self.pace
+        spared = int(pace.spared * self.bounds.count) if bold else 0
+        primal_step, overshot = _step(change, damping, spared)
+        dual_step, duals_overshot = _step(dual_change, damping, spared)
 
         dx *= primal_step
         change *= primal_step
         if overshot:
             held = np.flatnonzero(change < -pace.held)
-            dx[bounds.columns[held]] *= -pace.held / change[held]
-            bounds.relative_change(dx, slack, change)
-        x += dx
-        y += dual_step * dy
+            dx[self.bounds.columns[held]] *= -pace.held / change[held]
+            self.bounds.relative_change(dx, self.slack, change)
+        self.x += dx
         change += 1
-        slack *= change
-        target *= dual_step
-        target += 1
-        dual *= np.maximum(target, 1 - pace.held, out=target) if duals_overshot else target
-        unmet *= 1 - min(primal_step, dual_step)
-        stalled = stalled + 1 if min(primal_step, dual_step) < 1e-3 else 0
+        self.slack *= change
+
+        self.y += dual_step * dy
+        dual_change *= dual_step
+        dual_change += 1
+        if duals_overshot:
+            np.maximum(dual_change, 1 - pace.held, out=dual_change)
+        self.dual *= dual_change
+        return min(primal_step, dual_step)
+
+
+def _predicted_gap(gap: float, changed_products: Array, change: Array) -> float:
+    """After the longest step along the predictor. `changed_products` are each slack times its dual and its change."""
+    primal_step, dual_step = 1 / max(-change.min(), 1), 1 / max(1 + change.max(), 1)
+    first, second = float(changed_products.sum()), float(changed_products @ change)
+    of_first = primal_step * (1 - dual_step) - dual_step
+    return gap * (1 - dual_step) + first * of_first - second * primal_step * dual_step
+
+
+def _boldness_pays(gaps: list[float]) -> bool:
+    """Until the gap is small, or after the first dozen steps has not shrunk in five."""
+    return gaps[-1] > BOLD_UNTIL and (len(gaps) < 12 or gaps[-1] < gaps[-6])
+
+
+def answers(form: Form, algebra: Algebra, method: str, bold: bool, start: Answer | None = None) -> Iterator[Answer]:
+    """Ever more accurate answers, until the caller is content or the method stalls."""
+    now = Iterate(form, algebra, start)
+    if not now.bounds.count:
+        return
+    tolerances, stalls, gaps = _tolerances(form, start), 0, list[float]()
+    unmet = 1.0  # the share that is left of the first error in the equations
+    for _ in range(MOST_ITERATIONS):
+        gradient, products = algebra.gradient(now.x), now.slack * now.dual
+        gap = float(products.sum())
+        objective = form.constant + 0.5 * float(now.x @ gradient + now.x @ form.linear)
+        relative_gap = gap / max(abs(objective), NEAR_ZERO * form.expected_turnover)
+        if not np.isfinite(relative_gap) or stalls >= MOST_STALLS or not patience.seconds_left():
+            return
+        is_near = relative_gap <= tolerances[0] or (stalls == 2 and relative_gap <= TOLERANCES[0])
+        if is_near and unmet < max(10 * tolerances[0], 1e-6):
+            yield Answer(now.x.copy(), now.y.copy(), method)
+            if not (tolerances := tolerances[1:]):
+                return
+        direction = now.direction(gradient, products, gap, now.pace.most_centring if bold else 1.0)
+        gaps.append(relative_gap)
+        bold = bold and _boldness_pays(gaps)
+        taken = now.advance(direction, damping=1 - min(0.01, max(relative_gap, 1e-4)), bold=bold)
+        unmet *= 1 - taken
+        stalls = stalls + 1 if taken < STALL else 0

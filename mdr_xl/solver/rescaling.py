@@ -18,7 +18,10 @@ from mdr_xl.solver.form import Form
 from mdr_xl.solver.unbounded import unboundedness
 
 UNSEEN = 1e-4  # of a typical product's money
-MOST_SHRINKINGS = 7  # by 1e-4 each, which is enough for the largest number that may be typed
+SMALLEST, LARGEST = 1e-3, 1e4  # typical sizes, between which a product's quantities should come out
+NOTHING = 1e-12  # typical sizes
+SHRINKING, MOST_SHRINKINGS = 1e-4, 7  # enough for the largest number that may be typed
+MOST_RESIZINGS = 3
 
 
 def relaxed_optimum(problem: Problem, back_ends: Sequence[str] = ()) -> Solution:
@@ -47,8 +50,7 @@ def _with_none_overlooked(solution: Solution, back_ends: Sequence[str]) -> Solut
     if not (other := continuous.solve(Form(formulate(problem, sizes)), back_ends)):
         return solution
     other = _resized(other, back_ends)
-    gain = solution.verdict.objective * form.money - other.verdict.objective * other.form.money
-    is_better = gain > OPTIMAL * other.verdict.yardstick * other.form.money
+    is_better = other.profit - solution.profit > OPTIMAL * other.verdict.yardstick * other.form.money
     return other if is_better and _is_at_its_size(other) else solution
 
 
@@ -82,14 +84,14 @@ def _other_guesses(problem: Problem) -> Iterator[Array]:
     sizes = first
     for _ in range(MOST_SHRINKINGS):
         shares = Form(formulate(problem, sizes)).shares[:, None]
-        sizes = np.where(shares > 1e-4 * shares.max(), 1e-4 * sizes, sizes)
+        sizes = np.where(shares > SHRINKING * shares.max(), SHRINKING * sizes, sizes)
         yield sizes
 
 
 def _is_at_its_size(solution: Solution) -> bool:
     """Rounding and the search over whole numbers are only as sharp as the scale."""
     largest = _found_sizes(solution).max()
-    return largest == 0 or 1e-3 <= largest <= 1e4
+    return largest == 0 or SMALLEST <= largest <= LARGEST
 
 
 def _found_sizes(solution: Solution) -> Array:
@@ -103,14 +105,15 @@ def _found_sizes(solution: Solution) -> Array:
 
 
 def _resized(solution: Solution, back_ends: Sequence[str]) -> Solution:
-    for _ in range(3):
+    for _ in range(MOST_RESIZINGS):
         form, found = solution.form, _found_sizes(solution)
-        astray = (found > 1e4) | ((found < 1e-3) & ((found > 1e-12) | (found.max() < 1e-3)))
+        is_too_small = (found < SMALLEST) & ((found > NOTHING) | (found.max() < SMALLEST))
+        astray = (found > LARGEST) | is_too_small
         if not astray.any():
             break
-        sizes = form.main["sales"].size * np.where(astray, np.maximum(found, 1e-4), 1)
+        sizes = form.main["sales"].size * np.where(astray, np.maximum(found, SHRINKING), 1)
         better = continuous.solve(Form(formulate(form.program.problem, sizes)), back_ends)
-        if not better or (found.max() < 1e-12 and not _found_sizes(better).any()):
+        if not better or (found.max() < NOTHING and not _found_sizes(better).any()):
             break
         solution = better
     return solution

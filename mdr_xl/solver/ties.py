@@ -2,20 +2,12 @@
 
 import numpy as np
 
-from mdr_xl.model.grids import Array
 from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution, algebra_for
-from mdr_xl.solver.form import Answer, Form
+from mdr_xl.solver.form import Answer
 from mdr_xl.solver.highs import TIGHT, Highs
 
 LARGEST = 60_000  # columns
-
-
-def _columns_of(form: Form, *names: str) -> Array:
-    found = np.zeros(len(form.lower), bool)
-    for block in (each for name in names for each in form.blocks_of(name)):
-        found[block.span] = True
-    return found
 
 
 def leanest(solution: Solution) -> Solution:
@@ -23,15 +15,15 @@ def leanest(solution: Solution) -> Solution:
     form, x = solution.form, solution.answer.x
     if len(x) > LARGEST:
         return solution
-    stock, waste = _columns_of(form, form.program.on_hand, "backlog"), _columns_of(form, "waste")
+    stock, waste = form.marked(form.program.on_hand, "backlog"), form.marked("waste")
     is_free = (form.linear == 0) & (form.diagonal == 0) & (np.abs(x) > 1e-8) & (form.lower < form.upper)
-    moving = _columns_of(form, "shipped") | (_columns_of(form, form.program.started) & form.program.problem.is_linked)
+    moving = form.marked("shipped") | (form.marked(form.program.started) & form.program.problem.is_linked)
     if not (is_free & (stock | waste | moving)).any():
         return solution
     kept = (np.diff(form.hessian.indptr) > 0) | (np.abs(solution.verdict.reduced) > 1e-8 * form.weights)
     kept[form.main["sales"].span] = True
     lower, upper = np.where(kept, x, form.lower), np.where(kept, x, form.upper)
-    cost = 1e-3 * _columns_of(form, "production", "subcontracted", "shipped")
+    cost = 1e-3 * form.marked("production", "subcontracted", "shipped")
     for block in form.blocks_of("waste"):  # a unit is thrown away as late as can be, if at all
         block.of(cost)[:] = 2 * (form.periods - np.arange(form.periods))
     # Stock that may have either sign is only drawn toward 0.
