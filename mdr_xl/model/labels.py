@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from datetime import date, timedelta
 
+from mdr_xl.errors import Cell
+
 Label = str | int | float | date
 
 
@@ -31,6 +33,11 @@ def amount(value: float, digits: int = 6) -> str:
 
 def so_are(others: int) -> str:
     return f" So {'is' if others == 1 else 'are'} {others:,} more." if others else ""
+
+
+def in_brackets(cell: Cell | None) -> str:
+    """With a leading space, to follow what it is the cell of."""
+    return f" ({cell})" if cell else ""
 
 
 def counted(count: int, noun: str) -> str:

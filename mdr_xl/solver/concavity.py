@@ -7,14 +7,16 @@ from scipy import sparse
 
 from mdr_xl.errors import NoPlanError
 from mdr_xl.model.grids import Array
-from mdr_xl.model.labels import listing
+from mdr_xl.model.labels import in_brackets, listing
 from mdr_xl.model.parameters import LABOR_K
 from mdr_xl.model.parts import Each
+from mdr_xl.model.problem import Problem
 from mdr_xl.solver.algebra import Algebra
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.structure import StructuredAlgebra
 
 FLAT = 1e-9  # curvature this small, in scaled units, is rounding
+MULTIPLES = (1.0, 30.0, 1e3, 3e4, 1e6)  # of the equations' squared errors, tried in turn
 
 
 def wrong_way(form: Form) -> dict[str, Array]:
@@ -24,9 +26,8 @@ def wrong_way(form: Form) -> dict[str, Array]:
         other = form.main[part.variable]
         if isinstance(part, Each):
             bond = part.factor * (block.size * other.size / form.money)
-            found[block.name] = found[block.name] | (
-                bond**2 > block.of(form.diagonal) * other.of(form.diagonal) * (1 + FLAT)
-            )
+            outweighs_both = bond**2 > block.of(form.diagonal) * other.of(form.diagonal) * (1 + FLAT)
+            found[block.name] = found[block.name] | outweighs_both
         elif not _is_positive(form.hessian[:, block.span][block.span], FLAT * form.weights[block.span]):
             found[block.name] = np.ones((1, 1), bool)
     return {name: where for name, where in found.items() if where.any()}
@@ -58,7 +59,7 @@ def convex_objective(form: Form) -> tuple[Any, Array, float] | None:
             row.of(weights)[:] = form.shares[:, None] if row.axis == "product" else len(form.shares)
     weighted = form.matrix.T @ sparse.diags_array(weights)
     penalty = weighted @ form.matrix
-    for multiple in (1.0, 30.0, 1e3, 3e4, 1e6):
+    for multiple in MULTIPLES:
         hessian = (form.hessian + multiple * penalty).tocsc()
         if _is_positive(hessian[:, free][free], FLAT * max(1, multiple * 1e-4) * form.weights[free]):
             constant = form.constant + 0.5 * multiple * float(weights @ form.rhs**2)
@@ -85,12 +86,8 @@ def _plant_is_convex(form: Form, algebra: StructuredAlgebra) -> bool:
         span = slice(change.span.start - algebra.first_row, change.span.stop - algebra.first_row)
         equations = np.vstack([equations, algebra.plant.dense(local)[span]])
     # Labor and workforce are each measured by their own curvature, or the larger would hide the other's.
-    sizes = (
-        np.where(
-            np.arange(len(columns)) < len(rows), own, np.abs(hessian[len(rows) :, len(rows) :]).max(initial=0) or own
-        )
-        ** -0.5
-    )
+    of_people = np.abs(hessian[len(rows) :, len(rows) :]).max(initial=0) or own
+    sizes = np.where(np.arange(len(columns)) < len(rows), own, of_people) ** -0.5
     basis = (null_space(equations * sizes / sizes.max()) if len(equations) else np.eye(len(columns))) * sizes[:, None]
     return bool(np.linalg.eigvalsh(basis.T @ hessian @ basis).min(initial=0) >= -30 * FLAT)
 
@@ -110,24 +107,27 @@ def require_concave(form: Form, algebra: Algebra) -> bool:
 
 
 def _reason(form: Form, culprits: dict[str, Array]) -> str:
-    problem = form.program.problem
-    labor = ("k2", "k3", "k5") if problem.has(*LABOR_K) else ("c3", "c4", "c12")
-    causes = {"sales": ("c7",), "inventory": ("c7",), "change": ("c2",), "labor": labor, "workforce": labor}
-    named = {}
-    for variable, where in culprits.items():
-        for name in filter(problem.has, causes.get(variable, ())):
-            cell = problem.fault(name, "", where).cell
-            named[name] = f"{name} ({cell})" if cell else name
-    start = "Profit is not concave, so no plan can be proved the best: "
+    problem, start = form.program.problem, "Profit is not concave, so no plan can be proved the best: "
     if "relative_price" in culprits:
         cell = max(problem.cross, key=lambda row: abs(row.elasticity)).cell
+        largest = f" (largest: {cell})" if cell else ""
         return (
-            f"{start}the cross elasticities in mdr_cross_elasticity{f' (largest: {cell})' if cell else ''} "
-            "outweigh the "
-            "products' own. Make them smaller, or the products' own elasticities larger."
+            f"{start}the cross elasticities in mdr_cross_elasticity{largest} outweigh the products' own. "
+            "Make them smaller, or the products' own elasticities larger."
         )
     return (
-        f"{start}the cost given by {listing(list(named.values()), 8)} curves the wrong way, and the other costs do not "
-        f"make up for it over {form.periods} periods. Check these coefficients, plan fewer periods, "
+        f"{start}the cost given by {listing(_coefficients(problem, culprits), 8)} curves the wrong way, and the other "
+        f"costs do not make up for it over {form.periods} periods. Check these coefficients, plan fewer periods, "
         "or use cost_model = actual."
     )
+
+
+def _coefficients(problem: Problem, culprits: dict[str, Array]) -> list[str]:
+    """Those that curve these variables' costs, each with its cell."""
+    labor = ("k2", "k3", "k5") if problem.has(*LABOR_K) else ("c3", "c4", "c12")
+    causes = {"sales": ("c7",), "inventory": ("c7",), "change": ("c2",), "labor": labor, "workforce": labor}
+    cells = {}
+    for variable, where in culprits.items():
+        for name in filter(problem.has, causes.get(variable, ())):
+            cells[name] = problem.fault(name, "", where).cell
+    return [name + in_brackets(cell) for name, cell in cells.items()]

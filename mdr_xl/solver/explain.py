@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from mdr_xl.model.program import Limit, Program
 from mdr_xl.model.terms import own_limits
 from mdr_xl.solver import wording
 from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.form import Form
 from mdr_xl.solver.levers import levers_of
 from mdr_xl.solver.marginal_costs import UnitCosts
 from mdr_xl.solver.margins import MOST_LISTED, Margins, largest, margins
@@ -22,6 +24,14 @@ from mdr_xl.solver.shortfalls import Shortfalls
 
 OTHER_SIDE = {"raise": "min", "lower": "max"}
 PER = {"hours": "hour", "units": "unit", "people": "person"}
+
+
+class Binding(NamedTuple):
+    """A limit that holds profit down, which way its bound would have to go, and the gains."""
+
+    limit: Limit
+    direction: str
+    gains: Array
 
 
 def _shown(limit: Limit) -> bool:
@@ -93,27 +103,32 @@ def _constraint_values(program: Program, gains: Margins) -> dict[str, Array | fl
     return {each.name: float(own[-1]) if each.over_plan else own for each, own in zip(constraints, values)}
 
 
-def _binding(solution: Solution, gains: Margins) -> Iterator[tuple[Limit, str, Array]]:
-    """Each limit that holds profit down, which way its bound would have to go, and the gains."""
-    program = solution.form.program
-    for limit in filter(_shown, program.limits):
-        for direction, side in (("raise", 1), ("lower", 0)):
-            if limit.side == OTHER_SIDE[direction] or not (gain := _gain(limit, direction, gains)).any():
-                continue
-            binding = limit.bound == solution.form.bounds[limit.variable][side]
-            binding = binding & ~wording.goes_without_saying(program, limit)
-            for other in program.limits:  # easing one of two equal limits gains nothing
-                if other is not limit and other.variable == limit.variable and other.side != OTHER_SIDE[direction]:
-                    binding = binding & (other.bound != limit.bound)
-            slope = 1.0 if limit.slope is None or limit.derived else np.abs(limit.slope)
-            yield limit, direction, np.where(binding, gain * slope, 0)
+def _binding(solution: Solution, gains: Margins) -> Iterator[Binding]:
+    for limit in filter(_shown, solution.form.program.limits):
+        for direction in ("raise", "lower"):
+            if limit.side != OTHER_SIDE[direction] and (gain := _gain(limit, direction, gains)).any():
+                slope = 1.0 if limit.slope is None or limit.derived else np.abs(limit.slope)
+                yield Binding(
+                    limit, direction, np.where(_binds_alone(solution.form, limit, direction), gain * slope, 0)
+                )
 
 
-def _largest(program: Program, binding: list[tuple[Limit, str, Array]]) -> tuple[tuple[BindingLimit, ...], int]:
+def _binds_alone(form: Form, limit: Limit, direction: str) -> Array:
+    """Easing one of two equal limits gains nothing."""
+    lower, upper = form.bounds[limit.variable]
+    is_tightest = limit.bound == (upper if direction == "raise" else lower)
+    found = is_tightest & ~wording.goes_without_saying(form.program, limit)
+    for other in form.program.limits:
+        if other is not limit and other.variable == limit.variable and other.side != OTHER_SIDE[direction]:
+            found = found & (other.bound != limit.bound)
+    return found
+
+
+def _largest(program: Program, binding: list[Binding]) -> tuple[tuple[BindingLimit, ...], int]:
     """And how many there are."""
     found = [(*entry, limit, direction) for limit, direction, values in binding for entry in largest(values)]
     found.sort(key=lambda entry: -entry[0])
-    count = sum(int(np.count_nonzero(values)) for *_, values in binding)
+    count = sum(int(np.count_nonzero(each.gains)) for each in binding)
     return tuple(_described(program, *entry) for entry in found[:MOST_LISTED]), count
 
 

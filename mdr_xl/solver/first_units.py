@@ -62,7 +62,6 @@ class FirstUnits:
         np.minimum.at(offers, ways.item[start >= 0], by_way[start >= 0])
         arriving = np.flatnonzero(self.leg_starts[:, period] >= 0)
         left = self.leg_starts[arriving, period]
-        np.minimum.at(
-            offers, legs.receiver[arriving], costs[legs.sender[arriving], left] + self.carriage[arriving, left]
-        )
+        by_lane = costs[legs.sender[arriving], left] + self.carriage[arriving, left]
+        np.minimum.at(offers, legs.receiver[arriving], by_lane)
         return offers

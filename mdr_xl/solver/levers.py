@@ -26,7 +26,8 @@ def levers_of(program: Program, limit: Limit, direction: str, values: Array, poi
     by_one = (values * (amounts == 0)).sum(axis=1) * _is_a_ban(limit)
     worth = np.where(by_share > 0, by_share, by_one)
     for item in np.argsort(-worth)[: min(MOST_OF_A_KIND, np.count_nonzero(worth))].tolist():
-        periods = np.flatnonzero((values[item] > 0) & (amounts[item] > 0 if by_share[item] else amounts[item] == 0))
+        is_eased = amounts[item] > 0 if by_share[item] else amounts[item] == 0
+        periods = np.flatnonzero((values[item] > 0) & is_eased)
         first = int(periods[0])
         yield Lever(
             limit.parameter,

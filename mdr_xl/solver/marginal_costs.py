@@ -47,9 +47,8 @@ class UnitCosts:
             return costs
         first = np.where(self.form.bounds["production"][1] > 0, self.making, np.inf)
         if "subcontracted" in point:
-            first = np.where(
-                self.form.bounds["subcontracted"][1] > 0, np.minimum(first, problem.get("subcontract_cost")), first
-            )
+            can_buy = self.form.bounds["subcontracted"][1] > 0
+            first = np.where(can_buy, np.minimum(first, problem.get("subcontract_cost")), first)
         cheapest = self._carried(np.where(idle, first, costs))
         return np.where(idle & np.isfinite(cheapest), np.maximum(costs, cheapest), costs)
 

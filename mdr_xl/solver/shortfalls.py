@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from mdr_xl.model.constraints import OF_CREWS
+from mdr_xl.model.entries import Summand
 from mdr_xl.model.grids import Array
-from mdr_xl.model.labels import amount, listing
+from mdr_xl.model.labels import amount, in_brackets, listing
 from mdr_xl.model.plan import Plan, Shortfall
 from mdr_xl.model.program import Program
 from mdr_xl.model.roll_up import least_costs
@@ -19,6 +20,11 @@ from mdr_xl.solver.trail import Trail
 from mdr_xl.solver.wording import at
 
 NOISE = 1e-7
+
+
+def _one_more_unit(price: float, penalty: float, cost: str) -> str:
+    saving = f", save a lost_sale_cost of {amount(penalty, 4)}" if penalty else ""
+    return f"One more unit would earn {amount(price, 4)}{saving} and cost {cost}."
 
 
 class Shortfalls:
@@ -53,11 +59,10 @@ class Shortfalls:
             return self._unserved_in_a_chain(item, period, price, penalty)
         if self._lacks_setup(item, period) and self.costs.making[item, period] < (price + penalty) * (1 - NOISE):
             return self._setup_needed(item, period)
-        full, saving = self._full(item, period), f", save a lost_sale_cost of {amount(penalty, 4)}" * bool(penalty)
-        cost = amount(self.costs.marginal[item, period], 4) + ", counting what it would displace" * bool(full)
-        return (
-            f"One more unit would earn {amount(price, 4)}{saving} and cost {cost}{full}.{self._besides(item, period)}"
-        )
+        cost = amount(self.costs.marginal[item, period], 4)
+        if full := self._full(item, period):
+            cost += f", counting what it would displace{full}"
+        return _one_more_unit(price, penalty, cost) + self._besides(item, period)
 
     def _unserved_in_a_chain(self, item: int, period: int, price: float, penalty: float) -> str:
         cost, worth = self.costs.marginal[item, period], price + penalty
@@ -68,8 +73,7 @@ class Shortfalls:
         sentences = [self._state(item, period, self.plan.lost_sales, "short"), why]
         is_another_sale = why and np.isclose(cost, worth)  # which is all that one more unit could come from
         if not np.isnan(cost) and not is_another_sale:
-            saving = f", save a lost_sale_cost of {amount(penalty, 4)}" * bool(penalty)
-            sentences.append(f"One more unit would earn {amount(price, 4)}{saving} and cost {amount(cost, 4)}.")
+            sentences.append(_one_more_unit(price, penalty, amount(cost, 4)))
         return " ".join(filter(None, sentences)) + self._besides(item, period)
 
     def _state(self, item: int, period: int, units: Array, word: str) -> str:
@@ -122,7 +126,7 @@ class Shortfalls:
         most = self._ceilings[item, period]
         is_fixed = at(self.problem.given("production_fixed"), item, period) == most
         cell = self.problem.cell("production_fixed" if is_fixed else "production_max", item, period)
-        return f"production is {'fixed at' if is_fixed else 'limited to'} {amount(most)}" + f" ({cell})" * bool(cell)
+        return f"production is {'fixed at' if is_fixed else 'limited to'} {amount(most)}{in_brackets(cell)}"
 
     def _besides(self, item: int, period: int) -> str:
         """Sentences on the limits that are no scarce hours."""
@@ -150,17 +154,20 @@ class Shortfalls:
 
     def _counting(self, item: int, period: int, quantity: str = "") -> list[int]:
         """The planner's own limits that count this product then, or the people who make it."""
-        found = []
-        for place, limit in enumerate(self.problem.constraints):
-            for each in (summand for summand in limit.summands if quantity in ("", summand.quantity)):
-                is_of_crews = each.quantity in OF_CREWS
-                counted = each.items if is_of_crews else self.problem.item_of_makers[each.items]
-                if at(each.periods, 0, period) and np.isin(self._makers(item) if is_of_crews else item, counted).any():
-                    found.append(place)
-                    break
-        return found
+        return [
+            place
+            for place, limit in enumerate(self.problem.constraints)
+            if any(self._counts(each, item, period) for each in limit.summands if quantity in ("", each.quantity))
+        ]
 
-    def _makers(self, item: int) -> list[int]:
+    def _counts(self, summand: Summand, item: int, period: int) -> bool:
+        if not at(summand.periods, 0, period):
+            return False
+        if summand.quantity in OF_CREWS:
+            return bool(np.isin(self._crews_of(item), summand.items).any())
+        return item in self.problem.item_of_makers[summand.items]
+
+    def _crews_of(self, item: int) -> list[int]:
         ways = ways_of(self.problem).item == item
         return [crew for pool in self.bottlenecks.pools if pool.load[ways].any() for crew in pool.crews]
 
