@@ -4,7 +4,6 @@ Where a plan is degenerate its multipliers are not unique, and a solver may retu
 What one unit more gains is the least multiplier of all that prove the plan optimal.
 """
 
-import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,18 +12,16 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.model.grids import Array
+from mdr_xl.model.parts import Point
 from mdr_xl.model.program import Program
 from mdr_xl.model.ways import ways_of
-from mdr_xl.solver import continuous
-from mdr_xl.solver.check import judge
 from mdr_xl.solver.continuous import Solution
-from mdr_xl.solver.form import Answer
 from mdr_xl.solver.highs import Highs
-from mdr_xl.solver.lots.held import held
 
 LARGEST_EXACT, MOST_EXACT = 15_000, 400  # columns; bounds
 NOISE, GIVE = 1e-7, 1e-11
 MOST_LISTED = 500
+FEW_ROWS = 200  # a dense solve of so few saves a slow import
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,27 +46,7 @@ def largest(values: Array) -> list[tuple[float, int, int]]:
     return list(zip(flat[places].tolist(), (places % len(values)).tolist(), (places // len(values)).tolist()))
 
 
-def without_lot_ceilings(solution: Solution) -> Solution:
-    """The same plan with multipliers that owe nothing to a lot's ceiling.
-
-    That ceiling is worked out from capacity and other limits, so it binds with them and could take their value.
-    """
-    if not (beyond := solution.form.main.get("beyond_lot")):
-        return solution
-    form, x = copy.copy(solution.form), solution.answer.x
-    form.upper = form.upper.copy()
-    is_set_up = x[form.main["setup"].span] > 0.5
-    form.upper[beyond.span][is_set_up] = np.inf
-    if not solution.answer.y[form.rows["beyond_lot"].span][is_set_up].any():
-        return Solution(form, solution.answer, solution.verdict)
-    if not (freed := held(form, x)):
-        return solution
-    answer = Answer(x, freed.answer.y, solution.answer.method)
-    verdict = judge(form, continuous.algebra_for(form), answer)
-    return Solution(form, answer, verdict if verdict.passed else freed.verdict)
-
-
-def margins(solution: Solution, names: set[str], point: dict[str, Array]) -> Margins:
+def margins(solution: Solution, names: set[str], point: Point) -> Margins:
     form, reduced = solution.form, solution.verdict.reduced
     up, down = np.zeros(len(reduced)), np.zeros(len(reduced))
     for name in names:
@@ -96,7 +73,7 @@ def _open_multipliers(loose: Any) -> Array:
     """A random shift of the multipliers that no column off its bounds notices: 0 wherever they are unique."""
     count = loose.shape[0]
     gram, shift = loose @ loose.T + GIVE * sparse.eye_array(count), np.random.default_rng(0).uniform(1, 2, count)
-    if count <= 200:  # saves a slow import
+    if count <= FEW_ROWS:
         solve = partial(np.linalg.solve, gram.toarray())
     else:
         from scipy.sparse.linalg import splu
@@ -124,13 +101,12 @@ def _take_least(solution: Solution, up: Array, down: Array) -> None:
     count = matrix.shape[0]
     reach = np.full(count, 1e3 * (1 + np.abs(reduced).max()))
     highs = Highs(np.zeros(count), matrix[:, touched].T, rows, (-reach, reach), presolve="off")
-    every = np.arange(count, dtype=np.int32)
     plant_first = gains + (gains > 0) * gains.max() * (np.arange(len(gains)) >= form.first_shared)
     for column in np.argsort(-plant_first)[: min(MOST_EXACT, np.count_nonzero(gains))]:
         values, sign = (up, 1.0) if up[column] else (down, -1.0)
-        highs.solver.changeColsCost(count, every, sign * matrix[:, [column]].toarray()[:, 0])
+        highs.change_costs(np.arange(count), sign * matrix[:, [column]].toarray()[:, 0])
         if highs.run():
-            least = values[column] + highs.solver.getObjectiveValue()
+            least = values[column] + highs.objective
             values[column] = least if least > NOISE * form.weights[column] else 0.0
 
 

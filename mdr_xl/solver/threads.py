@@ -1,10 +1,12 @@
-"""BLAS threads. On small pieces they only wait for each other, so a solve has one, except for its largest."""
+"""Threads. Those of BLAS only wait for each other on small pieces, so a solve has one, except for its largest."""
 
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
+
+IN_A_SEARCH = 2  # threads of our own
 
 
 @cache

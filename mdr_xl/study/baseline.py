@@ -11,8 +11,8 @@ from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms.actual_stock import can_be_sold
 from mdr_xl.model.ways import has_routes, item_sources
-from mdr_xl.solver.optimise import Progress
 from mdr_xl.solver.pricing import price_decisions
+from mdr_xl.solver.progress import Progress
 from mdr_xl.study.completion import completed, completed_chain
 from mdr_xl.study.replanning import optimise_rest
 

@@ -18,8 +18,8 @@ from mdr_xl.solver import continuous
 from mdr_xl.solver.easing import ease
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots.ceilings import with_near_ceilings
-from mdr_xl.solver.optimise import quiet
 from mdr_xl.solver.pricing import tidy
+from mdr_xl.solver.progress import quiet
 
 OPEN = ("workforce", "overtime", "waste", "backlog")
 TYPED = "baseline"  # in place of a parameter, on the limits that hold management's own figures

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
+from mdr_xl.solver.progress import Progress
 from mdr_xl.study.jobs import Job, Outcomes, attempt
 
 WORTH_PROCESSES = 3.0  # seconds of work left; starting a process costs about half of one
@@ -40,9 +41,7 @@ class Executor:
 
             yield from on_processes(make, range(done, count), self.workers)
 
-    def results(
-        self, jobs: Sequence[Job], progress: Callable[[str], None], what: str, counts: Sequence[int] = ()
-    ) -> list[Any]:
+    def results(self, jobs: Sequence[Job], progress: Progress, what: str, counts: Sequence[int] = ()) -> list[Any]:
         """`counts` says how many of `what` each job does, where that is not one."""
         found: list[Any] = [None] * len(jobs)
         counts = counts or [1] * len(jobs)

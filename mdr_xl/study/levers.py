@@ -8,7 +8,7 @@ from mdr_xl.model.grids import pick
 from mdr_xl.model.parameters import EVERY_PARAMETER, Level
 from mdr_xl.model.plan import LEVER_STEP, Lever, Plan
 from mdr_xl.model.problem import Problem
-from mdr_xl.solver.optimise import quiet
+from mdr_xl.solver.progress import quiet
 from mdr_xl.study.changes import Changes
 from mdr_xl.study.effort import is_quick
 from mdr_xl.study.replanning import optimise_rest

@@ -12,8 +12,9 @@ from mdr_xl.model.plan import PEOPLE_TABLES, PRODUCT_TABLES, STOCK_TABLES, Plan
 from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import after, safety_stock
 from mdr_xl.model.ways import has_routes
-from mdr_xl.solver.optimise import Progress, optimise
+from mdr_xl.solver.optimise import optimise
 from mdr_xl.solver.pricing import chain_tables
+from mdr_xl.solver.progress import Progress
 from mdr_xl.study.chain_records import last_plan
 from mdr_xl.study.records import past_plan
 

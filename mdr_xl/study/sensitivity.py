@@ -18,7 +18,7 @@ from mdr_xl.model.plan import Plan, plain
 from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import setups
 from mdr_xl.model.ways import against_routes
-from mdr_xl.solver.optimise import Progress, quiet
+from mdr_xl.solver.progress import Progress, quiet
 from mdr_xl.study.executor import Executor
 from mdr_xl.study.jobs import attempt
 from mdr_xl.study.run import best_plan

@@ -14,7 +14,7 @@ from mdr_xl.model.problem import Problem
 from mdr_xl.model.terms import formulate, safety_stock
 from mdr_xl.model.terms.strategy import KEEPS_SIZE, NO_SUPPLY, STOCK_CEILING
 from mdr_xl.model.ways import marked, uses_of
-from mdr_xl.solver.optimise import Progress, quiet
+from mdr_xl.solver.progress import Progress, quiet
 from mdr_xl.study.replanning import decisions_of, optimise_rest
 from mdr_xl.study.run import best_plan
 

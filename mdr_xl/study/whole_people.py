@@ -10,7 +10,7 @@ from mdr_xl.model.grids import Array
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.terms import formulate
-from mdr_xl.solver.optimise import quiet
+from mdr_xl.solver.progress import quiet
 from mdr_xl.solver.wording import broken_limits
 from mdr_xl.study.effort import is_quick
 from mdr_xl.study.replanning import decisions_of, optimise_rest

@@ -87,8 +87,10 @@ def _market(form: Form, forced: Array) -> Market:
     sales, stock = columns_of(form.main["sales"]), stock_of(form)
     nothing, never = np.zeros(sales.shape), np.full(sales.shape, np.inf)
     market = Market(
-        form.linear[sales], form.diagonal[sales], form.lower[sales], form.upper[sales], stock.given + forced,
-        stock.floor, form.linear[stock.kept], nothing, nothing, never, nothing, nothing, never, -never,
+        slope=form.linear[sales], bend=form.diagonal[sales], least=form.lower[sales], most=form.upper[sales],
+        given=stock.given + forced, floor=stock.floor, holding=form.linear[stock.kept],
+        dip=nothing, dip_cost=nothing, waiting=never,
+        buying=nothing, most_bought=nothing, dearest=never, cheapest=-never,
     )  # fmt: skip
     for columns in stock.below:
         market = _with_stock_below(market, form.upper[columns], form.linear[columns])
@@ -97,9 +99,8 @@ def _market(form: Form, forced: Array) -> Market:
         market = _with_buying(market, form.upper[columns_of(bought)], form.linear[columns_of(bought)])
     outlet = np.where((market.bend == 0) & np.isinf(market.most), -market.slope, -np.inf)
     if waste := form.main.get("waste"):
-        outlet = np.where(
-            form.upper[columns_of(waste)] > 0, np.maximum(outlet, -form.linear[columns_of(waste)]), outlet
-        )
+        columns = columns_of(waste)
+        outlet = np.where(form.upper[columns] > 0, np.maximum(outlet, -form.linear[columns]), outlet)
     else:
         market = _with_unsold_stock(market)
     return _with_outlets(market, outlet)

@@ -19,6 +19,7 @@ from mdr_xl.solver import continuous
 from mdr_xl.solver.continuous import Solution
 from mdr_xl.solver.form import Form
 from mdr_xl.solver.lots.relaxation import relaxation
+from mdr_xl.solver.progress import quiet
 from mdr_xl.solver.rescaling import relaxed_optimum
 
 VAST = 1e4  # typical sizes
@@ -51,9 +52,8 @@ def with_near_ceilings(problem: Problem) -> Problem:
     if (most := _ceiling(program, loose, known, "sales", open_sales * curve.r2)) is not None:
         problem = problem.with_values(sales_max=np.fmin(problem.given("sales_max"), most))
     usual_worth = loose.form.money * loose.form.shares[items, None] / lot_sizes
-    return problem.with_values(
-        **{PROVED_CEILING: _ceiling(program, loose, known, program.started, open_lots * usual_worth)}
-    )
+    largest = _ceiling(program, loose, known, program.started, open_lots * usual_worth)
+    return problem.with_values(**{PROVED_CEILING: largest})
 
 
 def _ceiling(program: Program, loose: Solution, known: float, name: str, worth: Array) -> Array | None:
@@ -64,10 +64,6 @@ def _ceiling(program: Program, loose: Solution, known: float, name: str, worth: 
         if (most < program.bounds(name)[1] / 2).any():
             return 2 * most + loose.form.main[name].size
     return None
-
-
-def _profit(solution: Solution) -> float:
-    return -solution.verdict.objective * solution.form.money
 
 
 def _counts_setups(problem: Problem) -> bool:
@@ -86,9 +82,9 @@ def _some_profit(problem: Problem, loose: Solution, active: Array) -> float:
     least = inputs.get("min_lot") + inputs.get("lot_multiple")
     ordinary = ORDINARY * np.maximum(np.maximum(made, loose.form.main[started].size), least)
     quick = problem.with_values(gap=0.5, time_limit=problem.number("time_limit") / 4, **{PROVED_CEILING: ordinary})
-    if not (found := search(relaxation(quick), lambda _: None)):
+    if not (found := search(relaxation(quick), quiet)):
         raise NoPlanError("failed", "No plan has lots of an ordinary size.")
-    return _profit(found.solution)
+    return found.solution.profit
 
 
 def _profit_in_lots(problem: Problem, loose: Solution, active: Array) -> float:
@@ -100,11 +96,11 @@ def _profit_in_lots(problem: Problem, loose: Solution, active: Array) -> float:
         production_min=np.fmax(problem.given("production_min"), np.where(made, problem.get("min_lot"), 0.0)),
         production_max=np.where(active & ~made, 0.0, problem.given("production_max")),
     )
-    return _profit(relaxed_optimum(in_lots)) - float(np.sum(problem.get("setup_cost") * made))
+    return relaxed_optimum(in_lots).profit - float(np.sum(problem.get("setup_cost") * made))
 
 
 def _profit_with_bonus(loose: Solution, name: str, bonus: Array) -> float:
     program = formulate(loose.form.program.problem, loose.form.main["sales"].size)
     program.costs.append(Cost("Bonus", program.variables[name].axis, linear={name: -bonus}))
     best = continuous.solve(Form(program))
-    return _profit(best) if best else np.inf
+    return best.profit if best else np.inf

@@ -37,23 +37,20 @@ class Cuts:
     def __init__(self, form: Form, centre: Array, is_curved: Array) -> None:
         self.form, self.count, self.width = form, len(form.shares), 2 * len(form.lower) + 1
         stock = stock_of(form)
-        self.is_usable = np.tile(np.isfinite(stock.floor).all(axis=0), form.periods)
-        floor = np.where(np.isfinite(stock.floor).all(axis=0), stock.floor, 0.0)
+        has_floor = np.isfinite(stock.floor).all(axis=0)  # an item with none has no cuts
+        floor = np.where(has_floor, stock.floor, 0.0)
         sales, let_go = self._sales(centre, is_curved)
         self.setups, self.arrivals, without_setup, others = self._inflows()
         own_need = sales + np.diff(floor, axis=0, prepend=0) - stock.given
         own_stock = self._a_period_later(self._entries(stock.kept, 1.0) - self._entries(self.width - 1, floor))
         own_relief = let_go + others + sum(self._entries(columns, 1.0) for columns in stock.below)
-        usable, parents = sparse.diags_array(1.0 * self.is_usable), _parents(form)
-        self.need, self.carried, relief = _net(own_need) * self._by_period(self.is_usable), own_stock, own_relief
+        usable, parents = sparse.diags_array(np.tile(1.0 * has_floor, form.periods)), _parents(form)
+        self.need, self.carried, relief = _net(own_need) * has_floor, own_stock, own_relief
         for _ in range(LEVELS if parents.nnz else 0):
-            inherited = self._by_period(parents @ self.need.ravel())
-            self.need = _net(own_need + inherited) * self._by_period(self.is_usable)
+            inherited = (parents @ self.need.ravel()).reshape(own_need.shape)
+            self.need = _net(own_need + inherited) * has_floor
             self.carried, relief = own_stock + parents @ usable @ self.carried, own_relief + parents @ usable @ relief
         self.carried, self.relief = sparse.csr_array(self.carried), sparse.csr_array(relief + without_setup)
-
-    def _by_period(self, values: Array) -> Array:
-        return values.reshape(-1, self.count)
 
     def _entries(self, columns: Array | int, values: Array | float) -> Any:
         """One in each row."""
@@ -77,14 +74,10 @@ class Cuts:
         """The set-ups that arrive, their units, what comes from a way or a lane with none, and what is bought in."""
         form = self.form
         balance = sparse.coo_array(form.matrix.tocsr()[form.rows["inventory"].span])
-        setup_of, is_moved = np.full(len(form.lower), -1), np.zeros(len(form.lower), bool)
         started, setup = form.main[form.program.started].span, form.main["setup"].span
+        setup_of = np.full(len(form.lower), -1)
         setup_of[started] = np.where(form.upper[setup] > 0, np.arange(setup.start, setup.stop), -1)
-        for name in {form.program.started, "shipped"} & form.main.keys():
-            is_moved[form.main[name].span] = True
-        is_bought = np.zeros(len(form.lower), bool)
-        if bought := form.main.get("subcontracted"):
-            is_bought[bought.span] = True
+        is_moved, is_bought = form.marked(form.program.started, "shipped"), form.marked("subcontracted")
         arrives = (balance.data < 0) & (form.upper[balance.col] > 0)
 
         def part(kept: Array, columns: Array, values: Array) -> Any:
@@ -106,7 +99,7 @@ class Cuts:
 
 
 @dataclass(frozen=True, eq=False)
-class Chosen:
+class ChosenCuts:
     """A cut for each of some items, all with the same last period. `by_setup`, period by item, chooses y over A."""
 
     last: int
@@ -129,7 +122,7 @@ class ItemCuts:
         for last in range(periods):
             items = np.flatnonzero(self.need[last] > 0)
             for first in range(max(last + 1 - reach, 0), last + 1):
-                found.append(Chosen(last, items, np.full(len(items), first), np.ones((last + 1, count), bool)))
+                found.append(ChosenCuts(last, items, np.full(len(items), first), np.ones((last + 1, count), bool)))
         return self._rows(found)
 
     def broken_by(self, values: Array) -> Any:
@@ -142,14 +135,14 @@ class ItemCuts:
             met = relief[so_far] + np.minimum(by_setup, arrivals[so_far])
             short = self._coming(last) - carried[so_far] - met[::-1].cumsum(axis=0)[::-1]
             items = np.flatnonzero((short.max(axis=0) > BROKEN) & (self.need[last] > 0))
-            found.append(Chosen(last, items, short.argmax(axis=0)[items], by_setup <= arrivals[so_far]))
+            found.append(ChosenCuts(last, items, short.argmax(axis=0)[items], by_setup <= arrivals[so_far]))
         return self._rows(found)
 
     def _coming(self, last: int) -> Array:
         """The needs from each period to that one."""
         return self.need[last::-1].cumsum(axis=0)[::-1]
 
-    def _rows(self, chosen: list[Chosen]) -> Any:
+    def _rows(self, chosen: list[ChosenCuts]) -> Any:
         count, size, entries, totals = self.need.shape[1], self.need.size, [], list[Array]()
         for each in chosen:
             coming, cuts = self._coming(each.last), sum(map(len, totals)) + np.arange(len(each.items))

@@ -4,6 +4,7 @@ Once set-ups are decided they are only constants and limits on what is made. The
 that the fast back ends need. Its answer is put back into the full form, and checked there.
 """
 
+import copy
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -53,6 +54,26 @@ def as_it_is(form: Form, answer: Answer) -> Solution | None:
     is_whole = np.allclose(x * form.sizes * form.whole, np.round(x * form.sizes) * form.whole, rtol=0, atol=1e-9)
     found = _judged(form, replace(answer, x=with_sums(form, x)))
     return found if is_whole and found.verdict.passed else None
+
+
+def without_lot_ceilings(solution: Solution) -> Solution:
+    """The same plan with multipliers that owe nothing to a lot's ceiling.
+
+    That ceiling is worked out from capacity and other limits, so it binds with them and could take their value.
+    """
+    if not (beyond := solution.form.main.get("beyond_lot")):
+        return solution
+    form, x = copy.copy(solution.form), solution.answer.x
+    form.upper = form.upper.copy()
+    is_set_up = x[form.main["setup"].span] > 0.5
+    form.upper[beyond.span][is_set_up] = np.inf
+    if not solution.answer.y[form.rows["beyond_lot"].span][is_set_up].any():
+        return Solution(form, solution.answer, solution.verdict)
+    if not (freed := held(form, x)):
+        return solution
+    answer = Answer(x, freed.answer.y, solution.answer.method)
+    verdict = judge(form, continuous.algebra_for(form), answer)
+    return Solution(form, answer, verdict if verdict.passed else freed.verdict)
 
 
 def with_more_setups(form: Form, chosen: Array, surcharge: Array, held_back: Array) -> Array | None:

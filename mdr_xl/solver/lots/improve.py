@@ -54,7 +54,7 @@ def improve(model: LinearModel, standing: Standing, neighbourhoods: Neighbourhoo
         record.note(gain, taken, is_solved, taken < seconds / 2, neighbourhoods.setup.size)
         if gain <= 1e-9 * standing.yardstick:
             seconds = min(seconds * PATIENCE, MOST_SECONDS)
-        elif time.monotonic() > next_solve and standing.goes_on and not len((best := standing.best).broken):
+        elif time.monotonic() > next_solve and standing.goes_on and (best := standing.best).fits:
             standing.solve_amounts(best.x, made_from=best)
             next_solve = time.monotonic() + BETWEEN_SOLVES * standing.solve_seconds
 
@@ -68,7 +68,7 @@ def _chosen(records: list[Record], random: np.random.Generator) -> Record:
 def _searched(
     model: LinearModel, standing: Standing, start: Candidate, is_free: Array, deadline: float
 ) -> tuple[Array | None, bool]:
-    enough = 0.0 if len(start.broken) else WORTH_HAVING * max(start.value - standing.bound, 0)
+    enough = WORTH_HAVING * max(start.value - standing.bound, 0) if start.fits else 0.0
     piece = model.near(start.x, is_free, SCALE, mip_abs_gap=enough * SCALE, **QUICK)
     is_solved = piece.search(start.x, deadline, lambda _: not standing.stopped.is_set())
     return piece.plan(piece.highs.x) if piece.highs.has_answer else None, is_solved

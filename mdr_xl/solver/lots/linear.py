@@ -7,6 +7,7 @@ Tangents understate it, so that a bound on the model is a true one. Chords overs
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ PENALTY = 1e3  # times all products' money, for each typical size by which an eq
 
 @dataclass(frozen=True, eq=False)
 class Segments:
+    """An entry for each. `square` is a place among the squares that a piece has."""
+
     square: Array
     direction: Array
     slope: Array
@@ -38,7 +41,34 @@ class Segments:
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class PieceScope:
+    """The columns that a piece frees, the values `around` them, and the squares that they move."""
+
+    is_free: Array
+    around: Array
+    squares: Array
+
+    @cached_property
+    def columns(self) -> Array:
+        return np.flatnonzero(self.is_free)
+
+    @cached_property
+    def rest(self) -> Array:
+        """The values with 0 in the free columns."""
+        return np.where(self.is_free, 0.0, self.around)
+
+
+@dataclass(frozen=True, eq=False)
+class PieceEquations:
+    """The form's, over some of its columns. `slack` has a column for each that may stay broken."""
+
+    matrix: Any
+    rhs: Array
+    slack: Any
+
+
+@dataclass(frozen=True, eq=False)
+class LinearPiece:
     """Its first columns are the form's `columns`, with whole ones unscaled. The others stay as in `around`."""
 
     highs: Highs
@@ -107,49 +137,52 @@ class LinearModel:
     def is_curved(self) -> bool:
         return len(self.centre) > 0
 
-    def whole(self, touched: list[Array], scale: float, **options: Any) -> Piece:
+    def whole(self, touched: list[Array], scale: float, **options: Any) -> LinearPiece:
         """With tangents, also at the plans that are `touched`."""
-        around = np.where(self.is_free, 0.0, self.form.lower)
-        squares = np.arange(len(self.centre))
-        segments = _tangents(self.centre, self._offsets(squares, touched))
-        return self._piece(self.is_free, around, squares, segments, scale, False, options)
+        scope = PieceScope(self.is_free, np.where(self.is_free, 0.0, self.form.lower), np.arange(len(self.centre)))
+        segments = _tangents(self.centre, self._offsets(scope.squares, touched))
+        return self._piece(scope, self._equations(scope), segments, scale, options)
 
-    def near(self, x: Array, is_free: Array, scale: float, **options: Any) -> Piece:
+    def near(self, x: Array, is_free: Array, scale: float, **options: Any) -> LinearPiece:
         """With chords through x. An equation that x breaks may stay as broken, at a penalty."""
         is_free = is_free & self.is_free
         squares = np.flatnonzero(abs(self.squares) @ is_free.astype(float))
         segments = _chords(self.centre[squares], self._offsets(squares, [x]))
-        return self._piece(is_free, x, squares, segments, scale, True, options)
+        scope = PieceScope(is_free, x, squares)
+        return self._piece(scope, self._touched_equations(scope), segments, scale, options)
 
     def _offsets(self, squares: Array, touched: list[Array]) -> Array:
         usual = np.outer(self.spread[squares], np.concatenate([[0], STEPS, -STEPS]))
         return np.column_stack([usual, *((self.squares @ x - self.centre)[squares] for x in touched)])
 
     def _piece(
-        self, is_free: Array, x: Array, squares: Array, segments: Segments, scale: float, is_near: bool, options: Any
-    ) -> Piece:
+        self, scope: PieceScope, equations: PieceEquations, segments: Segments, scale: float, options: Any
+    ) -> LinearPiece:
         """Its columns are the free ones, the segments, and the slacks. Its rows are the equations, then the squares."""
-        form, columns = self.form, np.flatnonzero(is_free)
-        rest, unit, count = np.where(is_free, 0.0, x), sparse.diags_array(self.unit[columns]), len(segments.square)
-        matrix, rhs, slack = self._equations(columns, x, rest, is_near)
-        adding = sparse.csr_array((segments.direction, (segments.square, np.arange(count))), (len(squares), count))
-        blocks = [[matrix @ unit, None, slack], [self.squares[squares][:, columns] @ unit, -adding, None]]
-        rhs = np.concatenate([rhs, (self.centre - self.squares @ rest)[squares]])
+        form, columns, slack = self.form, scope.columns, equations.slack
+        matrix, rhs = self._rows(scope, equations, segments)
         broken = slack.shape[1]
-        lower = np.concatenate([self.lower[columns], np.zeros(count + broken)])
+        added = len(segments.square) + broken
+        lower = np.concatenate([self.lower[columns], np.zeros(added)])
         upper = np.concatenate([self.upper[columns], segments.length, np.ones(broken)])
+        is_whole = np.concatenate([form.whole[columns], np.zeros(added, bool)])
         penalty = PENALTY * len(form.shares) * abs(slack).sum(axis=0)
         cost = np.concatenate([(self.linear * self.unit)[columns], segments.slope, penalty])
-        is_whole = np.concatenate([form.whole[columns], np.zeros(count + broken, bool)])
-        offset = self.constant + float(self.linear @ rest) + 0.5 * float(self.centre @ self.centre)
-        highs = Highs(
-            cost * scale, sparse.block_array(blocks), (rhs, rhs), (lower, upper), is_whole, offset * scale, **options
-        )
-        cuts = self._cuts(is_free, rest, squares, self._falling(squares, segments), broken)
-        piece = Piece(highs, columns, self.unit[columns], form.whole[columns], x, cuts)
+        offset = self.constant + float(self.linear @ scope.rest) + 0.5 * float(self.centre @ self.centre)
+        highs = Highs(cost * scale, matrix, (rhs, rhs), (lower, upper), is_whole, offset * scale, **options)
+        cuts = self._cuts(scope, self._falling(scope.squares, segments), broken)
+        piece = LinearPiece(highs, columns, self.unit[columns], form.whole[columns], scope.around, cuts)
         if cuts and not broken:
             piece.add_cuts(_with_a_choice(cuts.up_to(REACH), is_whole))
         return piece
+
+    def _rows(self, scope: PieceScope, equations: PieceEquations, segments: Segments) -> tuple[Any, Array]:
+        """And their right sides. Each square's row says that it lies as far from the centre as its segments go."""
+        unit, count = sparse.diags_array(self.unit[scope.columns]), len(segments.square)
+        squares = self.squares[scope.squares][:, scope.columns]
+        going = sparse.csr_array((segments.direction, (segments.square, np.arange(count))), (len(scope.squares), count))
+        matrix = sparse.block_array([[equations.matrix @ unit, None, equations.slack], [squares @ unit, -going, None]])
+        return matrix, np.concatenate([equations.rhs, (self.centre - self.squares @ scope.rest)[scope.squares]])
 
     def _falling(self, squares: Array, segments: Segments) -> Any:
         """Square by segment: 1 for those that lead below the centre."""
@@ -157,27 +190,29 @@ class LinearModel:
         places = squares[segments.square], np.arange(count)
         return sparse.csr_array((1.0 * (segments.direction < 0), places), (len(self.centre), count))
 
-    def _equations(self, columns: Array, x: Array, rest: Array, is_near: bool) -> tuple[Any, Array, Any]:
-        """Those that the columns touch, their right sides, and a column for each that may stay broken."""
-        matrix = self.form.matrix[:, columns].tocsr()
-        rhs = self.form.rhs - self.form.matrix @ rest
-        if not is_near:
-            return matrix, rhs, sparse.csr_array((len(rhs), 0))
-        rows = np.flatnonzero(np.diff(matrix.indptr))
-        unmet = (rhs - matrix @ x[columns])[rows]
+    def _equations(self, scope: PieceScope) -> PieceEquations:
+        rhs = self.form.rhs - self.form.matrix @ scope.rest
+        return PieceEquations(self.form.matrix[:, scope.columns].tocsr(), rhs, sparse.csr_array((len(rhs), 0)))
+
+    def _touched_equations(self, scope: PieceScope) -> PieceEquations:
+        """Only those with a free column. Each may stay as far out as it is now."""
+        every = self._equations(scope)
+        rows = np.flatnonzero(np.diff(every.matrix.indptr))
+        unmet = (every.rhs - every.matrix @ scope.around[scope.columns])[rows]
         is_broken = np.abs(unmet) > UNMET
         slack = sparse.diags_array(unmet, format="csc")[:, is_broken]
-        return matrix[rows], rhs[rows] - unmet * ~is_broken, slack
+        return PieceEquations(every.matrix[rows], every.rhs[rows] - unmet * ~is_broken, slack)
 
-    def _cuts(self, is_free: Array, rest: Array, squares: Array, falling: Any, broken: int) -> ItemCuts | None:
+    def _cuts(self, scope: PieceScope, falling: Any, broken: int) -> ItemCuts | None:
         if not self.cuts:
             return None
+        is_free, rest = scope.is_free, scope.rest
         has_choice = self.form.main["setup"].of(is_free).any(axis=1)
         cuts, count = self.cuts.of_items(np.unique(ways_of(self.form.program.problem).item[has_choice])), len(is_free)
         rows = cuts.parts
         on_columns, on_squares, constant = rows[:, :count], rows[:, count:-1] @ self.of_squares, rows[:, [-1]].toarray()
         fallen = np.maximum(self.centre - self.squares @ rest, 0)
-        fallen[squares] = 0
+        fallen[scope.squares] = 0
         constant += (on_columns @ rest + on_squares @ fallen)[:, None]
         own = on_columns[:, is_free] @ sparse.diags_array(self.unit[is_free])
         blocks = [own, on_squares @ falling, sparse.csr_array((rows.shape[0], broken)), sparse.csr_array(constant)]

@@ -61,13 +61,13 @@ class Master:
 
     def _solve(self) -> bool:
         limits = np.concatenate([self.prices + self.box, self.box - self.prices])
-        self.highs.change_costs(self.shared.overdrafts, np.minimum(limits, self.shared.dearest))
+        self.highs.change_costs(self.shared.overdrafts, np.minimum(limits, self.shared.top_price))
         if not self.highs.run():
             return False
         self.prices, self.group_costs = np.split(self.highs.y, [self.shared.count])
         self.objective = self.highs.objective + self.shared.form.constant
         is_pressed = self.highs.x[self.shared.overdrafts].reshape(2, -1).max(axis=0, initial=0) > 1e-9
-        self.is_boxed_in = bool((is_pressed & (self.box < self.shared.dearest)).any())
+        self.is_boxed_in = bool((is_pressed & (self.box < self.shared.top_price)).any())
         self.box = np.where(is_pressed, WIDER * self.box, np.maximum(NARROWER * self.box, self.least_box))
         return True
 
@@ -91,21 +91,38 @@ class Prices:
 
     def guide(self) -> Guide | None:
         """None if a product has no schedule, or the linear program fails."""
-        shared, master = self.shared, Master(self.shared, self.prices)
+        master = Master(self.shared, self.prices)
         if not self._settle(master, self.paths.cheapest):
             return None
+        bound, setups = self._best_bound(master), master.mixed_setups()
+        if not self._has_time_for_detours():
+            return Guide(bound, setups, np.ones(setups.shape))
+        shared, reach = self.shared, min(self.reach + SPARE_REACH, self.periods)
+        most, most_shifts = ARCS_PER_ROW * shared.count, SHIFTS_PER_ROW * shared.count
+        base, detours, regret = self.paths.alternatives(shared.priced(self.prices), reach, most, most_shifts)
+        return Guide(bound, setups, regret, Alternatives(shared, self.prices, base, detours))
+
+    def _best_bound(self, master: Master) -> float:
+        """While the long stretches save something, the prices settle again and give another."""
         bound, can_save = self._bound(master)
         for _ in range(MOST_BOUNDS):
             if not can_save or self.seconds_left() < self.full_round or not self._settle(master, self.paths.cheapest):
                 break
             better, can_save = self._bound(master)
             bound = max(bound, better)
-        setups = master.mixed_setups()
-        if self.seconds_left() < -LONGEST_WAIT or (self.seconds_left() < 0 and self.full_round > LONGEST_WAIT):
-            return Guide(bound, setups, np.ones(setups.shape))
-        counts, reach = (ARCS_PER_ROW * shared.count, SHIFTS_PER_ROW * shared.count), self.reach + SPARE_REACH
-        base, detours, regret = self.paths.alternatives(shared.priced(self.prices), min(reach, self.periods), *counts)
-        return Guide(bound, setups, regret, Alternatives(shared, self.prices, base, detours))
+        return bound
+
+    def _has_time_for_detours(self) -> bool:
+        """Where rounds are quick, they may be a little late."""
+        grace = LONGEST_WAIT if self.full_round <= LONGEST_WAIT else 0.0
+        return self.seconds_left() >= -grace
+
+    def _has_time_to_settle(self) -> bool:
+        """The round for the bound is still to come, and should use only half of the wait."""
+        return self.seconds_left() >= max(self.full_round - LONGEST_WAIT / 2, 0)
+
+    def _has_time_for_a_bound(self) -> bool:
+        return self.full_round <= max(self.seconds_left(), 0) + LONGEST_WAIT
 
     def workable_setups(self) -> Array | None:
         """Where there are least lots or multiples, the mix of schedules that keep them."""
@@ -130,14 +147,14 @@ class Prices:
                 break
             if not master.add(schedules):
                 return False
-            if self.seconds_left() < self.full_round - LONGEST_WAIT / 2 or self.seconds_left() < 0:
+            if not self._has_time_to_settle():
                 break
         self.prices = master.prices
         return True
 
     def _bound(self, master: Master) -> tuple[float, bool]:
         """From a round with all stretches, if there is time. And whether that found anything to save."""
-        if self.full_round > max(self.seconds_left(), 0) + LONGEST_WAIT:
+        if not self._has_time_for_a_bound():
             return -np.inf, False
         schedules = self.paths.cheapest(self.shared.priced(master.prices), self.periods)
         if not np.isfinite(schedules.cost).all():

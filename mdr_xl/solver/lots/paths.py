@@ -1,6 +1,6 @@
 """Each product's cheapest schedule, where hours have prices and no limits. Arrays are period by product."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -8,12 +8,12 @@ from typing import TypeVar
 import numpy as np
 
 from mdr_xl.model.grids import Array
+from mdr_xl.solver import threads
 from mdr_xl.solver.lots.catalogue import Catalogue, Market
 from mdr_xl.solver.lots.detours import Detours, detours_of
 from mdr_xl.solver.lots.graph import LOTS, Graph
 from mdr_xl.solver.lots.workable import workable
 
-CORES = 2
 AT_ONCE = 240_000  # arcs in one graph, so that its arrays stay in a processor's cache
 Result = TypeVar("Result")
 
@@ -67,7 +67,7 @@ class Paths:
     def cheapest(self, priced: Priced, reach: int) -> Schedules:
         """Their costs are a true bound only if `reach` is all the periods."""
         found = self._by_batch(priced, reach, lambda graph, _: _shortest(graph), self.least_lot)
-        return priced.schedules(*map(np.hstack, zip(*found)))
+        return _joined(priced, found)
 
     def cheapest_workable(self, priced: Priced, reach: int) -> Schedules:
         """They keep least lots and multiples. Their costs are no bound."""
@@ -77,7 +77,7 @@ class Paths:
         def of_batch(graph: Graph, batch: slice) -> tuple[Array, ...]:
             return workable(graph, *(each[:, batch] for each in rules))
 
-        return priced.schedules(*map(np.hstack, zip(*self._by_batch(priced, reach, of_batch, 0 * self.least_lot))))
+        return _joined(priced, self._by_batch(priced, reach, of_batch, 0 * self.least_lot))
 
     def alternatives(self, priced: Priced, reach: int, most: int, most_shifts: int) -> tuple[Schedules, Detours, Array]:
         """The cheapest schedules, the cheapest detours from them, and each set-up's regret."""
@@ -95,7 +95,7 @@ class Paths:
         found = replace(
             found, setups=setups * catalogue.has_choice[:, found.product], made=made / catalogue.gain[:, found.product]
         )
-        return priced.schedules(*map(np.hstack, zip(*shortest))), found, catalogue.on_starting(np.hstack(regrets))
+        return _joined(priced, shortest), found, catalogue.on_starting(np.hstack(regrets))
 
     def _by_batch(
         self, priced: Priced, reach: int, job: Callable[[Graph, slice], Result], least_lot: Array
@@ -107,8 +107,14 @@ class Paths:
 
         if len(self.batches) == 1:
             return [on_batch(self.batches[0], self.markets[0])]
-        with ThreadPoolExecutor(CORES) as pool:
+        with ThreadPoolExecutor(threads.IN_A_SEARCH) as pool:
             return list(pool.map(on_batch, self.batches, self.markets))
+
+
+def _joined(priced: Priced, batches: Iterable[tuple[Array, ...]]) -> Schedules:
+    """Each batch has its products' cost, units and set-ups."""
+    cost, made, setups = map(np.hstack, zip(*batches))
+    return priced.schedules(cost, made, setups)
 
 
 def _shortest(graph: Graph) -> tuple[Array, ...]:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mdr_xl.model.grids import Array
-from mdr_xl.solver.lots.linear import LinearModel, Piece
+from mdr_xl.solver.lots.linear import LinearModel, LinearPiece
 from mdr_xl.solver.lots.rounding import rounded_up
 from mdr_xl.solver.lots.standing import Standing
 
@@ -47,7 +47,7 @@ def find_any(model: LinearModel, standing: Standing) -> None:
 
 def _searched(
     model: LinearModel, standing: Standing, touched: list[Array], gap: float, is_wanted: Callable[[], bool]
-) -> tuple[Piece, bool]:
+) -> tuple[LinearPiece, bool]:
     scale = OBJECTIVE / standing.yardstick
     piece = model.whole(touched, scale, mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
 
@@ -55,7 +55,7 @@ def _searched(
         standing.likely_bound = bound / scale if np.isfinite(bound) else -np.inf
         return is_wanted() and not standing.stopped.is_set()
 
-    start = best.x if (best := standing.best) and not len(best.broken) else None
+    start = best.x if (best := standing.best) and best.fits else None
     is_solved = piece.search(start, standing.deadline, goes_on, standing.offer)
     if is_solved or piece.highs.status in ("kTimeLimit", "kInterrupt"):
         standing.raise_bound(piece.highs.bound / scale)

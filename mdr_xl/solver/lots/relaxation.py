@@ -20,12 +20,15 @@ def has_many_setups(problem: Problem) -> bool:
     return not problem.quadratic and setups.needs_setup(problem).sum() > MOST_FOR_PROOF_ALONE
 
 
+def _setups_may_help(problem: Problem) -> bool:
+    """To keep a limit that counts them, or to fill idle hands. Then leaving them out would give no bound."""
+    fill_hours = problem.setup_time is not None and problem.has("idle_max")
+    return fill_hours or bool(own_limits.counted(problem, "setups").any())
+
+
 def relaxation(problem: Problem, back_ends: Sequence[str] = ()) -> Solution:
     """Fractions of many set-ups are slow to solve for, and cost next to nothing. So those are left out altogether."""
-    may_help = own_limits.counted(problem, "setups").any() or (
-        problem.setup_time is not None and problem.has("idle_max")
-    )
-    if not has_many_setups(problem) or may_help:
+    if not has_many_setups(problem) or _setups_may_help(problem):
         return relaxed_optimum(problem, back_ends)
     loose = relaxed_optimum(without(problem, *setups.OF_LOTS), back_ends)
     form = Form(formulate(problem, loose.form.main["sales"].size))

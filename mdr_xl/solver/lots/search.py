@@ -1,13 +1,13 @@
 """The best plan in whole numbers that the time allows, and a proved gap."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from mdr_xl.errors import NoPlanError
+from mdr_xl.errors import Fault, NoPlanError
 from mdr_xl.model.ways import ways_of
 from mdr_xl.solver import diagnosis, patience, threads, wording
 from mdr_xl.solver.check import OPTIMAL
@@ -21,13 +21,13 @@ from mdr_xl.solver.lots.proof import prove
 from mdr_xl.solver.lots.relaxation import has_many_setups
 from mdr_xl.solver.lots.rounding import rounded_up, whole_bounds, with_sums
 from mdr_xl.solver.lots.standing import Aim, Standing
+from mdr_xl.solver.progress import Progress
 
 MOST_PROVABLE = 1000  # set-ups
 CLOSE_ENOUGH = Aim(1e-4, once_stalled=1e-3)  # for a search among more, unless a gap is typed
 FOR_EXPLAINING, MOST_FOR_EXPLAINING = 0.05, 1.0  # of the time; seconds
 MOST_NAMED = 12  # places for each limit
 
-Progress = Callable[[str], None]
 Ending = Literal["proved", "close enough", "out of time", "stuck"]
 
 
@@ -69,16 +69,22 @@ def search(relaxed: Solution, progress: Progress, started: float | None = None) 
 
 def _not_found(standing: Standing, seconds: float | None) -> NoPlanError:
     """With the limits that the nearest plan broke: it may be that no plan fits."""
-    late = f"within time_limit, {seconds or 0:g} seconds. Raise time_limit."
-    lost = "in whole numbers. Look for a figure far larger or smaller than its neighbours."
-    form, broken = standing.form, []
-    if standing.best and len(standing.best.broken):
-        program, point = form.program, form.point(with_sums(form, standing.best.x.copy()))
-        for limit in (each for each in program.limits if each.parameter):
-            places = np.argwhere(wording.excess(program, limit, point, UNMET))[:MOST_NAMED]
-            broken += [wording.as_fault(program, limit, *place) for place in places]
-    nearest = " Or ease what its nearest plan could not keep:" if broken else ""
-    return NoPlanError("failed", f"The search found no plan {late if seconds else lost}{nearest}", tuple(broken))
+    if seconds:
+        text = f"The search found no plan within time_limit, {seconds:g} seconds. Raise time_limit."
+    else:
+        text = "The search found no plan in whole numbers. Look for a figure far larger or smaller than its neighbours."
+    if broken := tuple(_broken_by_best(standing)):
+        text += " Or ease what its nearest plan could not keep:"
+    return NoPlanError("failed", text, broken)
+
+
+def _broken_by_best(standing: Standing) -> Iterator[Fault]:
+    if not standing.best or standing.best.fits:
+        return
+    form, program = standing.form, standing.form.program
+    point = form.point(with_sums(form, standing.best.x.copy()))
+    for limit in (each for each in program.limits if each.parameter):
+        yield from wording.faults_at(program, limit, wording.excess(program, limit, point, UNMET), MOST_NAMED)
 
 
 def _among_few(relaxed: Solution, standing: Standing) -> None:
@@ -98,7 +104,8 @@ def _ending(gap: float, asked: float, aim: Aim, is_late: bool) -> Ending:
 def _finished(relaxed: Solution, standing: Standing) -> Solution | None:
     """The best plan that passes the check."""
     form, best, checked = standing.form, standing.best, standing.checked
-    if best and not len(best.broken) and not (checked and (best.x == checked.answer.x)[form.whole].all()):
+    is_checked = best and checked and (best.x == checked.answer.x)[form.whole].all()
+    if best and best.fits and not is_checked:
         standing.solve_amounts(best.x, patient=True)
     if not standing.checked and not standing.has_no_plan:
         everywhere = rounded_up(form, np.maximum(relaxed.answer.x, 1e-6))
@@ -107,7 +114,7 @@ def _finished(relaxed: Solution, standing: Standing) -> Solution | None:
 
 
 def _without_idle_setups(found: Solution) -> Solution:
-    """One that makes nothing may cost nothing, and still take hours."""
+    """One that makes nothing may still take hours. `held` drops it only if no amount changes, so this solves again."""
     form, x = found.form, found.answer.x.copy()
     if "setup" not in form.main or not len(idle := idle_setups(form, x)):
         return found
@@ -117,25 +124,23 @@ def _without_idle_setups(found: Solution) -> Solution:
 
 
 def _require_lot_ceilings(form: Form) -> None:
-    if setup := form.main.get("setup"):
-        open_ended = (setup.of(form.upper) > 0) & np.isinf(form.bounds["beyond_lot"][1])
-        if open_ended.any():
-            if error := diagnosis.infeasibility(form.program.problem, whole=True):
-                raise error
-            text = (
-                "No plan could be proved: a set-up needs a ceiling on what is made. Give production_max or sales_max."
-            )
-            raise NoPlanError(
-                "failed", str(ways_of(form.program.problem).inputs.fault("production_max", text, open_ended))
-            )
+    if not (setup := form.main.get("setup")):
+        return
+    problem, open_ended = form.program.problem, (setup.of(form.upper) > 0) & np.isinf(form.bounds["beyond_lot"][1])
+    if not open_ended.any():
+        return
+    text = "No plan could be proved: a set-up needs a ceiling on what is made. Give production_max or sales_max."
+    fault = ways_of(problem).inputs.fault("production_max", text, open_ended)
+    raise diagnosis.infeasibility(problem, whole=True) or NoPlanError("failed", str(fault))
 
 
 def _reporter(progress: Progress, standing: Standing, started: float, seconds: float) -> Callable[[], None]:
-    shown = [0]
+    shown = 0
 
     def report() -> None:
-        if (elapsed := int(time.monotonic() - started)) > shown[0]:
-            shown[0], gap = elapsed, standing.likely_gap
+        nonlocal shown
+        if (elapsed := int(time.monotonic() - started)) > shown:
+            shown, gap = elapsed, standing.likely_gap
             state = f"within {gap:.2%} of the best" if gap < 10 else "no plan yet"
             progress(f"Searching whole numbers: {state}, {elapsed} of {seconds:g} seconds")
 

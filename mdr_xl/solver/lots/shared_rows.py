@@ -10,7 +10,7 @@ from mdr_xl.solver.highs import Highs
 from mdr_xl.solver.lots.catalogue import Catalogue
 from mdr_xl.solver.lots.paths import Priced
 
-DEAREST = 1e3  # times all products' money: a row that is overdrawn even at that price cannot be kept
+TOP_PRICE = 1e3  # times all products' money: a row that is overdrawn even at that price cannot be kept
 
 
 class SharedRows:
@@ -18,7 +18,7 @@ class SharedRows:
 
     def __init__(self, catalogue: Catalogue) -> None:
         form = self.form = catalogue.form
-        self.catalogue, self.dearest = catalogue, DEAREST * len(form.shares)
+        self.catalogue, self.top_price = catalogue, TOP_PRICE * len(form.shares)
         is_other = np.arange(len(form.lower)) < form.first_shared
         is_other[catalogue.made] = is_other[catalogue.setup] = False
         self.rows = np.flatnonzero(abs(form.matrix) @ is_other.astype(float) == 0)
@@ -47,7 +47,7 @@ class SharedRows:
         """Of the plant's columns and the overdrafts, with more rows below, which are still empty."""
         form, plant, each_row = self.form, self.plant, sparse.eye_array(self.count)
         columns = sparse.hstack([self.matrix[:, plant], each_row, -each_row])
-        cost = np.concatenate([form.linear[plant], np.full(2 * self.count, self.dearest)])
+        cost = np.concatenate([form.linear[plant], np.full(2 * self.count, self.top_price)])
         lower = np.concatenate([form.lower[plant], np.zeros(2 * self.count)])
         upper = np.concatenate([form.upper[plant], np.full(2 * self.count, np.inf)])
         rhs, columns = form.rhs[self.rows] - used, sparse.vstack([columns, sparse.csr_array((len(least), len(cost)))])

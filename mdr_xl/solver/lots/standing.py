@@ -34,6 +34,10 @@ class Candidate:
     value: float
     broken: Array
 
+    @property
+    def fits(self) -> bool:
+        return not len(self.broken)
+
 
 def candidate(form: Form, x: Array) -> Candidate:
     x = np.clip(x, form.lower, form.upper)
@@ -63,7 +67,7 @@ class Standing:
 
     def _gap_to(self, bound: float) -> float:
         best = self.best
-        return self.gap_of(best.value, bound) if best and not len(best.broken) else np.inf
+        return self.gap_of(best.value, bound) if best and best.fits else np.inf
 
     @property
     def gap(self) -> float:
@@ -112,7 +116,7 @@ class Standing:
             options = [self.best, found] if self.best else [found]
             if made_from and self.best and self.best is not made_from:
                 options.append(candidate(self.form, self.best.x + (found.x - made_from.x)))
-            self.best = min(options, key=lambda each: (len(each.broken) > 0, each.value))
+            self.best = min(options, key=lambda each: (not each.fits, each.value))
         return found
 
     def solve_amounts(self, x: Array, made_from: Candidate | None = None, patient: bool = False) -> Solution | None:

@@ -23,15 +23,17 @@ STEPS = 10  # in finding the worth of the opening stock
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
-    """Its cost, and the units that it takes from the lot at its start and from the next."""
+class StretchCost:
+    """A stretch's cost, and the units that it takes from the lot at its start and from the next."""
 
     cost: Array
     own: Array
     following: Array
 
-    def where(self, kept: Array, other: "Stretch") -> "Stretch":
-        return Stretch(*(np.where(kept, getattr(self, each.name), getattr(other, each.name)) for each in fields(self)))
+    def where(self, kept: Array, other: "StretchCost") -> "StretchCost":
+        return StretchCost(
+            *(np.where(kept, getattr(self, each.name), getattr(other, each.name)) for each in fields(self))
+        )
 
 
 class Stretches:
@@ -62,7 +64,7 @@ class Stretches:
         dearest = self.market.dearest[: self.count]
         return dearest if self.late is None else np.minimum(dearest, self.late[0])
 
-    def at(self, first_worth: Array) -> Stretch:
+    def at(self, first_worth: Array) -> StretchCost:
         worth = held = first_worth + self.kept_for
         if self.late is not None:
             worth = np.minimum(worth, self.late)
@@ -73,9 +75,9 @@ class Stretches:
         cost, taken = self._trade(worth)
         last_kept = self._keep(worth, cost, taken) if self.market.floor.any() or self.market.dip.any() else 0.0
         if not self.can_wait and not self.can_buy:
-            return Stretch(cost.sum(axis=0), taken.sum(axis=0), np.zeros(first_worth.shape) - last_kept)
+            return StretchCost(cost.sum(axis=0), taken.sum(axis=0), np.zeros(first_worth.shape) - last_kept)
         own, following = ((taken * where).sum(axis=0) for where in (worth == held, is_late))
-        return Stretch(cost.sum(axis=0), own, following - last_kept)
+        return StretchCost(cost.sum(axis=0), own, following - last_kept)
 
     def _trade(self, worth: Array) -> tuple[Array, Array]:
         """Each period's cost, and the units that it takes."""
@@ -113,7 +115,7 @@ class Stretches:
         return kept[-1]
 
 
-def from_a_lot(market: Market, length: int, unit_cost: Array, least_lot: Array) -> Stretch:
+def from_a_lot(market: Market, length: int, unit_cost: Array, least_lot: Array) -> StretchCost:
     """From each period that leaves room for it. `unit_cost` has a last row of 0, for the end of the plan.
 
     Its cost is endless where one of the two lots could take over all of the other's units and save by it.
@@ -125,19 +127,19 @@ def from_a_lot(market: Market, length: int, unit_cost: Array, least_lot: Array) 
         found = _with_least_lot(stretches, found, cost, least_lot[:count])
     give = ROUNDING * (1 + np.abs(cost))
     is_needless = (cost < stretches.next_cost - stretches.carried[-1] - give) | (cost > stretches.most_worth + give)
-    return Stretch(np.where(is_needless, np.inf, found.cost), found.own, found.following)
+    return StretchCost(np.where(is_needless, np.inf, found.cost), found.own, found.following)
 
 
-def _with_least_lot(stretches: Stretches, plain: Stretch, cost: Array, least_lot: Array) -> Stretch:
+def _with_least_lot(stretches: Stretches, plain: StretchCost, cost: Array, least_lot: Array) -> StretchCost:
     """A lot that is too large for its stretch leaves units over, which are worth only what they save the next lot."""
     worth = np.minimum(stretches.least_worth, cost)
     spare = stretches.at(worth)
     left_over = np.where(worth > stretches.market.cheapest[: stretches.count], least_lot - spare.own, 0.0)
-    forced = Stretch(spare.cost + (cost - worth) * least_lot, least_lot, spare.following - left_over)
+    forced = StretchCost(spare.cost + (cost - worth) * least_lot, least_lot, spare.following - left_over)
     return forced.where((forced.cost > plain.cost) & (least_lot > 0), plain)
 
 
-def before_any_lot(market: Market, length: int, next_cost: Array) -> Stretch:
+def before_any_lot(market: Market, length: int, next_cost: Array) -> StretchCost:
     """The first periods live on the opening stock. Its worth is that at which just all of it is used.
 
     Cost is concave in that worth, with slope `own`, so the tangents at two worths meet nearer to its peak.
@@ -158,4 +160,4 @@ def before_any_lot(market: Market, length: int, next_cost: Array) -> Stretch:
         high, at_high = np.where(is_high, middle, high), at_middle.where(is_high, at_high)
     toward_high = np.clip(at_low.own / np.maximum(at_low.own - at_high.own, ROUNDING), 0, 1)
     following = at_low.following + toward_high * (at_high.following - at_low.following) + np.minimum(at_low.own, 0)
-    return Stretch(np.maximum(at_low.cost, at_high.cost), np.zeros(low.shape), following)
+    return StretchCost(np.maximum(at_low.cost, at_high.cost), np.zeros(low.shape), following)

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 
-from mdr_xl.solver import highs, patience
+from mdr_xl.solver import highs, patience, threads
 from mdr_xl.solver.lots.standing import Standing
 
-THREADS = 2
 GLANCE = 0.1  # seconds
 
 Job = Callable[[], None]
@@ -32,7 +31,7 @@ def run(first: Callable[[Callable[[Job], None]], None], standing: Standing, repo
     def start(job: Job) -> None:
         jobs.append(pool.submit(on_a_thread, job))
 
-    with ThreadPoolExecutor(THREADS) as pool:
+    with ThreadPoolExecutor(threads.IN_A_SEARCH) as pool:
         try:
             start(lambda: first(start))
             while not all(job.done() for job in jobs):
