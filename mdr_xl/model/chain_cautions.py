@@ -86,7 +86,9 @@ def _doubtful_sources(problem: Problem) -> Iterator[Fault]:
     if not problem.has_materials_or_lanes:
         return
     # A depot may have a unit_cost to value its stock, and a figure for all sites says nothing about one.
-    signs = ("labor_time", "production_max", "setup_cost", *["unit_cost"] * (not problem.has("holding_rate")))
+    signs = ["labor_time", "production_max", "setup_cost"]
+    if not problem.has("holding_rate"):
+        signs.append("unit_cost")
     has_own = [_differs_by_site(problem, name) for name in signs if len(problem.given(name)) > 1]
     for item in some(by_default & (sources == NONE) & np.any(has_own, axis=0)):
         why = "it is a by-product" if is_by_product(problem)[item] else "a lane feeds it"
@@ -117,21 +119,22 @@ def _unused_when_bought(problem: Problem) -> Iterator[Fault]:
         yield Fault(f"The bill of {names[maker]} has no effect, as {why}.", bill.rows[entry].cell)
 
 
-def _doubtful_lanes(problem: Problem) -> Iterator[Fault]:
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
+def _lanes_that_refresh(problem: Problem) -> Iterator[Fault]:
+    legs = flows.legs_of(problem)
+    if not len(legs) or not problem.has("shelf_life"):
+        return
+    rings = flows.joined(legs.sender, legs.receiver, len(problem.products), "strong")
+    ages = ever(problem.full(problem.is_given("shelf_life")))[:, 0]
+    for leg in some((rings[legs.sender] == rings[legs.receiver]) & ages[legs.sender])[:1]:
+        text = (
+            f"Lanes carry {problem.bare_name(legs.sender[leg])} round in a loop, and its shelf_life starts "
+            "again at each site, so the plan may ship it to and fro to keep it fresh. To stop that, remove a lane."
+        )
+        yield Fault(text, problem.lanes[legs.lane[leg]].cell)
 
-    legs, count = flows.legs_of(problem), len(problem.products)
-    if len(legs) and problem.has("shelf_life"):
-        graph = sparse.csr_matrix((np.ones(len(legs)), (legs.sender, legs.receiver)), shape=(count, count))
-        rings = connected_components(graph, connection="strong")[1]
-        ages = ever(problem.full(problem.is_given("shelf_life")))[:, 0]
-        for leg in some((rings[legs.sender] == rings[legs.receiver]) & ages[legs.sender])[:1]:
-            text = (
-                f"Lanes carry {problem.bare_name(legs.sender[leg])} round in a loop, and its shelf_life starts "
-                "again at each site, so the plan may ship it to and fro to keep it fresh. To stop that, remove a lane."
-            )
-            yield Fault(text, problem.lanes[legs.lane[leg]].cell)
+
+def _doubtful_lanes(problem: Problem) -> Iterator[Fault]:
+    yield from _lanes_that_refresh(problem)
     if (long := problem.given("lane_lead_time") >= len(problem.periods)).any():
         text = (
             "This lead_time is as long as the plan, so nothing is shipped here. If it is in days, say so in brackets."

@@ -92,7 +92,7 @@ def unobtainable(problem: Problem, must_be_served: bool) -> Iterator[Fault]:
     is_lacking = (required > 0) & (~at_all | (~renewed & runs_out))
     has_demand = problem.full((problem.get("demand") > 0) | (problem.get("r2") > 0) | problem.in_history()).any(axis=1)
     for item in some(is_lacking if must_be_served else has_demand & ~at_all & ~is_lacking):
-        beyond = f" beyond the {amount(stock[groups == groups[item]].sum())} in stock" * bool(at_all[item])
+        beyond = f" beyond the {amount(stock[groups == groups[item]].sum())} in stock" if at_all[item] else ""
         why, cell = _why_none(problem, item, at_all)
         text = f"{problem.product_names[item]} has demand, but there is no way to get it{beyond}. {why}"
         yield Fault(text, cell, parameter="source")

@@ -143,9 +143,8 @@ def faults(problem: Problem) -> Iterator[Fault]:
             text = f"Its min, {amount(low)}, is above its max, {amount(high)}. Lower one or raise the other."
             yield Fault(text, problem.cell("constraint_min", place), limit.name, "constraints")
         if not limit.summands:
-            yield Fault(
-                "This limit has no quantity. Type one, such as production.", limit.cell, limit.name, "constraints"
-            )
+            text = "This limit has no quantity. Type one, such as production."
+            yield Fault(text, limit.cell, limit.name, "constraints")
         for summand in limit.summands:
             for column, objection in (("quantity", _against_quantity), ("weight", _against_weight)):
                 if text := objection(problem, summand):

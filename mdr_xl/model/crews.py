@@ -104,8 +104,10 @@ def inheriting(plant: Problem, own: Problem) -> Problem:
 def _has_own_stand_in(own: Problem, name: str) -> Array:
     """Either of working_days and hours_per_day stands in for the hours. A wage does not for the overtime rate."""
     stand_ins = [each.name for each in STAND_INS if each.target == name and each.name in BY_CREW]
+    if name == "hours_per_worker":
+        stand_ins.append("hours_per_day")
     found = np.zeros((1, 1), bool)
-    for stand_in in stand_ins + ["hours_per_day"] * (name == "hours_per_worker"):
+    for stand_in in stand_ins:
         found = found | own.is_given(stand_in)
     return found
 
@@ -132,22 +134,29 @@ def faults(problem: Problem) -> Iterator[Fault]:
             yield Fault(text, crew.cell, crew.name, "skill")
 
 
-def _unmatched_work(problem: Problem) -> Iterator[Fault]:
-    ways, every = ways_of(problem), pools(problem)
-    unskilled = [pool for pool in every if pool.skill is None]
-    times = ways.for_each(ways.inputs.get("labor_time"))
+def _work_with_no_crew(problem: Problem) -> Iterator[Fault]:
+    ways, unskilled = ways_of(problem), [pool for pool in pools(problem) if pool.skill is None]
     served = np.any([np.zeros(len(ways)), *(pool.load.any(axis=1) for pool in unskilled)], axis=0)
-    if (unserved := (times > 0) & ~served[:, None]).any():
+    unserved = (ways.for_each(ways.inputs.get("labor_time")) > 0) & ~served[:, None]
+    if not unserved.any():
+        return
+    if unskilled:
         site = problem.site_of(int(ways.item[unserved.any(axis=1).argmax()]))
+        text = f"No crew works {f'at {site}' if site else 'on this'}, so its labor_time is free. Add one there."
+        yield ways.inputs.fault("labor_time", text, unserved)
+    else:
         text = "Every crew has a skill, so none works the labor_time, and it is free. Add a crew with no skill."
-        if unskilled:
-            text = f"No crew works {f'at {site}' if site else 'on this'}, so its labor_time is free. Add one there."
-        yield ways.inputs.fault("labor_time", text, unserved if unskilled else None)
+        yield ways.inputs.fault("labor_time", text)
+
+
+def _doubtful_pools(problem: Problem) -> Iterator[Fault]:
+    items, every = ways_of(problem).item, pools(problem)
+    others_leave = " that other crews leave" if sum(pool.skill is None for pool in every) > 1 else ""
     for pool in every:
         first = problem.crews[pool.crews[0]]
-        worked_at = {problem.site_of(item) for item in ways.item[pool.load.any(axis=1)].tolist()}
+        worked_at = {problem.site_of(item) for item in items[pool.load.any(axis=1)].tolist()}
         if pool.skill is None and not pool.load.any():
-            whose = f" at {pool.site}" if pool.site else " that other crews leave" * (len(unskilled) > 1)
+            whose = f" at {pool.site}" if pool.site else others_leave
             yield Fault(f"No product{whose} has a labor_time, so this crew has no work.", first.cell, first.name)
         elif pool.skill is not None and first.site and worked_at - {first.site}:
             text = "A skill's crews share its work at all sites. To keep them apart, give each site a skill of its own."
@@ -156,7 +165,9 @@ def _unmatched_work(problem: Problem) -> Iterator[Fault]:
 
 def cautions(problem: Problem) -> Iterator[Fault]:
     """For a problem whose stand-ins are filled in."""
-    yield from _unmatched_work(problem) if problem.crews else ()
+    if problem.crews:
+        yield from _work_with_no_crew(problem)
+        yield from _doubtful_pools(problem)
     can_hire = np.asarray(for_each(problem, problem.is_given("hire_cost")).any(axis=1))
     for crew, people, hires in zip(problem.crews, opening(problem)[:, 0], can_hire):
         if not people and not hires:

@@ -1,6 +1,7 @@
 """What adds to an item's stock, and what other items draw from it, as parts of a program."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -84,12 +85,10 @@ def arrivals(problem: Problem) -> tuple[Part, ...]:
         return (Each("production"),)
     ways, legs, made = ways_of(problem), legs_of(problem), uses_of(problem).by_products
     wait, good, variable = lead_times(problem), yields(problem), started(problem)
-    others = _filled(
-        _delayed(problem, variable, made.component, made.way, -made.quantity[:, None], wait[made.way]),
-        _delayed(
-            problem, "shipped", legs.receiver, np.arange(len(legs)), np.ones((len(legs), 1)), transit_times(problem)
-        ),
-    )
+    by_products = _delayed(problem, variable, made.component, made.way, -made.quantity[:, None], wait[made.way])
+    each_leg, in_full = np.arange(len(legs)), np.ones((len(legs), 1))
+    shipments = _delayed(problem, "shipped", legs.receiver, each_leg, in_full, transit_times(problem))
+    others = _filled(by_products, shipments)
     if not problem.routes and not wait.any() and (good == 1).all():
         return Each(variable), *others
     return *_filled(_delayed(problem, variable, ways.item, np.arange(len(ways)), good, wait)), *others
@@ -130,12 +129,17 @@ def given_stock(problem: Problem) -> Array:
 
 def site_groups(problem: Problem) -> Array:
     """For each item a number, which it shares with those that lanes join it to."""
+    legs = legs_of(problem)
+    return joined(legs.sender, legs.receiver, len(problem.products), "weak")
+
+
+def joined(starts: Array, ends: Array, count: int, how: Literal["weak", "strong"]) -> Array:
+    """For each node of a graph a number, which it shares with those joined to it: by any arcs, or in a ring."""
     from scipy import sparse
     from scipy.sparse.csgraph import connected_components
 
-    legs, count = legs_of(problem), len(problem.products)
-    joined = sparse.csr_matrix((np.ones(len(legs)), (legs.sender, legs.receiver)), shape=(count, count))
-    return connected_components(joined, directed=False)[1]
+    graph = sparse.csr_matrix((np.ones(len(starts)), (starts, ends)), shape=(count, count))
+    return connected_components(graph, connection=how)[1]
 
 
 def summed(places: Array, values: Array, count: int) -> Array:

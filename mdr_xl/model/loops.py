@@ -32,16 +32,12 @@ class Loop:
 
 def loops_among(problem: Problem, in_use: Array) -> Iterator[Loop]:
     """Those of the ways that `in_use` marks. A way leads from its components to its item and its by-products."""
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
     ways, count, groups = ways_of(problem), len(problem.products), flows.site_groups(problem)
     uses = uses_of(problem).where(in_use[uses_of(problem).way])
     taken, made, nodes = uses.taken, uses.by_products, count + np.arange(len(ways))
     starts = np.concatenate([groups[taken.component], nodes, nodes[made.way]])
     ends = np.concatenate([nodes[taken.way], groups[ways.item], groups[made.component]])
-    graph = sparse.csr_matrix((np.ones(len(starts)), (starts, ends)), shape=(count + len(ways),) * 2)
-    rings = connected_components(graph, connection="strong")[1]
+    rings = flows.joined(starts, ends, count + len(ways), "strong")
     ring = rings[nodes[taken.way]]
     closes = ring == rings[groups[taken.component]]
     for each in np.unique(ring[closes]):
@@ -51,22 +47,28 @@ def loops_among(problem: Problem, in_use: Array) -> Iterator[Loop]:
 
 def without_gain(problem: Problem) -> Iterator[Loop]:
     """Loops that give back no more than they take by any route, and that nothing else supplies."""
-    ways, count = ways_of(problem), len(problem.products)
+    ways = ways_of(problem)
     is_supplied = np.array(problem.full(problem.is_given("subcontract_cost")).any(axis=1))
     is_supplied[flows.legs_of(problem).receiver] = is_supplied[uses_of(problem).by_products.component] = True
-    is_open, good = (ways.source != NONE) & ~is_supplied[ways.item], flows.yields(problem).max(axis=1)
+    is_open = (ways.source != NONE) & ~is_supplied[ways.item]
     for loop in loops_among(problem, is_open):
         if len(loop.items) > LARGEST or is_supplied[loop.items].any():
             continue
-        own, place = np.flatnonzero(is_open & np.isin(ways.item, loop.items)), np.zeros(count, int)
-        place[loop.items] = np.arange(len(loop.items))
-        inside = loop.uses.where(np.isin(loop.uses.way, own))
-        per_unit = np.zeros((len(own), len(loop.items)))
-        np.add.at(per_unit, (np.searchsorted(own, inside.way), place[inside.component]), inside.quantity)
-        least = np.full((len(loop.items),) * 2, np.inf)
-        np.minimum.at(least, place[ways.item[own]], per_unit / good[own, None])
-        if np.abs(np.linalg.eigvals(np.nan_to_num(least, posinf=0))).max() >= 1 - 1e-9:
+        least = _least_taken(problem, loop, np.flatnonzero(is_open & np.isin(ways.item, loop.items)))
+        if np.abs(np.linalg.eigvals(least)).max() >= 1 - 1e-9:
             yield loop
+
+
+def _least_taken(problem: Problem, loop: Loop, own: Array) -> Array:
+    """Item by item of the loop: the least that a good unit of one takes of the other, by any of the ways `own`."""
+    place = np.zeros(len(problem.products), int)
+    place[loop.items] = np.arange(len(loop.items))
+    inside, good = loop.uses.where(np.isin(loop.uses.way, own)), flows.yields(problem).max(axis=1)
+    per_unit = np.zeros((len(own), len(loop.items)))
+    np.add.at(per_unit, (np.searchsorted(own, inside.way), place[inside.component]), inside.quantity)
+    least = np.full((len(loop.items),) * 2, np.inf)
+    np.minimum.at(least, place[ways_of(problem).item[own]], per_unit / good[own, None])
+    return np.nan_to_num(least, posinf=0)
 
 
 def from_nothing(problem: Problem) -> Iterator[Loop]:
@@ -81,14 +83,15 @@ def from_nothing(problem: Problem) -> Iterator[Loop]:
 
 def gaining(problem: Problem, in_use: Array) -> Iterator[Loop]:
     for loop in loops_among(problem, in_use):
-        if len(loop.items) <= LARGEST and _can_gain(problem, np.unique(loop.uses.way), uses_of(problem)):
+        if len(loop.items) <= LARGEST and _can_gain(problem, np.unique(loop.uses.way)):
             yield loop
 
 
-def _can_gain(problem: Problem, own: Array, uses: Uses) -> bool:
+def _can_gain(problem: Problem, own: Array) -> bool:
     """Whether some mix of these ways leaves more of one thing and less of nothing."""
     from scipy.optimize import linprog
 
+    uses = uses_of(problem)
     inside = uses.where(np.isin(uses.way, own) & (uses.component >= 0))
     items = flows.site_groups(problem)[np.concatenate([ways_of(problem).item[own], inside.component])]
     rows = np.unique(items, return_inverse=True)[1]

@@ -101,8 +101,10 @@ def _settings(problem: Problem, override: Override, is_fixed_price: Array) -> It
     (item,) = members
     if quantity in EXACT:
         yield f"{quantity}_fixed", item, value
-    elif quantity == "inventory":  # below 0, it is so much backlog
-        yield from ((name, item, value) for name in ((stock_override.NAME,) if value >= 0 else NET_STOCK))
+    elif quantity == "inventory" and value >= 0:
+        yield stock_override.NAME, item, value
+    elif quantity == "inventory":  # so much backlog
+        yield from ((name, item, value) for name in NET_STOCK)
     elif is_fixed_price[item, period]:
         yield "price", item, value / (pick(problem.get("revenue_scale"), item, period) or 1.0)
     else:
@@ -134,7 +136,8 @@ def _with_sums(problem: Problem, overrides: Sequence[Override]) -> Problem:
     for each in overrides:
         when = np.arange(len(problem.periods))[None, :] == each.period
         is_apart = each.quantity == "inventory" and problem.has("backlog_cost") and not problem.quadratic
-        problem = problem.with_values(**{OWED_BESIDE_STOCK: 1.0}) if is_apart else problem
+        if is_apart:
+            problem = problem.with_values(**{OWED_BESIDE_STOCK: 1.0})
         summand = Summand(ON_HAND if is_apart else each.quantity, _members(problem, each), when)
         sums.append(Constraint(f"Override: {described(problem, each)}", (summand,), over_plan=True, cell=each.cell))
     before, sources, bounds = len(problem.constraints), dict(problem.sources), {}

@@ -12,7 +12,7 @@ Point = dict[str, Array]
 FEW_TARGETS = 16  # up to which a dense matrix is quicker to make and use than a sparse one
 
 
-class Entries(NamedTuple):
+class PartEntries(NamedTuple):
     """A part as matrix entries. The arrays broadcast together."""
 
     target: Array
@@ -44,10 +44,10 @@ class Each:
     def gross(self, point: Point) -> Array:
         return self.value(point)
 
-    def entries(self, width: int, periods: int) -> Entries:
+    def entries(self, width: int, periods: int) -> PartEntries:
         items, times = np.arange(width)[:, None], np.arange(self.lag, periods)[None, :]
         factor = between(np.atleast_2d(self.factor), self.lag, None)
-        return Entries(items, items, times, times - self.lag, factor)
+        return PartEntries(items, items, times, times - self.lag, factor)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,14 +102,12 @@ class Map:
 
         return sparse.csr_array((values, (self.targets, columns)), shape=(self.width, count))
 
-    def entries(self, width: int, periods: int) -> Entries:
-        times = np.arange(periods)[None, :]
+    def entries(self, width: int, periods: int) -> PartEntries:
+        targets, sources, times = self.targets[:, None], self.sources[:, None], np.arange(periods)[None, :]
         if self.lags is None:
-            return Entries(self.targets[:, None], self.sources[:, None], times, times, self.factor)
+            return PartEntries(targets, sources, times, times, self.factor)
         earlier = times - self.lags[:, None]
-        return Entries(
-            self.targets[:, None], self.sources[:, None], times, earlier.clip(0), self.factor * (earlier >= 0)
-        )
+        return PartEntries(targets, sources, times, earlier.clip(0), self.factor * (earlier >= 0))
 
 
 Part = Each | Map

@@ -50,9 +50,8 @@ def _passed_on(problem: Problem, own: Array) -> Array:
     """Each item's needs, shared evenly among its ways and lanes, add to the size of what those draw on."""
     ways, legs, uses, count = ways_of(problem), flows.legs_of(problem), uses_of(problem), len(problem.products)
     is_open, taken, good = (ways.source != NONE)[:, None], uses.taken, flows.yields(problem).mean(axis=1, keepdims=True)
-    choices = np.maximum(
-        flows.summed(ways.item, is_open, count) + np.bincount(legs.receiver, minlength=count)[:, None], 1
-    )
+    lanes_in = np.bincount(legs.receiver, minlength=count)[:, None]
+    choices = np.maximum(flows.summed(ways.item, is_open, count) + lanes_in, 1)
     groups, size = flows.site_groups(problem), own
     for _ in range(LEVELS):
         begun = (size / choices)[ways.item] * is_open / good

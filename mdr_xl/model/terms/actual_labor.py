@@ -24,21 +24,22 @@ def add(program: Program) -> None:
     _add_hours(program)
     if problem.has("wage"):
         program.costs.append(Cost("Wages", "crew", linear={"workforce": problem.get("wage")}))
-    options: tuple[tuple[str, str, str, Side, str], ...] = (
-        ("Overtime", "overtime_cost", "overtime", "max", "labor{for_whom} in {when} is limited to regular hours"),
-        ("Hiring", "hire_cost", "change", "max", "nobody can be hired{for_whom} in {when}"),
-        ("Layoffs", "layoff_cost", "change", "min", "nobody can be laid off{for_whom} in {when}"),
-    )
-    for name, price, variable, side, wording in options:
-        unpriced = np.where(problem.is_given(price), np.nan, 0.0)
-        unit = "hour" if variable == "overtime" else ""
-        program.limit(Limit(variable, side, unpriced, price, None, f"{wording}, as there is no {price}", unit))
-        if problem.has(price):
-            factors = {variable: problem.get(price)}
-            program.costs.append(
-                Cost(name, "crew", above=factors) if side == "max" else Cost(name, "crew", below=factors)
-            )
+    if problem.has("overtime_cost"):
+        program.costs.append(Cost("Overtime", "crew", above={"overtime": problem.get("overtime_cost")}))
+    if problem.has("hire_cost"):
+        program.costs.append(Cost("Hiring", "crew", above={"change": problem.get("hire_cost")}))
+    if problem.has("layoff_cost"):
+        program.costs.append(Cost("Layoffs", "crew", below={"change": problem.get("layoff_cost")}))
+    regular_only = "labor{for_whom} in {when} is limited to regular hours"
+    _ban_unpriced(program, "overtime", "max", "overtime_cost", regular_only, worth_per="hour")
+    _ban_unpriced(program, "change", "max", "hire_cost", "nobody can be hired{for_whom} in {when}")
+    _ban_unpriced(program, "change", "min", "layoff_cost", "nobody can be laid off{for_whom} in {when}")
     _limit_overtime(program)
+
+
+def _ban_unpriced(program: Program, variable: str, side: Side, price: str, wording: str, worth_per: str = "") -> None:
+    unpriced = np.where(program.problem.is_given(price), np.nan, 0.0)
+    program.limit(Limit(variable, side, unpriced, price, None, f"{wording}, as there is no {price}", worth_per))
 
 
 def _add_hours(program: Program) -> None:

@@ -21,25 +21,30 @@ NO_BACKLOG = "{who} cannot be delivered late in {when}, as it has no backlog_cos
 
 def add(program: Program) -> None:
     problem = program.problem
-    unpriced = np.where(problem.is_given("backlog_cost"), np.nan, 0.0)
-    if problem.has_materials_or_lanes:  # nobody waits for what is not sold, so no price would help
-        is_sold = can_be_sold(problem)
-        never_owed, unpriced = np.where(is_sold, np.nan, 0.0), np.where(is_sold, unpriced, np.nan)
-    else:
-        never_owed = np.full((1, 1), np.nan)
     if is_apart := keeps_backlog_apart(problem):
         _add_backlog(program)
-        program.limit(Limit("backlog", "max", never_owed))
-        program.limit(Limit("backlog", "max", unpriced, "backlog_cost", wording=NO_BACKLOG))
-    else:
-        program.limit(Limit("inventory", "min", never_owed))
-        program.limit(Limit("inventory", "min", unpriced, "backlog_cost", wording=NO_BACKLOG))
+    _ban_unpriced_backlog(program)
     if problem.has("holding_cost"):
         program.costs.append(Cost("Holding", "product", above={program.on_hand: problem.get("holding_cost")}))
     if is_apart:
         program.costs.append(Cost("Backlog", "product", linear={"backlog": problem.get("backlog_cost")}))
     elif problem.has("backlog_cost"):
         program.costs.append(Cost("Backlog", "product", below={"inventory": problem.get("backlog_cost")}))
+
+
+def no_backlog(program: Program) -> Limit:
+    """On whichever variable stands for it."""
+    return Limit("backlog", "max", 0.0) if "backlog" in program.variables else Limit("inventory", "min", 0.0)
+
+
+def _ban_unpriced_backlog(program: Program) -> None:
+    problem, ban = program.problem, no_backlog(program)
+    unpriced = np.where(problem.is_given("backlog_cost"), np.nan, 0.0)
+    if problem.has_materials_or_lanes:  # nobody waits for what is not sold, so no price would help
+        is_sold = can_be_sold(problem)
+        program.limit(replace(ban, bound=np.where(is_sold, np.nan, 0.0)))
+        unpriced = np.where(is_sold, unpriced, np.nan)
+    program.limit(replace(ban, bound=unpriced, parameter="backlog_cost", wording=NO_BACKLOG))
 
 
 def can_be_sold(problem: Problem) -> Array:

@@ -80,17 +80,15 @@ class ChainLots:
         ways, taken, made = self.ways, self.taken, self.by_products
         need = self.outside_need + self._pooled(taken.component, taken.quantity[:, None] * total[taken.way])
         for_itself = need[self.groups[ways.item]] / flows.yields(self.problem).min(axis=1, keepdims=True)
-        return for_itself + flows.summed(
-            made.way, need[self.groups[made.component]] / -made.quantity[:, None], len(ways)
-        )
+        for_by_products = need[self.groups[made.component]] / -made.quantity[:, None]
+        return for_itself + flows.summed(made.way, for_by_products, len(ways))
 
     def _pushed(self, total: Array, pushed: Array) -> Array:
         ways, taken, made = self.ways, self.taken, self.by_products
         for_by_products = np.isin(np.arange(len(ways)), made.way)[:, None]
         spare = np.where(for_by_products, total[:, :1], pushed + self.rounding[:, :1])
-        surplus = self.outside_surplus + self._pooled(
-            ways.item, spare * flows.yields(self.problem).max(axis=1)[:, None]
-        )
+        best_yield = flows.yields(self.problem).max(axis=1, keepdims=True)
+        surplus = self.outside_surplus + self._pooled(ways.item, spare * best_yield)
         surplus += self._pooled(made.component, -made.quantity[:, None] * total[made.way, :1])
         using_up = flows.summed(taken.way, surplus[self.groups[taken.component]] / taken.quantity[:, None], len(ways))
         return np.where(self.endless, np.inf, using_up)

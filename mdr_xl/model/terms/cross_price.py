@@ -14,6 +14,9 @@ from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Cost, Limit, Program, Variable
 from mdr_xl.model.terms import revenue
 
+MOST_ROUNDS = 2000  # in finding the highest prices
+ENDLESS = 1e12  # times the usual price
+
 
 @dataclass(frozen=True, eq=False)
 class Lines:
@@ -88,9 +91,9 @@ def most_sales(program: Program) -> Array:
     raising = lines.only(np.maximum(lines.pull.factor, 0))
     fixed = lines.base + lines.only(np.minimum(lines.pull.factor, 0)).value({"relative_price": lowest})
     own, ceiling = np.where(lines.linked, lines.own, 1), np.zeros(lowest.shape)
-    for _ in range(2000):
+    for _ in range(MOST_ROUNDS):
         reach = fixed + raising.value({"relative_price": ceiling})
-        ceiling, before = np.clip(reach / own, 0, np.minimum(highest, 1e12)), ceiling
-        if np.allclose(ceiling, before, rtol=1e-12, atol=0) and ceiling.max() < 1e12:
+        ceiling, before = np.clip(reach / own, 0, np.minimum(highest, ENDLESS)), ceiling
+        if np.allclose(ceiling, before, rtol=1e-12, atol=0) and ceiling.max() < ENDLESS:
             return np.where(lines.linked, program.problem.get("demand") * (reach * (1 + 1e-8) - own * lowest), np.inf)
     return np.full(lowest.shape, np.inf)

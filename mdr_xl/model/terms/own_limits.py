@@ -53,9 +53,9 @@ def pushed_up(problem: Problem, quantity: str) -> Array:
     """Where more of a quantity helps to keep some limit."""
     found = _nowhere(problem, quantity)
     for place, summand in _summands(problem, *_kin(quantity)):
-        has_min, has_max = (bounds_of(problem, side)[place, 0] for side in ("min", "max"))
+        has_min, has_max = (~np.isnan(bounds_of(problem, side)[place, 0]) for side in ("min", "max"))
         places, weight = weights(problem, summand)
-        found[places] |= ((weight > 0) & ~np.isnan(has_min)) | ((weight < 0) & ~np.isnan(has_max))
+        found[places] |= ((weight > 0) & has_min) | ((weight < 0) & has_max)
     return found
 
 
@@ -76,9 +76,13 @@ def add(program: Program) -> None:
         amounts = np.abs(part.factor).mean(axis=1) * program.variables[part.variable].size[part.sources, 0]
         typical += np.bincount(part.targets, amounts, count)[:, None]
     size = np.where(typical > 0, typical * np.where(is_total, len(problem.periods), 1), 1.0)
-    carry = Each(NAME, 1.0 * is_total, lag=True)
-    program.variables[NAME] = Variable("constraint", "sum", size, (carry, *parts), constant)
+    so_far = Each(NAME, 1.0 * is_total, lag=True)
+    program.variables[NAME] = Variable("constraint", "sum", size, (so_far, *parts), constant)
+    _limit_sums(program)
 
+
+def _limit_sums(program: Program) -> None:
+    problem, is_total = program.problem, over_plan(program.problem)
     each_period = ~is_total & ~_lacks_a_price(problem)
     at_the_end = program.in_period(-1, is_total, 0) > 0
     sides: tuple[tuple[Side, str], ...] = (("min", "at least"), ("max", "at most"))

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.model.grids import Array
+from mdr_xl.model.labels import in_brackets
 from mdr_xl.model.parts import Each, Point, before
 from mdr_xl.model.problem import Problem
 from mdr_xl.model.program import Limit, Program, Side, Variable
@@ -38,19 +39,21 @@ def add(program: Program) -> None:
     program.variables["price_change"] = Variable(
         "product", "price change", np.where(size > 0, size, 1.0), tuple(parts), (constant - earlier) * limited
     )
-    most = np.where(limited, problem.get("price_change_max") * usual, np.nan)
+    _limit_changes(program, np.where(limited, problem.get("price_change_max") * usual, np.nan), usual)
+
+
+def _limit_changes(program: Program, most: Array, usual: Array) -> None:
+    """The first period's limit is apart, as it has advice of its own."""
+    is_first = np.arange(len(program.problem.periods)) == 0
+    advice = f"It starts from opening_price{in_brackets(program.problem.fault('opening_price', '').cell)}."
     ways: tuple[tuple[Side, str, float], ...] = (("max", "rise", 1.0), ("min", "fall", -1.0))
     for side, verb, sign in ways:
         wording = f"the price of {{who}} can {verb} by at most {{value}} in {{when}}"
-        limit = Limit("price_change", side, sign * most, "price_change_max", sign * usual, wording, "1 of price", True)
-        is_first = np.arange(len(problem.periods)) == 0
-        program.limit(replace(limit, bound=np.where(is_first, np.nan, limit.bound)))
-        program.limit(replace(limit, bound=np.where(is_first, limit.bound, np.nan), advice=_start_of(problem)))
-
-
-def _start_of(problem: Problem) -> str:
-    cell = problem.fault("opening_price", "").cell
-    return f"It starts from opening_price{f' ({cell})' if cell else ''}."
+        later, first = np.where(is_first, np.nan, sign * most), np.where(is_first, sign * most, np.nan)
+        slope = sign * usual
+        limit = Limit("price_change", side, later, "price_change_max", slope, wording, "1 of price", derived=True)
+        program.limit(limit)
+        program.limit(replace(limit, bound=first, advice=advice))
 
 
 def carry(rest: Problem, earlier: Problem, past: Point) -> Problem:

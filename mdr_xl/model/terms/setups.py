@@ -22,9 +22,8 @@ VARIABLES = ("setup", "beyond_lot", "above_lot")
 def needs_setup(problem: Problem) -> Array:
     """Way by period."""
     ways = ways_of(problem)
-    found = (
-        (ways.inputs.get("setup_cost") > 0) | (ways.inputs.get("min_lot") > 0) | own_limits.counted(problem, "setups")
-    )
+    found = (ways.inputs.get("setup_cost") > 0) | (ways.inputs.get("min_lot") > 0)
+    found = found | own_limits.counted(problem, "setups")
     if ways.inputs.setup_time is not None:
         found = found | ever(ways.inputs.setup_time.T)
     return ways.inputs.full(found & (ways.source != NONE)[:, None] if found.any() else found)

@@ -4,10 +4,11 @@ Level: W[t] = W[t-1] for each crew. Chase: no backlog, and for each item and per
 ceiling, or nothing new comes in.
 """
 
-import numpy as np
+from dataclasses import replace
 
 from mdr_xl.model.parts import Each
 from mdr_xl.model.program import Limit, Program, Variable
+from mdr_xl.model.terms.actual_stock import no_backlog
 from mdr_xl.model.terms.flow import supplies
 
 KEEPS_SIZE = "keeps_size"  # 0 in each period in which no crew may change size
@@ -23,8 +24,7 @@ def add(program: Program) -> None:
         wording = "a level plan keeps the workforce{for_whom} unchanged in {when}"
         program.limit(Limit("growth", "fixed", problem.given(KEEPS_SIZE), wording=wording))
     if problem.has(STOCK_CEILING):
-        name, side = ("backlog", "max") if "backlog" in program.variables else ("inventory", "min")
-        program.limit(Limit(name, side, np.zeros((1, 1)), wording="a chase plan delivers {who} on time in {when}"))  # type: ignore[arg-type]
+        program.limit(replace(no_backlog(program), wording="a chase plan delivers {who} on time in {when}"))
         wording = "a chase plan keeps at most {value} of {who} at the end of {when}"
         program.limit(Limit(program.on_hand, "max", problem.given(STOCK_CEILING), wording=wording))
     if problem.has(NO_SUPPLY):
