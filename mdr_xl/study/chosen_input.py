@@ -39,12 +39,14 @@ def chosen_input(problem: Problem, is_selected: IsSelected) -> ChosenInput:
     inputs, name, where = found[0]
     names = inputs.item_names(name)
     item, period = (_only_one(np.asarray(where.any(axis=axis))) for axis in (1, 0))
-    item = 0 if inputs is not problem and len(names) == 1 else item
-    if inputs is not problem and item is None:
-        raise MdrError(WHAT_TO_SELECT)
+    if inputs is not problem and item is None:  # a sweep cannot name all the routes
+        if len(names) != 1:
+            raise MdrError(WHAT_TO_SELECT)
+        item = 0
     values, _ = np.broadcast_arrays(inputs.given(name), where)
     moved = np.unique(values[slice(None) if item is None else item, slice(None) if period is None else period])
-    product, when = None if item is None else names[item], None if period is None else problem.period_names[period]
+    product = None if item is None else names[item]
+    when = None if period is None else problem.period_names[period]
     return ChosenInput(name, product, when, *_steps(name, moved))
 
 

@@ -14,6 +14,7 @@ from mdr_xl.errors import InputError, MdrError
 from mdr_xl.study.jobs import DIED, ClusterError, Job, Outcomes, attempt
 
 PATIENCE = 20.0  # seconds with no worker, unless MDR_XL_CLUSTER_WAIT says otherwise
+JOBS_PER_THREAD = 2  # sent ahead, so that no worker waits
 
 
 def on_cluster(make: Callable[[int], Job], count: int, address: str) -> Outcomes:
@@ -67,7 +68,8 @@ class Cluster:
         try:
             while True:
                 self._count_workers()
-                while len(running) < 2 * max(self.threads, 1) and (number := next(numbers, None)) is not None:
+                most = JOBS_PER_THREAD * max(self.threads, 1)
+                while len(running) < most and (number := next(numbers, None)) is not None:
                     try:
                         running[self._submit(make(number))] = number
                     except MdrError as error:

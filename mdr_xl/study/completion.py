@@ -1,5 +1,6 @@
 """What management's plan leaves open, chosen at least cost: its workforce and overtime, waste, and its supply."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -30,10 +31,9 @@ def completed(problem: Problem, decisions: Point) -> Point:
     typed = crews.for_each(problem, problem.given("baseline_workforce"))
     program = formulate(problem.with_values(production_fixed=decisions["production"]))  # which bounds the lots
     if problem.crews or problem.constraints or {"waste", "backlog"} & set(program.variables):
-        known = {
-            name: values for name, values in (decisions | {"workforce": typed}).items() if name in program.variables
-        }
-        if best := _cheapest(program, [*program.limits, *(Limit(name, "fixed", each) for name, each in known.items())]):
+        known = decisions | {"workforce": typed}
+        given = [Limit(name, "fixed", values) for name, values in known.items() if name in program.variables]
+        if best := _cheapest(program, [*program.limits, *given]):
             return decisions | {name: best[name] for name in OPEN if name in best}
     if not problem.has_workforce:
         return decisions
@@ -68,10 +68,12 @@ def _may_give_way(limit: Limit) -> bool:
 
 
 def _widened(limit: Limit, values: Array) -> Limit:
-    reached = (
-        values if limit.side == "fixed" else {"min": np.minimum, "max": np.maximum}[limit.side](limit.bound, values)
-    )
-    return replace(limit, bound=np.where(np.isnan(limit.bound), np.nan, reached))
+    """Just enough for these values."""
+    if limit.side == "min":
+        values = np.minimum(limit.bound, values)
+    elif limit.side == "max":
+        values = np.maximum(limit.bound, values)
+    return replace(limit, bound=np.where(np.isnan(limit.bound), np.nan, values))
 
 
 def _decisions(program: Program, point: Point) -> Point:
@@ -94,17 +96,22 @@ def _workforce_for(problem: Problem, production: Array, typed: Array) -> Array:
     program = formulate(_only_people(problem, production))
     hours = program.problem.get("demand")
     given = [Limit("production", "fixed", hours), Limit("sales", "fixed", hours), Limit("workforce", "fixed", typed)]
-    every = [limit for limit in program.limits if program.variables[limit.variable].axis in ("crew", "pool")]
-    options = [limit for limit in every if not limit.is_typed and limit.parameter != "idle_max"]  # such as no hiring
-    kept_in_turn = [
-        [limit for limit in options if (limit.variable, limit.side) not in dropped]
-        for dropped in ((), [("change", "max")], [("change", "max"), ("change", "min")])
-    ]
-    for limits in (every, *kept_in_turn, [limit for limit in options if not limit.parameter]):
+    for limits in _ever_fewer_limits(program):
         if best := _cheapest(program, given + limits):
             return best["workforce"]
     text = "No workforce costs least for management's plan. Give baseline_workforce."
     raise InputError([problem.fault("baseline_workforce", text)])
+
+
+def _ever_fewer_limits(program: Program) -> Iterator[list[Limit]]:
+    """On people. The typed ones give way first, then the bans on hiring, on layoffs, and on overtime."""
+    every = [limit for limit in program.limits if program.variables[limit.variable].axis in ("crew", "pool")]
+    yield every
+    untyped = [limit for limit in every if not limit.is_typed and limit.parameter != "idle_max"]
+    yield untyped
+    yield [limit for limit in untyped if (limit.variable, limit.side) != ("change", "max")]
+    yield [limit for limit in untyped if limit.variable != "change"]
+    yield [limit for limit in untyped if not limit.parameter]
 
 
 def _only_people(problem: Problem, production: Array) -> Problem:

@@ -24,3 +24,8 @@ def attempt(job: Job) -> Any:
         return MdrError(NO_MEMORY)
     except Exception as error:
         return MdrError(f"Unexpected {type(error).__name__}: {error}")
+
+
+def in_one_line(error: MdrError, lines: int = 3) -> str:
+    """The start of its message."""
+    return " ".join(str(error).splitlines()[:lines])

@@ -49,7 +49,7 @@ def _changes(problem: Problem, lever: Lever) -> list[Change]:
     periods = lever.periods if Level.PERIOD in EVERY_PARAMETER[name].level else (None,)
     if lever.by_one:
         return [Change(name, "add", sign, lever.row, period) for period in periods]
-    values = problem.given(name)
-    is_negative = (lever.row or 0) < len(values) and pick(values, lever.row or 0, periods[0] or 0) < 0
-    factor = 1 + sign * (-LEVER_STEP if is_negative or (values < 0).all() else LEVER_STEP)
+    values, row = problem.given(name), lever.row or 0
+    is_negative = (values < 0).all() or (row < len(values) and pick(values, row, periods[0] or 0) < 0)
+    factor = 1 + sign * (-LEVER_STEP if is_negative else LEVER_STEP)  # a negative figure rises as it is scaled down
     return [Change(name, "scale", factor, lever.row, period) for period in periods]

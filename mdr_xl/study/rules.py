@@ -12,13 +12,15 @@ from mdr_xl.model.labels import Label
 from mdr_xl.model.parts import Point
 from mdr_xl.model.plan import plain
 from mdr_xl.model.problem import Problem
-from mdr_xl.model.program import Program
 from mdr_xl.model.terms import formulate, revenue
 from mdr_xl.solver import continuous, equations
+from mdr_xl.solver.continuous import Solution
+from mdr_xl.solver.form import Section
 from mdr_xl.solver.rescaling import best_continuous
 from mdr_xl.solver.wording import broken_limits
 
 MOST_WEIGHTS = 1_000_000
+REFINEMENTS = 12
 EXACT = "These rules are exact only while no limit binds."
 
 
@@ -59,50 +61,63 @@ def decision_rules(problem: Problem) -> Rules:
     if len(problem.products) ** 2 * len(problem.periods) > MOST_WEIGHTS:
         raise InputError(f"The rules would have more than {MOST_WEIGHTS:,} weights, the limit. Group the products.")
     known = calibrate(problem)[0]
-    solution = best_continuous(
-        formulate(replace(known, options={**known.options, "limits": "off"}).with_values(min_fill=None))
-    )
-    form, curve = solution.form, revenue.curves(known)
-    on_curve = known.full(curve.stated | curve.on_line)
-    inputs = np.where(on_curve, curve.r2, known.get("demand"))
-    follows_demand = known.full(curve.fixed_price & ~known.is_given("sales_fixed"))
-    algebra, free = continuous.algebra_for(form), form.lower < form.upper
-    step, point = equations.factor(form, algebra, free), form.point(solution.answer.x)
-    opening, origin = known.full(known.get("opening_inventory"))[:, 0], np.zeros(len(free))
-
-    def rule(name: str, item: int) -> Rule:
-        # The equations are symmetric, so one solve gives this decision's response to every input.
-        push, x, y = np.zeros(len(free)), np.zeros(len(free)), np.zeros(len(form.rhs))
-        push[form.main[name].span.start + item] = form.main[name].size[item, 0]
-        for _ in range(12):
-            unmet = push - algebra.reduced(algebra.gradient(x) - form.linear, y)
-            dx, dy = step(unmet, algebra.residual(x) - algebra.residual(origin))
-            x, y = x + dx, y + dy
-        if np.abs(unmet[free]).max(initial=0) > 1e-6 * push.max():
-            raise NoPlanError(
-                "failed", "The best plan is not unique, so there is no one rule. Give c2, c3 and c7 above 0."
-            )
-        sales, balance = form.main["sales"], form.rows["inventory"]
-        weights = (
-            np.where(on_curve, sales.of(x) * sales.size / form.money, sales.of(unmet) / sales.size * follows_demand)
-            + 0.0
-        )
-        stock = -balance.of(y)[:, 0] / balance.size[:, 0] + 0.0
-        change = form.rows.get("change")
-        people = float(change.of(y)[0, 0] / change.size[0, 0]) if change else 0.0
-        value = float(point[name][item, 0])
-        constant = value - people * known.number("opening_workforce") - stock @ opening - np.sum(weights * inputs)
-        return Rule(value, float(constant), people, stock, weights)
-
-    production = tuple(rule("production", item) for item in range(len(known.products)))
-    workforce = rule("workforce", 0) if known.has_workforce else None
-    state = _binding_now(formulate(known), point)
-    if known.overrides:
-        state = f" They leave out your overrides ({known.overrides[0].cell}), so Solve gives another plan."
-    warnings = (EXACT + state, *known.warnings)
+    unlimited = replace(known, options={**known.options, "limits": "off"}).with_values(min_fill=None)
+    responses = Responses(known, best_continuous(formulate(unlimited)))
+    production = tuple(responses.rule("production", item) for item in range(len(known.products)))
+    workforce = responses.rule("workforce", 0) if known.has_workforce else None
+    warnings = (f"{EXACT} {_against_solve(known, responses.point)}", *known.warnings)
+    inputs, on_curve = responses.inputs, responses.on_curve
     return Rules(known.products, known.periods, inputs, on_curve, production, workforce, warnings, known)
 
 
-def _binding_now(program: Program, point: Point) -> str:
-    broken = broken_limits(program, point, most=1)
-    return f" One binds now, so Solve gives another plan. {broken[0]}" if broken else " None binds with these inputs."
+class Responses:
+    """How the decisions of an optimum with no limits respond to the problem's inputs."""
+
+    def __init__(self, problem: Problem, solution: Solution) -> None:
+        form, curve = solution.form, revenue.curves(problem)
+        self.problem, self.form, self.point = problem, form, form.point(solution.answer.x)
+        self.on_curve = problem.full(curve.stated | curve.on_line)
+        self.inputs = np.where(self.on_curve, curve.r2, problem.get("demand"))
+        self.follows_demand = problem.full(curve.fixed_price & ~problem.is_given("sales_fixed"))
+        self.algebra, self.free = continuous.algebra_for(form), form.lower < form.upper
+        self.step = equations.factor(form, self.algebra, self.free)
+
+    def rule(self, name: str, item: int) -> Rule:
+        form, problem = self.form, self.problem
+        x, y, unmet = self._pushed(form.main[name], item)
+        sales, balance, change = form.main["sales"], form.rows["inventory"], form.rows.get("change")
+        per_r2, per_demand = sales.of(x) * sales.size / form.money, sales.of(unmet) / sales.size * self.follows_demand
+        weights = np.where(self.on_curve, per_r2, per_demand) + 0.0  # no -0
+        stock = -balance.of(y)[:, 0] / balance.size[:, 0] + 0.0
+        people = float(change.of(y)[0, 0] / change.size[0, 0]) if change else 0.0
+        value, opening = float(self.point[name][item, 0]), problem.full(problem.get("opening_inventory"))[:, 0]
+        of_people = people * problem.number("opening_workforce")
+        constant = value - of_people - stock @ opening - np.sum(weights * self.inputs)
+        return Rule(value, float(constant), people, stock, weights)
+
+    def _pushed(self, block: Section, item: int) -> tuple[Array, Array, Array]:
+        """How far a push on one decision moves the columns and the multipliers, and what the fixed columns bear.
+
+        The equations are symmetric, so that is this decision's response to every input.
+        """
+        form, algebra = self.form, self.algebra
+        push, x, y = np.zeros(len(form.lower)), np.zeros(len(form.lower)), np.zeros(len(form.rhs))
+        push[block.span.start + item] = block.size[item, 0]
+        at_rest = algebra.residual(x)
+        for _ in range(REFINEMENTS):
+            unmet = push - algebra.reduced(algebra.gradient(x) - form.linear, y)
+            dx, dy = self.step(unmet, algebra.residual(x) - at_rest)
+            x, y = x + dx, y + dy
+        if np.abs(unmet[self.free]).max(initial=0) > 1e-6 * push.max():
+            text = "The best plan is not unique, so there is no one rule. Give c2, c3 and c7 above 0."
+            raise NoPlanError("failed", text)
+        return x, y, unmet
+
+
+def _against_solve(problem: Problem, point: Point) -> str:
+    """Whether Solve gives the same plan now."""
+    if problem.overrides:
+        return f"They leave out your overrides ({problem.overrides[0].cell}), so Solve gives another plan."
+    if broken := broken_limits(formulate(problem), point, most=1):
+        return f"One binds now, so Solve gives another plan. {broken[0]}"
+    return "None binds with these inputs."

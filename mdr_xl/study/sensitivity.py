@@ -1,30 +1,26 @@
 """Which inputs matter: profit with each one moved up and down, or one moved over a range."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from mdr_xl.errors import InputError, MdrError, did_you_mean
 from mdr_xl.fit import calibrate
-from mdr_xl.model import crews
 from mdr_xl.model.entries import Change
 from mdr_xl.model.grids import Array
 from mdr_xl.model.labels import Label
-from mdr_xl.model.parameters import EVERY_PARAMETER, ON_RESOURCE, PARAMETERS, Level, find_parameter
+from mdr_xl.model.parameters import EVERY_PARAMETER, ON_RESOURCE, PARAMETERS, Level, Parameter, find_parameter
 from mdr_xl.model.plan import Plan, plain
 from mdr_xl.model.problem import Problem
-from mdr_xl.model.terms import setups
 from mdr_xl.model.ways import against_routes
 from mdr_xl.solver.progress import Progress, quiet
+from mdr_xl.study.effort import is_quick_to_sweep
 from mdr_xl.study.executor import Executor
-from mdr_xl.study.jobs import attempt
+from mdr_xl.study.jobs import attempt, in_one_line
 from mdr_xl.study.run import best_plan
 
 NOT_BUSINESS = ("General", "Studies", "Reading text")
-LARGEST_QUICK = 2000  # product-periods
 QUICK_PER_JOB = 20  # values of a sweep
 
 
@@ -76,7 +72,7 @@ class Sweep:
 
 def _outcome(plan: Plan | MdrError) -> Outcome:
     if isinstance(plan, MdrError):
-        return Outcome(no_plan=" ".join(str(plan).splitlines()[:3]))
+        return Outcome(no_plan=in_one_line(plan))
     now = plan.recorded_periods
     workforce = None if plan.workforce is None else float(plan.workforce[now])
     return Outcome(plan.profit, plan.sales[:, now], plan.price[:, now], plan.production[:, now], workforce)
@@ -105,12 +101,17 @@ def _outcomes(
     return outcomes
 
 
-def _is_quick(problem: Problem, swept: str) -> bool:
-    """Whether a solve takes a moment: the plant is small, and has no whole numbers to search."""
-    has_lots = swept in setups.OF_LOTS or problem.has_anywhere(*setups.OF_LOTS) or problem.setup_time is not None
-    has_lots = has_lots or any(each.counts_setups for each in problem.constraints)
-    is_small = problem.size_in_products * len(problem.periods) <= LARGEST_QUICK
-    return is_small and not has_lots and not np.any(crews.whole(problem))
+def _movable(problem: Problem, base: Plan) -> Iterator[str]:
+    """The business's figures that this cost model uses, and that scaling would change."""
+    fitted = [name for name in ("demand", "price", "elasticity") if name in base._calibration.derived]
+    of_routes = problem.of_routes.values if problem.of_routes else {}
+    for name in dict.fromkeys([*problem.values, *of_routes, *fitted]):
+        known = EVERY_PARAMETER.get(name)
+        if not known or known.group in NOT_BUSINESS or known.only not in ("", problem.option("cost_model")):
+            continue
+        if known.is_number and not known.whole and (name in of_routes or base._problem.get(name, 0.0).any()):
+            yield name
+    yield from (each.name for each in ON_RESOURCE if getattr(problem, each.name) is not None)
 
 
 def sensitivity(
@@ -124,15 +125,8 @@ def sensitivity(
     """Profit with each given parameter, and each one fitted to history, `step` down and up."""
     if not 0 < step < 1:
         raise InputError("The step must be a share between 0 and 1, such as 0.1.")
-    base, model = best_plan(problem, explained=False), problem.option("cost_model")
-    fitted = [name for name in ("demand", "price", "elasticity") if name in base._calibration.derived]
-    of_routes = problem.of_routes.values if problem.of_routes else {}
-    names = [
-        name
-        for name in dict.fromkeys([*problem.values, *of_routes, *fitted])
-        if (known := EVERY_PARAMETER.get(name)) and known.group not in NOT_BUSINESS and known.only in ("", model)
-        if (name in of_routes or base._problem.get(name, 0.0).any()) and known.is_number and not known.whole
-    ] + [each.name for each in ON_RESOURCE if getattr(problem, each.name) is not None]
+    base = best_plan(problem, explained=False)
+    names = list(_movable(problem, base))
     changes = [Change(name, "scale", 1 + way * step) for name in names for way in (-1, 1)]
     found = _outcomes(replace(problem, start=base._start), changes, Executor(workers, scheduler), progress)
     swings = [
@@ -152,6 +146,17 @@ def _position(label: Label | None, names: list[str], what: str) -> int | None:
     if label is not None and str(label).casefold() not in keys:
         raise InputError(f'There is no {what} "{label}".{did_you_mean(str(label), names)}')
     return None if label is None else keys.index(str(label).casefold())
+
+
+def _items(problem: Problem, parameter: Parameter, label: Label | None) -> int | tuple[int, ...] | None:
+    """As a change names them."""
+    if label is None:
+        return None
+    groups = {name.casefold(): members for name, members in problem.groups.items() if parameter.axis == "product"}
+    found = groups.get(str(label).casefold()) or _position(label, problem.item_names(parameter.name), parameter.axis)
+    if against := against_routes(problem, parameter, found):
+        raise InputError(against)
+    return found
 
 
 def sweep(
@@ -175,13 +180,9 @@ def sweep(
     may_be_blank = change == "scale" and not known.default and known not in ON_RESOURCE
     if may_be_blank and not calibrate(problem)[0].has_anywhere(name):
         raise InputError(f"{name} is blank, so scaling it changes nothing. Sweep values of it instead.")
-    groups = {label.casefold(): members for label, members in problem.groups.items() if known.axis == "product"}
-    item: int | tuple[int, ...] | None = groups.get(str(product).casefold()) if product is not None else None
-    item = item or _position(product, items, known.axis)
-    if against := against_routes(problem, known, item):
-        raise InputError(against)
+    item = _items(problem, known, product)
     when = _position(period, problem.period_names, "period")
     changes = [Change(name, change, float(value), item, when) for value in values]
-    per_job = QUICK_PER_JOB if _is_quick(problem, name) else 1
+    per_job = QUICK_PER_JOB if is_quick_to_sweep(problem, name) else 1
     found = _outcomes(problem, changes, Executor(workers, scheduler), progress, per_job)
     return Sweep(name, change, problem.products, tuple(map(float, values)), tuple(found))

@@ -54,7 +54,8 @@ def compare(problem: Problem, progress: Progress = quiet) -> Comparison:
 
 def _level(best: Plan, progress: Progress) -> Plan:
     is_later = np.arange(len(best.periods)) > best.recorded_periods
-    return optimise_rest(best._problem.with_values(**{KEEPS_SIZE: np.where(is_later, 0.0, np.nan)}), progress, True)
+    steady = best._problem.with_values(**{KEEPS_SIZE: np.where(is_later, 0.0, np.nan)})
+    return optimise_rest(steady, progress, explained=True)
 
 
 def _chase(best: Plan, progress: Progress) -> Plan:
@@ -66,7 +67,7 @@ def _chase(best: Plan, progress: Progress) -> Plan:
     problem = replace(best._problem, options={**best._problem.options, "limits": "on"})
     floor = _floors(problem)
     most_left = _left_over(best, floor, formulate(problem).bounds("sales")[0].clip(0))
-    plan = optimise_rest(problem.with_values(**{STOCK_CEILING: _unless_endless(most_left)}), progress, True)
+    plan = optimise_rest(problem.with_values(**{STOCK_CEILING: _unless_endless(most_left)}), progress, explained=True)
     noise = NOISE * np.maximum(plan.on_hand, plan.sales).max(axis=1, keepdims=True)
     is_coming = np.arange(len(plan.periods)) >= plan.recorded_periods
     if not (is_coming & (plan.on_hand > floor + noise) & (_new_supply(plan) > noise)).any():
@@ -77,7 +78,7 @@ def _chase(best: Plan, progress: Progress) -> Plan:
             STOCK_CEILING: _unless_endless(np.where(runs_down, most_left, floor)),
             NO_SUPPLY: np.where(runs_down, 0.0, np.nan),
         }
-        return optimise_rest(problem.with_values(**values), progress, True)
+        return optimise_rest(problem.with_values(**values), progress, explained=True)
 
     used = plan.sales + plan.waste + flows.drawn(problem, decisions_of(plan))
     runs_down = _left_over(best, floor, used) > floor + noise

@@ -1,6 +1,6 @@
 """The coming period's crews in whole people, and what that rounding costs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,9 +60,9 @@ def _cheapest(found: Iterable[Staffing | None]) -> Staffing | None:
 def _solved(plan: Plan, people: Array, keeps_output: bool) -> Staffing | None:
     problem, now = plan._problem, plan.recorded_periods
     is_now = np.arange(len(plan.periods)) == now
-    kept = {"workforce": people[:, None]} | (
-        {"production": plan.production, "sales": plan.sales} if keeps_output else {}
-    )
+    kept = {"workforce": people[:, None]}
+    if keeps_output:
+        kept |= {"production": plan.production, "sales": plan.sales}
     fixed = {f"{name}_fixed": np.where(is_now, kept[name], problem.given(f"{name}_fixed")) for name in kept}
     try:
         whole = optimise_rest(problem.with_values(**fixed), quiet, explained=False)
@@ -72,7 +72,7 @@ def _solved(plan: Plan, people: Array, keeps_output: bool) -> Staffing | None:
     return Staffing(people, overtime, cost, other_plan=None if keeps_output else whole)
 
 
-def _priced(plan: Plan, choices: list[Array]) -> list[Staffing | None]:
+def _priced(plan: Plan, choices: list[Array]) -> Iterator[Staffing]:
     """Only people's costs and limits are looked at again, as nothing else moves."""
     program, now = formulate(plan._problem), plan.recorded_periods
     of_people = {name: each for name, each in program.variables.items() if each.axis in ("crew", "pool", "constraint")}
@@ -88,11 +88,9 @@ def _priced(plan: Plan, choices: list[Array]) -> list[Staffing | None]:
         return point, float(np.sum(list(staff.earnings(point).values()))), len(broken_limits(staff, point))
 
     _, earned, broken = outcome(planned["workforce"])
-    found: list[Staffing | None] = []
+    is_now = np.arange(len(plan.periods)) == now
     for people in choices:
-        point, less, more_broken = outcome(
-            np.where(np.arange(len(plan.periods)) == now, people[:, None], planned["workforce"])
-        )
-        overtime = float(point["overtime"][:, now].sum()) if "overtime" in point else 0.0
-        found.append(Staffing(people, overtime, max(earned - less, 0.0), False) if more_broken <= broken else None)
-    return found
+        point, less, more_broken = outcome(np.where(is_now, people[:, None], planned["workforce"]))
+        if more_broken <= broken:
+            overtime = float(point["overtime"][:, now].sum()) if "overtime" in point else 0.0
+            yield Staffing(people, overtime, max(earned - less, 0.0), is_solved=False)
