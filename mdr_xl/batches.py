@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,12 +23,14 @@ from mdr_xl.report.plan import plan_sheets
 from mdr_xl.report.sheet import Sheet
 from mdr_xl.report.styles import TEXT, TOTAL, figures, label_width
 from mdr_xl.study.executor import Executor
-from mdr_xl.study.jobs import ClusterError, Job
+from mdr_xl.study.jobs import ClusterError, Job, in_one_line
 from mdr_xl.study.run import solve
 from mdr_xl.workbooks import open_book, problem_in
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last three fail, with advice, and do not vanish
 MEMORY, ROLL_UP = ".mdr-batch.json", "roll-up.xlsx"
+BETWEEN_SAVES = 5  # seconds, of the memory
+MOST_WARNINGS, MOST_ERROR_LINES = 3, 6  # in a file's message
 
 
 @dataclass(frozen=True)
@@ -44,24 +47,40 @@ class FileResult:
     reused: bool = False
 
 
+class Remembered(NamedTuple):
+    """What an earlier run did with a file."""
+
+    input_digest: str
+    output_digest: str
+    result: FileResult
+
+
+class SolvedFile(NamedTuple):
+    """The workbook with its plan. `notes` are what must be said about the user's own part of it."""
+
+    data: bytes
+    result: FileResult
+    notes: list[str]
+
+
 def _digest(data: bytes) -> str:
     return hashlib.sha256(__version__.encode() + data).hexdigest()
 
 
-def _solve(name: str, data: bytes) -> tuple[bytes, FileResult, list[str]]:
-    """The workbook with its plan, its result, and what must be said about the user's own part of it."""
+def _solve(name: str, data: bytes) -> SolvedFile:
     book = open_book(data)
     plan = solve(problem_in(book))
     notes = book.write(plan_sheets(plan))
     totals = plan.profit, plan.breakdown["Revenue"], float(plan.sales.sum()), float(plan.production.sum())
-    return book.to_bytes(), FileResult(name, plan.status, *totals, " ".join(plan.warnings[:3])), notes
+    result = FileResult(name, plan.status, *totals, " ".join(plan.warnings[:MOST_WARNINGS]))
+    return SolvedFile(book.to_bytes(), result, notes)
 
 
-def _recall(output: Path) -> dict[str, tuple[str, str, FileResult]]:
-    """By file: the digests of its input and its output, and its result. A memory that cannot be read is none."""
+def _recall(output: Path) -> dict[str, Remembered]:
+    """By file. A memory that cannot be read is none."""
     try:
         entries = json.loads((output / MEMORY).read_bytes())
-        return {name: (source, target, FileResult(**result)) for name, (source, target, result) in entries.items()}
+        return {name: Remembered(read, left, FileResult(**result)) for name, (read, left, result) in entries.items()}
     except (OSError, ValueError, TypeError, AttributeError):
         return {}
 
@@ -112,7 +131,7 @@ class Batch:
 
     def run(self, executor: Executor, progress: Callable[[int, int], None]) -> list[FileResult]:
         for path in filter(self._is_done, self.files):
-            self.results[path.name] = replace(self.memory[path.name][2], reused=True)
+            self.results[path.name] = replace(self.memory[path.name].result, reused=True)
         waiting = [path for path in self.files if path.name not in self.results]
         self._remember()
         outcomes = executor.run(lambda number: self._job(waiting[number]), len(waiting), isolate=True)
@@ -127,47 +146,59 @@ class Batch:
         finally:
             outcomes.close()
             self._remember()
-        listed, roll_up = [self.results[path.name] for path in self.files], ROLL_UP
-        while roll_up in {name.lower() for name in self.results}:
-            roll_up = f"_{roll_up}"
-        self.notes += write_output(self.target / roll_up, XlsxBook.new([_roll_up(listed)]).to_bytes(), roll_up)
+        listed = [self.results[path.name] for path in self.files]
+        self._write_roll_up(listed)
         return listed
 
+    def _write_roll_up(self, listed: list[FileResult]) -> None:
+        name, taken = ROLL_UP, {each.file.lower() for each in listed}
+        while name in taken:
+            name = f"_{name}"
+        self.notes += write_output(self.target / name, XlsxBook.new([_roll_up(listed)]).to_bytes(), name)
+
     def _is_done(self, path: Path) -> bool:
-        known = path.name in self.memory and self.memory[path.name][0] == _file_digest(path)
+        known = path.name in self.memory and self.memory[path.name].input_digest == _file_digest(path)
         return known and (self.target / path.name).is_file()
 
     def _is_as_left(self, name: str) -> bool:
-        return name in self.memory and self.memory[name][1] == _file_digest(self.target / name)
+        return name in self.memory and self.memory[name].output_digest == _file_digest(self.target / name)
 
     def _job(self, path: Path) -> Job:
         data = read_bytes(path, MOST_UNPACKED)
         self.digests[path.name] = _digest(data)
         return partial(_solve, path.name, data)
 
-    def _record(self, name: str, outcome: tuple[bytes, FileResult, list[str]] | MdrError) -> None:
-        try:
-            if isinstance(outcome, MdrError):
-                raise outcome
-            data, result, notes = outcome
-            notes += write_output(self.target / name, data, name, known=self._is_as_left(name))
-            self.memory[name] = self.digests[name], _file_digest(self.target / name), result
-            self.results[name] = replace(result, message=" ".join([*notes, result.message]).strip())
-            self.notes += [f"{name}: {note}" for note in notes]
-        except MdrError as error:
-            if isinstance(outcome, MdrError) and self._is_as_left(name):
-                with suppress(OSError):  # our own plan for older inputs would pass for this one's
-                    (self.target / name).unlink()
-            message = " ".join(str(error).splitlines()[:6])
-            if isinstance(outcome, MdrError) and (self.target / name).is_file():
-                message += " The file of this name in the output folder is from before, and is left as it is."
-            self.results[name] = FileResult(name, _status_of(error), message=message)
-            self.memory.pop(name, None)
-        if time.monotonic() - self.remembered > 5:
+    def _record(self, name: str, outcome: SolvedFile | MdrError) -> None:
+        if isinstance(outcome, MdrError):
+            self._fail(name, outcome, self._clear_old_output(name))
+        else:
+            try:
+                self._keep(name, outcome)
+            except MdrError as error:
+                self._fail(name, error)
+        if time.monotonic() - self.remembered > BETWEEN_SAVES:
             self._remember()
 
+    def _keep(self, name: str, solved: SolvedFile) -> None:
+        notes = solved.notes + write_output(self.target / name, solved.data, name, known=self._is_as_left(name))
+        self.memory[name] = Remembered(self.digests[name], _file_digest(self.target / name), solved.result)
+        self.results[name] = replace(solved.result, message=" ".join([*notes, solved.result.message]).strip())
+        self.notes += [f"{name}: {note}" for note in notes]
+
+    def _fail(self, name: str, error: MdrError, besides: str = "") -> None:
+        self.results[name] = FileResult(name, _status_of(error), message=in_one_line(error, MOST_ERROR_LINES) + besides)
+        self.memory.pop(name, None)
+
+    def _clear_old_output(self, name: str) -> str:
+        """Our own plan for older inputs would pass for this one's. Gives a sentence on any file that stays."""
+        if self._is_as_left(name):
+            with suppress(OSError):
+                (self.target / name).unlink()
+        stays = " The file of this name in the output folder is from before, and is left as it is."
+        return stays if (self.target / name).is_file() else ""
+
     def _remember(self) -> None:
-        entries = {name: (first, second, asdict(result)) for name, (first, second, result) in self.memory.items()}
+        entries = {name: (read, left, asdict(result)) for name, (read, left, result) in self.memory.items()}
         write_atomically(self.target / MEMORY, json.dumps(entries).encode())
         self.remembered = time.monotonic()
 
