@@ -120,6 +120,8 @@ def _only_people(problem: Problem, production: Array) -> Problem:
     hours = np.array([(pool.load * production).sum(axis=0) for pool in pools])
     of_plant = (name for name in problem.values if name in PARAMETERS and Level.PRODUCT not in PARAMETERS[name].level)
     plant = Problem(tuple(range(len(pools))), problem.periods, {}, problem.options, crews=problem.crews)
+    if problem.sites:
+        plant = replace(plant, sites=tuple(pool.site for pool in pools))
     if any(pool.skill is not None for pool in pools):
         usage = np.array([[pool.skill == each for pool in pools] for each in range(len(problem.resources))], float)
         plant = replace(plant, resources=problem.resources, usage=usage)

@@ -129,6 +129,17 @@ def test_a_chosen_workforce_breaks_only_the_limit_that_it_must():
     assert (baseline.workforce.tolist(), len(baseline.broken_limits)) == ([3, 3, 3], 1)
 
 
+@pytest.mark.parametrize("site", ["B", None])
+def test_where_managements_plan_breaks_a_limit_each_crew_still_works_only_at_its_own_site(site):
+    crews = {"Leeds": {"site": "A", "opening_workforce": 1}, "York": {"site": site, "opening_workforce": 3}}
+    people = {"labor_time": 1, "hours_per_worker": 10, "wage": 5, "hire_cost": 1, "layoff_cost": 1, "crews": crews}
+    market = {"demand": [[10], [30]], "price": 9, "min_fill": 0, "production_max": [[5], [99]]}
+    problem = mdr_xl.build(["Fan"] * 2, ["Q1"], site=["A", "B"], **market, **people, baseline_sales=market["demand"])
+    baseline = mdr_xl.solve(problem).baseline
+    assert [own["workforce"].tolist() for own in baseline.crews.values()] == [[1], [3]]
+    assert (baseline.profit, len(baseline.broken_limits)) == (9 * 40 - 5 * 4, 1)
+
+
 def test_managements_plan_may_buy_in():
     figures = {"demand": 10, "unit_cost": 4, "subcontract_cost": 5, "baseline_sales": 10, "baseline_subcontracted": 4}
     baseline = mdr_xl.solve(mdr_xl.build(["Fan"], ["Jan"], cost_model="actual", **figures)).baseline
