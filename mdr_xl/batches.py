@@ -180,9 +180,10 @@ class Batch:
             self._remember()
 
     def _keep(self, name: str, solved: SolvedFile) -> None:
-        notes = solved.notes + write_output(self.target / name, solved.data, name, known=self._is_as_left(name))
-        self.memory[name] = Remembered(self.digests[name], _file_digest(self.target / name), solved.result)
-        self.results[name] = replace(solved.result, message=" ".join([*notes, solved.result.message]).strip())
+        data, result, notes = solved
+        notes += write_output(self.target / name, data, name, known=self._is_as_left(name))
+        self.memory[name] = Remembered(self.digests[name], _file_digest(self.target / name), result)
+        self.results[name] = replace(result, message=" ".join([*notes, result.message]).strip())
         self.notes += [f"{name}: {note}" for note in notes]
 
     def _fail(self, name: str, error: MdrError, besides: str = "") -> None:
