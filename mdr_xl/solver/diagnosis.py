@@ -15,6 +15,7 @@ from mdr_xl.model.terms import formulate, setups
 from mdr_xl.model.ways import ways_of, without
 from mdr_xl.solver import wording
 from mdr_xl.solver.easing import BOTH, LOWER, UPPER, Eased, ease
+from mdr_xl.solver.form import Form
 from mdr_xl.solver.margins import Margins
 from mdr_xl.solver.remedies import remedies_for
 from mdr_xl.solver.trail import Trail
@@ -54,16 +55,22 @@ def _along_the_chain(eased: Eased) -> Iterator[Fault]:
     gains = Margins({name: block.of(eased.pressed) == UPPER for name, block in form.main.items()}, {})
     scarcity = np.abs(form.rows["inventory"].of(eased.multipliers))
     trail = Trail(form.program, gains, scarcity * (scarcity > 1e-9), None)
-    least, size = form.bounds["sales"][0], form.main["sales"].size
-    short = np.where(least - eased.point["sales"] > 1e-7 * size, least - eased.point["sales"], 0.0)
-    wanting = np.argwhere(eased.presses_floor("sales") & (least > 0)).tolist()
-    for item, period in sorted(wanting, key=lambda place: -short[*place])[:1]:
-        if why := trail.sentences(item, period):
-            how = f"is {amount(short[item, period], 4)} short" if short[item, period] else "cannot be served in full"
-            text = f"{problem.product_names[item]} {how} in {problem.period_names[period]}. {why}"
-            yield Fault(text, problem.cell("demand", item, period), parameter="demand")
-    if not wanting:
+    is_wanting = eased.presses_floor("sales") & (form.bounds["sales"][0] > 0)
+    if is_wanting.any():
+        yield from _demand_along_the_chain(form, eased.point["sales"], is_wanting, trail)
+    else:
         yield from _floor_along_the_chain(eased, trail)
+
+
+def _demand_along_the_chain(form: Form, sales: Array, is_wanting: Array, trail: Trail) -> Iterator[Fault]:
+    """The one that falls furthest short."""
+    problem, unmet = form.program.problem, form.bounds["sales"][0] - sales
+    short = np.where(unmet > 1e-7 * form.main["sales"].size, unmet, 0.0)
+    item, period = max(np.argwhere(is_wanting).tolist(), key=lambda place: short[*place])
+    if why := trail.sentences(item, period):
+        how = f"is {amount(short[item, period], 4)} short" if short[item, period] else "cannot be served in full"
+        text = f"{problem.product_names[item]} {how} in {problem.period_names[period]}. {why}"
+        yield Fault(text, problem.cell("demand", item, period), parameter="demand")
 
 
 def _floor_along_the_chain(eased: Eased, trail: Trail) -> Iterator[Fault]:

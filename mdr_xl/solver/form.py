@@ -153,26 +153,32 @@ class Form:
     def _scale_money(self) -> None:
         """Choose the unit of money, and each product's share of it, which evens out an interior-point method's care."""
         money = np.abs(self.linear) + np.abs(self.diagonal)
-
-        def magnitude(block: Section) -> Array:
-            return block.of(money).sum(axis=1) / self.periods
-
-        names = ("sales", "production", "inventory", "relative_price")
-        shares = np.sum([magnitude(self.main[name]) for name in names if name in self.main], axis=0)
-        for block in (each for each in self.columns if each.name in ("started", "shipped")):
-            np.maximum.at(shares, self.program.items[block.axis], magnitude(block))
-        if self.program.problem.has_materials_or_lanes:
-            shares = self._with_value_added(shares)
-        shared = (block for block in self.columns if block.axis != PRODUCT and block.axis not in self.program.items)
-        plant = sorted(size for block in shared if (size := magnitude(block).sum()) > 0)
-        hours = self.program.problem.get("labor_time").mean(axis=1) * self.main["production"].size[:, 0]
-        if plant:
-            shares = shares + plant[len(plant) // 2] * (hours / hours.sum() if hours.any() else 1 / len(hours))
+        shares = self._products_money(money) + self._plants_money(money)
         self.money = float(np.mean(shares)) or float(np.abs(self.linear).max()) or 1.0
-        self.shares = np.where(shares > 0, np.maximum(shares / self.money, 1e-12), 1e-6 if np.any(shares) else 1.0)
+        with_no_money = 1e-6 if np.any(shares) else 1.0
+        self.shares = np.where(shares > 0, np.maximum(shares / self.money, 1e-12), with_no_money)
         self.linear /= self.money
         self.diagonal /= self.money
         self.constant /= self.money
+
+    def _per_period(self, money: Array, block: Section) -> Array:
+        return block.of(money).sum(axis=1) / self.periods
+
+    def _products_money(self, money: Array) -> Array:
+        """From each column's. A product has at least that of any of its ways or shipments."""
+        names = ("sales", "production", "inventory", "relative_price")
+        found = np.sum([self._per_period(money, self.main[name]) for name in names if name in self.main], axis=0)
+        for block in (each for each in self.columns if each.name in ("started", "shipped")):
+            np.maximum.at(found, self.program.items[block.axis], self._per_period(money, block))
+        return self._with_value_added(found) if self.program.problem.has_materials_or_lanes else found
+
+    def _plants_money(self, money: Array) -> Array | float:
+        """That of the plant's middle variable, shared among the products by their labor time."""
+        shared = (block for block in self.columns if block.axis != PRODUCT and block.axis not in self.program.items)
+        if not (plant := sorted(size for block in shared if (size := self._per_period(money, block).sum()) > 0)):
+            return 0.0
+        hours = self.program.problem.get("labor_time").mean(axis=1) * self.main["production"].size[:, 0]
+        return plant[len(plant) // 2] * (hours / hours.sum() if hours.any() else 1 / len(hours))
 
     def _with_value_added(self, shares: Array) -> Array:
         """A depot's stock has few costs of its own, but the money that went into it rides on it."""

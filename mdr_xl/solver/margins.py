@@ -93,21 +93,23 @@ def _take_least(solution: Solution, up: Array, down: Array) -> None:
     if not gains.any():
         return
     matrix = form.matrix[np.abs(shift) > 1e-14].tocsc()
-    touched = np.diff(matrix.indptr) > 0
-    rows = (  # a shift of A'y may use up a reduced cost, but not reverse it
-        np.where(at_lower, -np.inf, np.where(at_upper, np.minimum(reduced, 0), 0.0))[touched],
-        np.where(at_upper, np.inf, np.where(at_lower, np.maximum(reduced, 0), 0.0))[touched],
-    )
-    count = matrix.shape[0]
-    reach = np.full(count, 1e3 * (1 + np.abs(reduced).max()))
-    highs = Highs(np.zeros(count), matrix[:, touched].T, rows, (-reach, reach), presolve="off")
+    highs = _allowed_shifts(matrix, reduced, at_lower, at_upper)
     plant_first = gains + (gains > 0) * gains.max() * (np.arange(len(gains)) >= form.first_shared)
     for column in np.argsort(-plant_first)[: min(MOST_EXACT, np.count_nonzero(gains))]:
         values, sign = (up, 1.0) if up[column] else (down, -1.0)
-        highs.change_costs(np.arange(count), sign * matrix[:, [column]].toarray()[:, 0])
+        highs.change_costs(np.arange(matrix.shape[0]), sign * matrix[:, [column]].toarray()[:, 0])
         if highs.run():
             least = values[column] + highs.objective
             values[column] = least if least > NOISE * form.weights[column] else 0.0
+
+
+def _allowed_shifts(matrix: Any, reduced: Array, at_lower: Array, at_upper: Array) -> Highs:
+    """Of these rows' multipliers, as a program with no costs yet. One may use up a reduced cost, but not reverse it."""
+    least = np.where(at_lower, -np.inf, np.where(at_upper, np.minimum(reduced, 0), 0.0))
+    most = np.where(at_upper, np.inf, np.where(at_lower, np.maximum(reduced, 0), 0.0))
+    touched, reach = np.diff(matrix.indptr) > 0, np.full(matrix.shape[0], 1e3 * (1 + np.abs(reduced).max()))
+    rows = least[touched], most[touched]
+    return Highs(np.zeros(len(reach)), matrix[:, touched].T, rows, (-reach, reach), presolve="off")
 
 
 def _trim_closed_resources(solution: Solution, up: Array) -> None:

@@ -48,8 +48,9 @@ def optimise_rest(problem: Problem, progress: Progress, explained: bool) -> Plan
     try:
         rest = optimise(coming, progress, explained)
     except NoPlanError as error:
-        frozen, named = problem.cell("frozen_periods"), [(each.parameter, each.cell) for each in error.clashes]
-        if not problem.number("frozen_periods") or ("production_fixed", frozen) not in named:
+        frozen = problem.cell("frozen_periods")
+        names_it = any(each.parameter == "production_fixed" and each.cell == frozen for each in error.clashes)
+        if not (problem.number("frozen_periods") and names_it):
             raise
         text = "production_fixed here is the last plan's production, kept by frozen_periods. Lower that to free it."
         clashes = (Fault(text, frozen, parameter="frozen_periods"), *error.clashes)
