@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.books import ROOT, loaded, named, opened, parts, saved, small
+from tests.histories import rows_of
 
 WORKBOOKS = ROOT / "workbooks"
 
@@ -147,6 +148,29 @@ def test_each_study_writes_its_sheet_and_its_json(cli, command, key, schema_erro
     assert len(named(loaded(Path("out.xlsx")), f"mdr_out_{key}")) > 3
     assert json.loads(cli(*command, WORKBOOKS / "paint-factory.xlsx", "--json")[1])
     assert not schema_errors("out.xlsx")
+
+
+def test_forecast_writes_what_solve_plans_for(cli, schema_errors):
+    source = WORKBOOKS / "sales-history.xlsx"
+    status, shown, warned = cli("forecast", source, "-o", "out.xlsx")
+    assert (status, "same as last year" in shown, "Desk fan in Sep 2025" in warned) == (0, True, True)
+    assert not schema_errors("out.xlsx")
+    result, book = json.loads(cli("forecast", source, "--json")[1]), loaded(Path("out.xlsx"))
+    assert result["pattern"] == ["regular", "regular", "short", "slow", "ended"]
+    assert result["demand"] == json.loads(cli("solve", "out.xlsx", "--json", "-o", "plan.xlsx")[1])["demand"]
+    for name, key in (("forecast", "demand"), ("forecast_low", "low"), ("forecast_high", "high")):
+        assert [row[1:] for row in named(book, f"mdr_out_{name}")[1:]] == list(map(pytest.approx, result[key]))
+    assert [row[3] for row in named(book, "mdr_out_forecast_errors")[1:]] == pytest.approx(result["error"])
+    assert named(loaded(Path("plan.xlsx")), "mdr_out_forecast") == named(book, "mdr_out_forecast")
+
+
+def test_forecast_needs_a_history_and_nothing_else(cli):
+    status, _, complaint = cli("forecast", WORKBOOKS / "red-tomato.xlsx", "--json")
+    assert (status, "no sales history" in complaint) == (2, True)
+    Path("sales.xlsx").write_bytes(saved({"history": rows_of({"Fan": [5] * 8}, 4)}))
+    result = json.loads(cli("forecast", "sales.xlsx", "--json")[1])
+    assert result["periods"] == ["2027-01-01", "2027-04-01", "2027-07-01", "2027-10-01"]
+    assert result["demand"] == [pytest.approx([5] * 4)]
 
 
 def test_replan_adds_somewhere_to_type_and_then_plans(cli):

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from collections import Counter
 
 import pytest
 
@@ -39,6 +40,23 @@ def test_a_textbook_example_gives_its_known_profit(name):
 
 def test_the_parameter_reference_is_current():
     assert PAGE.read_text("utf-8") == page(), "run: python -m tests.reference"
+
+
+def test_every_link_in_the_docs_leads_somewhere():
+    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+            linked = path.parent / target if target else path
+            assert linked.exists(), (path.name, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8"))
+                anchors = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+                assert anchor in anchors, (path.name, target, anchor)
+
+
+def test_no_two_classes_share_a_name():
+    sources = (path.read_text("utf-8") for path in (ROOT / "mdr_xl").rglob("*.py"))
+    names = Counter(name for source in sources for name in re.findall(r"(?m)^class (\w+)", source))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_every_public_name_exists():

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -10,6 +11,7 @@ import mdr_xl
 from tests.books import ROOT, loaded, parts, plan_of, saved, small
 
 RELEASE = ROOT / "tests/data/release-1"
+MOTORS = "six-motors-plan.xlsx"
 
 
 def assert_still_holds(old, new, path="result"):
@@ -25,6 +27,13 @@ def assert_still_holds(old, new, path="result"):
         assert new == (pytest.approx(old, rel=1e-5, abs=1e-4) if isinstance(old, float) else old), path
 
 
+def without_figures(result):
+    """Its keys, shapes and types. Which limits bind, and by how much, goes with the figures."""
+    if isinstance(result, dict):
+        return {key: without_figures(each) for key, each in result.items() if key != "limits"}
+    return list(map(without_figures, result)) if isinstance(result, list) else type(result)
+
+
 def in_old_order(book):
     """The overview and the board go before the sheets of release 1."""
     return [title for title in book.sheetnames if title not in ("MDR Overview", "MDR Plan")]
@@ -38,7 +47,18 @@ def test_a_program_written_for_release_1_gets_the_same_results():
     old["replan"]["warnings"].append(
         "Fan: Sales were below demand, and 6 units were lost. If fewer were wanted, lower the demand."
     )
-    assert_still_holds(old, json.loads(done.stdout))
+    new = json.loads(done.stdout)
+    # The default forecast is a better one, which moves this plan. The next test holds the figures.
+    before, after = old.pop(MOTORS), new[MOTORS]
+    assert_still_holds(without_figures(before), without_figures(after))
+    assert after["profit"] == pytest.approx(before["profit"], rel=0.02)
+    assert_still_holds(old, new)
+
+
+def test_revenue_fit_pooled_keeps_the_figures_of_release_1():
+    problem = mdr_xl.read(RELEASE / MOTORS)
+    plan = mdr_xl.solve(replace(problem, options={**problem.options, "revenue_fit": "pooled"}))
+    assert_still_holds(json.loads((RELEASE / "results.json").read_text())[MOTORS], plan.to_dict())
 
 
 @pytest.mark.parametrize("path", sorted(RELEASE.glob("*.xlsx")), ids=lambda path: path.stem)

@@ -126,7 +126,7 @@ class CostModel(StrEnum):
     quadratic = "quadratic"
 
 
-class Start(StrEnum):
+class StartingPoint(StrEnum):
     one_product = "one-product"
     mix = "mix"
     plant = "plant"
@@ -152,12 +152,12 @@ def _labels(text: str | None, stem: str) -> list[str]:
 def new(
     output: Annotated[Path, typer.Argument(metavar="OUT")],
     start: Annotated[
-        Start,
+        StartingPoint,
         typer.Option(
             help="One product; a product mix on limited machines; a plant with people and stock; the same with "
             "prices chosen; or a supply chain."
         ),
-    ] = Start.plant,
+    ] = StartingPoint.plant,
     products: Annotated[str | None, typer.Option(help='How many, or their names: "Fans,Pumps".')] = None,
     periods: Annotated[str | None, typer.Option(help='How many, or their labels: "Q1,Q2,Q3,Q4".')] = None,
     cost_model: Annotated[

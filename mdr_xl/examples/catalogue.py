@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mdr_xl.examples import management_report, motors, seasonal, template, textbook, two_plants
+from mdr_xl.examples import management_report, motors, sales_history, seasonal, template, textbook, two_plants
 from mdr_xl.report.sheet import Sheet
 
 EXAMPLES: dict[str, Callable[[], list[Sheet]]] = {
@@ -12,6 +12,7 @@ EXAMPLES: dict[str, Callable[[], list[Sheet]]] = {
     "red-tomato": textbook.red_tomato,
     "factory-planning": textbook.factory_planning,
     "seasonal-crews": seasonal.sheets,
+    "sales-history": sales_history.sheets,
     "two-plants": two_plants.sheets,
     "replanning": textbook.red_tomato_in_march,
     "functions": template.with_functions,

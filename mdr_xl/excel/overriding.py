@@ -9,8 +9,8 @@ from mdr_xl.hosts.live import LiveBook
 from mdr_xl.hosts.own_sheets import results_in
 from mdr_xl.model.overrides import LABELS
 from mdr_xl.reading.cells import Area
-from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs.overrides import COLUMNS
+from mdr_xl.reading.inputs.ranges import Ranges
 from mdr_xl.reading.inputs.records import columns_in
 from mdr_xl.reading.meanings.labels import as_label, label_key
 from mdr_xl.report import board

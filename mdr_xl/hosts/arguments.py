@@ -10,7 +10,7 @@ from mdr_xl.model.parameters import PARAMETERS, find_parameter, name_key
 from mdr_xl.reading.cells import EPOCH_1900, EPOCH_1904, Area, Cells, Name
 from mdr_xl.reading.cells.formats import described
 from mdr_xl.reading.cells.names import area_at
-from mdr_xl.reading.cells.ranges import KNOWN, TABLES
+from mdr_xl.reading.inputs.ranges import KNOWN, TABLES
 
 # The add-in's VBA puts this in a row of its own above a range's values: tag, row, column, 1904, merged areas, sheet.
 TAG = "mdr-range|"

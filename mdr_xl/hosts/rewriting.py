@@ -27,7 +27,7 @@ from mdr_xl.reading.cells import (
     origin,
 )
 from mdr_xl.reading.cells.names import resolve
-from mdr_xl.reading.cells.ranges import RESULTS, range_key
+from mdr_xl.reading.inputs.ranges import RESULTS, range_key
 from mdr_xl.report.sheet import Sheet, emptied
 from mdr_xl.report.status import STATUS_ROW, is_status_line
 

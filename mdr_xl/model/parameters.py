@@ -101,7 +101,7 @@ _group(
     P("price", GRID, "money per unit", "The usual selling price.", blank=ZERO),
     P("elasticity", GRID, "ratio", "Sales lost, in %, for a 1% higher price. Blank keeps the price fixed.", low=ANY,
       blank=OFF),
-    P("promotion", GRID, "ratio", "1 or yes where a promotion is planned. The history's show what it does to demand.",
+    P("promotion", GRID, "ratio", "Yes or 1 where a promotion is planned. Past ones show what it does to demand.",
       blank=ZERO, takes_marks=True, release=2),
     P("min_fill", GRID, "share", "At a fixed price, the least share of demand to serve.", 1, high=1),
     P("lost_sale_cost", GRID, "money per unit", "Cost of a unit of demand not sold. With it, a blank min_fill is 0.",

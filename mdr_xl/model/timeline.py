@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
@@ -97,11 +98,15 @@ def _days_with_no_year(labels: Sequence[object], months: MonthNames) -> list[dat
     """Jan 15, Jan 22 and Jan 29 are days, though each alone could be a month and its year."""
     days: list[date] = []
     for label in labels:
-        when = readings(f"{label} {ANY_YEAR + 1}", months).get("") if isinstance(label, str) and months else None
+        when = readings(f"{label} {ANY_YEAR}", months).get("") if isinstance(label, str) and months else None
         if not when or not when.day:
             return []
-        days.append(when.day.replace(year=when.day.year + 1) if days and when.day < days[0] else when.day)
-    return days if _step(days) in (1, 7, 14) else []
+        days.append(when.day)
+    for year in (ANY_YEAR + 1, ANY_YEAR, ANY_YEAR - 1):  # a leap year only for the sake of 29 February
+        with suppress(ValueError):
+            placed = [day.replace(year=year + (day < days[0])) for day in days]
+            return placed if _step(placed) in (1, 7, 14) else []
+    return []
 
 
 def _are_weeks(labels: Sequence[object], whens: list[When | None], per_year: float) -> bool:

@@ -27,7 +27,6 @@ from mdr_xl.model.problem import Problem
 from mdr_xl.model.reading import Reading
 from mdr_xl.reading.cells import Host
 from mdr_xl.reading.cells.block import Block
-from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs import records, resources
 from mdr_xl.reading.inputs.assembly import assembled
 from mdr_xl.reading.inputs.axes import AxisFinder
@@ -43,6 +42,7 @@ from mdr_xl.reading.inputs.lanes import LaneReader
 from mdr_xl.reading.inputs.last_plan import last_plan
 from mdr_xl.reading.inputs.layers import Layer, joined
 from mdr_xl.reading.inputs.overrides import OverrideReader
+from mdr_xl.reading.inputs.ranges import Ranges
 from mdr_xl.reading.inputs.routes import RouteTable
 from mdr_xl.reading.inputs.samples import sample_warnings
 from mdr_xl.reading.inputs.scenarios import ScenarioReader

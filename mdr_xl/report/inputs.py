@@ -36,6 +36,11 @@ def _in_words(text: str) -> str:
     return text.replace("_", " ")
 
 
+def _help_with_unit(name: str) -> str:
+    parameter = PARAMETERS[name]
+    return parameter.help if parameter.takes_marks else f"{parameter.help} In {parameter.unit}."
+
+
 def _with_plain_header(rows: Rows) -> Rows:
     return [list(map(plain_label, rows[0])), *rows[1:]]
 
@@ -175,10 +180,7 @@ def input_sheets(title: str, about: Sequence[str], ranges: Mapping[str, Rows], s
         elif name in RECORD_NOTES:
             sheets.append(records_sheet(name, rows, spare, products))
         else:
-            note = (
-                f"{PARAMETERS[name].help} In {PARAMETERS[name].unit}. To add a product or a period, type its label in "
-                "a spare row or column."
-            )
+            note = f"{_help_with_unit(name)} To add a product or a period, type its label in a spare row or column."
             sheets.append(_grid_sheet(name.replace("_", " ").capitalize(), note, {name: ("", rows)}, spare, products))
     return sheets
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from mdr_xl.solver import general
+from mdr_xl.solver.highs import Highs
 
 
 def _parts(form):
@@ -69,7 +70,7 @@ def highs(form, tolerance, seconds, method="choose"):
     options |= dict.fromkeys(("primal_feasibility_tolerance", "dual_feasibility_tolerance"), min(tolerance, 1e-7))
 
     def run():
-        model = general.Highs(linear, rows, (rhs, rhs), (lower, upper), None, 0.0, **options)
+        model = Highs(linear, rows, (rhs, rhs), (lower, upper), None, 0.0, **options)
         if hessian.nnz:
             triangle = int(highspy.HessianFormat.kTriangular)
             model.solver.passHessian(len(linear), hessian.nnz, triangle, hessian.indptr, hessian.indices, hessian.data)

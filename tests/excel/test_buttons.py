@@ -15,7 +15,8 @@ from mdr_xl.excel import actions, build
 from mdr_xl.excel.buttons import from_hex, press
 from tests.books import loaded, named, opened, parts, plan_of, saved, small
 from tests.chains import fans
-from tests.excel.pressing import assert_restored, cell, message_of, profit
+from tests.excel.pressing import assert_restored, cell, message_of, profit, table
+from tests.histories import rows_of
 from tests.reading.planners import codes_and_machines, workbook
 
 
@@ -104,6 +105,14 @@ def test_check_shows_what_was_left_out_and_converted(caller):
     lines = [" ".join(map(str, row)) for row in cell(book, "MDR Reading", "A1:D30").getDataArray()]
     for start in ('demand!A4 "Total" is left out', "demand!A1 demand is multiplied by 1,000", "products!B2:B3 price"):
         assert any(line.startswith(start) for line in lines), start
+
+
+def test_the_forecast_button(caller):
+    book = caller(saved({"history": rows_of({"Fan": [10, 20, 30, 40] * 3}, 4)}))
+    press("forecast")
+    assert table(book, "mdr_out_forecast")[1][1:] == pytest.approx((10, 20, 30, 40))
+    assert table(book, "mdr_out_forecast_errors")[1][:3] == ("Fan", "regular", 4)
+    assert_restored(book)
 
 
 def test_the_study_buttons(caller):

@@ -14,6 +14,7 @@ from mdr_xl.hosts.excel_calls import MacCalls, WindowsCalls
 from mdr_xl.reading.cells import Unreadable
 from tests.books import ROOT, case, loaded, plan_of, small
 from tests.chains import fans
+from tests.histories import rows_of
 
 DIVISION_BY_ZERO, SPILL = -2146826281, -2146826243
 
@@ -108,6 +109,20 @@ def test_the_fit_functions_give_the_numbers_that_solve_uses():
     *rule, caution = functions.MDR_RULE(*pairs(case("paint_factory")))
     assert sum(row[1] * row[2] for row in rule[1:]) == pytest.approx(470.403, abs=1e-3)
     assert "exact only while no limit binds" in caution[0]
+
+
+def test_the_forecast_whole_or_one_table_of_it():
+    given = pairs({"history": rows_of({"Fan": [100, 120, 100, 80] * 2 + [110, 132, 110, 88]}, 4)})
+    header, demand, low, high = functions.MDR_FORECAST(*given)
+    assert (header[2], header[6:]) == (
+        datetime(2027, 1, 1, tzinfo=UTC),
+        ["Error", "Bias", "Last year's error", "Last year's bias"],
+    )
+    assert demand[6:] == pytest.approx([1 / 11, -1 / 11] * 2)
+    assert (np.array(low[2:6]) < demand[2:6]).all() and (np.array(high[2:6]) > demand[2:6]).all()
+    assert functions.MDR_FORECAST("High", *given)[1] == ["Fan", *high[2:6]]
+    assert functions.MDR_FORECAST("eror", *given).startswith('MDR: "eror" is not a table of the forecast.')
+    assert "no sales history" in functions.MDR_FORECAST(*pairs(small()))
 
 
 def test_the_example_workbooks_formulas_work_on_its_own_ranges():

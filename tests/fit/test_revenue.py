@@ -32,10 +32,11 @@ def quarterly(elasticity, years=6, noise=0.02, seed=0, moves=0.1):
     return rows
 
 
+@pytest.mark.parametrize("fit", ["combined", "pooled"])
 @pytest.mark.parametrize("seed", range(6))
-def test_pooled_recovers_elasticity_trend_and_seasons(seed):
+def test_elasticity_trend_and_seasons_are_recovered(seed, fit):
     truth = 1.2 + 0.4 * seed
-    found = plan_of(with_history(quarterly(truth, seed=seed))).coefficients
+    found = plan_of(with_history(quarterly(truth, seed=seed), ["revenue_fit", fit])).coefficients
     assert abs(found["elasticity"][0] - truth) < 3.5 * found["elasticity_standard_error"][0] < 0.3
     expected = 1000 * SEASONS * 1.05 ** (np.arange(4) / 4) * (np.array(found["price"][0]) / 10) ** -truth
     np.testing.assert_allclose(found["demand"][0], expected, rtol=0.06)
@@ -105,7 +106,7 @@ def test_three_point_is_the_parabola_through_the_points_or_falls_back():
         assert any("(A, Q3)" in warning and "pooled" in warning for warning in plan.warnings)
 
 
-@pytest.mark.parametrize("fit", ["pooled", "three_point"])
+@pytest.mark.parametrize("fit", ["combined", "pooled", "three_point"])
 @pytest.mark.parametrize(
     ("name", "start"), [("avocado_weekly", date(2022, 7, 1)), ("us_electricity_monthly", date(2018, 1, 1))]
 )
@@ -118,3 +119,4 @@ def test_real_histories_give_a_usable_curve_for_every_product(samples, name, sta
     assert (plan.status, plan.sales.min() > 0, plan.price.min() > 0) == ("optimal", True, True)
     errors = holdout.errors(holdout.load(path), 12)
     assert errors["sales", "pooled"] < min(errors["sales", "last year"], errors["sales", "three_point"])
+    assert all(errors[question, "combined"] < errors[question, "last year"] for question in ("sales", "revenue"))

@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from babel.dates import format_date
@@ -45,6 +45,14 @@ def test_other_words_are_no_periods(label):
 def test_month_names_in_any_language(locale, pattern):
     labels = [format_date(date(2027, month, 1), pattern, locale) for month in range(1, 13)]
     assert [when.first_day.month for when in whens_of(labels, any_language=True)] == list(range(1, 13))
+
+
+@pytest.mark.parametrize("first", [date(2028, 2, 15), date(2027, 12, 21), date(2027, 2, 15)])
+def test_weeks_with_no_year_are_days_a_week_apart_also_over_a_leap_day(first):
+    days = [first + timedelta(7 * week) for week in range(12)]
+    found = [when.day for when in whens_of([f"{day:%b} {day.day}" for day in days])]
+    assert [(day.month, day.day) for day in found] == [(day.month, day.day) for day in days]
+    assert (found[-1] - found[0]).days == 77
 
 
 def test_our_own_languages_need_no_month_names_from_cldr(tmp_path):

@@ -81,6 +81,7 @@ def test_every_function_through_xlwings_own_server(folder, zone, hours):
         "MDR_PLAN": asking("MDR_PLAN", dated(), '"sales"'),
         "MDR_CHECK": asking("MDR_CHECK", small()),
         "MDR_RULE": asking("MDR_RULE", case("paint_factory")),
+        "MDR_FORECAST": asking("MDR_FORECAST", history, '"demand"'),
         "MDR_FIT_REVENUE": asking("MDR_FIT_REVENUE", history),
         "MDR_FIT_INVENTORY": asking("MDR_FIT_INVENTORY", history),
         "MDR_FIT_WORKFORCE": (small(), '=MDR_FIT_WORKFORCE("hire_cost", 50, "layoff_cost", 300, "change_range", 15)'),
@@ -95,6 +96,7 @@ def test_every_function_through_xlwings_own_server(folder, zone, hours):
     assert [row[2] for row in found["MDR_FIT_REVENUE"] if row[0] == "demand"] == pytest.approx(
         [row[0] for row in derived["demand"]]
     )
+    assert [row[1:] for row in found["MDR_FORECAST"][1:]] == list(map(pytest.approx, derived["demand"]))
     assert [row[2] for row in found["MDR_FIT_INVENTORY"] if row[0] == "c7"] == pytest.approx(derived["c7"])
     assert dict(found["MDR_FIT_WORKFORCE"]) == pytest.approx({"c2": 11.667, "c11": 5.357, "c13": -334.82}, rel=1e-4)
     assert dict(found["MDR_FIT_LABOR"])["c3"] == 0.05

@@ -18,6 +18,7 @@ POOLED_WEIGHT = 0.3  # beside 1 for each of the others, where all fit the past e
 MOST_APART = 1.5  # the pooled fit grows by a share, which can run away: it stays within this factor of the others
 MOST_BORROWED = 4  # times its best period so far: as far as a borrowed season may lift a product
 NEARLY_ALL = 0.9  # of a year's periods, for a season of its own
+FEWEST_SALES = 12  # of a slow mover, for the same
 FEWEST_FOR_TREND = 5  # periods
 RAMP, YEARS_OF_RAMP = 0.8, 1.5  # a young product's correlation with time, above which that is no season
 USUAL_ERROR, FEWEST_FOR_ERROR = 0.35, 6  # with fewer periods, a product's own error is mixed with the usual one
@@ -44,7 +45,8 @@ def blend(past: Past, life: Life, families: Array, coming: Array) -> Blend:
     is_short = (count < NEARLY_ALL * past.per_year) | ((years < YEARS_OF_RAMP) & _is_ramp(sales))
     has_trend = (years >= YEARS_FOR_TREND) & (count >= FEWEST_FOR_TREND) & ~life.is_slow
     doubt = np.where(life.is_slow, DOUBT_OF_SLOW, DOUBT)
-    seasons = seasons_of(past, sales, families, np.where(is_short, np.nan, doubt))
+    has_no_season = is_short | (life.is_slow & (rows.total(sales > 0) < FEWEST_SALES))
+    seasons = seasons_of(past, sales, families, np.where(has_no_season, np.nan, doubt))
     factors = seasons.factors * life.in_season
 
     found = _mean_of_three(past, factors, coming, has_trend, is_short)

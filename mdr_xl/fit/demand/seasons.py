@@ -25,7 +25,7 @@ class Seasons:
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Ratios:
     """Product by season: sales over the local level, and 1 over the variance of that."""
 
     means: Array
@@ -80,7 +80,7 @@ def _local_level(sales: Array, factors: Array, width: float) -> Array:
     return np.maximum(mean - slope * centre, mean / 2)
 
 
-def _evidence(past: Past, sales: Array, level: Array, weights: Array) -> Evidence:
+def _evidence(past: Past, sales: Array, level: Array, weights: Array) -> Ratios:
     ratios = rows.ratio(sales, level)
     weights = weights * ~np.isnan(ratios)
     sums, squares = past.by_season(weights), past.by_season(weights**2)
@@ -91,18 +91,18 @@ def _evidence(past: Past, sales: Array, level: Array, weights: Array) -> Evidenc
     roughness = rows.mean((ratios - rows.shifted(ratios, 1)) ** 2) / 2
     trust = np.maximum(2 - freedom, 0) / 2
     noise = rows.ratio(spread + trust * np.nan_to_num(roughness), freedom + trust)
-    return Evidence(np.nan_to_num(means, nan=1.0), worth / (noise + 1e-12))
+    return Ratios(np.nan_to_num(means, nan=1.0), worth / (noise + 1e-12))
 
 
-def _of_family(own: Evidence, families: Array) -> Evidence:
+def _of_family(own: Ratios, families: Array) -> Ratios:
     """That of the others in each product's family."""
     weights = own.precision / (1 + own.precision * BETWEEN_KIN)
     precision, sums = (rows.by_group(each, families) - each for each in (weights, weights * own.means))
     precision = np.where(precision > 1e-6, precision, 0.0)  # what a subtraction leaves is no evidence
-    return Evidence(rows.ratio(sums, precision, 1.0), precision)
+    return Ratios(rows.ratio(sums, precision, 1.0), precision)
 
 
-def _shrunk(evidence: Evidence, expected: Array, doubt: Array) -> Array:
+def _shrunk(evidence: Ratios, expected: Array, doubt: Array) -> Array:
     """What is expected, plus as much of the difference as is more than noise. Weeks lean on their neighbours first."""
     per_year = expected.shape[1]
     if per_year > MOST_FREE:

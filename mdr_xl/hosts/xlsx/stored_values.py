@@ -24,7 +24,7 @@ from mdr_xl.hosts.xlsx.package import Element, Package, tag
 from mdr_xl.hosts.xlsx.worksheet import serial, storable
 from mdr_xl.reading.cells import Area
 from mdr_xl.reading.cells.names import area_at
-from mdr_xl.reading.cells.ranges import Ranges
+from mdr_xl.reading.inputs.ranges import Ranges
 from mdr_xl.report import status
 
 RECALCULATE = "until the workbook is opened in Excel, or recalculated in LibreOffice, and saved."

@@ -35,7 +35,7 @@ from mdr_xl.reading.adopt.runs import Run, period_runs
 from mdr_xl.reading.adopt.tables import table_facts
 from mdr_xl.reading.adopt.unused import ask_about_missed, ask_about_unknown, not_used
 from mdr_xl.reading.cells import Host
-from mdr_xl.reading.cells.ranges import Ranges
+from mdr_xl.reading.inputs.ranges import Ranges
 from mdr_xl.reading.meanings.labels import Labels, distinct
 
 NOTHING_FOUND = (

@@ -10,12 +10,12 @@ from mdr_xl.model.entries import Source
 from mdr_xl.model.labels import Label
 from mdr_xl.model.parameters import CAPACITY, PARAMETERS, USAGE, Level, Parameter
 from mdr_xl.reading.cells.block import Block
-from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs import entries, history
 from mdr_xl.reading.inputs.families import Families
 from mdr_xl.reading.inputs.layers import Layer
 from mdr_xl.reading.inputs.list_columns import ListColumns
 from mdr_xl.reading.inputs.lists import Listing, find_listing
+from mdr_xl.reading.inputs.ranges import Ranges
 from mdr_xl.reading.inputs.resources import resource_labels
 from mdr_xl.reading.inputs.rulings import ChosenLines
 from mdr_xl.reading.ledger import Ledger

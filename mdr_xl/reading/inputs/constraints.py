@@ -48,8 +48,7 @@ class ConstraintReader:
         records.find_whom_and_when()
         if not records.require("constraint", "quantity", "min or max"):
             return []
-        is_empty = ~np.any([filled(records.raw(name)) for name in COLUMNS], axis=0)
-        records.leave_out(is_empty, "constraint", "This row limits nothing.")
+        records.leave_out_empty(COLUMNS, "constraint", "This row limits nothing.")
         bounds: dict[str, Array] = {
             side: records.numbers(side, "number", ANY, False) for side in ("min", "max") if side in records.columns
         }

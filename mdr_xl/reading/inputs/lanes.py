@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from mdr_xl.model.chain import Lane
 from mdr_xl.model.chain_building import lane_between, with_lanes
 from mdr_xl.model.parameters import OF_LANES, Level
 from mdr_xl.model.problem import Problem
-from mdr_xl.reading.cells.block import Block, filled
+from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.families import Families, means_all
 from mdr_xl.reading.inputs.figures import read_figures
 from mdr_xl.reading.inputs.layers import Layer, layer_of
@@ -42,8 +40,7 @@ class LaneReader:
         if not records.require("from", "to"):
             return self.problem, []
         records.refuse_periods("A lane is the same in every period. To change it in one, use a scenario.")
-        is_empty = ~np.any([filled(records.raw(name)) for name in records.columns], axis=0)
-        records.leave_out(is_empty, "from", "This row has no lane.")
+        records.leave_out_empty(records.columns, "from", "This row has no lane.")
         records.fill_down("from")
         lanes = dict(self._lanes())
         problem = with_lanes(self.problem, lanes.values())

@@ -9,8 +9,8 @@ from mdr_xl.model.entries import LastPlan
 from mdr_xl.model.grids import Array
 from mdr_xl.model.parameters import ANY, Level, Parameter
 from mdr_xl.model.problem import Problem
-from mdr_xl.reading.cells.ranges import Ranges
 from mdr_xl.reading.inputs.grids import read_grid
+from mdr_xl.reading.inputs.ranges import Ranges
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.labels import Labels, as_label, label_key
 from mdr_xl.reading.meanings.numbers import Refused, rough_numbers

@@ -1,7 +1,5 @@
 """mdr_overrides: on each row, a figure of the plan that a manager has decided."""
 
-import numpy as np
-
 from mdr_xl.errors import Cell, did_you_mean
 from mdr_xl.model.constraints import OF_CREWS
 from mdr_xl.model.entries import Override
@@ -9,7 +7,7 @@ from mdr_xl.model.labels import listing
 from mdr_xl.model.overrides import ALL_CREWS, ALL_PRODUCTS, LABELS
 from mdr_xl.model.parameters import ANY, name_key
 from mdr_xl.reading.cells import Unreadable
-from mdr_xl.reading.cells.block import Block, filled
+from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.inputs.families import Families, means_all
 from mdr_xl.reading.inputs.records import Records, Wanted
 from mdr_xl.reading.ledger import Ledger
@@ -37,8 +35,7 @@ class OverrideReader:
         records.find_whom_and_when()
         if not records.require("what", "period", "value"):
             return ()
-        is_empty = ~np.any([filled(records.raw(name)) for name in COLUMNS], axis=0)
-        records.leave_out(is_empty, "what", "This row overrides nothing.")
+        records.leave_out_empty(COLUMNS, "what", "This row overrides nothing.")
         found: dict[tuple[object, ...], Override] = {}
         for row, value in enumerate(records.numbers("value", "number", ANY)):
             try:

@@ -1,6 +1,6 @@
 """Ranges with a record per row, whose columns are found by their headings: labor history and cross elasticities."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -137,6 +137,10 @@ class Records:
         self.ledger.leave_out_rows(self.body.part(np.flatnonzero(rows)), self.columns.get(name, 0), reason)
         self.body = self.body.part(np.flatnonzero(~rows))
 
+    def leave_out_empty(self, among: Iterable[str], name: str, reason: str) -> None:
+        """Those rows that have nothing in any of the columns `among`."""
+        self.leave_out(~np.any([filled(self.raw(each)) for each in among], axis=0), name, reason)
+
     def numbers(self, name: str, unit: str = "ratio", low: float = 0.0, needed: Array | bool = True) -> Array:
         """A column in `unit`, with NaN where a cell is blank or at fault."""
         column = self.columns[name]
@@ -187,8 +191,7 @@ def read_labor_history(block: Block, ledger: Ledger) -> LaborHistory | None:
     records = Records.of(block, LABOR, ledger)
     if not records.require(*LABOR):
         return None
-    is_empty = np.all([~filled(records.raw(name)) for name in LABOR], axis=0)
-    records.leave_out(is_empty, "labor", "This row has no figures.")
+    records.leave_out_empty(LABOR, "labor", "This row has no figures.")
     is_total = np.array([any(map(summary_word, row)) for row in records.body.values], bool)
     records.leave_out(is_total, "labor", "This row is a total, and not one period's record.")
     labor, workforce = records.numbers("labor"), records.numbers("workforce")
@@ -203,8 +206,7 @@ def read_cross(block: Block, items: Items, ledger: Ledger) -> tuple[CrossElastic
         return ()
     if items.is_network:
         records.columns |= columns_by_role(records.table.headings, ["site"])
-    is_empty = ~filled(records.raw("other")) & ~filled(records.raw("elasticity"))
-    records.leave_out(is_empty, "product", "This row has no elasticity.")
+    records.leave_out_empty(("other", "elasticity"), "product", "This row has no elasticity.")
     for row, value in enumerate(records.numbers("elasticity", low=ANY)):
         labels, site = {name: records.raw(name)[row] for name in ("product", "other")}, records.raw("site")[row]
         one, other = both = tuple(

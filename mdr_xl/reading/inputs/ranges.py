@@ -8,8 +8,8 @@ from mdr_xl.model.watch import Watch
 from mdr_xl.reading.cells import LAST_COLUMN, LAST_ROW, Area, Cells, Host, Name, Origin, origin
 from mdr_xl.reading.cells.block import Block
 from mdr_xl.reading.cells.names import resolve
-from mdr_xl.reading.cells.surroundings import ROWS_BELOW, Surroundings
 from mdr_xl.reading.cells.watching import watches_of
+from mdr_xl.reading.inputs.surroundings import ROWS_BELOW, Surroundings
 from mdr_xl.reading.ledger import Ledger
 from mdr_xl.reading.meanings.labels import as_label
 from mdr_xl.reading.meanings.numbers import quoted
