@@ -27,12 +27,8 @@ def logged(error: BaseException) -> str:
         try:
             folder.mkdir(parents=True, exist_ok=True)
             path = folder / "mdr_xl.log"
-            with open(
-                path,
-                "w" if path.exists() and path.stat().st_size > LARGEST else "a",
-                encoding="utf-8",
-                errors="replace",
-            ) as file:
+            mode = "w" if path.exists() and path.stat().st_size > LARGEST else "a"
+            with open(path, mode, encoding="utf-8", errors="replace") as file:
                 file.write(entry)
             return f"{start} The details are in {path}."
         except OSError:

@@ -54,7 +54,6 @@ def doctor() -> None:
 
     findings = examine(Machine.this())
     for each in findings:
-        terminal.say(
-            f"{'FAIL' if each.remedy else 'ok':5}{each.link}: {each.state}{f' {each.remedy}' * bool(each.remedy)}"
-        )
+        verdict = "FAIL" if each.remedy else "ok"
+        terminal.say(f"{verdict:5}{each.link}: {each.state} {each.remedy}".rstrip())
     raise typer.Exit(int(any(each.remedy for each in findings)))

@@ -23,7 +23,7 @@ from mdr_xl.cli.shared import (
     require_distinct,
     require_suffix,
 )
-from mdr_xl.errors import InputError, NoPlanError
+from mdr_xl.errors import InputError, MdrError, NoPlanError
 from mdr_xl.hosts.files import make_folder, write_atomically
 from mdr_xl.model.parameters import size_fault
 
@@ -113,7 +113,7 @@ def demo(
 
     data, plan = solve_workbook(XlsxBook.new(motors.sheets()).to_bytes())
     # An earlier demo that someone has edited since is theirs.
-    names = (Path(f"six-motors-plan{f'-{number}' * (number > 1)}.xlsx") for number in count(1))
+    names = (Path(f"six-motors-plan-{number}.xlsx" if number > 1 else "six-motors-plan.xlsx") for number in count(1))
     output = output or next(path for path in names if is_free(path, data))
     require_suffix(output, ".xlsx")
     terminal.warn([*write_output(output, data), *plan.warnings])
@@ -244,4 +244,5 @@ def batch(
         f"{len(results) - len(failed)} of {len(results)} workbooks have a plan ({unchanged} unchanged). "
         f"The roll-up is in {output}."
     )
-    raise typer.Exit(min(({"error": 1, "bad_input": 2}.get(each.status, 3) for each in failed), default=0))
+    statuses = {"error": MdrError.exit_status, "bad_input": InputError.exit_status}
+    raise typer.Exit(min((statuses.get(each.status, NoPlanError.exit_status) for each in failed), default=0))

@@ -124,11 +124,9 @@ class Task:
         if output and in_place:
             raise InputError("Give -o or --in-place, not both.")
         book = open_book(source)
-        target = (
-            source
-            if in_place
-            else output or (None if as_json else source.with_name(f"{source.stem}-{ending}{source.suffix}"))
-        )
+        target = source if in_place else output
+        if not target and not as_json:
+            target = source.with_name(f"{source.stem}-{ending}{source.suffix}")
         if target and not in_place:
             require_distinct(target, source, history)
             require_suffix(target, book.suffix, source.suffix.lower())

@@ -141,11 +141,8 @@ def _show_sweep(result: "Sweep") -> None:
         else [value, each.profit, float(each.production.sum()), each.workforce]
         for value, each in zip(result.values, result.outcomes)
     )
-    terminal.show_table(
-        rows,
-        [result.parameter + " times" * (result.change == "scale"), "Profit", "Make next", "Workforce next"],
-        most=25,
-    )
+    swept = f"{result.parameter} times" if result.change == "scale" else result.parameter
+    terminal.show_table(rows, [swept, "Profit", "Make next", "Workforce next"], most=25)
 
 
 @app.command()

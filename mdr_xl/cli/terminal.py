@@ -78,9 +78,11 @@ def show_table(
         return "" if value is None else amount(value, 4) if isinstance(value, float) else printable(value)
 
     listed = list(rows)
-    lines = [list(map(text, row)) for row in [*[header] * bool(header), *listed[:most]]]
+    lines = [list(map(text, row)) for row in ([header] if header else []) + listed[:most]]
     (_print_fitted if sys.stdout.isatty() else _print_plain)(lines, bool(header), justify)
-    print(f" and {len(listed) - most:,} more\n" * (len(listed) > most))
+    if len(listed) > most:
+        print(f" and {len(listed) - most:,} more")
+    print()
 
 
 def _print_plain(lines: list[list[str]], has_header: bool, justify: Justify) -> None:

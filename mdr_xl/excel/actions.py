@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mdr_xl.errors import Fault, InputError, MdrError, NoPlanError
+from mdr_xl.errors import Fault, InputError, MdrError, NoPlanError, first_few
 from mdr_xl.excel.turn import undisturbed
 from mdr_xl.hosts.files import make_folder, write_atomically
 from mdr_xl.hosts.live import LiveBook
@@ -28,6 +28,7 @@ CLICK = "Click a cell's name to go there."
 OLD_PLAN = "The plan shown is the old one."
 FAILED = "OLD PLAN: the last Solve failed. See MDR Check"
 OVERRIDDEN = "OUT OF DATE: the overrides have changed. Solve again"
+MOST_IN_BOX = 5  # faults
 RENEWING = ("solve", "replan")
 
 
@@ -54,7 +55,7 @@ def _save_new(book: LiveBook, name: str, data: bytes, suffix: str = ".xlsx") -> 
     """
     make_folder(folder := documents() / "MDR")
     in_use = {each.name.casefold() for each in book.book.app.books}
-    names = (f"{name}{f' {number}' * (number > 1)}{suffix}" for number in count(1))
+    names = (f"{name} {number}{suffix}" if number > 1 else name + suffix for number in count(1))
     paths = (folder / each for each in names if each.casefold() not in in_use)
     path = next(path for path in paths if not path.exists() or (name != "New plan" and path.read_bytes() == data))
     if not path.exists():
@@ -243,7 +244,7 @@ def _show(book: LiveBook, action: str, error: MdrError, heading: str, faults: li
     """List the faults on a sheet and go to the first. A workbook that is no plan at all gets no sheet."""
     if not any(name.name.lower().startswith("mdr") for name in book.names()):
         raise error
-    old = f" {OLD_PLAN}" * (action in RENEWING and "summary" in own_sheets(book))
+    old = f" {OLD_PLAN}" if action in RENEWING and "summary" in own_sheets(book) else ""
     if old:
         _give_notice(book, FAILED)
     try:
@@ -251,5 +252,5 @@ def _show(book: LiveBook, action: str, error: MdrError, heading: str, faults: li
     except MdrError:
         raise error from None
     book.focus = next((fault.cell for fault in faults if fault.cell), book.focus)
-    more = f"\n\n... and {len(faults) - 5} more." * (len(faults) > 5)
-    raise MdrError("\n\n".join(map(str, faults[:5])) + f"{more}\n\nThe MDR Check sheet has the whole list.{old}")
+    lines = [*map(str, first_few(faults, MOST_IN_BOX)), f"The MDR Check sheet has the whole list.{old}"]
+    raise MdrError("\n\n".join(lines))

@@ -32,17 +32,18 @@ class Finding:
 
 
 def _versions() -> Iterator[Finding]:
-    pinned = next(each for each in metadata.requires("mdr-xl") or () if each.startswith("xlwings==")).removeprefix(
-        "xlwings=="
-    )
+    pin = next(each for each in metadata.requires("mdr-xl") or () if each.startswith("xlwings=="))
+    pinned = pin.removeprefix("xlwings==")
     for package in ("xlwings", "numpy", "scipy", "openpyxl", "clarabel", "highspy"):
         try:
             version = metadata.version(package)
         except metadata.PackageNotFoundError:
             yield Finding(package, "is not installed.", REINSTALL)
             continue
-        wrong = package == "xlwings" and version != pinned
-        yield Finding(package, f"{version}{f', but the add-in needs {pinned}.' * wrong}", REINSTALL * wrong)
+        if package == "xlwings" and version != pinned:
+            yield Finding(package, f"{version}, but the add-in needs {pinned}.", REINSTALL)
+        else:
+            yield Finding(package, version)
 
 
 def _excel(machine: Machine) -> Iterator[Finding]:
@@ -52,27 +53,27 @@ def _excel(machine: Machine) -> Iterator[Finding]:
     try:
         files = wanted_files(machine)
     except Exception as error:
-        yield Finding(
-            "Add-in", f"cannot be built. {error if isinstance(error, MdrError) else logged(error)}", REINSTALL
-        )
+        why = error if isinstance(error, MdrError) else logged(error)
+        yield Finding("Add-in", f"cannot be built. {why}", REINSTALL)
         return
     for link, (path, data) in zip(("Add-in", "Configuration", "AppleScript"), files.items()):
-        fault = (
-            ""
-            if holds(path, data)
-            else " is from another version or another Python."
-            if path.exists()
-            else " is missing."
-        )
-        yield Finding(link, f"{path}{fault}", INSTALL * bool(fault))
+        yield _file(link, path, data)
     if machine.platform == "win32":
-        name, folder = f"xlwings64-{metadata.version('xlwings')}.dll", Path(machine.interpreter).parent
-        found = (folder / name).exists() or (folder.parent / name).exists()
-        yield Finding(
-            "Worksheet functions",
-            name if found else f"{name} is not beside {machine.interpreter}.",
-            REINSTALL * (not found),
-        )
+        yield _library(machine)
+
+
+def _file(link: str, path: Path, data: bytes) -> Finding:
+    if holds(path, data):
+        return Finding(link, str(path))
+    fault = "is from another version or another Python." if path.exists() else "is missing."
+    return Finding(link, f"{path} {fault}", INSTALL)
+
+
+def _library(machine: Machine) -> Finding:
+    name, folder = f"xlwings64-{metadata.version('xlwings')}.dll", Path(machine.interpreter).parent
+    if (folder / name).exists() or (folder.parent / name).exists():
+        return Finding("Worksheet functions", name)
+    return Finding("Worksheet functions", f"{name} is not beside {machine.interpreter}.", REINSTALL)
 
 
 def _trial(machine: Machine) -> Finding:

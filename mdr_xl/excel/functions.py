@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mdr_xl.errors import InputError, MdrError, did_you_mean
+from mdr_xl.errors import InputError, MdrError, NoPlanError, did_you_mean
 from mdr_xl.excel.bridge import xlwings
 from mdr_xl.fit.costs import derive_costs
 from mdr_xl.fit.revenue import fill_from_history
@@ -56,18 +56,21 @@ def _shown(value: Any) -> Any:
     return "" if value is None else value[:LONGEST_TEXT] if isinstance(value, str) else value
 
 
+def _in_brief(error: MdrError) -> str:
+    first, *others = str(error).splitlines()
+    if not others:
+        return first
+    return (
+        f"{first} {others[0]}" if isinstance(error, NoPlanError) else f"{first} (MDR_CHECK lists {len(others)} more.)"
+    )
+
+
 def _answer(compute: Callable[[Pairs], Any], pairs: tuple[Any, ...]) -> Any:
     try:
         result = compute(tuple(map(frozen, pairs)))
         return [list(map(_shown, row)) for row in result] if isinstance(result, list) else result
     except MdrError as error:
-        first, *others = str(error).splitlines()
-        more = (
-            f" {others[0]}"
-            if others and error.exit_status == 3
-            else f" (MDR_CHECK lists {len(others)} more.)" * bool(others)
-        )
-        return _shown(f"MDR: {first}{more}")
+        return _shown(f"MDR: {_in_brief(error)}")
     except Exception as error:
         return _shown(f"MDR: {logged(error)}")
 

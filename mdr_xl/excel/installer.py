@@ -95,11 +95,9 @@ def install(machine: Machine) -> list[Path]:
 
 
 def uninstall(machine: Machine) -> list[Path]:
-    paths = (
-        [machine.addin, machine.configuration, *machine.scripts.glob(f"{PROJECT}-*.applescript")]
-        if machine.has_excel
-        else []
-    )
+    if not machine.has_excel:
+        return []
+    paths = [machine.addin, machine.configuration, *machine.scripts.glob(f"{PROJECT}-*.applescript")]
     present = [path for path in paths if path.exists()]
     for path in present:
         try:

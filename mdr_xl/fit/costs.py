@@ -15,6 +15,7 @@ from mdr_xl.model.plan import Calibration, Derived
 from mdr_xl.model.problem import Problem
 
 TARGET_SHARE = 1 / 13  # the paper's target stock: one week of a quarter's sales
+USUAL_CHANGE, USUAL_OVERTIME = 0.05, 0.15  # of the opening workforce, and of regular hours
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
 
@@ -61,10 +62,9 @@ def labor_regression(records: LaborHistory) -> dict[str, float]:
     (a1, a2, a3, a4, a5, a6), _, rank, _ = fit = np.linalg.lstsq(design, records.cost, rcond=1e-8)
     if rank < 6:
         text = (
-            f"The {len(x)} rows of mdr_labor_history cannot determine k1 to k6. "
-            "It needs at least 6 rows in which labor "
-            "and workforce each take 3 or more values and do not move in step. Or give wage, hours_per_worker and "
-            "overtime_cost instead."
+            f"The {len(x)} rows of mdr_labor_history cannot determine k1 to k6. It needs at least 6 rows in which "
+            "labor and workforce each take 3 or more values and do not move in step. "
+            "Or give wage, hours_per_worker and overtime_cost instead."
         )
         raise InputError([Fault(text, records.cell)])
     k2, k3, k5 = a2 / dw**2, a3 / (dl * dw), a5 / dl**2
@@ -85,15 +85,10 @@ def _only(where: Array, derived: dict[str, Derived]) -> dict[str, Derived]:
 def _change(problem: Problem) -> dict[str, Derived]:
     if not (blank := _all_blank(problem, *CHANGE_COEFFICIENTS)).any() or not problem.has("hire_cost", "layoff_cost"):
         return {}
-    change_range = problem.get("change_range", 0.05 * problem.number("opening_workforce"))
+    change_range = problem.get("change_range", USUAL_CHANGE * problem.number("opening_workforce"))
     if (change_range <= 0).any():
-        raise InputError(
-            [
-                problem.fault(
-                    "opening_workforce", "With no opening workforce, c2 needs change_range. Give it, in people."
-                )
-            ]
-        )
+        text = "With no opening workforce, c2 needs change_range. Give it, in people."
+        raise InputError([problem.fault("opening_workforce", text)])
     found = change_parabola(problem.get("hire_cost"), problem.get("layoff_cost"), change_range)
     origin = "Parabola through no change and the cost of hiring or laying off change_range people"
     return _only(blank, {name: Derived(values, origin) for name, values in found.items()})
@@ -112,11 +107,10 @@ def _labor_from_figures(problem: Problem, wanted: Array) -> dict[str, Derived]:
     if not problem.has("overtime_cost"):
         return found
     if (missing := wanted & ~problem.is_given("hours_per_worker")).any():
-        raise InputError(
-            [problem.fault("hours_per_worker", "Deriving the labor cost needs hours_per_worker. Give it.", missing)]
-        )
+        text = "Deriving the labor cost needs hours_per_worker. Give it."
+        raise InputError([problem.fault("hours_per_worker", text, missing)])
     hours, c5 = problem.get("hours_per_worker"), problem.get("overtime_cost") / 2
-    reach = problem.number("opening_workforce") * problem.get("overtime_max", 0.15 * hours)
+    reach = problem.number("opening_workforce") * problem.get("overtime_max", USUAL_OVERTIME * hours)
     reach = np.where(wanted, reach, np.nan)
     if (reach <= 0).any():
         text = (
@@ -149,24 +143,16 @@ def _inventory(problem: Problem, calibration: Calibration) -> tuple[dict[str, De
     wanted = derives_inventory(problem)
     if not wanted.any():
         return {}, None
-    sales, c9, share = (
-        _typical_sales(problem, calibration),
-        problem.get("c9", TARGET_SHARE),
-        problem.get("backlog_share"),
-    )
+    sales = _typical_sales(problem, calibration)
+    c9, share = problem.get("c9", TARGET_SHARE), problem.get("backlog_share")
     if (unknown := wanted & (sales <= 0)).any():
         text = "c7 cannot be derived, as the product has no demand or history to size it by. Give c7."
         raise InputError([problem.fault("c7" if "c7" in problem.sources else "holding_cost", text, unknown)])
     sales = np.where(sales > 0, sales, 1.0)
     target = np.where(wanted, problem.get("c8") + c9 * sales, 0.0)
     if (sunk := target <= -share * sales).any():
-        raise InputError(
-            [
-                problem.fault(
-                    "c8", "c7 cannot be derived for a target stock so far below 0. Raise c8 or c9, or give c7.", sunk
-                )
-            ]
-        )
+        text = "c7 cannot be derived for a target stock so far below 0. Raise c8 or c9, or give c7."
+        raise InputError([problem.fault("c8", text, sunk)])
     found = inventory_parabola(problem.get("holding_cost"), problem.get("backlog_cost"), sales, target, share)
     origin = "Expected holding and backlog cost of stock spread about its target"
     derived = {name: Derived(np.where(wanted, found[name], np.nan), origin) for name in INVENTORY_COEFFICIENTS}
@@ -196,23 +182,14 @@ def _cautions(given: Problem, costed: Problem, derived: dict[str, Derived]) -> l
     ):
         if sign not in derived and (idle := list(filter(given.has, figures))):
             verb = "has" if len(idle) == 1 else "have"
-            found.append(
-                given.fault(
-                    idle[0],
-                    f"{listing(idle)} {verb} no effect on the quadratic plan: no coefficient is derived from there.",
-                )
-            )
+            text = f"{listing(idle)} {verb} no effect on the quadratic plan: no coefficient is derived from there."
+            found.append(given.fault(idle[0], text))
     if given.labor_history and "k1" not in derived:
-        found.append(
-            Fault("mdr_labor_history has no effect, as labor coefficients are given.", given.labor_history.cell)
-        )
+        text = "mdr_labor_history has no effect, as labor coefficients are given."
+        found.append(Fault(text, given.labor_history.cell))
     pull = costed.get("c2") * costed.get("c11")
     if pull.any() and not given.has("closing_workforce") and not given.is_given("workforce_fixed")[0, -1]:
         way = "hire" if pull.mean() > 0 else "lay off"
-        found.append(
-            Fault(
-                f"The parabola for workforce changes pays the firm to {way} a few people each period. "
-                "Give closing_workforce to cancel that pull."
-            )
-        )
+        text = f"The parabola for workforce changes pays the firm to {way} a few people each period."
+        found.append(Fault(f"{text} Give closing_workforce to cancel that pull."))
     return found

@@ -85,7 +85,8 @@ def _spans(days: Array, calendar: Calendar) -> Spans:
         return Spans(calendar.first_day(periods), calendar.first_day(periods + 1), True)
     months, count = months_of(days), round(step / (YEAR / 12))
     if count and len(np.unique(months)) == len(days) and np.ptp((days - first_days(months) + 4) % 31) <= 8:
-        months = months - (count - 1) * bool((months_of(days + 1) > months).all())
+        are_last_days = (months_of(days + 1) > months).all()
+        months = months - (count - 1) if are_last_days else months
         return Spans(first_days(months), first_days(months + count), True)
     return Spans(days, np.minimum(days + round(step), np.append(days[1:], days[-1] + round(step))), True)
 
@@ -102,7 +103,8 @@ def _series(
         return np.bincount(places, values, len(rows_of) * len(dates)).reshape(len(rows_of), len(dates))
 
     counts = by_date(None)
-    promoted = 0.0 * counts if history.promotion is None else by_date(history.promotion[rows]) / np.maximum(counts, 1)
+    marks = np.zeros(len(rows)) if history.promotion is None else history.promotion[rows]
+    promoted = by_date(marks) / np.maximum(counts, 1)
     amounts = np.stack([by_date(history.quantity[rows]), by_date(history.revenue[rows]), promoted, counts > 0])
     periods, (quantity, revenue, promoted, listed) = _spread(calendar, spans, amounts) if spans else (dates, amounts)
     promotion = np.round(promoted / np.where(listed > 0, listed, 1), 9)

@@ -56,10 +56,10 @@ def without_effect(problem: Problem) -> dict[str, str]:
             found[name] = f"{name} has no effect under cost_model = {model}."
         elif parameter.inequality and unlimited:
             found[name] = f"{name} has no effect while limits is off."
-    if problem.has("capacity") and unlimited:
-        found["capacity"] = "mdr_capacity has no effect while limits is off."
-    for name in filter(problem.has, ("constraint_min", "constraint_max") * unlimited):
-        found[name] = "mdr_constraints has no effect while limits is off."
+    if unlimited:
+        ranges = {"capacity": "capacity", "constraint_min": "constraints", "constraint_max": "constraints"}
+        for name in filter(problem.has, ranges):
+            found[name] = f"mdr_{ranges[name]} has no effect while limits is off."
     return _alone(problem) | found | stand_ins.unused(problem)
 
 

@@ -23,21 +23,20 @@ def range_text(parameter: Parameter, value: float) -> str:
     if abs(value) > LARGEST_NUMBER:
         return f"{parameter.name} is too large to plan with. Type a real figure, or leave a limit blank."
     negative = "is negative: " if value < 0 <= parameter.low else "is "
-    is_fraction_of_period = parameter.unit == "periods" and parameter.name.endswith("lead_time") and bool(value > 0)
-    advice = (
-        " Round it up to whole periods, or give it in days or weeks and say so in its heading." * is_fraction_of_period
-    )
-    return f"{parameter.name} {negative}{amount(value)}. It must be {parameter.allowed}.{advice}"
+    text = f"{parameter.name} {negative}{amount(value)}. It must be {parameter.allowed}."
+    if parameter.unit == "periods" and parameter.name.endswith("lead_time") and value > 0:
+        return f"{text} Round it up to whole periods, or give it in days or weeks and say so in its heading."
+    return text
 
 
 def faults(problem: Problem) -> list[Fault]:
     """Everything that stops this problem being planned."""
-    out_of_range = [
+    outside = [
         fault for each in filter(None, (problem, problem.of_routes)) for fault in range_faults(each, each.values)
     ]
     filled = stand_ins.fill(problem)[0]
     return [
-        *out_of_range,
+        *outside,
         *_cost_model(problem),
         *stand_ins.faults(problem),
         *_workforce(problem, filled),
@@ -46,7 +45,7 @@ def faults(problem: Problem) -> list[Fault]:
         *_pairs(problem),
         *(_pairs(problem.of_routes) if problem.of_routes else ()),
         *_market(stand_ins.as_product_mix(problem)),
-        *(() if out_of_range else chain_checks.faults(stand_ins.as_product_mix(filled))),
+        *(() if outside else chain_checks.faults(stand_ins.as_product_mix(filled))),
     ]
 
 

@@ -266,7 +266,9 @@ class Problem:
     def about(self, name: str, item: int, period: int, varies: Level = Level.GRID) -> str:
         items, level = self.item_names(name), EVERY_PARAMETER[name].level if name in EVERY_PARAMETER else Level.GRID
         parts = [items[item]] if items and Level.PRODUCT in varies else []
-        return ", ".join(parts + [self.period_names[period]] * (Level.PERIOD in level & varies))
+        if Level.PERIOD in level & varies:
+            parts.append(self.period_names[period])
+        return ", ".join(parts)
 
     def fault(self, name: str, text: str, where: Array | None = None) -> Fault:
         """A fault at the first place where `where` holds, by default the first place where `name` is given."""

@@ -75,11 +75,12 @@ TOPICS = {
 
 
 def given_as(parameter: Parameter) -> str:
-    return (
-        WHERE[parameter.level]
-        + ", or by crew" * (parameter.axis == "crew")
-        + ", or by route" * (parameter.name in OF_ROUTES)
-    )
+    places = [WHERE[parameter.level]]
+    if parameter.axis == "crew":
+        places.append("by crew")
+    if parameter.name in OF_ROUTES:
+        places.append("by route")
+    return ", or ".join(places)
 
 
 def help_sheets() -> list[Sheet]:
@@ -87,10 +88,8 @@ def help_sheets() -> list[Sheet]:
     guide = Sheet("Help", widths=[22, 105], landscape=True).start("MDR help", "Sales and production planning in Excel.")
     guide.table([("Topic", list(TOPICS), wrapped.but(bold=True)), ("What to know", list(TOPICS.values()), wrapped)])
     note = "For each product and period the most specific cell wins: a grid, then a column, then a setting."
-    inputs, listed = (
-        Sheet("Inputs", widths=[24, 28, 24, 70], landscape=True).start("Every input", note),
-        PARAMETERS.values(),
-    )
+    inputs = Sheet("Inputs", widths=[24, 28, 24, 70], landscape=True).start("Every input", note)
+    listed = PARAMETERS.values()
     inputs.freeze = (inputs.row + 1, 0)
     columns = {
         "Name": list(PARAMETERS),

@@ -81,8 +81,9 @@ def settings_sheet(title: str, about: Sequence[str], rows: Rows, samples: bool =
 
 def list_sheet(kind: str, rows: Rows, spare: int, note: str = "", samples: bool = False) -> Sheet:
     names = rows[0][1:]
-    usual = f"A row for each {kind}{', in time order' * (kind == 'period')}."
-    usual += " To add one, use a spare row, and add it to the other tables too." * (not samples)
+    usual = "A row for each period, in time order." if kind == "period" else f"A row for each {kind}."
+    if not samples:
+        usual += " To add one, use a spare row, and add it to the other tables too."
     sheet = Sheet(
         f"{kind.capitalize()}s",
         widths=[label_width([row[0] for row in rows], 22), *(max(16, len(name) + 3) for name in names)],
@@ -116,7 +117,8 @@ def _grid_sheet(title: str, note: str, tables: Mapping[str, tuple[str, Rows]], s
         room = spare if by_product else min(spare, 4), min(spare, 4)
         titled = [[plain_label(rows[0][0]), *rows[0][1:]], *rows[1:]]
         top, _, bottom, _ = put_table(sheet, name, titled, room, typed_header=spare > 0)
-        sheet.choices += [((top + 1, 0, bottom, 0), products)] * (by_product and bool(products))
+        if by_product and products:
+            sheet.choices.append(((top + 1, 0, bottom, 0), products))
     sheet.freeze = (top + 1, 1) if len(tables) == 1 else (0, 0)
     return sheet
 
@@ -127,7 +129,9 @@ def records_sheet(name: str, rows: Rows, spare: int, products: str, samples: boo
         for column in range(len(rows[0]))
     ]
     title = RECORD_TITLES.get(name, name.replace("_", " ").capitalize())
-    sheet = Sheet(title, widths=widths + [14] * (5 - len(widths)) * (name == "bom")).start(title, RECORD_NOTES[name])
+    if name == "bom":  # room for its note
+        widths += [14] * (5 - len(widths))
+    sheet = Sheet(title, widths=widths).start(title, RECORD_NOTES[name])
     top, _, bottom, _ = put_table(sheet, name, _with_plain_header(rows), (spare, 0), samples=samples)
     offered: dict[str, Sequence[str] | str] = {"change": ("set", "scale", "add"), "quantity": tuple(QUANTITIES)}
     if name != "constraints":  # its quantity is a number

@@ -173,7 +173,7 @@ class Sheet:
         cuts = cuts or [int(np.abs(edges - span * place / across).argmin()) for place in range(across + 1)]
         for number, chart in enumerate(charts):
             if number % across == 0:
-                self.row += rows * (number > 0)
+                self.row += rows if number else 0
                 self.keep_together(rows)
             top = self.charts[-1].data[2] + 3 if self.charts else 3
             left = len(self.widths) + 2
@@ -190,7 +190,8 @@ class Sheet:
             self.charts.append(
                 PlacedChart(chart, frame, (top, left, top + len(chart.categories), left + len(chart.series)))
             )
-        self.row += (rows + 1) * bool(charts)
+        if charts:
+            self.row += rows + 1
 
     @property
     def pages_wide(self) -> int:

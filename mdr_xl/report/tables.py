@@ -29,13 +29,13 @@ def period_columns(plan: Plan) -> dict[str, Array]:
         "Revenue": plan.period_breakdown["Revenue"],
         "Profit": np.sum(list(plan.period_breakdown.values()), axis=0),
     }
-    # Sums of rounded values have dust of their own.
-    return {
-        name: np.array(
-            [float(f"{value:.12g}") if abs(value) > 1e-12 * np.abs(values).max() else 0.0 for value in values]
-        )
-        for name, values in columns.items()
-    }
+    return {name: _without_dust(values) for name, values in columns.items()}
+
+
+def _without_dust(sums: Array) -> Array:
+    """Sums of rounded values have dust of their own."""
+    least = 1e-12 * np.abs(sums).max()
+    return np.array([float(f"{value:.12g}") if abs(value) > least else 0.0 for value in sums])
 
 
 def summary_rows(plan: Plan) -> Rows:
@@ -45,7 +45,8 @@ def summary_rows(plan: Plan) -> Rows:
             ["Management's profit", plan.baseline.profit],
             ["Gain over management", plan.profit - plan.baseline.profit],
         ]
-    return [*rows, ["Status", plan.status], *([["Gap", plan.gap]] * (plan.status != "optimal"))]
+    rows.append(["Status", plan.status])
+    return rows if plan.status == "optimal" else [*rows, ["Gap", plan.gap]]
 
 
 def _periods(plan: Plan) -> Rows:

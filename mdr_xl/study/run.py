@@ -112,7 +112,8 @@ def _stray_stock(plan: Plan) -> list[str]:
         return []
     far = np.abs(plan.inventory - problem.get("c8") - problem.get("c9") * plan.sales) > 2 * spread
     names = [problem.product_names[item] for item in np.flatnonzero(far.any(axis=1))]
-    advice = "where the quadratic inventory cost is far from the real one. Try cost_model = actual."
-    return [f"The stock of {listing(names)} strays more than two standard deviations from its target, {advice}"] * bool(
-        names
+    text = (
+        f"The stock of {listing(names)} strays more than two standard deviations from its target, "
+        "where the quadratic inventory cost is far from the real one. Try cost_model = actual."
     )
+    return [text] if names else []

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdr_xl.fit.demand import rows
+from mdr_xl.fit.demand.blend import NEARLY_ALL
 from mdr_xl.fit.demand.outlook import Outlook
 from mdr_xl.fit.demand.past import Past
 from mdr_xl.model.grids import Array
 
 FEWEST_TO_LEARN = 3  # periods before those held out
 HELD_OUT_WEIGHT = 0.3  # of the held-out errors in the variance, beside those of one step
-DRIFT = 0.4  # of one step's variance, added in each year by the doubt about the trend
+DRIFT = 0.4  # of one step's variance: what the doubt about the trend adds after a year
 WIDENING = 1.15  # errors within the past understate those of the future
-MOST_ERROR = 5.0
+MOST_ERROR = 5.0  # as much as demand_error may be
+COMPARABLE = 0.75  # of the held-out periods
+FARTHEST_PRICE = 2  # times beyond the range seen
 
 Method = Callable[[Past, Array], Outlook]
 
@@ -29,7 +32,7 @@ class Score:
     @classmethod
     def of(cls, guesses: Array, sold: Array) -> "Score":
         misses = guesses - sold
-        amount = rows.total(sold + 0 * misses)
+        amount = rows.total(rows.masked(sold, misses))
         return cls(rows.ratio(rows.total(np.abs(misses)), amount), rows.ratio(rows.total(misses), amount))
 
 
@@ -51,8 +54,8 @@ class Trial:
 
     @property
     def of_last_year(self) -> Score:
-        """Only where it has a figure for most of those periods, or the two could not be compared."""
-        is_comparable = rows.count(self.last_year) >= 0.75 * self.periods
+        """Only where it has a figure for most of the periods."""
+        is_comparable = rows.count(self.last_year) >= COMPARABLE * self.periods
         return Score.of(np.where(is_comparable, self.last_year, np.nan), self.sold)
 
 
@@ -64,19 +67,21 @@ def trial_of(past: Past, outlook: Outlook, method: Method) -> Trial:
     forecast = np.full((len(sold), width), np.nan)
     is_waiting = rows.count(sold[:, -width:]) > 0
     for held, needed in ((past.per_year, past.per_year), (max(past.per_year // 4, 1), 0)):
-        is_able = is_waiting & (rows.count(sold[:, :-held]) >= max(0.9 * needed, FEWEST_TO_LEARN))
+        is_able = is_waiting & (rows.count(sold[:, :-held]) >= max(NEARLY_ALL * needed, FEWEST_TO_LEARN))
         if is_able.any():
             forecast[:, -held:] = np.where(is_able, _as_it_went(past, held, method), forecast[:, -held:])
         is_waiting &= ~is_able
-    sold = sold[:, -width:] + 0 * forecast
-    return Trial(sold, forecast + 0 * sold, rows.shifted(past.quantity, past.per_year)[:, -width:] + 0 * sold)
+    sold, last_year = rows.masked(sold[:, -width:], forecast), rows.shifted(past.quantity, past.per_year)[:, -width:]
+    return Trial(sold, rows.masked(forecast, sold), rows.masked(last_year, sold))
 
 
 def _as_it_went(past: Past, held: int, method: Method) -> Array:
     """The forecast of the last periods from those before, at the prices and promotions that were then decided."""
     later = past.part(-held)
     outlook = method(past.part(None, -held), later.periods).promoted(later.promotion)
-    price = np.clip(np.exp(later.log_price), outlook.lowest_price / 2, outlook.highest_price * 2)
+    price = np.clip(
+        np.exp(later.log_price), outlook.lowest_price / FARTHEST_PRICE, outlook.highest_price * FARTHEST_PRICE
+    )
     return outlook.demand_at(price, outlook.response.elasticity)
 
 

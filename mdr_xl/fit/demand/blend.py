@@ -41,7 +41,7 @@ class Blend(Course):
 def blend(past: Past, life: Life, families: Array, coming: Array) -> Blend:
     """A coming period that the history covers gets its own sales."""
     sales, count = past.quantity, rows.count(past.quantity)
-    years = rows.largest(past.years_before_last(sales) + 0 * sales)
+    years = past.years_spanned(sales)
     is_short = (count < NEARLY_ALL * past.per_year) | ((years < YEARS_OF_RAMP) & _is_ramp(sales))
     has_trend = (years >= YEARS_FOR_TREND) & (count >= FEWEST_FOR_TREND) & ~life.is_slow
     doubt = np.where(life.is_slow, DOUBT_OF_SLOW, DOUBT)
@@ -87,7 +87,7 @@ def _mean_of_three(past: Past, factors: Array, coming: Array, has_trend: Array, 
 
 
 def _is_ramp(sales: Array) -> Array:
-    places = np.arange(sales.shape[1]) + 0 * sales
+    places = rows.masked(np.arange(sales.shape[1]), sales)
     time, amount = (each - rows.mean(each) for each in (places, sales))
     return np.abs(rows.total(time * amount)) > RAMP * np.sqrt(rows.total(time**2) * rows.total(amount**2))
 

@@ -56,7 +56,7 @@ class Outlook:
 
 def by_pooled_fit(past: Past, coming: Array, elasticities: Array) -> Outlook:
     """Every period counts, and promotions do not. `elasticities` has those that are known, and NaN."""
-    past = replace(past, promotion=0 * past.promotion)
+    past = replace(past, promotion=np.zeros(past.promotion.shape))
     log_price = past.log_price
     response, usual = price_response(past, log_price, LONG_VIEW).with_known(elasticities), rows.mean(log_price)
     fit = pooled(past, rows.logarithm(past.quantity) + response.elasticity * (log_price - usual), coming)
@@ -81,9 +81,8 @@ def by_combination(past: Past, coming: Array, elasticities: Array, families: Arr
         causes = Causes.of(past, log_price, life, elasticities, families)
     steady = blend(replace(past, quantity=causes.steady_sales), life, families, coming)
     price = coming_log_price(past, causes.regular_log_price, coming, smoothed=True)
-    demand = steady.demand * np.exp(
-        -causes.response.elasticity * np.nan_to_num(price - rows.mean(causes.regular_log_price))
-    )
+    dearness = np.nan_to_num(price - rows.mean(causes.regular_log_price))
+    demand = steady.demand * np.exp(-causes.response.elasticity * dearness)
     return Outlook(
         demand, _prices(price), causes.response, causes.promotions, *_range(log_price), steady.growth,
         steady.step_error, Findings(life, steady, unusual, is_odd),
@@ -99,7 +98,7 @@ class Causes:
 
     @classmethod
     def of(cls, past: Past, log_price: Array, life: Life, elasticities: Array, families: Array) -> "Causes":
-        learned = log_price + 0 * past.quantity
+        learned = rows.masked(log_price, past.quantity)
         response = price_response(past, learned, CLOSE_VIEW).with_known(elasticities)
         promotions = promotions_in(past, learned, life.is_slow, families)
         regular = log_price - promotions.price * past.promotion

@@ -61,6 +61,10 @@ class Past:
         last = rows.last_place(~np.isnan(values))
         return np.maximum(last - np.arange(len(self.periods)), 0) / self.per_year
 
+    def years_spanned(self, values: Array) -> Array:
+        """From each product's first known value to its last."""
+        return rows.largest(rows.masked(self.years_before_last(values), values))
+
     def part(self, start: int | None, stop: int | None = None) -> "Past":
         tables = (each[:, start:stop] for each in (self.quantity, self.revenue, self.promotion))
         return Past(self.calendar, self.periods[start:stop], *tables)

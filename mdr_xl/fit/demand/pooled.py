@@ -28,13 +28,14 @@ def pooled(past: Past, logs: Array, coming: Array) -> Pooled:
     age, count = past.years_before_last(logs), rows.count(logs)
     weights, recent = 0.5 ** (age / SEASON_HALF_LIFE), 0.5 ** (age / LEVEL_HALF_LIFE)
     unknowns = min(past.per_year, MOST_FREE) + 2
-    has_trend = (rows.largest(age + 0 * logs) >= YEARS_FOR_TREND) & (count >= unknowns)
+    has_trend = (past.years_spanned(logs) >= YEARS_FOR_TREND) & (count >= unknowns)
     fit = regress(past, (-age * has_trend)[:, :, None], [logs], weights)
     errors, slope = fit.residuals[:, :, 0], fit.of_own[:, :, 0]
     level = np.log(rows.mean(np.exp(errors), recent))
 
     # The trend is carried on from the middle of the recent past, and only as far as it has been steady.
-    trend, lag = _steady(slope, logs - rows.shifted(logs, past.per_year), weights), rows.mean(age + 0 * logs, recent)
+    trend = _steady(slope, logs - rows.shifted(logs, past.per_year), weights)
+    lag = rows.mean(rows.masked(age, logs), recent)
     ahead = (coming - past.periods[rows.last_place(~np.isnan(logs))]) / past.per_year
     growth = trend * (np.minimum(ahead, LONGEST_TREND) + lag) - slope * lag
     seasonal = fit.of_seasons[:, :, 0] @ season_columns(past.calendar, coming)[0].T

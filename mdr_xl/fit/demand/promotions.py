@@ -34,7 +34,7 @@ def no_promotions(products: int) -> Promotions:
 
 def promotions_in(past: Past, log_price: Array, is_slow: Array, families: Array) -> Promotions:
     """A product that has had none takes its family's, or else that of all products."""
-    seen = np.where(np.isnan(past.quantity), np.nan, past.promotion)
+    seen = rows.masked(past.promotion, past.quantity)
     largest = np.nan_to_num(rows.largest(seen))
     has_own = (largest > rows.smallest(seen)) & (rows.largest(past.quantity) > 0)
     if not has_own.any():
@@ -53,8 +53,9 @@ def _effect(past: Past, logs: Array, sizes: Array) -> Array:
 
 def _on_slow_sales(quantity: Array, sizes: Array) -> Array:
     """By mean sales, as a promotion also turns zeros into sales."""
-    apart = sizes - rows.mean(sizes + 0 * quantity)
-    slope = rows.ratio(rows.total(apart * quantity), rows.total(apart**2 + 0 * quantity))
+    sizes = rows.masked(sizes, quantity)
+    apart = sizes - rows.mean(sizes)
+    slope = rows.ratio(rows.total(apart * quantity), rows.total(apart**2))
     without = rows.mean(quantity - slope * sizes)
     evidence = rows.total(sizes * (quantity > 0))
     return np.nan_to_num(rows.logarithm(1 + rows.ratio(slope, without))) * evidence / (evidence + DOUBT_OF_SLOW)

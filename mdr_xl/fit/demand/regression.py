@@ -60,8 +60,10 @@ def regress(
 def _solved(
     seasons: Array, own: Array, values: Array, weights: Array, penalty: Array, counted: bool
 ) -> tuple[Array, Array]:
+    """The coefficients, and the trace of the hat matrix: how many periods they use up."""
     design = np.concatenate([np.broadcast_to(seasons, (len(own), *seasons.shape)), own], axis=-1)
     weighted = (design * weights[:, :, None]).transpose(0, 2, 1)
     squares, wanted = weighted @ design, weighted @ np.nan_to_num(values)
-    found = np.linalg.solve(squares + np.diag(penalty), np.concatenate([wanted, *[squares] * counted], axis=-1))
-    return found[:, :, : values.shape[-1]], np.trace(found[:, :, values.shape[-1] :], axis1=1, axis2=2)
+    count = values.shape[-1]
+    found = np.linalg.solve(squares + np.diag(penalty), np.dstack([wanted, squares]) if counted else wanted)
+    return found[:, :, :count], np.trace(found[:, :, count:], axis1=1, axis2=2)

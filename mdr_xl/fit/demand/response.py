@@ -72,7 +72,7 @@ def price_response(past: Past, log_price: Array, view: View) -> Response:
 
 def _unexplained(past: Past, log_price: Array, view: View) -> tuple[Array, Array, Array]:
     """The moves of price and of sales that season, trend and promotions leave, and the freedom that is left."""
-    log_quantity = rows.logarithm(past.quantity) + 0 * log_price
+    log_quantity = rows.masked(rows.logarithm(past.quantity), log_price)
     own = bends(past, log_price, view)
     if past.promotion.any():
         own = np.concatenate([own, past.promotion[:, :, None]], axis=-1)

@@ -10,6 +10,11 @@ def ratio(top: Array, bottom: Array, otherwise: float | Array = np.nan) -> Array
     return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
 
 
+def masked(values: Array, like: Array) -> Array:
+    """With NaN wherever `like` has it."""
+    return np.where(np.isnan(like), np.nan, values)
+
+
 def total(values: Array) -> Array:
     return np.nansum(values, axis=1, keepdims=True)
 
