@@ -72,7 +72,8 @@ def test_no_workbook_can_choose_what_runs_or_what_is_imported(code):
 
 
 def test_each_function_has_its_wrapper_and_its_help(code):
-    names = ["CHECK", "FIT_INVENTORY", "FIT_LABOR", "FIT_REVENUE", "FIT_WORKFORCE", "PLAN", "PROFIT", "RULE"]
+    fits = ["FIT_INVENTORY", "FIT_LABOR", "FIT_REVENUE", "FIT_WORKFORCE"]
+    names = ["CHECK", *fits, "FORECAST", "PLAN", "PROFIT", "RULE"]
     assert re.findall(r"(?m)^Function MDR_(\w+)\(.*ParamArray", code["MdrFunctions"]) == names
     assert re.findall(r'MacroOptions Macro:="MDR_(\w+)", Description:="\w', code["MdrFunctions"]) == names
     assert code["MdrFunctions"].count("= MdrArgument(pairs(k))") == len(names)
