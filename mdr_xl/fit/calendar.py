@@ -141,8 +141,9 @@ def _undated(problem: Problem, history: History, per_year: int, days: list[date]
     if per_year == 52 and seasons.max() == 53:
         per_year = 53
     if seasons.max() > per_year:
-        text = f"mdr_history has a period {seasons.max()}, but a year has {per_year} periods. Check periods_per_year."
-        raise InputError([problem.fault("periods_per_year", text)])
+        text = f"mdr_history has a period {seasons.max()}, but a year has {per_year} periods. "
+        advice = "Head that column month, week or quarter, or check periods_per_year."
+        raise InputError([Fault(text + advice, problem.cell("periods_per_year") or history.cell)])
     following = int((years * per_year + seasons - 1).max()) + 1
     season = _first_season(problem, per_year, days)
     wait = (season - 1 - following) % per_year if 1 <= season <= per_year else 0

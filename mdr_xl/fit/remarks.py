@@ -7,6 +7,7 @@ from datetime import date
 
 import numpy as np
 
+from mdr_xl.errors import Fault
 from mdr_xl.fit.demand import rows
 from mdr_xl.fit.demand.outlook import Findings
 from mdr_xl.fit.forecasts import Fit
@@ -15,6 +16,7 @@ from mdr_xl.model.grids import Array, ever
 from mdr_xl.model.labels import amount, listing
 from mdr_xl.model.problem import Problem
 
+FAR_PRICE = 1.3  # times beyond the range seen
 MOST_REASONS = 20
 ENOUGH_YEARS, ENOUGH_PERIODS = 1.5, 4
 SPIKE, SLUMP, STOCK_OUT, RETURNS = "spike", "slump", "stock-out", "returns"
@@ -71,8 +73,10 @@ def on_demand(problem: Problem, fit: Fit, forecast: Array) -> Iterator[str]:
     """`forecast` marks the cells whose demand comes from the history."""
     if findings := fit.outlook.findings:
         yield from _on_lives(problem, fit, findings, ever(forecast))
+        yield from _on_coverage(problem, fit, forecast)
         yield from _on_one_offs(one_offs_in(problem, fit, ever(forecast)))
         yield from _on_odd_prices(problem, fit, findings.odd_prices)
+        yield from _on_typed_prices(problem, fit, forecast)
     if problem.has("promotion") and "promotion" not in without_effect(problem):
         yield from _on_promotions(problem, fit, forecast)
 
@@ -85,17 +89,41 @@ def _on_lives(problem: Problem, fit: Fit, findings: Findings, among: Array) -> I
         "The history has no sales of {}, so the forecast is 0. If sales are negative figures there, turn their sign.":
             life.has_ended & (count == 0),
         f"Sales of {{}} have stopped, so the forecast is 0. {typed}": life.has_ended & (count > 0),
-        f"The history of {{}} is too short to show a season, so the family's is used, with no trend. {typed}":
+        f"The history of {{}} is too short to show a season, so it has that of its family or other sites. {typed}":
             goes_on & course.is_short & course.has_lenders,
-        "The history of {} is too short to show a season or a trend, so the forecast is flat. "
+        "The history of {} is too short to show a season, so the forecast has none. "
         "Give it a family to borrow the season from, or type its demand.":
             goes_on & course.is_short & ~course.has_lenders,
         f"The history of {{}} is too short to tell a season from chance, so the forecast is rough. {typed}":
             goes_on & ~course.is_short & is_thin,
+        f"The last sales of {{}} are far from those before, and are taken as the new level. {typed}":
+            goes_on & findings.has_shifted,
     }  # fmt: skip
     for sentence, holds in sentences.items():
         if names := _names(problem, fit, holds & among):
             yield sentence.format(names)
+
+
+def _on_coverage(problem: Problem, fit: Fit, forecast: Array) -> Iterator[str]:
+    past = fit.past
+    if closed := [past.period_names[place] for place in np.flatnonzero(past.closed)[: past.per_year].tolist()]:
+        remedy = "If rows are missing, add them."
+        if not past.calendar.dated:
+            remedy = "If its periods are not as long as the plan's, head their column month, week or quarter."
+        cell = problem.history.cell if problem.history else None
+        text = f"The history has no rows for {listing(closed)}, nor for that time in any other year."
+        yield str(Fault(f"{text} Nothing is taken to sell then. {remedy}", cell))
+    covered = np.isin(fit.coming, past.periods[(past.quantity > 0).any(axis=0)]) & forecast.any(axis=0)
+    if names := [problem.period_names[period] for period in np.flatnonzero(covered).tolist()]:
+        yield f"The history reaches into the plan, so its sales in {listing(names)} are taken as the demand there."
+
+
+def _on_typed_prices(problem: Problem, fit: Fit, forecast: Array) -> Iterator[str]:
+    outlook, price = fit.outlook, fit.of_items(problem, problem.given("price"))
+    is_far = (price < outlook.lowest_price / FAR_PRICE) | (price > outlook.highest_price * FAR_PRICE)
+    if (is_guessed := is_far & forecast & (outlook.response.elasticity > 0)).any():
+        text = "This price is far from any in the history, so its demand is a guess. Check it, or type the demand."
+        yield str(problem.fault("price", text, fit.for_all(problem, is_guessed) == 1))
 
 
 def _on_one_offs(found: list[OneOff]) -> Iterator[str]:
@@ -116,17 +144,17 @@ def _on_odd_prices(problem: Problem, fit: Fit, are_odd: Array) -> Iterator[str]:
 
 
 def _on_promotions(problem: Problem, fit: Fit, forecast: Array) -> Iterator[str]:
-    planned, largest = problem.full(problem.get("promotion")), fit.outlook.promotions.largest
-    if not planned.any():
-        return
-    if not largest.any():
-        text = "The history does not show what a promotion does, as it marks no period, or all. These have no effect."
-        yield str(problem.fault("promotion", text, planned > 0))
-    elif (
-        is_larger := (planned > fit.for_all(problem, largest * (1 + 1e-6))) & (fit.for_all(problem, forecast) == 1)
-    ).any():
-        text = "This promotion is larger than any in the history, and is taken to do what the largest did."
-        yield str(problem.fault("promotion", text, is_larger))
+    planned, largest = fit.of_items(problem, problem.get("promotion")) * forecast, fit.outlook.promotions.largest
+    smallest = np.min(fit.past.promotion, where=fit.past.promotion > 0, initial=np.inf)
+    unlike = "This promotion is {} than any in the history, and is taken to do {}. Mark both in the same way."
+    cases = {
+        "The history marks no period as a promotion, or all, so this one has no effect.": largest == 0,
+        unlike.format("larger", "what the largest did"): (largest > 0) & (planned > largest * (1 + 1e-6)),
+        unlike.format("far smaller", "only a part as much"): (largest > 0) & (planned < smallest / 2),
+    }
+    for text, holds in cases.items():
+        if (cells := holds & (planned > 0)).any():
+            yield str(problem.fault("promotion", text, fit.for_all(problem, cells) == 1))
 
 
 def _names(problem: Problem, fit: Fit, holds: Array) -> str:

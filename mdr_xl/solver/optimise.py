@@ -7,13 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from mdr_xl.errors import NoPlanError
-from mdr_xl.model.labels import listing
 from mdr_xl.model.plan import Plan
 from mdr_xl.model.problem import Problem
-from mdr_xl.model.terms import formulate, revenue
-from mdr_xl.solver import diagnosis, starts, wording
-from mdr_xl.solver.easing import ease
+from mdr_xl.solver import diagnosis, starts
 from mdr_xl.solver.explain import explain
+from mdr_xl.solver.giving_way import ever_easier
 from mdr_xl.solver.lots.ceilings import with_near_ceilings
 from mdr_xl.solver.lots.held import without_lot_ceilings
 from mdr_xl.solver.lots.relaxation import relaxation
@@ -33,29 +31,14 @@ ADVICE = {
 def optimise(
     problem: Problem, progress: Progress = quiet, explained: bool = True, back_ends: Sequence[str] = ()
 ) -> Plan:
-    try:
-        return _best_plan(problem, progress, explained, back_ends)
-    except NoPlanError as error:
-        error._warnings = problem.warnings
-        if error.status != "infeasible" or not problem.has(*revenue.SEEN.values()):
-            raise
-    return _best_plan(_without_seen_prices(problem), progress, explained, back_ends)
-
-
-def _without_seen_prices(problem: Problem) -> Problem:
-    """Drop the price limits that came from history, for the products that need it."""
-    program, names = formulate(problem), revenue.SEEN.values()
-    eased = ease(program, lambda limit: limit.parameter in names)
-    freed = np.full(len(problem.products), eased.point is None)
-    for limit in program.limits:
-        if limit.parameter in names and eased.point:
-            freed |= wording.excess(program, limit, eased.point, 1e-10).any(axis=1)
-    listed = listing([problem.product_names[item] for item in np.flatnonzero(freed)])
-    warning = (
-        f"No plan fits within the prices seen in the history, so that limit is lifted for {listed}. Check those prices."
-    )
-    kept = {name: np.where(freed[:, None], np.nan, problem.given(name)) for name in names}
-    return problem.with_values(**kept).warned(warning)
+    for attempt in ever_easier(problem):
+        try:
+            return _best_plan(attempt, progress, explained, back_ends)
+        except NoPlanError as error:
+            error._warnings, failure = problem.warnings, error
+            if error.status != "infeasible":
+                break
+    raise failure
 
 
 def _best_plan(problem: Problem, progress: Progress, explained: bool, back_ends: Sequence[str]) -> Plan:

@@ -66,7 +66,7 @@ def forecast(problem: Problem) -> Forecast:
     known, fit = fill_from_history(problem)[0], fit_of(problem, history)
     if idle := without_effect(problem).get("promotion"):
         known = known.warned(problem.fault("promotion", idle))
-    if (unknown := known.full(~known.is_given("demand"))).any():
+    if (unknown := known.full(~known.is_given("demand"))).any() and not problem.has_materials_or_lanes:
         known = known.warned(known.fault("demand", NO_ROWS, unknown))
     demand, trial = known.full(known.given("demand")), fit.trial
     low, high = _range(demand, problem.get("demand_error", fit.for_all(problem, fit.spread)))

@@ -87,7 +87,7 @@ class Simulation:
         return plain(self) | policies | {"runs": len(self.holding.profits)}
 
 
-def _ever_easier(problem: Problem) -> Iterator[Problem]:
+def _after_a_surprise(problem: Problem) -> Iterator[Problem]:
     yield problem
     if problem.has("safety_stock", "safety_cover") and not problem.quadratic:  # rebuild it as soon as can be
         dear = DEAR * (sum(np.abs(problem.get(name)).max() for name in MONEY_PER_UNIT) or 1.0)
@@ -96,7 +96,7 @@ def _ever_easier(problem: Problem) -> Iterator[Problem]:
 
 
 def _replanned(problem: Problem) -> tuple[Plan | None, bool]:
-    for attempt in _ever_easier(problem):
+    for attempt in _after_a_surprise(problem):
         try:
             return optimise(attempt, explained=False), attempt is not problem
         except NoPlanError:

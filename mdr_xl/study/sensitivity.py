@@ -21,6 +21,7 @@ from mdr_xl.study.jobs import attempt, in_one_line
 from mdr_xl.study.run import best_plan
 
 NOT_BUSINESS = ("General", "Studies", "Reading text")
+NOT_AMOUNTS = ("service_level", "promotion")  # 10% more of these means nothing
 QUICK_PER_JOB = 20  # values of a sweep
 
 
@@ -107,7 +108,9 @@ def _movable(problem: Problem, base: Plan) -> Iterator[str]:
     of_routes = problem.of_routes.values if problem.of_routes else {}
     for name in dict.fromkeys([*problem.values, *of_routes, *fitted]):
         known = EVERY_PARAMETER.get(name)
-        if not known or known.group in NOT_BUSINESS or known.only not in ("", problem.option("cost_model")):
+        if not known or known.group in NOT_BUSINESS or name in NOT_AMOUNTS:
+            continue
+        if known.only not in ("", problem.option("cost_model")):
             continue
         if known.is_number and not known.whole and (name in of_routes or base._problem.get(name, 0.0).any()):
             yield name

@@ -57,6 +57,70 @@ def test_a_new_level_is_followed_and_is_no_one_off():
     np.testing.assert_allclose(result.demand.sum(axis=1), 2 * 12000, rtol=0.2)
 
 
+@pytest.mark.parametrize("since", [2, 6, 12])
+def test_a_step_is_no_trend_and_one_at_the_very_end_is_told(since):
+    result = forecast_of([noisy(np.where(np.arange(36) < 36 - since, 100.0, 30.0))])
+    assert result.demand[0, -1] == pytest.approx(30, rel=0.2)
+    assert (result.one_offs, ["new level" in each for each in result.warnings]) == ((), [True] * (since == 2))
+
+
+def test_three_spikes_in_a_row_are_named_and_their_neighbours_are_not():
+    sales = noisy(np.full(36, 100.0))
+    sales[-10:-7] *= 5
+    assert named(forecast_of([sales])) == [("P0", f"{month} 2026", "spike") for month in ("Mar", "Apr", "May")]
+
+
+def test_a_peak_in_the_first_and_the_last_of_thirteen_months_is_a_season():
+    result = forecast_of([noisy(np.array([500.0, *[100] * 11, 500]), seed=seed) for seed in range(5)])
+    np.testing.assert_allclose(result.demand, [[100] * 11 + [500]] * 5, rtol=0.2)
+
+
+@pytest.mark.parametrize("years", [2, 3, 5])
+def test_months_that_no_year_has_rows_for_sell_nothing(years):
+    is_open = np.isin(np.arange(12), [4, 5, 6, 7])
+    result = forecast_of([noisy(np.tile(np.where(is_open, 200, np.nan), years), seed=seed) for seed in (0, 1)])
+    np.testing.assert_allclose(result.demand, [200 * is_open] * 2, rtol=0.1)
+    assert any("has no rows for Sep" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("years", [2, 3, 4])
+def test_a_product_for_december_alone_has_its_peak_and_a_small_error(years):
+    result = forecast_of([noisy(np.tile([0.0] * 11 + [500], years))])
+    np.testing.assert_allclose(result.demand[0], [0] * 11 + [500], rtol=0.1)
+    assert result.demand_error[0] < 0.2
+
+
+def test_a_relaunch_or_an_early_sample_does_not_make_a_slow_mover():
+    result = forecast_of([noisy(np.array([80.0] * 10 + [0] * 20 + [300] * 6)), [2] + [0] * 25 + [300] * 10])
+    np.testing.assert_allclose(result.demand, 300, rtol=0.08)
+
+
+@pytest.mark.parametrize("since", [1, 3, 9])
+def test_a_new_list_price_holds_all_year(since):
+    prices = np.where(np.arange(36) < 36 - since, 10.0, 13.0)
+    np.testing.assert_allclose(forecast_of([noisy(seasonal(36))], prices=[prices]).price, 13, rtol=0.002)
+
+
+def test_a_summer_price_comes_again():
+    prices = np.where(SEASON > 1.2, 12.0, 10.0)
+    np.testing.assert_allclose(forecast_of([noisy(seasonal(36))], prices=[np.tile(prices, 3)]).price[0], prices)
+
+
+def test_a_spike_is_no_price_response_and_a_deep_cut_is_no_spike():
+    prices = noisy(np.full(24, 10.0), 0.05, seed=5)
+    spiked, cut = noisy(100 * (prices / 10) ** -2, 0.03), np.where(np.isin(np.arange(24), [4, 13, 21]), 6.0, 10.0)
+    spiked[prices.argmin()] *= 4
+    problem = problem_of([spiked, noisy(100 * (cut / 10) ** -2, 0.03)], prices=[prices, cut], unit_cost=5)
+    assert [each.product for each in mdr_xl.forecast(problem).one_offs] == ["P0"]
+    assert mdr_xl.solve(problem).coefficients["elasticity"] == pytest.approx([2, 2], abs=0.4)
+
+
+def test_a_typed_price_far_from_those_seen_is_warned_about():
+    sales, prices, marks = promoted(36, 2, moves=0.1)
+    said = [forecast_of([sales], prices=[prices], promotions=[marks], price=each).warnings for each in (1, 11, 100)]
+    assert [any("far from any in the history" in each for each in some) for some in said] == [True, False, True]
+
+
 @pytest.mark.parametrize("months", [12, 24, 40])
 @pytest.mark.parametrize("back", [1, 5, 12])
 @pytest.mark.parametrize(("factor", "kind"), [(10, "spike"), (0, "stock-out"), (0.1, "slump"), (-0.5, "returns")])
@@ -103,7 +167,7 @@ def test_a_few_months_borrow_the_season_of_their_family_or_stay_flat(months):
     assert miss(result.demand[2], 300 * SEASON) < 0.06
     assert np.ptp(result.demand[3]) == 0
     assert sales[3].min() - 1e-9 <= result.demand[3, 0] <= sales[3].max() + 1e-9
-    assert ["P2" in result.warnings[0], "family's" in result.warnings[0], "P3" in result.warnings[1]] == [True] * 3
+    assert ["P2" in result.warnings[0], "its family" in result.warnings[0], "P3" in result.warnings[1]] == [True] * 3
 
 
 @pytest.mark.parametrize(
@@ -166,6 +230,7 @@ def test_a_promotion_every_march_is_no_season_and_a_new_product_borrows_its_lift
     result = forecast_of(sales, promotions=[marks, 0 * marks], promotion=[[0] * 8 + [1, 3, 0, 0]] * 2)
     np.testing.assert_allclose(result.demand, np.outer([100, 50], [1] * 8 + [2, 2, 1, 1]), rtol=0.05)
     assert "larger than any in the history" in result.warnings[-1]
+    assert "far smaller than any" in forecast_of(sales[:1], promotions=[20 * marks], promotion=0.2).warnings[-1]
 
 
 def test_a_promotion_that_nothing_explains_is_warned_about():
@@ -180,7 +245,7 @@ def test_a_price_with_a_slipped_decimal_point_is_named_and_not_used():
     wrong = prices * np.where(np.arange(36) == 20, 100, 1)
     plan = mdr_xl.solve(problem_of([sales / 1.5 ** promoted(36, 2)[2]], prices=[wrong], unit_cost=9))
     assert plan.coefficients["elasticity"] == [pytest.approx(2, abs=0.2)]
-    assert plan.price.max() == pytest.approx(np.delete(prices, 20).max())
+    assert plan.coefficients["highest_price_seen"] == [pytest.approx(np.delete(prices, 20).max())]
     assert "The price of P0 in Sep 2025 is far from the usual" in plan.warnings[0]
 
 
@@ -218,8 +283,9 @@ def test_the_range_holds_about_eight_outcomes_in_ten(wander):
 def test_a_history_that_reaches_into_the_plan_gives_its_own_sales_there():
     problem = problem_of([np.append(np.tile([90.0, 110], 12), [0, 0, 0])])
     problem.history.day[:] += 153  # five months: two with sales, and three columns that are still empty
-    demand = mdr_xl.forecast(problem).demand[0]
-    np.testing.assert_allclose(demand, np.tile([90, 110], 6), rtol=0.03)
+    result = mdr_xl.forecast(problem)
+    np.testing.assert_allclose(result.demand[0], np.tile([90, 110], 6), rtol=0.03)
+    assert "its sales in Jan 2027 and Feb 2027 are taken as the demand" in result.warnings[0]
 
 
 @pytest.mark.parametrize("seed", range(60))

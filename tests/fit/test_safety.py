@@ -34,13 +34,14 @@ def test_typed_figures_win_and_nothing_is_asked_for_before_it_can_arrive():
     assert planned(lead_time=2, opening_inventory=210).inventory[0, :3] == pytest.approx([110, 10, Z95 * 20 * 3**0.5])
 
 
-def test_a_market_goes_by_its_lane_and_waits_for_the_plant():
+@pytest.mark.parametrize(("at_plant", "first"), [(0, [200, 100, 0]), (5000, [200, 100, Z95 * 20 * 2**0.5])])
+def test_a_market_goes_by_its_lane_and_waits_for_a_plant_with_no_stock(at_plant, first):
     plan = mdr_xl.solve(mdr_xl.build(
-        ["Fan", "Fan"], list(range(1, 7)), site=["Plant", "Shop"], demand=[0, 100], lead_time=[2, 0], holding_cost=1,
-        unit_cost=[2, None], opening_inventory=[0, 300], lanes=[{"from": "Plant", "to": "Shop", "lead_time": 1}],
-        service_level=0.95, demand_error=0.2,
+        ["Fan", "Fan"], list(range(1, 7)), site=["Plant", "Shop"], demand=[0, 100], lead_time=[2, 0],
+        holding_cost=[0, 1], unit_cost=[2, None], opening_inventory=[at_plant, 300],
+        lanes=[{"from": "Plant", "to": "Shop", "lead_time": 1}], service_level=0.95, demand_error=0.2,
     ))  # fmt: skip
-    assert plan.inventory[1] == pytest.approx([200, 100, 0, *[Z95 * 20 * 2**0.5] * 3])
+    assert plan.inventory[1] == pytest.approx([*first, *[Z95 * 20 * 2**0.5] * 3])
 
 
 @pytest.mark.parametrize(
@@ -55,10 +56,26 @@ def test_where_it_cannot_act_it_says_so(inputs, says):
     assert [says in warning for warning in planned(**inputs).warnings] == [True]
 
 
-def test_a_level_that_cannot_be_kept_names_its_cell():
-    settings = [["Target service level (%)", 99], ["demand_error", 0.5], ["production_max", 20]]
-    with pytest.raises(mdr_xl.NoPlanError, match="settings!B1"):
-        plan_of(small(settings=settings))
+def test_a_level_that_cannot_be_reached_gives_way_and_a_typed_one_does_not():
+    plan = planned(production_max=110)
+    assert plan.inventory[0] == pytest.approx([10, 20, 30, *[Z95 * 20] * 3], rel=1e-4)
+    assert plan.warnings[0].endswith("so it is lower for (Fan, 1), (Fan, 2) and (Fan, 3).")
+    with pytest.raises(mdr_xl.NoPlanError, match="at least 25 in stock"):
+        planned(production_max=110, safety_stock=[None, 25, *[None] * 4])
+
+
+def test_its_limit_names_its_cell():
+    plan = plan_of(small(settings=[["Target service level (%)", 99], ["demand_error", 0.5], ["holding_cost", 1]]))
+    assert {each.cell for each in plan.explanation.limits if each.parameter == "safety_stock"} == {"settings!B1"}
+
+
+def test_after_a_surprise_the_stock_is_used_and_no_sale_is_refused_to_keep_it():
+    inputs = {"demand": 100, "price": 9, "unit_cost": 2, "holding_cost": 1, "lost_sale_cost": 1, "lead_time": 2}
+    problem = mdr_xl.build(
+        ["Fan"], list("abcdef"), opening_inventory=260, service_level=0.95, demand_error=0.2, **inputs
+    )
+    plan = mdr_xl.replan(problem, mdr_xl.solve(problem), sales=[[130]], production=[[97]])
+    assert (plan.sales[0, 1:], plan.inventory[0, 1:3]) == (pytest.approx([100] * 5), pytest.approx([30, 27]))
 
 
 def test_the_measured_error_sets_the_stock_and_the_simulation_runs_out_that_seldom():

@@ -24,7 +24,7 @@ def planning(*marks, heading="Promo"):
 @pytest.mark.parametrize(
     ("heading", "yes", "no"),
     [("promotion", 1, 0), ("On promo?", "Y", "N"), ("Promo flag", True, False), ("Aktion", "ja", "nein"),
-     ("Promotion name", "Spring sale", None), ("Promoción", "x", "-"), ("Promo", "20%", "none")],
+     ("Promotion name", "Spring sale", None), ("Promoción", "x", "-"), ("Promo", "20%", "cancelled")],
 )  # fmt: skip
 def test_promotions_may_be_marked_in_a_planners_words(heading, yes, no):
     rows = rows_of(SALES, **{heading: [yes if mark else no for mark in MARKS]})

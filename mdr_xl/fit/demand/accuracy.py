@@ -13,6 +13,7 @@ from mdr_xl.model.grids import Array
 
 FEWEST_TO_LEARN = 3  # periods before those held out
 HELD_OUT_WEIGHT = 0.3  # of the held-out errors in the variance, beside those of one step
+MOST_WORSE = 4  # times the error of one step. Beyond that, a shorter past misread what the whole one shows
 DRIFT = 0.4  # of one step's variance: what the doubt about the trend adds after a year
 WIDENING = 1.15  # errors within the past understate those of the future
 MOST_ERROR = 5.0  # as much as demand_error may be
@@ -94,10 +95,10 @@ def spread(outlook: Outlook, trial: Trial, ahead: Array, per_year: int) -> Array
         return 1 + gain**2 * (np.maximum(steps, 1) - 1) + DRIFT * (steps / per_year) ** 2
 
     steps = np.cumsum(~np.isnan(trial.sold), axis=1)
-    missed = rows.ratio(
-        rows.mean((trial.forecast - trial.sold) ** 2 / variance(steps)),
-        rows.mean((trial.forecast + trial.sold) / 2) ** 2,
-    )
+    sizes = (trial.forecast + trial.sold) / 2
+    sizes = np.where(sizes > 0, sizes, np.nan)  # an off season says nothing
+    squares = rows.masked((trial.forecast - trial.sold) ** 2 / variance(steps), sizes)
+    missed = np.minimum(rows.ratio(rows.mean(squares), rows.mean(sizes) ** 2), (MOST_WORSE * outlook.fit_error) ** 2)
     weight = HELD_OUT_WEIGHT * trial.periods / per_year * ~np.isnan(missed)
     of_one_step = (1 - weight) * outlook.fit_error**2 + weight * np.nan_to_num(missed)
     return np.minimum(WIDENING * np.sqrt(of_one_step * variance(ahead)), MOST_ERROR)

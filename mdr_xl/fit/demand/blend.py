@@ -68,7 +68,11 @@ def _ahead(past: Past, coming: Array) -> Array:
 def _mean_of_three(past: Past, factors: Array, coming: Array, has_trend: Array, is_short: Array) -> Course:
     """With no trend to go by, Theta is simple smoothing, and stands alone."""
     adjusted = smoothing.Adjusted.of(past.quantity, factors[:, past.seasons])
-    slope, ahead, later = adjusted.slope * has_trend, _ahead(past, coming), factors[:, past.calendar.season(coming)]
+    slope, ahead, later = (
+        adjusted.slope * has_trend,
+        _ahead(past, coming),
+        factors[:, past.calendar.season(coming)],
+    )
     theta, damped = smoothing.theta(adjusted, ahead, slope), smoothing.damped(adjusted, ahead, slope)
     by_theta = np.maximum(theta.path, 0) * later
     by_damping = np.where(has_trend, np.maximum(damped.path, 0) * later, by_theta)

@@ -1,7 +1,7 @@
 """What a product's zeros mean: not yet launched, out of season, out of stock, ended, or merely slow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from mdr_xl.model.grids import Array
 
 # A run of zeros that is less likely than this is no accident.
 CHANCE_TO_END, CHANCE_TO_END_AFTER_PAUSES, CHANCE_TO_START = 0.005, 0.001, 0.02
+CHANCE_TO_RELAUNCH, FEWEST_SINCE = 0.0002, 3
 SHORTEST_END = 0.25  # years
 SLOW_SHARE = 0.2  # of periods without a sale
 PERIODS_PER_STOCK_OUT, MOST_OUT_OF_STOCK = 12, 0.4  # more often, or a larger share, and zeros are the product's way
@@ -31,10 +32,33 @@ class Life:
 
 
 def life_of(past: Past) -> Life:
+    """A product that is steady again after a long silence starts anew."""
+    has_started = ~np.isnan(rows.carried_on(past.quantity))
+    past = replace(past, quantity=np.where(past.closed & has_started, 0.0, past.quantity))
+    life = _life(past)
+    earlier = _before_relaunch(past, life)
+    return _life(past.without(earlier)) if earlier.any() else life
+
+
+def _before_relaunch(past: Past, life: Life) -> Array:
+    sold, places = life.sales > 0, np.arange(len(past.periods))
+    missed = (life.sales <= 0) & life.in_season[:, past.seasons]
+    is_earlier = places <= rows.last_place(missed)
+    run = rows.total(missed & (places > rows.last_place(sold & is_earlier)))
+    since = rows.total(sold & ~is_earlier)
+    is_clear = (since >= FEWEST_SINCE) & (run >= SHORTEST_END * past.per_year)
+    return is_earlier & is_clear & (_chance_of(run, since, np.zeros(run.shape)) < CHANCE_TO_RELAUNCH)
+
+
+def _life(past: Past) -> Life:
     quantity, places = past.quantity, np.arange(len(past.periods))
     sold = quantity > 0
     before, after = places < rows.first_place(sold), places > rows.last_place(sold)
-    in_season = _in_season(past, sold, ~np.isnan(quantity) & ~before, after)
+    waiting = before & ~np.isnan(quantity).all(axis=0)  # it has no row, but others have
+    # Once a season has come round again, the year before the first sale shows when it is off, too.
+    has_come_round = rows.largest(past.by_season(sold)) > 1
+    year_before = waiting & (places > rows.first_place(sold) - past.per_year) & has_come_round
+    in_season = _in_season(past, sold, (~np.isnan(quantity) & ~before) | year_before, after)
     unsold = (quantity <= 0) & in_season[:, past.seasons]
     sales, pauses = rows.total(sold), rows.total(unsold & ~before & ~after)
 
@@ -50,7 +74,6 @@ def life_of(past: Past) -> Life:
     is_slow = ~is_steady & (rows.total(missed) >= SLOW_SHARE * rows.total(sold | missed))
 
     # A slow mover's first row is its first sale, but it may have been on offer since the records began.
-    waiting = before & ~np.isnan(quantity).all(axis=0)
     was_on_offer = is_slow & (_chance_of(rows.total(waiting), sales, pauses) >= CHANCE_TO_START)
     stock_outs, returns = gaps & is_steady & (quantity == 0), (quantity < 0) & ~is_slow & ~before & ~is_over
     learned = np.where(before | is_over | stock_outs | returns | (sales == 0), np.nan, quantity)

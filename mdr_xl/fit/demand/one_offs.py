@@ -1,69 +1,75 @@
-"""Periods that stand far out from their neighbours, and did not do so in other years."""
+"""Periods that stand far out from those before and after, and did not do so in other years."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mdr_xl.fit.demand import rows
-from mdr_xl.fit.demand.regression import MOST_FREE
+from mdr_xl.fit.demand.past import Past
 from mdr_xl.model.grids import Array
 
 DEVIATIONS = 4.0
-MEDIANS_PER_DEVIATION = 1.4826  # of the normal distribution
 LEAST_JUMP, LEAST_UNPROVED = np.log(1.7), np.log(2.5)  # with, and without, another year to go by
 LEAST_ORDER, LEAST_PRICE_JUMP = np.log(8), np.log(3)
+LEAST_CUT = 0.1  # of a price, to explain a spike
 FEWEST = 4  # periods, to tell what is usual
+REACH, REACH_IN_QUARTERS = 5, 3  # periods each way: a run of up to half as many is a one-off
 YEARS_COMPARED = (1, 2)
 
 
-def one_offs(logs: Array, per_year: int, families: Array) -> Array:
-    """1 for a spike, -1 for a slump, and otherwise 0."""
-    reach = 2 if per_year <= MOST_FREE else 4
-    jumps = _over_neighbours(logs, reach)
-    direction = np.sign(np.nan_to_num(jumps))
+def one_offs(logs: Array, per_year: int, families: Array, strictness: float = 1.0) -> tuple[Array, Array]:
+    """1 for a spike, -1 for a slump, and otherwise 0; and whether a product's last periods are a new level."""
+    reach = REACH if per_year > 4 else REACH_IN_QUARTERS
+    jumps, usual = _over_neighbours(logs, reach)
+    direction, size = np.sign(np.nan_to_num(jumps)), np.abs(jumps)
 
-    on_other_years = []
-    for lag in (years * per_year for years in YEARS_COMPARED):
-        change = _over_neighbours(logs - rows.shifted(logs, lag), reach)
-        on_other_years += [change, -rows.shifted(change, -lag)]
+    changes = {years * per_year: logs - rows.shifted(logs, years * per_year) for years in YEARS_COMPARED}
+    on_years_before = {lag: _over_neighbours(change, reach) for lag, change in changes.items()}
+    on_other_years = [each for lag, (one, _) in on_years_before.items() for each in (one, -rows.shifted(one, -lag))]
     least = np.fmin.reduce([direction * each for each in on_other_years])
-    bar = np.fmax(_far(on_other_years[0]), LEAST_JUMP)
-    is_proved = (least > bar) & (np.abs(jumps) > LEAST_JUMP / 2)
+    is_proved = (least > np.fmax(strictness * on_years_before[per_year][1], LEAST_JUMP)) & (size > LEAST_JUMP / 2)
 
-    of_kin = rows.mean_of_others(jumps, families, otherwise=0.0)
-    is_unlike_kin = np.minimum(direction * (jumps - of_kin), np.abs(jumps)) > np.fmax(_far(jumps), LEAST_UNPROVED)
-    stands_out = np.where(np.isnan(least), is_unlike_kin, is_proved) & (rows.count(logs) >= FEWEST)
+    # With too little of another year to compare with, the family may share the jump, or the one period that there is.
+    twins = [rows.shifted(jumps, lag) for lag in (per_year, -per_year)]
+    shared = np.fmax.reduce([direction * each for each in (*twins, rows.mean_of_others(jumps, families, 0.0))])
+    is_alone = size - np.maximum(shared, 0) > np.fmax(strictness * usual, LEAST_UNPROVED)
+    stands_out = np.where(np.isnan(least), is_alone, is_proved) & (rows.count(logs) >= FEWEST)
+
     # With two years, a spike in one makes the other look like a slump. The one that is less like its neighbours is it.
-    sizes = np.where(stands_out, np.abs(jumps), 0.0)
-    twins = np.fmax(rows.shifted(sizes, per_year), rows.shifted(sizes, -per_year))
-    return direction * (stands_out & ~(twins > sizes) & ~_has_lasted(logs))
+    sizes = np.where(stands_out, size, 0.0)
+    stands_out &= ~(np.fmax(rows.shifted(sizes, per_year), rows.shifted(sizes, -per_year)) > sizes)
+    has_lasted = _has_lasted(logs)
+    return direction * (stands_out & ~has_lasted), (stands_out & has_lasted).any(axis=1, keepdims=True)
+
+
+def unexplained(past: Past, log_price: Array, families: Array) -> Array:
+    """What may be one-offs in raw sales, and had no promotion and no unusual price. Only prices and promotions ask."""
+    if not past.promotion.any() and not (rows.largest(log_price) > rows.smallest(log_price)).any():
+        return np.zeros(log_price.shape, bool)
+    moves, usual = _over_neighbours(log_price, REACH)
+    has_cause = (past.promotion > 0) | (np.abs(moves) > np.fmax(usual / 2, LEAST_CUT))
+    return (one_offs(rows.logarithm(past.quantity), past.per_year, families, strictness=0.5)[0] != 0) & ~has_cause
 
 
 def huge_orders(logs: Array) -> Array:
     """For slow movers, whose neighbours are mostly zeros."""
     over = logs - rows.median(logs)
-    return (over > np.fmax(_far(over), LEAST_ORDER)) & (rows.count(logs) > FEWEST)
+    return (over > np.fmax(DEVIATIONS * rows.deviation(over), LEAST_ORDER)) & (rows.count(logs) > FEWEST)
 
 
 def odd_prices(log_price: Array) -> Array:
     """Such as one with a misplaced decimal point."""
-    jumps = _over_neighbours(log_price, 2)
-    is_odd = (np.abs(jumps) > np.fmax(_far(jumps), LEAST_PRICE_JUMP)) & (rows.count(log_price) >= FEWEST)
+    jumps, usual = _over_neighbours(log_price, REACH)
+    is_odd = (np.abs(jumps) > np.fmax(usual, LEAST_PRICE_JUMP)) & (rows.count(log_price) >= FEWEST)
     return is_odd & ~_has_lasted(log_price)
 
 
-def _over_neighbours(values: Array, reach: int) -> Array:
-    """Less the median of those within reach. At the ends, the window moves inward."""
-    width = 2 * reach + 1
-    windows = sliding_window_view(np.pad(values, ((0, 0), (0, width)), constant_values=np.nan), width, axis=1)
-    known, places = ~np.isnan(values), np.arange(values.shape[1])
-    starts = np.maximum(np.minimum(places - reach, rows.last_place(known) + 1 - width), rows.first_place(known))
-    about = np.take_along_axis(windows, starts[:, :, None], axis=1)
-    about[starts[:, :, None] + np.arange(width) == places[:, None]] = np.nan
-    return values - rows.median(about)[:, :, 0]
-
-
-def _far(differences: Array) -> Array:
-    return DEVIATIONS * MEDIANS_PER_DEVIATION * rows.median(np.abs(differences))
+def _over_neighbours(values: Array, reach: int) -> tuple[Array, Array]:
+    """How far each is beyond the medians both before and after it, which a step is not; and how far is still usual."""
+    padded = np.pad(values, ((0, 0), (reach, reach)), constant_values=np.nan)
+    medians = rows.median(sliding_window_view(padded, reach, axis=1))[:, :, 0]
+    before, after = medians[:, : values.shape[1]], medians[:, reach + 1 :]
+    beyond = values - np.clip(values, np.fmin(before, after), np.fmax(before, after))
+    return beyond, DEVIATIONS * rows.deviation(values - (before + after) / 2)
 
 
 def _has_lasted(logs: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from mdr_xl.fit.demand import rows
 from mdr_xl.fit.demand.blend import Blend, blend
 from mdr_xl.fit.demand.life import Life, life_of
-from mdr_xl.fit.demand.one_offs import huge_orders, odd_prices, one_offs
+from mdr_xl.fit.demand.one_offs import huge_orders, odd_prices, one_offs, unexplained
 from mdr_xl.fit.demand.past import Past
 from mdr_xl.fit.demand.pooled import pooled
 from mdr_xl.fit.demand.promotions import Promotions, no_promotions, promotions_in
@@ -23,6 +23,7 @@ class Findings:
     blend: Blend
     one_offs: Array  # 1 for a spike, and -1 for a slump
     odd_prices: Array
+    has_shifted: Array  # a row per product
 
     @property
     def not_learned(self) -> Array:
@@ -73,19 +74,26 @@ def by_combination(past: Past, coming: Array, elasticities: Array, families: Arr
     past = replace(past, quantity=life.sales)
     is_odd = odd_prices(past.log_price)
     log_price = np.where(is_odd, np.nan, past.log_price)
-    causes = Causes.of(past, log_price, life, elasticities, families)
-    logs = rows.logarithm(causes.steady_sales)
-    unusual = np.where(life.is_slow, huge_orders(logs), one_offs(logs, past.per_year, families))
-    if unusual.any():
-        past = past.without(unusual != 0)
-        causes = Causes.of(past, log_price, life, elasticities, families)
-    steady = blend(replace(past, quantity=causes.steady_sales), life, families, coming)
+
+    def causes_without(cells: Array) -> Causes:
+        return Causes.of(past.without(cells), log_price, life, elasticities, families)
+
+    # A spike that falls on a slightly low price would pass for a huge elasticity, and then for no spike.
+    suspects = unexplained(past, log_price, families) & ~life.is_slow
+    causes = causes_without(suspects)
+    logs = rows.logarithm(past.quantity * causes.to_steady)
+    of_regular, has_shifted = one_offs(logs, past.per_year, families)
+    unusual = np.where(life.is_slow, huge_orders(logs), of_regular)
+    if ((unusual != 0) != suspects).any():
+        causes = causes_without(unusual != 0)
+    learned = np.where(unusual == 0, past.quantity * causes.to_steady, np.nan)
+    steady = blend(replace(past, quantity=learned), life, families, coming)
     price = coming_log_price(past, causes.regular_log_price, coming, smoothed=True)
     dearness = np.nan_to_num(price - rows.mean(causes.regular_log_price))
     demand = steady.demand * np.exp(-causes.response.elasticity * dearness)
     return Outlook(
         demand, _prices(price), causes.response, causes.promotions, *_range(log_price), steady.growth,
-        steady.step_error, Findings(life, steady, unusual, is_odd),
+        steady.step_error, Findings(life, steady, unusual, is_odd, has_shifted & ~life.is_slow),
     )  # fmt: skip
 
 
@@ -94,7 +102,7 @@ class Causes:
     response: Response
     promotions: Promotions
     regular_log_price: Array  # as it would have been with no promotion
-    steady_sales: Array  # as they would have been with none, at the mean of that price
+    to_steady: Array  # times sales: what they would have been with none, at the mean of that price
 
     @classmethod
     def of(cls, past: Past, log_price: Array, life: Life, elasticities: Array, families: Array) -> "Causes":
@@ -103,8 +111,8 @@ class Causes:
         promotions = promotions_in(past, learned, life.is_slow, families)
         regular = log_price - promotions.price * past.promotion
         dearness = np.nan_to_num(rows.filled(regular) - rows.mean(regular))
-        steady = past.quantity * np.exp(response.elasticity * dearness - promotions.sales * past.promotion)
-        return cls(response, promotions, regular, steady)
+        to_steady = np.exp(response.elasticity * dearness - promotions.sales * past.promotion)
+        return cls(response, promotions, regular, to_steady)
 
 
 def _prices(log_price: Array) -> Array:

@@ -69,5 +69,13 @@ class Past:
         tables = (each[:, start:stop] for each in (self.quantity, self.revenue, self.promotion))
         return Past(self.calendar, self.periods[start:stop], *tables)
 
+    @cached_property
+    def closed(self) -> Array:
+        """The periods that nobody recorded, in a season that nobody ever did."""
+        is_recorded = ~np.isnan(self.quantity).all(axis=0)
+        has_come_round = np.bincount(self.seasons[is_recorded], minlength=1).max() > 1
+        is_closed = ~np.isin(self.seasons, self.seasons[is_recorded]) & has_come_round
+        return is_closed & (np.count_nonzero(is_closed) > 1)  # one alone is more likely missing
+
     def without(self, cells: Array) -> "Past":
         return replace(self, quantity=np.where(cells, np.nan, self.quantity))

@@ -6,11 +6,12 @@ import numpy as np
 
 from mdr_xl.fit.demand import rows, smoothing
 from mdr_xl.fit.demand.past import Past
-from mdr_xl.fit.demand.regression import regress, season_columns
+from mdr_xl.fit.demand.regression import MOST_FREE, regress, season_columns
 from mdr_xl.model.grids import Array
 
 SEASON_HALF_LIFE, LEVEL_HALF_LIFE = 3.0, 0.5  # years
 PROOF = 2  # the standard errors by which an elasticity must be above 0
+UNMOVED = 1e-6  # of a price
 LEAST_FREEDOM = 1.5
 MOST_PERSISTENCE = 0.9
 
@@ -53,7 +54,7 @@ def bends(past: Past, values: Array, view: View = LONG_VIEW) -> Array:
 
 
 def price_response(past: Past, log_price: Array, view: View) -> Response:
-    has_moved = rows.largest(log_price) - rows.smallest(log_price) >= 1e-6
+    has_moved = rows.largest(log_price) - rows.smallest(log_price) >= UNMOVED
     nothing = (np.zeros(has_moved.shape),) * 3
     moves, sales, freedom = _unexplained(past, log_price, view) if has_moved.any() else nothing
     is_readable = has_moved & (freedom >= LEAST_FREEDOM) & (rows.total(moves**2) >= 1e-8 * rows.count(log_price))
@@ -65,7 +66,7 @@ def price_response(past: Past, log_price: Array, view: View) -> Response:
     persistence = np.clip(_persistence(errors) * _persistence(moves), 0, MOST_PERSISTENCE)
     variance = rows.ratio(rows.total(errors**2), freedom * is_readable) * rows.total(shares**2)
     spread = np.sqrt(variance * (1 + persistence) / (1 - persistence))
-    facts = (rows.count(log_price), has_moved, freedom, -slope, spread)
+    facts = (rows.count(log_price), rows.largest(past.promotion), has_moved, freedom, -slope, spread)
     doubts = [_doubt(view, *each) for each in np.hstack(facts).tolist()]
     return Response(np.where([[not each] for each in doubts], -slope, 0.0), spread, doubts)
 
@@ -85,7 +86,9 @@ def _persistence(values: Array) -> Array:
     return rows.ratio(rows.total(values * rows.previous(values)), rows.total(values**2), 0.0)
 
 
-def _doubt(view: View, prices: float, has_moved: float, freedom: float, elasticity: float, spread: float) -> str:
+def _doubt(
+    view: View, prices: float, promotion: float, has_moved: float, freedom: float, elasticity: float, spread: float
+) -> str:
     if not prices:
         return "it has no sales at a price"
     if not has_moved:
@@ -93,7 +96,7 @@ def _doubt(view: View, prices: float, has_moved: float, freedom: float, elastici
     if freedom < LEAST_FREEDOM:
         return "its history is too short to tell price from season"
     if np.isnan(elasticity):
-        return "its price moved only with the seasons or the trend"
+        return f"its price moved only with {'promotions, ' if promotion else ''}the seasons or the trend"
     if elasticity < 1e-6:
         return "its sales did not fall when its price rose"
     proof = view.proof_of_inelastic if elasticity < 1 else PROOF
@@ -103,7 +106,10 @@ def _doubt(view: View, prices: float, has_moved: float, freedom: float, elastici
 
 
 def coming_log_price(past: Past, log_price: Array, coming: Array, smoothed: bool = False) -> Array:
-    """The recent price in each season, within the range seen. If `smoothed`, the prices say how long recent is."""
+    """The recent price in each season, within the range seen.
+
+    If `smoothed`, the prices themselves say how long recent is, and whether they have a season.
+    """
     lowest, highest = rows.smallest(log_price), rows.largest(log_price)
     if not (highest > lowest).any():
         return np.repeat(lowest, len(coming), axis=1)
@@ -112,5 +118,12 @@ def coming_log_price(past: Past, log_price: Array, coming: Array, smoothed: bool
     fit = regress(past, no_columns, [log_price], 0.5 ** (age / SEASON_HALF_LIFE))
     usual = fit.of_seasons[:, :, 0] @ season_columns(past.calendar, coming)[0].T
     rest = fit.residuals[:, :, 0]
-    level = smoothing.level(rest) if smoothed else rows.mean(rest, 0.5 ** (age / LEVEL_HALF_LIFE))
-    return np.clip(usual + level, lowest, highest)
+    if not smoothed:
+        return np.clip(usual + rows.mean(rest, 0.5 ** (age / LEVEL_HALF_LIFE)), lowest, highest)
+    with_season, without = smoothing.level(rest), smoothing.level(log_price)
+    freedom = 1 - rows.ratio(np.array(min(past.per_year, MOST_FREE) - 1), rows.count(log_price), 1.0)
+    has_season = with_season.error < without.error * freedom
+    earlier = rows.masked(rows.previous(log_price), log_price)
+    is_new_list = rows.largest(earlier) - rows.smallest(earlier) < UNMOVED  # one price until the last period
+    level = np.where(is_new_list, rows.carried_on(log_price)[:, -1:], without.path)
+    return np.clip(np.where(has_season & ~is_new_list, usual + with_season.path, level), lowest, highest)

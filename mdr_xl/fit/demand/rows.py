@@ -4,6 +4,8 @@ import numpy as np
 
 from mdr_xl.model.grids import Array
 
+MEDIANS_PER_DEVIATION = 1.4826  # of the normal distribution
+
 
 def ratio(top: Array, bottom: Array, otherwise: float | Array = np.nan) -> Array:
     """`otherwise` where the bottom is not above 0."""
@@ -40,6 +42,11 @@ def median(values: Array) -> Array:
     ordered, known = np.sort(values, axis=-1), np.sum(~np.isnan(values), axis=-1, keepdims=True)
     low, high = (np.take_along_axis(ordered, place, axis=-1) for place in ((known - 1) // 2, known // 2))
     return (low + high) / 2
+
+
+def deviation(differences: Array) -> Array:
+    """Their standard deviation about 0, as the median shows it: a few large ones do not count."""
+    return MEDIANS_PER_DEVIATION * median(np.abs(differences))
 
 
 def logarithm(values: Array) -> Array:

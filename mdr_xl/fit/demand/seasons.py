@@ -88,7 +88,7 @@ def _evidence(past: Past, sales: Array, level: Array, weights: Array) -> Ratios:
     spread = rows.total(weights * (ratios - means[:, past.seasons]) ** 2)
     freedom = rows.total(sums - rows.ratio(squares, sums))
     # Until the seasons come round again, only the steps between neighbours can tell what is noise.
-    roughness = rows.mean((ratios - rows.shifted(ratios, 1)) ** 2) / 2
+    roughness = rows.deviation(ratios - rows.shifted(ratios, 1)) ** 2 / 2
     trust = np.maximum(2 - freedom, 0) / 2
     noise = rows.ratio(spread + trust * np.nan_to_num(roughness), freedom + trust)
     return Ratios(np.nan_to_num(means, nan=1.0), worth / (noise + 1e-12))

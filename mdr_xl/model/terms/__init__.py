@@ -22,6 +22,7 @@ from mdr_xl.model.terms import (
     quadratic_labor,
     revenue,
     safety_stock,
+    service_level,
     setups,
     shelf_life,
     space,
@@ -36,7 +37,7 @@ ACTUAL = (
     actual_labor, idle_time, extra_hours, actual_stock, safety_stock, stock_override, shelf_life, space, lost_sales,
     closing_value, setups, lot_multiples,
 )  # fmt: skip
-WITH_MEMORY = (flow, workforce, price_changes, shelf_life)
+WITH_MEMORY = (flow, workforce, price_changes, shelf_life, service_level)
 
 
 def formulate(problem: Problem, sizes: Array | None = None) -> Program:

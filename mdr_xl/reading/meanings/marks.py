@@ -18,6 +18,8 @@ def is_mark(value: object) -> bool:
 def mark(value: object) -> float:
     """0 for a word that says no, and otherwise 1."""
     text = plain_text(str(value))
-    is_denied = text in NO or text.startswith(("no ", "non ", "non-", "not ")) or terms_in(text) == {"never"}
+    is_denied = (
+        text in NO or text.startswith(("no ", "non ", "non-", "not ")) or terms_in(text) in ({"never"}, {"cancelled"})
+    )
     is_nothing = is_not_applicable(text) or bool(DASH.fullmatch(text)) or "none" in roles_of(text)
     return 0.0 if is_denied or is_nothing else 1.0
