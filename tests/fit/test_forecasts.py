@@ -60,7 +60,7 @@ def test_a_new_level_is_followed_and_is_no_one_off():
 @pytest.mark.parametrize("since", [2, 6, 12])
 def test_a_step_is_no_trend_and_one_at_the_very_end_is_told(since):
     result = forecast_of([noisy(np.where(np.arange(36) < 36 - since, 100.0, 30.0))])
-    assert result.demand[0, -1] == pytest.approx(30, rel=0.2)
+    assert result.demand[0, -1] == pytest.approx(30, rel=0.1)
     assert (result.one_offs, ["new level" in each for each in result.warnings]) == ((), [True] * (since == 2))
 
 
@@ -72,7 +72,8 @@ def test_three_spikes_in_a_row_are_named_and_their_neighbours_are_not():
 
 def test_a_peak_in_the_first_and_the_last_of_thirteen_months_is_a_season():
     result = forecast_of([noisy(np.array([500.0, *[100] * 11, 500]), seed=seed) for seed in range(5)])
-    np.testing.assert_allclose(result.demand, [[100] * 11 + [500]] * 5, rtol=0.2)
+    assert miss(result.demand, np.array([[100] * 11 + [500]] * 5)) < 0.1
+    assert not result.one_offs
 
 
 @pytest.mark.parametrize("years", [2, 3, 5])

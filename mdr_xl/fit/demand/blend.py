@@ -1,11 +1,12 @@
 """Sales with price and promotions taken out, carried on by a mean of Theta, damped smoothing and the pooled fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mdr_xl.fit.demand import rows, smoothing
 from mdr_xl.fit.demand.life import Life
+from mdr_xl.fit.demand.one_offs import over_steps
 from mdr_xl.fit.demand.past import Past
 from mdr_xl.fit.demand.pooled import LEAST_FREEDOM, LONGEST_TREND, YEARS_FOR_TREND, pooled
 from mdr_xl.fit.demand.regression import MOST_FREE
@@ -44,21 +45,31 @@ def blend(past: Past, life: Life, families: Array, coming: Array) -> Blend:
     years = past.years_spanned(sales)
     is_short = (count < NEARLY_ALL * past.per_year) | ((years < YEARS_OF_RAMP) & _is_ramp(sales))
     has_trend = (years >= YEARS_FOR_TREND) & (count >= FEWEST_FOR_TREND) & ~life.is_slow
-    doubt = np.where(life.is_slow, DOUBT_OF_SLOW, DOUBT)
-    has_no_season = is_short | (life.is_slow & (rows.total(sales > 0) < FEWEST_SALES))
-    seasons = seasons_of(past, sales, families, np.where(has_no_season, np.nan, doubt))
+    doubt = _doubt_of_season(sales, life.is_slow, is_short)
+    seasons = seasons_of(past, sales, families, doubt)
+
+    # A step up or down is no trend and no season.
+    adjusted = rows.ratio(sales, seasons.factors[:, past.seasons])
+    steps = np.where(has_trend, over_steps(rows.logarithm(adjusted)), 1.0)
+    if (steps != 1).any():
+        seasons = seasons_of(past, sales * steps, families, doubt)
     factors = seasons.factors * life.in_season
 
-    found = _mean_of_three(past, factors, coming, has_trend, is_short)
+    found = _mean_of_three(replace(past, quantity=sales * steps), factors, coming, has_trend, is_short)
     if (slow := np.flatnonzero(life.is_slow & ~life.has_ended)).size:
         level = slow_demand(sales[slow], factors[slow][:, past.seasons], _ahead(past, coming), past.per_year)
         found.demand[slow] = level * factors[slow][:, past.calendar.season(coming)]
         found.step_error[slow], found.gain[slow] = slow_error(sales[slow]), 0.0
-    most = np.where(life.has_ended, 0.0, np.where(is_short, MOST_BORROWED * rows.largest(sales), np.inf))
-    return Blend(
-        _as_recorded(past, coming, np.minimum(found.demand, most)), _with_usual_error(found.step_error, count),
-        found.gain, np.where(has_trend & ~life.has_ended, found.growth, 0.0), is_short, seasons.has_lenders,
-    )  # fmt: skip
+    most = np.where(is_short, MOST_BORROWED * rows.largest(sales), np.inf)
+    demand = _as_recorded(past, coming, np.where(life.has_ended, 0.0, np.minimum(found.demand, most)))
+    growth = np.where(has_trend & ~life.has_ended, found.growth, 0.0)
+    return Blend(demand, _with_usual_error(found.step_error, count), found.gain, growth, is_short, seasons.has_lenders)
+
+
+def _doubt_of_season(sales: Array, is_slow: Array, is_short: Array) -> Array:
+    """NaN where a product's own past cannot show one."""
+    has_few_sales = is_slow & (rows.total(sales > 0) < FEWEST_SALES)
+    return np.where(is_short | has_few_sales, np.nan, np.where(is_slow, DOUBT_OF_SLOW, DOUBT))
 
 
 def _ahead(past: Past, coming: Array) -> Array:

@@ -11,6 +11,7 @@ DEVIATIONS = 4.0
 LEAST_JUMP, LEAST_UNPROVED = np.log(1.7), np.log(2.5)  # with, and without, another year to go by
 LEAST_ORDER, LEAST_PRICE_JUMP = np.log(8), np.log(3)
 LEAST_CUT = 0.1  # of a price, to explain a spike
+STEP_DEVIATIONS, LEAST_STEP = 5.0, np.log(1.3)
 FEWEST = 4  # periods, to tell what is usual
 REACH, REACH_IN_QUARTERS = 5, 3  # periods each way: a run of up to half as many is a one-off
 YEARS_COMPARED = (1, 2)
@@ -77,3 +78,13 @@ def _has_lasted(logs: Array) -> Array:
     last = rows.last_place(~np.isnan(logs))
     step = np.take_along_axis(logs - rows.previous(logs), last, axis=1)
     return (np.arange(logs.shape[1]) >= last - 1) & (np.abs(step) < LEAST_JUMP)
+
+
+def over_steps(logs: Array) -> Array:
+    """The factors that bring the time before each sudden and lasting step to the level after it."""
+    changes = logs - rows.previous(logs)
+    usual = rows.median(changes)
+    bar = np.fmax(STEP_DEVIATIONS * rows.deviation(changes - usual), LEAST_STEP)
+    lasting = rows.shifted(logs, -1) - rows.shifted(logs, 2)
+    steps = np.where((np.abs(changes - usual) > bar) & (np.sign(changes) * lasting > bar), changes, 0.0)
+    return np.exp(rows.total(steps) - steps.cumsum(axis=1))

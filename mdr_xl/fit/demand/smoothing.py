@@ -16,7 +16,6 @@ TREND_GAINS = (0.0, 0.15)  # of that, into the trend
 DAMPINGS = (0.8, 0.9, 0.98)  # of the trend, kept from period to period
 DRIFTS = (0.5, 1.0)  # of the slope of a straight line through the past
 DOUBT_OF_SLOPE = 2.0  # times the variance that chance gives it
-STEP_DEVIATIONS, LEAST_STEP = 4.0, np.log(1.3)
 FULL_TRUST = 0.5  # sales in a season with a smaller factor say less about the level
 AT_ONCE = 30_000  # states, which then stay in the processor's cache
 Choices = tuple[float, ...]
@@ -46,24 +45,13 @@ class Adjusted:
 
     @property
     def slope(self) -> Array:
-        """Of a straight line through them, less what chance would give. One step up or down is no slope."""
+        """Of a straight line through them, less what chance would give."""
         places = np.arange(self.values.shape[1]) + np.zeros((len(self.values), 1))
-        time, amount = (each - rows.mean(each, self.trust) for each in (places, self._without_steps()))
+        time, amount = (each - rows.mean(each, self.trust) for each in (places, self.values))
         spread = rows.total(self.trust * time**2)
         slope = rows.ratio(rows.total(self.trust * time * amount), spread, 0.0)
         by_chance = rows.ratio(rows.mean((amount - slope * time) ** 2, self.trust), spread, 0.0)
         return slope * np.maximum(1 - DOUBT_OF_SLOPE * rows.ratio(by_chance, slope**2, 1.0), 0)
-
-    def _without_steps(self) -> Array:
-        """With the time before each sudden and lasting step brought to the level after it."""
-        logs = rows.logarithm(np.where(self.trust > 0, self.values, np.nan))
-        changes = logs - rows.previous(logs)
-        usual = rows.median(changes)
-        bar = np.fmax(STEP_DEVIATIONS * rows.deviation(changes - usual), LEAST_STEP)
-        lasting = rows.shifted(logs, -1) - rows.shifted(logs, 2)
-        is_step = (np.abs(changes - usual) > bar) & (np.sign(changes) * lasting > bar)
-        steps = np.where(is_step, changes, 0.0)
-        return self.values * np.exp(rows.total(steps) - steps.cumsum(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
