@@ -15,7 +15,7 @@ FEWEST_TO_LEARN = 3  # periods before those held out
 HELD_OUT_WEIGHT = 0.3  # of the held-out errors in the variance, beside those of one step
 MOST_WORSE = 4  # times the error of one step. Beyond that, a shorter past misread what the whole one shows
 DRIFT = 0.4  # of one step's variance: what the doubt about the trend adds after a year
-WIDENING = 1.15  # errors within the past understate those of the future
+WIDENING = 1.1  # errors within the past understate those of the future
 MOST_ERROR = 5.0  # as much as demand_error may be
 COMPARABLE = 0.75  # of the held-out periods
 FARTHEST_PRICE = 2  # times beyond the range seen
@@ -44,6 +44,7 @@ class Trial:
     sold: Array
     forecast: Array
     last_year: Array
+    years_before: Array  # that the forecast had to go by
 
     @property
     def periods(self) -> Array:
@@ -72,8 +73,9 @@ def trial_of(past: Past, outlook: Outlook, method: Method) -> Trial:
         if is_able.any():
             forecast[:, -held:] = np.where(is_able, _as_it_went(past, held, method), forecast[:, -held:])
         is_waiting &= ~is_able
+    years_before = (rows.count(sold) - rows.count(rows.masked(sold[:, -width:], forecast))) / past.per_year
     sold, last_year = rows.masked(sold[:, -width:], forecast), rows.shifted(past.quantity, past.per_year)[:, -width:]
-    return Trial(sold, rows.masked(forecast, sold), rows.masked(last_year, sold))
+    return Trial(sold, rows.masked(forecast, sold), rows.masked(last_year, sold), years_before)
 
 
 def _as_it_went(past: Past, held: int, method: Method) -> Array:
@@ -99,6 +101,8 @@ def spread(outlook: Outlook, trial: Trial, ahead: Array, per_year: int) -> Array
     sizes = np.where(sizes > 0, sizes, np.nan)  # an off season says nothing
     squares = rows.masked((trial.forecast - trial.sold) ** 2 / variance(steps), sizes)
     missed = np.minimum(rows.ratio(rows.mean(squares), rows.mean(sizes) ** 2), (MOST_WORSE * outlook.fit_error) ** 2)
-    weight = HELD_OUT_WEIGHT * trial.periods / per_year * ~np.isnan(missed)
+    # A forecast from one year alone is far worse than one from two, and says little about it.
+    is_telling = np.clip(trial.years_before - 1, 0, 1) * ~np.isnan(missed)
+    weight = HELD_OUT_WEIGHT * trial.periods / per_year * is_telling
     of_one_step = (1 - weight) * outlook.fit_error**2 + weight * np.nan_to_num(missed)
     return np.minimum(WIDENING * np.sqrt(of_one_step * variance(ahead)), MOST_ERROR)
