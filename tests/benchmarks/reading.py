@@ -59,7 +59,7 @@ def run():
             "2,000 x 52, six grids": workbook(folder, 2000, 52),
             "2,000 x 52, one grid": one_grid(folder, families=1, size=2000),
             "3,000 x 52, one grid with 200 subtotals": one_grid(folder, families=200, size=15),
-            "the six motors": books.ROOT / "workbooks/six-motors.xlsx",
+            "the six motors": books.ROOT / "tests/data/release-1/six-motors-plan.xlsx",
         }
         for name, path in files.items():
             times = [[seconds_to_read(path, checkout) for checkout in (books.ROOT, folder)] for _ in range(TURNS)]
