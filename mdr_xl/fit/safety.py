@@ -6,7 +6,6 @@ safety_stock[t] = z * sqrt(the sum over t-L .. t of (demand_error * demand)^2), 
 
 from collections.abc import Iterator
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -52,6 +51,8 @@ def _cautions(problem: Problem, wanted: Array) -> Iterator[Fault]:
 
 
 def _z(levels: Array) -> Array:
+    from statistics import NormalDist
+
     distinct, places = np.unique(np.clip(levels, 0.5, HIGHEST_LEVEL), return_inverse=True)
     return np.array([NormalDist().inv_cdf(each) for each in distinct.tolist()])[places].reshape(levels.shape)
 

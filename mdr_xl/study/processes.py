@@ -51,6 +51,8 @@ def on_processes(make: Callable[[int], Job], numbers: range, workers: int | None
                     future = pool.submit(attempt, job)
                 finished.put((number, future.result()))
             except loky.BrokenProcessPool:
+                if pool:  # or its threads may still be freeing its locks as Python exits, and loky warns of a leak
+                    pool.shutdown()
                 pool = None
                 finished.put((number, MdrError(DIED)))
             except Exception as error:

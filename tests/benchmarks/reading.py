@@ -26,7 +26,8 @@ TURNS = 9
 
 
 def unpack_release(folder):
-    archive = subprocess.run(["git", "archive", RELEASE_1, "mdr_xl"], cwd=books.ROOT, capture_output=True, check=True)
+    command = ["git", "archive", RELEASE_1, "mdr_xl", "workbooks"]
+    archive = subprocess.run(command, cwd=books.ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as packed:
         packed.extractall(folder, filter="data")
 
@@ -59,7 +60,7 @@ def run():
             "2,000 x 52, six grids": workbook(folder, 2000, 52),
             "2,000 x 52, one grid": one_grid(folder, families=1, size=2000),
             "3,000 x 52, one grid with 200 subtotals": one_grid(folder, families=200, size=15),
-            "the six motors": books.ROOT / "tests/data/release-1/six-motors-plan.xlsx",
+            "the six motors": Path(folder, "workbooks/six-motors.xlsx"),
         }
         for name, path in files.items():
             times = [[seconds_to_read(path, checkout) for checkout in (books.ROOT, folder)] for _ in range(TURNS)]
