@@ -113,6 +113,8 @@ def _on_coverage(problem: Problem, fit: Fit, forecast: Array) -> Iterator[str]:
         cell = problem.history.cell if problem.history else None
         text = f"The history has no rows for {listing(closed)}, nor for that time in any other year."
         yield str(Fault(f"{text} Nothing is taken to sell then. {remedy}", cell))
+    if -past.periods[-1] > past.per_year + 1:
+        yield f"The history ends in {past.period_names[-1]}, over a year before the plan. Add the sales since then."
     covered = np.isin(fit.coming, past.periods[(past.quantity > 0).any(axis=0)]) & forecast.any(axis=0)
     if names := [problem.period_names[period] for period in np.flatnonzero(covered).tolist()]:
         yield f"The history reaches into the plan, so its sales in {listing(names)} are taken as the demand there."

@@ -281,6 +281,12 @@ def test_the_range_holds_about_eight_outcomes_in_ten(wander):
     assert 0.72 < np.mean((result.low <= future) & (future <= result.high)) < 0.88
 
 
+def test_a_history_that_ends_long_before_the_plan_is_warned_about():
+    result = forecast_of([np.append(seasonal(36), np.full(24, np.nan))])
+    np.testing.assert_allclose(result.demand[0], 1000 * SEASON)
+    assert result.warnings == ("The history ends in Dec 2024, over a year before the plan. Add the sales since then.",)
+
+
 def test_a_history_that_reaches_into_the_plan_gives_its_own_sales_there():
     problem = problem_of([np.append(np.tile([90.0, 110], 12), [0, 0, 0])])
     problem.history.day[:] += 153  # five months: two with sales, and three columns that are still empty

@@ -116,9 +116,8 @@ def _is_steady(sizes: Array, gaps: Array) -> Array:
     """Whether a period without a sale is a rare event, which chance does not explain."""
     periods = rows.count(sizes) + rows.total(gaps)
     runs = rows.total(np.diff(gaps.astype(int), axis=1, prepend=0) > 0)
-    is_rare = (runs <= np.maximum(periods / PERIODS_PER_STOCK_OUT, 1)) & (
-        rows.total(gaps) <= MOST_OUT_OF_STOCK * periods
-    )
+    most_runs = np.maximum(periods / PERIODS_PER_STOCK_OUT, 1)
+    is_rare = (runs <= most_runs) & (rows.total(gaps) <= MOST_OUT_OF_STOCK * periods)
     is_few = (rows.total(sizes % 1) == 0) & (rows.median(sizes) < FEW_UNITS)
     steps = np.abs(np.log(sizes / rows.previous(sizes)))
     return is_rare & ~is_few & ~(rows.median(steps) > ERRATIC)

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mdr_xl.fit.demand import rows
+from mdr_xl.fit.demand import prices, rows
 from mdr_xl.fit.demand.blend import Blend, blend
 from mdr_xl.fit.demand.life import Life, life_of
 from mdr_xl.fit.demand.one_offs import huge_orders, odd_prices, one_offs, unexplained
 from mdr_xl.fit.demand.past import Past
 from mdr_xl.fit.demand.pooled import pooled
 from mdr_xl.fit.demand.promotions import Promotions, no_promotions, promotions_in
-from mdr_xl.fit.demand.response import CLOSE_VIEW, LONG_VIEW, Response, coming_log_price, price_response
+from mdr_xl.fit.demand.response import CLOSE_VIEW, LONG_VIEW, Response, price_response
 from mdr_xl.model.grids import Array
 
 
@@ -61,11 +61,11 @@ def by_pooled_fit(past: Past, coming: Array, elasticities: Array) -> Outlook:
     log_price = past.log_price
     response, usual = price_response(past, log_price, LONG_VIEW).with_known(elasticities), rows.mean(log_price)
     fit = pooled(past, rows.logarithm(past.quantity) + response.elasticity * (log_price - usual), coming)
-    price = coming_log_price(past, log_price, coming)
+    price = prices.recent_in_season(past, log_price, coming)
     demand = fit.demand * np.exp(-response.elasticity * (price - usual))
     demand = np.where(np.isnan(usual), np.maximum(np.nan_to_num(rows.mean(past.quantity)), 0), demand)
     growth, error = (np.where(np.isnan(usual), 0.0, each) for each in (fit.growth, fit.error))
-    return Outlook(demand, _prices(price), response, no_promotions(len(usual)), *_range(log_price), growth, error)
+    return Outlook(demand, _unlogged(price), response, no_promotions(len(usual)), *_range(log_price), growth, error)
 
 
 def by_combination(past: Past, coming: Array, elasticities: Array, families: Array) -> Outlook:
@@ -88,11 +88,11 @@ def by_combination(past: Past, coming: Array, elasticities: Array, families: Arr
         causes = causes_without(unusual != 0)
     learned = np.where(unusual == 0, past.quantity * causes.to_steady, np.nan)
     steady = blend(replace(past, quantity=learned), life, families, coming)
-    price = coming_log_price(past, causes.regular_log_price, coming, smoothed=True)
+    price = prices.smoothed(past, causes.regular_log_price, coming)
     dearness = np.nan_to_num(price - rows.mean(causes.regular_log_price))
     demand = steady.demand * np.exp(-causes.response.elasticity * dearness)
     return Outlook(
-        demand, _prices(price), causes.response, causes.promotions, *_range(log_price), steady.growth,
+        demand, _unlogged(price), causes.response, causes.promotions, *_range(log_price), steady.growth,
         steady.step_error, Findings(life, steady, unusual, is_odd, has_shifted & ~life.is_slow),
     )  # fmt: skip
 
@@ -115,7 +115,7 @@ class Causes:
         return cls(response, promotions, regular, to_steady)
 
 
-def _prices(log_price: Array) -> Array:
+def _unlogged(log_price: Array) -> Array:
     return np.nan_to_num(np.exp(log_price))
 
 

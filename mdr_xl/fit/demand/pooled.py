@@ -6,8 +6,7 @@ import numpy as np
 
 from mdr_xl.fit.demand import rows
 from mdr_xl.fit.demand.past import Past
-from mdr_xl.fit.demand.regression import MOST_FREE, regress, season_columns
-from mdr_xl.fit.demand.response import LEVEL_HALF_LIFE, SEASON_HALF_LIFE
+from mdr_xl.fit.demand.regression import LEVEL_HALF_LIFE, MOST_FREE, SEASON_HALF_LIFE, regress, season_columns
 from mdr_xl.model.grids import Array
 
 CAUTION = 10.0  # how strongly unsteady growth shrinks the trend

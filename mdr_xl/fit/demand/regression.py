@@ -8,6 +8,7 @@ from mdr_xl.fit.calendar import Calendar
 from mdr_xl.fit.demand.past import Past
 from mdr_xl.model.grids import Array
 
+SEASON_HALF_LIFE, LEVEL_HALF_LIFE = 3.0, 0.5  # years, in which a period's weight halves
 HARMONICS = 4
 MOST_FREE, MOST_SHRUNK = 13, 53  # seasons in a year that each get an effect of their own
 SLIGHT = 1e-9  # a penalty that only settles what the data leaves open

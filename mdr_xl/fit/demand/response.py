@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdr_xl.fit.demand import rows, smoothing
+from mdr_xl.fit.demand import rows
 from mdr_xl.fit.demand.past import Past
-from mdr_xl.fit.demand.regression import MOST_FREE, regress, season_columns
+from mdr_xl.fit.demand.regression import SEASON_HALF_LIFE, regress
 from mdr_xl.model.grids import Array
 
-SEASON_HALF_LIFE, LEVEL_HALF_LIFE = 3.0, 0.5  # years
 PROOF = 2  # the standard errors by which an elasticity must be above 0
 UNMOVED = 1e-6  # of a price
 LEAST_FREEDOM = 1.5
@@ -103,27 +102,3 @@ def _doubt(
     if elasticity < proof * spread:
         return f"its elasticity, {elasticity:.2f} ± {proof * spread:.2f}, cannot be told from 0"
     return ""
-
-
-def coming_log_price(past: Past, log_price: Array, coming: Array, smoothed: bool = False) -> Array:
-    """The recent price in each season, within the range seen.
-
-    If `smoothed`, the prices themselves say how long recent is, and whether they have a season.
-    """
-    lowest, highest = rows.smallest(log_price), rows.largest(log_price)
-    if not (highest > lowest).any():
-        return np.repeat(lowest, len(coming), axis=1)
-    age = past.years_before_last(log_price)
-    no_columns = np.zeros((*log_price.shape, 0))
-    fit = regress(past, no_columns, [log_price], 0.5 ** (age / SEASON_HALF_LIFE))
-    usual = fit.of_seasons[:, :, 0] @ season_columns(past.calendar, coming)[0].T
-    rest = fit.residuals[:, :, 0]
-    if not smoothed:
-        return np.clip(usual + rows.mean(rest, 0.5 ** (age / LEVEL_HALF_LIFE)), lowest, highest)
-    with_season, without = smoothing.level(rest), smoothing.level(log_price)
-    freedom = 1 - rows.ratio(np.array(min(past.per_year, MOST_FREE) - 1), rows.count(log_price), 1.0)
-    has_season = with_season.error < without.error * freedom
-    earlier = rows.masked(rows.previous(log_price), log_price)
-    is_new_list = rows.largest(earlier) - rows.smallest(earlier) < UNMOVED  # one price until the last period
-    level = np.where(is_new_list, rows.carried_on(log_price)[:, -1:], without.path)
-    return np.clip(np.where(has_season & ~is_new_list, usual + with_season.path, level), lowest, highest)

@@ -6,10 +6,9 @@ import numpy as np
 
 from mdr_xl.fit.demand import rows
 from mdr_xl.fit.demand.past import Past
-from mdr_xl.fit.demand.regression import MOST_FREE
+from mdr_xl.fit.demand.regression import MOST_FREE, SEASON_HALF_LIFE
 from mdr_xl.model.grids import Array
 
-HALF_LIFE = 3.0  # years
 LEVEL_WIDTH = 0.75  # years
 AT_THE_ENDS = 0.05  # the weight of a period that has no half year on one side
 YEARS_TO_LEND = 1.5  # of history, among the others in a family
@@ -40,7 +39,7 @@ def seasons_of(past: Past, sales: Array, families: Array, doubt: Array) -> Seaso
     if past.per_year == 1:
         return Seasons(np.ones(has_own.shape), has_lenders)
     doubt_of_family = np.where(has_lenders, rows.mean_of_others(doubt, families, np.nan), np.nan)
-    weights = 0.5 ** (past.years_before_last(sales) / HALF_LIFE) * has_own
+    weights = 0.5 ** (past.years_before_last(sales) / SEASON_HALF_LIFE) * has_own
 
     def factors(level: Array, trust: Array | float = 1.0) -> Array:
         own = _evidence(past, sales, level, weights * trust)
