@@ -10,6 +10,7 @@ from mdr_xl.fit.demand import accuracy
 from mdr_xl.fit.demand.outlook import Outlook, by_combination, by_pooled_fit
 from mdr_xl.fit.demand.past import Past
 from mdr_xl.fit.gather import Series, gather
+from mdr_xl.fit.three_point import three_point
 from mdr_xl.model.entries import History
 from mdr_xl.model.grids import Array
 from mdr_xl.model.problem import Problem
@@ -45,12 +46,17 @@ class Fit:
     def trial(self) -> accuracy.Trial:
         return accuracy.trial_of(self.past, self.outlook, self._method)
 
+    @cached_property
+    def parabolas(self) -> Array:
+        """The three-point fit's r1, r2 and r3, by product and coming period."""
+        return np.array([three_point(each, self.past.calendar, self.coming) for each in self.series.values()])
+
     @property
     def spread(self) -> Array:
         """The standard deviation of demand in each coming period, as a share of it."""
         return self._spread(self.coming - self.past.periods[-1])
 
-    @property
+    @cached_property
     def demand_error(self) -> Array:
         """One such figure for the year ahead."""
         if not self.is_combined:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from mdr_xl.fit import remarks
+from mdr_xl.fit.demand import rows
 from mdr_xl.fit.demand.outlook import Outlook
 from mdr_xl.fit.forecasts import Fit, fit_of
-from mdr_xl.fit.three_point import three_point
 from mdr_xl.model.grids import Array, ever
 from mdr_xl.model.labels import listing
 from mdr_xl.model.plan import Calibration, Derived
@@ -52,14 +52,18 @@ def fill_from_history(problem: Problem) -> tuple[Problem, Calibration]:
         found["demand_error"] = fit.demand_error
 
     fitted = {name: fit.for_all(problem, each) for name, each in found.items() if not np.isnan(each).all()}
-    derived = {name: Derived(_as_shown(name, fitted[name]), ORIGINS[name]) for name in ORIGINS if name in fitted}
-    seen = {item: (each.period, each.quantity, each.revenue * history.priced) for item, each in fit.series.items()}
     warnings = (*on_prices, *remarks.on_calendar(problem, fit), *on_curves, *on_demand)
-    return _filled(problem, fitted).warned(*warnings), Calibration(derived, seen, fit.past.per_year)
+    return _filled(problem, fitted).warned(*warnings), _calibration(fit, fitted, history.priced)
+
+
+def _calibration(fit: Fit, fitted: dict[str, Array], is_priced: bool) -> Calibration:
+    derived = {name: Derived(_as_shown(name, fitted[name]), ORIGINS[name]) for name in ORIGINS if name in fitted}
+    seen = {item: (each.period, each.quantity, each.revenue * is_priced) for item, each in fit.series.items()}
+    return Calibration(derived, seen, fit.past.per_year)
 
 
 def _as_shown(name: str, values: Array) -> Array:
-    return values if name in BY_PERIOD else np.fmax.reduce(values, axis=1, keepdims=True)
+    return values if name in BY_PERIOD else rows.largest(values)
 
 
 def _filled(problem: Problem, fitted: dict[str, Array]) -> Problem:
@@ -75,10 +79,9 @@ def _filled(problem: Problem, fitted: dict[str, Array]) -> Problem:
 
 def _parabolas(problem: Problem, fit: Fit, untouched: Array) -> Tables:
     """Those that are concave, and meet nothing that was typed."""
-    curves = np.array([three_point(each, fit.past.calendar, fit.coming) for each in fit.series.values()])
     is_crossed = np.isin(fit.items, [item for row in problem.cross for item in (row.product, row.other)])
-    usable = untouched & ~is_crossed[:, None] & (curves[:, :, 2] < 0)
-    return {name: np.where(usable, curves[:, :, place], np.nan) for place, name in enumerate(CURVE)}
+    usable = untouched & ~is_crossed[:, None] & (fit.parabolas[:, :, 2] < 0)
+    return {name: np.where(usable, fit.parabolas[:, :, place], np.nan) for place, name in enumerate(CURVE)}
 
 
 def _fell_back(problem: Problem, fit: Fit, cells: Array) -> list[str]:

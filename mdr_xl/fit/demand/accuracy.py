@@ -65,17 +65,25 @@ def trial_of(past: Past, outlook: Outlook, method: Method) -> Trial:
     """The last year is held out where that leaves one, and otherwise the last quarter. One-offs are not scored."""
     findings = outlook.findings
     sold = np.where(findings.not_learned, np.nan, findings.life.sales) if findings else past.quantity
-    width = min(past.per_year, len(past.periods))
-    forecast = np.full((len(sold), width), np.nan)
-    is_waiting = rows.count(sold[:, -width:]) > 0
-    for held, needed in ((past.per_year, past.per_year), (max(past.per_year // 4, 1), 0)):
-        is_able = is_waiting & (rows.count(sold[:, :-held]) >= max(NEARLY_ALL * needed, FEWEST_TO_LEARN))
+    forecast = _held_out_forecast(past, sold, method)
+    width = forecast.shape[1]
+    scored = rows.masked(sold[:, -width:], forecast)
+    last_year = rows.shifted(past.quantity, past.per_year)[:, -width:]
+    years_before = (rows.count(sold) - rows.count(scored)) / past.per_year
+    return Trial(scored, rows.masked(forecast, scored), rows.masked(last_year, scored), years_before)
+
+
+def _held_out_forecast(past: Past, sold: Array, method: Method) -> Array:
+    """Over the last year, with NaN in the periods that a product's past is too short to spare."""
+    year, quarter = past.per_year, max(past.per_year // 4, 1)
+    forecast = np.full(sold[:, -year:].shape, np.nan)
+    is_waiting = rows.count(sold[:, -year:]) > 0
+    for held, needed in ((year, max(NEARLY_ALL * year, FEWEST_TO_LEARN)), (quarter, FEWEST_TO_LEARN)):
+        is_able = is_waiting & (rows.count(sold[:, :-held]) >= needed)
         if is_able.any():
             forecast[:, -held:] = np.where(is_able, _as_it_went(past, held, method), forecast[:, -held:])
         is_waiting &= ~is_able
-    years_before = (rows.count(sold) - rows.count(rows.masked(sold[:, -width:], forecast))) / past.per_year
-    sold, last_year = rows.masked(sold[:, -width:], forecast), rows.shifted(past.quantity, past.per_year)[:, -width:]
-    return Trial(sold, rows.masked(forecast, sold), rows.masked(last_year, sold), years_before)
+    return forecast
 
 
 def _as_it_went(past: Past, held: int, method: Method) -> Array:

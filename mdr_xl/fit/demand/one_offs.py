@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mdr_xl.fit.demand import rows
 from mdr_xl.fit.demand.past import Past
-from mdr_xl.model.grids import Array
+from mdr_xl.model.grids import Array, ever
 
 DEVIATIONS = 4.0
 LEAST_JUMP, LEAST_UNPROVED = np.log(1.7), np.log(2.5)  # with, and without, another year to go by
@@ -23,23 +23,37 @@ def one_offs(logs: Array, per_year: int, families: Array, strictness: float = 1.
     jumps, usual = _over_neighbours(logs, reach)
     direction, size = np.sign(np.nan_to_num(jumps)), np.abs(jumps)
 
-    changes = {years * per_year: logs - rows.shifted(logs, years * per_year) for years in YEARS_COMPARED}
-    on_years_before = {lag: _over_neighbours(change, reach) for lag, change in changes.items()}
-    on_other_years = [each for lag, (one, _) in on_years_before.items() for each in (one, -rows.shifted(one, -lag))]
-    least = np.fmin.reduce([direction * each for each in on_other_years])
-    is_proved = (least > np.fmax(strictness * on_years_before[per_year][1], LEAST_JUMP)) & (size > LEAST_JUMP / 2)
+    on_other_years, usual_on_years = _over_other_years(logs, direction, per_year, reach)
+    is_proved = (on_other_years > np.fmax(strictness * usual_on_years, LEAST_JUMP)) & (size > LEAST_JUMP / 2)
+    # With too little of another year to compare with, it must be a larger jump, and one that nothing shares.
+    is_alone = size - _shared(jumps, direction, per_year, families) > np.fmax(strictness * usual, LEAST_UNPROVED)
+    stands_out = np.where(np.isnan(on_other_years), is_alone, is_proved) & (rows.count(logs) >= FEWEST)
+    stands_out &= ~_has_larger_twin(np.where(stands_out, size, 0.0), per_year)
 
-    # With too little of another year to compare with, the family may share the jump, or the one period that there is.
-    twins = [rows.shifted(jumps, lag) for lag in (per_year, -per_year)]
-    shared = np.fmax.reduce([direction * each for each in (*twins, rows.mean_of_others(jumps, families, 0.0))])
-    is_alone = size - np.maximum(shared, 0) > np.fmax(strictness * usual, LEAST_UNPROVED)
-    stands_out = np.where(np.isnan(least), is_alone, is_proved) & (rows.count(logs) >= FEWEST)
-
-    # With two years, a spike in one makes the other look like a slump. The one that is less like its neighbours is it.
-    sizes = np.where(stands_out, size, 0.0)
-    stands_out &= ~(np.fmax(rows.shifted(sizes, per_year), rows.shifted(sizes, -per_year)) > sizes)
     has_lasted = _has_lasted(logs)
-    return direction * (stands_out & ~has_lasted), (stands_out & has_lasted).any(axis=1, keepdims=True)
+    return direction * (stands_out & ~has_lasted), ever(stands_out & has_lasted)
+
+
+def _over_other_years(logs: Array, direction: Array, per_year: int, reach: int) -> tuple[Array, Array]:
+    """The least that each period stands out in its direction against any other year; and how far is still usual."""
+    distances, usuals = [], []
+    for lag in (years * per_year for years in YEARS_COMPARED):
+        on_earlier, usual = _over_neighbours(logs - rows.shifted(logs, lag), reach)
+        on_later = -rows.shifted(on_earlier, -lag)
+        distances += [direction * on_earlier, direction * on_later]
+        usuals.append(usual)
+    return np.fmin.reduce(distances), usuals[0]
+
+
+def _shared(jumps: Array, direction: Array, per_year: int, families: Array) -> Array:
+    """How much of each jump the family makes too, or the same period a year before or after."""
+    others = (rows.shifted(jumps, per_year), rows.shifted(jumps, -per_year), rows.mean_of_others(jumps, families, 0.0))
+    return np.maximum(np.fmax.reduce([direction * each for each in others]), 0)
+
+
+def _has_larger_twin(sizes: Array, per_year: int) -> Array:
+    """With two years, a spike in one makes the other look like a slump. Only the larger of the two is a one-off."""
+    return np.fmax(rows.shifted(sizes, per_year), rows.shifted(sizes, -per_year)) > sizes
 
 
 def unexplained(past: Past, log_price: Array, families: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mdr_xl.model.flows import summed
 from mdr_xl.model.grids import Array
 
 MEDIANS_PER_DEVIATION = 1.4826  # of the normal distribution
@@ -92,9 +93,7 @@ def by_season(values: Array, seasons: Array, per_year: int) -> Array:
 
 def by_group(values: Array, groups: Array) -> Array:
     """For each product, the sum over its group, itself included."""
-    sums = np.zeros((groups.max() + 1, values.shape[1]))
-    np.add.at(sums, groups, np.nan_to_num(values))
-    return sums[groups]
+    return summed(groups, np.nan_to_num(values), groups.max() + 1)[groups]
 
 
 def mean_of_others(values: Array, groups: Array, otherwise: float) -> Array:
